@@ -1,0 +1,76 @@
+"""Experiments on how people see charts, live in a notebook.
+
+The names in `__all__` are the public interface. The modules beneath them may change.
+"""
+
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING as _TYPE_CHECKING
+
+from corrlab._version import __version__
+
+if _TYPE_CHECKING:
+    from corrlab.models.bisection import fit_bisection
+    from corrlab.models.discrimination import fit_discrimination
+    from corrlab.models.reproduction import fit_reproduction
+    from corrlab.plots.plot import plot
+    from corrlab.sessions.session import Session
+    from corrlab.simulation.observer import Observer
+    from corrlab.simulation.simulate import simulate
+    from corrlab.stimuli.samples import correlated
+    from corrlab.tasks.bisection import Bisection
+    from corrlab.tasks.discrimination import Discrimination
+    from corrlab.tasks.reproduction import Reproduction
+    from corrlab.tasks.staircase import Staircase
+    from corrlab.widgets.answers import answers
+    from corrlab.widgets.explorers import explore, gallery
+    from corrlab.widgets.panel import run
+
+# Each name is imported on first use, so a script that only fits never loads a widget library.
+_HOMES = {
+    "Bisection": "tasks.bisection",
+    "Discrimination": "tasks.discrimination",
+    "Observer": "simulation.observer",
+    "Reproduction": "tasks.reproduction",
+    "Session": "sessions.session",
+    "Staircase": "tasks.staircase",
+    "answers": "widgets.answers",
+    "correlated": "stimuli.samples",
+    "explore": "widgets.explorers",
+    "fit_bisection": "models.bisection",
+    "fit_discrimination": "models.discrimination",
+    "fit_reproduction": "models.reproduction",
+    "gallery": "widgets.explorers",
+    "plot": "plots.plot",
+    "run": "widgets.panel",
+    "simulate": "simulation.simulate",
+}
+
+__all__ = [
+    "Bisection",
+    "Discrimination",
+    "Observer",
+    "Reproduction",
+    "Session",
+    "Staircase",
+    "__version__",
+    "answers",
+    "correlated",
+    "explore",
+    "fit_bisection",
+    "fit_discrimination",
+    "fit_reproduction",
+    "gallery",
+    "plot",
+    "run",
+    "simulate",
+]
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"corrlab has no {name!r}. It has: {', '.join(_HOMES)}.")
+    return getattr(_import_module(f"corrlab.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

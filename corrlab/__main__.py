@@ -1,0 +1,3 @@
+from corrlab.cli import main
+
+raise SystemExit(main())

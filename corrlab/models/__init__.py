@@ -1,0 +1,1 @@
+"""Laws and fits: DataFrames in, results out."""

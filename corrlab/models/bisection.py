@@ -1,0 +1,178 @@
+"""Fechner's law from bisection settings, and what it means in plain words."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy.optimize import minimize_scalar
+
+from corrlab import published
+from corrlab.models import checks, laws
+from corrlab.models.intervals import across_people, t_interval
+from corrlab.models.result import ESTIMATE, PARAMS, UNKNOWN, Fit, frame, interval, summarise, who
+from corrlab.stimuli.samples import Floats
+
+# The fit works on bend = ln(1 − b), which is 0 for a straight line and has no edge to run into.
+BEND_RANGE = (-12.0, 12.0)
+FEWEST_SETTINGS = 3
+# Settings made at random stray by about 0.29 of the gap between their references.
+MOST_STRAY = 0.2
+ROUGH = 0.25
+GS = np.arange(101) / 100
+SETTINGS = {
+    "condition": checks.text,
+    "g": checks.number(0, 1, "a perceived correlation"),
+    "r": checks.correlation,
+}
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class BisectionFit(Fit):
+    """`points` has the mean r set for each g, and `curves` the fitted r against g with its band."""
+
+    points: pd.DataFrame
+    curves: pd.DataFrame
+
+    _legend = (
+        "Perceived correlation g = ln(1 − br) / ln(1 − b). At b = 0 correlations look as they are. "
+        "The nearer b is to 1, the weaker they look. low and high span a 95% interval."
+    )
+
+
+def fit_bisection(data: pd.DataFrame) -> BisectionFit:
+    """Fit g = ln(1 − br) / ln(1 − b) for each condition, by least squares in r.
+
+    `data` has `condition`, `g` and `r`, and `participant` if there are several.
+    """
+    read = checks.checked(data, "bisection", SETTINGS)
+    rows = read.rows.assign(r=read.rows["r"].abs())
+    params, points, curves, observers, findings = [], [], [], [], {}
+    # The ends of the scale are given and not measured.
+    for name, own in rows[~rows["g"].isin([0, 1])].groupby("condition", sort=False):
+        points += [(name, g, r) for g, r in _means(own).items()]
+        for person, theirs in own.groupby("participant", sort=False):
+            observers.append((person, name, _b(_bend(theirs))))
+        bends = _bend_with_interval(own)
+        if isinstance(bends, str):
+            params.append((name, "b", *UNKNOWN))
+            findings[name] = bends
+            continue
+        b = [_b(bend) for bend in bends[[0, 2, 1]]]
+        params.append((name, "b", *b))
+        curves += [(name, g, *(float(laws.physical(g, b=each)) for each in b)) for g in GS]
+        findings[name] = _describe(name, b, who(own, read.simulated))
+    return BisectionFit(
+        params=frame(params, PARAMS),
+        observers=frame(observers, ["participant", "condition", "b"]),
+        excluded=read.excluded,
+        summary=summarise(read, findings),
+        simulated=read.simulated,
+        points=frame(points, ["condition", "g", "r"]),
+        curves=frame(curves, ["condition", "g", *ESTIMATE]),
+    )
+
+
+def _b(bend: float) -> float:
+    return float(-np.expm1(np.clip(bend, *BEND_RANGE)))
+
+
+def _means(rows: pd.DataFrame) -> pd.Series:
+    return rows.groupby(["g", "participant"])["r"].mean().groupby("g").mean()
+
+
+def _bend(rows: pd.DataFrame) -> float:
+    means = _means(rows)
+    g, r = means.index.to_numpy(), means.to_numpy()
+
+    def squares(bend: float) -> float:
+        return float(np.sum((r - laws.physical(g, b=_b(bend))) ** 2))
+
+    return float(minimize_scalar(squares, bounds=BEND_RANGE, options={"xatol": 1e-8}).x)
+
+
+def _bend_with_interval(rows: pd.DataFrame) -> Floats | str:
+    """The bend with its interval, or the reason why these settings cannot support a curve."""
+    if len(rows) < FEWEST_SETTINGS:
+        return (
+            f"Too few settings for a curve: {len(rows)} so far, and it takes {FEWEST_SETTINGS}. "
+            "Carry on with the task, then fit again."
+        )
+    again = "so no curve is drawn. Try again, adjusting the middle plot until it looks halfway."
+    if "presses" in rows and (rows["presses"] == 0).mean() > 0.5:
+        return f"Most settings were confirmed without being adjusted, {again}"
+    if rows["participant"].nunique() > 1:
+        return np.asarray(across_people(rows, lambda some: np.array([_bend(some)]))[0])
+    bend = _bend(rows)
+    error, stray = _error_of_bend(rows, bend)
+    if stray > MOST_STRAY:
+        return f"The settings disagree with each other about as much as random ones would, {again}"
+    return t_interval(bend, error, len(rows) - 1)
+
+
+def _references(g: float) -> tuple[float, float]:
+    """The two points that `g` was set between, if it came from repeated halving."""
+    denominator = float(g).as_integer_ratio()[1]
+    return (g - 1 / denominator, g + 1 / denominator) if denominator <= 64 else (0.0, 1.0)
+
+
+def _error_of_bend(rows: pd.DataFrame, bend: float) -> tuple[float, float]:
+    """One person's standard error, and how far settings stray as a share of their references' gap.
+
+    Later points are set between earlier ones and inherit half of each one's error, so treating
+    the points as independent would give too narrow an interval.
+    """
+    b, means = _b(bend), _means(rows)
+    gs = means.index.to_numpy()
+    inherits = np.zeros((len(gs), len(gs)))
+    slips, strays = [], []
+    for i, g in enumerate(gs):
+        low, high = _references(g)
+        if g * 2 == low + high:
+            inherits[i, np.isin(gs, [low, high])] = 0.5
+        ends = np.array([means.get(end, laws.physical(end, b=b)) for end in (low, high)], float)
+        aim = np.interp(g, [low, high], laws.perceived(ends, b=b))
+        settings = rows.loc[rows["g"] == g, "r"].to_numpy()
+        slips.append(laws.perceived(settings, b=b) - aim)
+        # From round three the references are so alike that careful settings scatter widely too.
+        if high - low >= 0.5:
+            strays += list((settings - laws.physical(aim, b=b)) / max(np.ptp(ends), 0.01))
+    variance = np.sum(np.concatenate(slips) ** 2) / (len(rows) - 1)
+    variances = variance / np.array([len(at_point) for at_point in slips])
+
+    step = 1e-5
+    fitted = laws.physical(gs, b=b)
+    r_per_g = (laws.physical(gs + step, b=b) - fitted) / step
+    r_per_bend = (laws.physical(gs, b=-np.expm1(bend + step)) - fitted) / step
+    bend_per_g = r_per_bend * r_per_g / (r_per_bend @ r_per_bend)
+    bend_per_slip = bend_per_g @ np.linalg.inv(np.eye(len(gs)) - inherits)
+    stray = np.sqrt(np.sum(np.square(strays)) / max(len(strays) - 1, 1))
+    return float(np.sqrt(bend_per_slip**2 @ variances)), float(stray)
+
+
+def _describe(name: str, b: list[float], subject: str) -> str:
+    halfway = [float(laws.physical(0.5, b=each)) for each in b]
+    sentences = [
+        f"For {subject}, the plot that looked halfway between no correlation and a perfect one "
+        f"had r = {interval(halfway)}."
+    ]
+    if halfway[1] > 0.5:
+        sentences.append("That is above 0.5, so correlations looked weaker than they are.")
+    elif halfway[2] < 0.5:
+        sentences.append(
+            "That is below 0.5, so correlations looked stronger than they are (b is below 0), "
+            "which is unusual."
+        )
+    else:
+        sentences.append(
+            "That could be 0.5, so these settings do not show that correlations look weaker than "
+            "they are (b could be 0)."
+        )
+    if halfway[2] - halfway[1] > ROUGH:
+        sentences.append("The settings vary a lot, so this is only a rough result.")
+    paper = published.laws(name)
+    if paper is None:
+        sentences.append("There is no published curve for this condition.")
+    else:
+        theirs = laws.physical(0.5, b=paper.b_est)
+        sentences.append(f"On the curve of {paper.source} it is {theirs:.2f}.")
+    return " ".join(sentences)

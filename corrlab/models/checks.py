@@ -1,0 +1,109 @@
+"""Check a table before it is fitted, and set aside the rows that are not answers."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from difflib import get_close_matches
+
+import numpy as np
+import pandas as pd
+
+Reader = Callable[[pd.Series], pd.Series]
+TRUTHS = {"true": 1.0, "1": 1.0, "1.0": 1.0, "false": 0.0, "0": 0.0, "0.0": 0.0}
+
+
+def _refuse(column: pd.Series, bad: pd.Series, rule: str) -> None:
+    """Raise for the first cell that is `bad` and not simply empty."""
+    found = column[bad.to_numpy() & column.notna().to_numpy()]
+    if len(found):
+        value = found.iloc[:1].tolist()[0]
+        raise ValueError(f"Row {found.index[0]}: {column.name} is {value!r}, but {rule}")
+
+
+def number(low: float, high: float, what: str) -> Reader:
+    def read(column: pd.Series) -> pd.Series:
+        values = pd.to_numeric(column, errors="coerce").astype(float)
+        comma = "Was it saved with decimal commas?"
+        _refuse(column, values.isna(), f"it must be a number. {comma}")
+        rule = f"{what} lies between {low:g} and {high:g}. {comma} Or as a percentage?"
+        _refuse(column, ~values.between(low, high), rule)
+        return values
+
+    return read
+
+
+def count(column: pd.Series) -> pd.Series:
+    values = pd.to_numeric(column, errors="coerce").astype(float)
+    _refuse(column, ~((values >= 0) & (values == np.floor(values))), "it must be a whole number.")
+    return values
+
+
+def text(column: pd.Series) -> pd.Series:
+    return column.astype(object).map(str, na_action="ignore")
+
+
+def truth(column: pd.Series) -> pd.Series:
+    if column.dtype == bool:
+        return column.astype(float)
+    values = column.astype(object).map(lambda cell: TRUTHS.get(str(cell).strip().lower()))
+    _refuse(column, values.isna(), "it must be True or False, or 1 or 0.")
+    return values.astype(float)
+
+
+def one_of(*options: str) -> Reader:
+    def read(column: pd.Series) -> pd.Series:
+        values = column.astype(object).map(lambda c: str(c).strip().lower(), na_action="ignore")
+        _refuse(column, ~values.isin(options), f"it must be one of: {', '.join(options)}.")
+        return values
+
+    return read
+
+
+correlation = number(-1, 1, "a correlation")
+
+
+@dataclass(frozen=True)
+class Checked:
+    """The rows to fit, with their columns read, and the rest with a `reason` for each."""
+
+    rows: pd.DataFrame
+    excluded: pd.DataFrame
+    simulated: bool
+
+
+def check_frame(data: object, task: str) -> None:
+    if not isinstance(data, pd.DataFrame):
+        raise TypeError(
+            f"fit_{task} takes a DataFrame, such as session.{task}, and not {type(data).__name__}."
+        )
+    if data.columns.has_duplicates:
+        twice = data.columns[data.columns.duplicated()][0]
+        raise ValueError(f"The table has two columns named {twice!r}. Drop or rename one.")
+
+
+def checked(data: pd.DataFrame, task: str, needs: Mapping[str, Reader]) -> Checked:
+    """Read the columns that `needs` names. A table with no `participant` is one person's."""
+    check_frame(data, task)
+    for name in needs:
+        if name not in data:
+            near = get_close_matches(name, [str(column) for column in data.columns], 1)
+            hint = f" If it is {near[0]!r}, rename that." if near else ""
+            raise ValueError(
+                f"The table has no column {name!r}. fit_{task} needs {', '.join(needs)}.{hint}"
+            )
+    readers = {**needs, "participant": text} if "participant" in data else needs
+    read = {name: reader(data[name]).to_numpy() for name, reader in readers.items()}
+    reason = np.full(len(data), "", dtype=object)
+    for name, values in read.items():
+        reason[pd.isna(values)] = f"no {name}"
+    for flag in ("interrupted", "practice"):
+        reason[_flagged(data, flag)] = flag
+    kept = reason == ""
+    rows = data.assign(**{"participant": "", **read})[kept].reset_index(drop=True)
+    simulated = _flagged(data, "simulated")
+    return Checked(rows, data.assign(reason=reason)[~kept], bool(simulated[kept].any()))
+
+
+def _flagged(data: pd.DataFrame, flag: str) -> np.ndarray:
+    if flag not in data:
+        return np.zeros(len(data), dtype=bool)
+    return np.asarray(truth(data[flag]) == 1)

@@ -1,0 +1,215 @@
+"""Weber's law from discrimination trials or JNDs, and what it means in plain words."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from corrlab import published
+from corrlab.models import checks, laws, weber_likelihood, weber_staircase
+from corrlab.models.result import (
+    ESTIMATE,
+    PARAMS,
+    UNKNOWN,
+    Fit,
+    frame,
+    interval,
+    summarise,
+    who,
+)
+from corrlab.models.weber_likelihood import B_RANGE, Likelihood
+from corrlab.stimuli.samples import Floats
+
+METHODS = ("staircase", "likelihood")
+FEWEST_TRIALS = 24
+FEWEST_CELLS = 3
+RS = np.arange(51) / 50
+NO_RS = np.empty(0)
+TRIALS = {
+    "condition": checks.text,
+    "base_r": checks.correlation,
+    "test_r": checks.correlation,
+    "correct": checks.truth,
+}
+JNDS = {
+    "condition": checks.text,
+    "base_r": checks.correlation,
+    "direction": checks.one_of("above", "below"),
+    "jnd": checks.number(1e-6, 2, "a JND"),
+}
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class DiscriminationFit(Fit):
+    """`params` comes from `method`. `jnds` has the staircases' JNDs, averaged for each base and
+    direction, and `curves` the JND against r with its band, by each method that the data allow."""
+
+    method: str
+    jnds: pd.DataFrame
+    curves: pd.DataFrame
+
+    _legend = (
+        "JND = k × (1/b − r). A smaller k means finer judgements everywhere. The nearer b is to 1, "
+        "the more the JND shrinks as r nears 1. low and high span a 95% interval."
+    )
+
+
+@dataclass
+class _Condition:
+    """Each method's estimates of k, b and the curve, or its reason for having none."""
+
+    lines: dict[str, Floats] = field(default_factory=dict)
+    refusals: dict[str, str] = field(default_factory=dict)
+
+
+def fit_discrimination(data: pd.DataFrame, method: str | None = None) -> DiscriminationFit:
+    """Fit JND = k(1/b − r) for each condition.
+
+    `data` has trials (`condition`, `base_r`, `test_r`, `correct`) or JNDs (`condition`, `base_r`,
+    `direction`, `jnd`), and `participant` if there are several. `method` is "likelihood", the
+    default for trials, or "staircase", the papers' method and the default for JNDs.
+    """
+    checks.check_frame(data, "discrimination")
+    has_trials = "jnd" not in data or {"test_r", "correct"} <= set(data.columns)
+    if method is None:
+        method = "likelihood" if has_trials else "staircase"
+    if method not in METHODS:
+        raise ValueError(f'method is {method!r}. Choose "staircase" or "likelihood".')
+    if method == "likelihood" and not has_trials:
+        raise ValueError(
+            "The likelihood fit needs single trials, with test_r and correct, and this table has "
+            'JNDs. Use method="staircase".'
+        )
+    read = checks.checked(data, "discrimination", TRIALS if has_trials else JNDS)
+    # The laws depend on how strong a correlation is, and not on its sign.
+    rows = read.rows.assign(base_r=read.rows["base_r"].abs())
+    jnds = rows
+    if has_trials:
+        rows["test_r"] = rows["test_r"].abs()
+        if "jnd" in rows:
+            rows["jnd"] = JNDS["jnd"](rows["jnd"])
+        jnds = weber_staircase.run_jnds(rows)
+
+    params, points, curves, observers, findings = [], [], [], [], {}
+    for name, own in rows.groupby("condition", sort=False):
+        own_jnds = jnds[jnds["condition"] == name]
+        fitted = _fit_condition(own if has_trials else None, own_jnds)
+        k, b = fitted.lines.get(method, [UNKNOWN, UNKNOWN])[:2]
+        params += [(name, "k", *k), (name, "b", *b)]
+        for how, line in fitted.lines.items():
+            curves += [(name, how, r, *jnd) for r, jnd in zip(RS, line[2:], strict=True)]
+        points += [(name, *cell) for cell in weber_staircase.cells(own_jnds).to_numpy()]
+        each = _each_person(own_jnds if method == "staircase" else own, method)
+        observers += [(p, name, *each.get(p, UNKNOWN[:2])) for p in own["participant"].unique()]
+        findings[name] = fitted.refusals.get(method) or _describe(
+            name, fitted, method, who(own, read.simulated), own["base_r"]
+        )
+    return DiscriminationFit(
+        params=frame(params, PARAMS),
+        observers=frame(observers, ["participant", "condition", "k", "b"]),
+        excluded=read.excluded,
+        summary=summarise(read, findings),
+        simulated=read.simulated,
+        method=method,
+        jnds=frame(points, ["condition", "base_r", "direction", "adjusted_r", "jnd", "people"]),
+        curves=frame(curves, ["condition", "method", "r", *ESTIMATE]),
+    )
+
+
+def _fit_condition(trials: pd.DataFrame | None, jnds: pd.DataFrame) -> _Condition:
+    fitted = _Condition()
+    if trials is not None:
+        likelihood = _likelihood(trials)
+        if isinstance(likelihood, str):
+            return _Condition(refusals=dict.fromkeys(METHODS, likelihood))
+        fitted.lines["likelihood"] = weber_likelihood.fit(trials, likelihood, RS)
+    points = len(jnds.drop_duplicates(["base_r", "direction"]))
+    if points >= FEWEST_CELLS and np.isfinite(weber_staircase.line(jnds, NO_RS)).all():
+        fitted.lines["staircase"] = weber_staircase.fit(jnds, RS)
+    else:
+        fitted.refusals["staircase"] = (
+            f"The staircase fit needs {FEWEST_CELLS} different finished runs, at two or more base "
+            f"correlations, and has {points}. Carry on with the task, then fit again."
+        )
+    return fitted
+
+
+def _likelihood(trials: pd.DataFrame) -> Likelihood | str:
+    """The likelihood of these trials, or the reason why they cannot support a curve."""
+    total, right = len(trials), int(trials["correct"].sum())
+    if total < FEWEST_TRIALS:
+        return (
+            f"Too few answers for a curve: {total} so far, and it takes {FEWEST_TRIALS}. "
+            "Carry on with the task, then fit again."
+        )
+    if np.ptp(trials["base_r"]) < 0.05:
+        return (
+            "Too few answers for a curve: all of them are at one correlation, and a line needs "
+            "two. Carry on with the task, then fit again."
+        )
+    if right == total:
+        return (
+            f"All {total} answers were right, so the just noticeable difference is smaller than "
+            "any that was tried, and no curve can be drawn."
+        )
+    likelihood = Likelihood(trials)
+    if not likelihood.beats_guessing():
+        return (
+            f"{right} of {total} answers were right, which cannot be told apart from guessing, so "
+            "no curve is drawn. Try again, picking the plot whose dots lie closer to a line."
+        )
+    return likelihood
+
+
+def _each_person(rows: pd.DataFrame, method: str) -> dict[str, Floats]:
+    """k and b of everyone whose own JNDs or trials support them."""
+    found = {}
+    for person, theirs in rows.groupby("participant"):
+        if method == "staircase":
+            found[person] = weber_staircase.line(theirs, NO_RS)
+        elif isinstance(likelihood := _likelihood(theirs), Likelihood):
+            found[person] = likelihood.line(NO_RS)
+    return found
+
+
+def _describe(name: str, fitted: _Condition, method: str, subject: str, bases: pd.Series) -> str:
+    line = fitted.lines[method]
+    k, b = line[0, 0], line[1, 0]
+    # Speak only of correlations that were tested.
+    weak, middle, strong = (
+        int(np.abs(RS - r).argmin()) for r in np.clip([0.3, 0.6, 0.9], bases.min(), bases.max())
+    )
+    jnd = line[2:].clip(min=0)
+    sentences = [
+        f"Near r = {RS[middle]:g}, two plots had to differ by about {interval(jnd[middle])} for "
+        f"{subject} to pick the more correlated one three times in four. "
+        "That is the just noticeable difference (JND)."
+    ]
+    ends = f"{jnd[weak, 0]:.2f} at r = {RS[weak]:g} to {jnd[strong, 0]:.2f} at r = {RS[strong]:g}"
+    if k <= 0:
+        sentences.append(
+            "It did not shrink as r grew (k is not above 0), which is against Weber's law, so b "
+            "means nothing here. With few runs that is usually noise."
+        )
+    elif line[1, 1] > B_RANGE[0] + 1e-6:
+        sentences.append(f"It falls from {ends}: strong correlations are easier to tell apart.")
+    else:
+        sentences.append(f"It goes from {ends}, but these answers could also fit a level line.")
+    if b > 1:
+        sentences.append(
+            "b is above 1, so the line reaches zero before r = 1. No eye can do that: trust it "
+            "only where there are points."
+        )
+    elif method == "likelihood" and b > B_RANGE[1] - 1e-6:
+        sentences.append("b is at its upper limit: the line heads for zero at r = 1.")
+    paper = published.laws(name)
+    if paper is None:
+        sentences.append("There is no published curve for this condition.")
+    elif "staircase" in fitted.lines:
+        own = max(fitted.lines["staircase"][2 + middle, 0], 0)
+        theirs = laws.jnd(RS[middle], k=paper.k, b=paper.b_disc)
+        sentences.append(
+            f"By the paper's staircase method, the JND at r = {RS[middle]:g} is {own:.2f} here and "
+            f"{theirs:.2f} in {paper.source}."
+        )
+    return " ".join(sentences)

@@ -1,0 +1,29 @@
+"""95% intervals that respect which answers come from the same person."""
+
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy.special import stdtrit
+
+from corrlab.stimuli.samples import Floats
+
+MOST_GROUPS = 30
+
+
+def t_interval(estimate: ArrayLike, error: ArrayLike, df: float) -> Floats:
+    """Estimate, low and high along the last axis."""
+    centre, reach = np.asarray(estimate), stdtrit(df, 0.975) * np.asarray(error)
+    return np.stack([centre, centre - reach, centre + reach], axis=-1)
+
+
+def across_people(rows: pd.DataFrame, statistic: Callable[[pd.DataFrame], Floats]) -> Floats:
+    """`statistic` of two or more people's rows, with a jackknife interval.
+
+    People are left out one at a time, or in 30 groups when there are more, so the cost is linear.
+    """
+    group = pd.factorize(rows["participant"], sort=True)[0] % MOST_GROUPS
+    n = int(group.max()) + 1
+    without = np.array([statistic(rows[group != left_out]) for left_out in range(n)])
+    return t_interval(statistic(rows), np.sqrt((n - 1) * without.var(axis=0)), n - 1)

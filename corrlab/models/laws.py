@@ -1,0 +1,39 @@
+"""The laws of correlation perception."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import exprel, ndtr
+
+from corrlab.stimuli.samples import Floats
+
+LAPSE = 0.02
+Z_75 = 0.6745
+
+
+def jnd(r: ArrayLike, *, k: ArrayLike, b: ArrayLike) -> Floats:
+    """Just noticeable difference at correlation `r` (Rensink 2017, eq. 1)."""
+    return np.asarray(np.asarray(k) * (1 / np.asarray(b) - np.asarray(r, dtype=float)))
+
+
+def perceived(r: ArrayLike, *, b: float) -> Floats:
+    """Perceived correlation g (Rensink 2017, eq. 2). At b = 0 it is r itself."""
+    physical = np.asarray(r, dtype=float)
+    return physical if abs(b) < 1e-12 else np.asarray(np.log1p(-b * physical) / np.log1p(-b))
+
+
+def physical(g: ArrayLike, *, b: float) -> Floats:
+    """The r that is perceived as `g`: (1 − (1 − b)^g) / b, in a form that holds at b = 0."""
+    seen, bend = np.asarray(g, dtype=float), np.log1p(-b)
+    return np.asarray(seen * exprel(bend * seen) / exprel(bend))
+
+
+def log_threshold(k: ArrayLike) -> Floats:
+    """One JND, as a distance in ln(1/b − r). It is the same at every r."""
+    return np.asarray(2 * np.arctanh(np.asarray(k) / 2))
+
+
+def p_correct(first_r: ArrayLike, second_r: ArrayLike, *, k: ArrayLike, b: ArrayLike) -> Floats:
+    """Chance of picking the more correlated plot: 75% at one JND, but for lapses."""
+    limit = 1 / np.asarray(b)
+    distance = np.abs(np.log((limit - np.asarray(first_r)) / (limit - np.asarray(second_r))))
+    return np.asarray(LAPSE / 2 + (1 - LAPSE) * ndtr(Z_75 * distance / log_threshold(k)))

@@ -1,0 +1,96 @@
+"""What every fit returns."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from html import escape
+from typing import Any, ClassVar
+
+import numpy as np
+import pandas as pd
+
+from corrlab.models.checks import Checked
+from corrlab.stimuli.samples import Floats
+
+ESTIMATE = ["estimate", "low", "high"]
+PARAMS = ["condition", "parameter", *ESTIMATE]
+UNKNOWN = (np.nan, np.nan, np.nan)
+NO_ANSWERS = "There are no answers to fit yet. Do the task, past its practice, and fit again."
+SIMULATED = "SIMULATED DATA: these answers, or some of them, come from a model and not a person."
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class Fit:
+    """A fitted model.
+
+    `params` has estimates with 95% intervals, which are missing where the data support none.
+    `observers` has each person's own, and `excluded` the rows left out, each with its `reason`.
+    `summary` says it in plain words.
+    """
+
+    params: pd.DataFrame
+    observers: pd.DataFrame
+    excluded: pd.DataFrame
+    summary: str
+    simulated: bool
+
+    _legend: ClassVar[str] = ""
+
+    def __repr__(self) -> str:
+        table = self._table()
+        if table.empty:
+            return self.summary
+        return f"{self.summary}\n\n{table.to_string(index=False)}\n{self._legend}"
+
+    def _repr_html_(self) -> str:
+        return paragraphs(self.summary) + self._table_html()
+
+    def _table(self) -> pd.DataFrame:
+        return self.params.dropna(subset="estimate").round(3)
+
+    def _table_html(self) -> str:
+        table = self._table()
+        if table.empty:
+            return ""
+        html = table.to_html(index=False, border=0, na_rep="–")
+        return f'<div class="tex2jax_ignore mathjax_ignore">{html}</div>{paragraphs(self._legend)}'
+
+
+def paragraphs(text: str) -> str:
+    """Plain text as HTML. The classes stop Jupyter from reading dollar signs as mathematics."""
+    return "".join(
+        f'<p class="tex2jax_ignore mathjax_ignore">{escape(line)}</p>' for line in text.splitlines()
+    )
+
+
+def summarise(data: Checked, findings: Mapping[str, str], label: bool = False) -> str:
+    """One paragraph for each finding, under a warning if the data are simulated."""
+    lines = [SIMULATED] if data.simulated else []
+    named = label or len(findings) > 1
+    lines += [f"{name}: {finding}" if named else finding for name, finding in findings.items()]
+    if not findings:
+        lines.append(NO_ANSWERS)
+    elif len(data.excluded):
+        counts = data.excluded["reason"].value_counts()
+        lines.append(f"Rows left out: {', '.join(f'{n} ({why})' for why, n in counts.items())}.")
+    return "\n".join(lines)
+
+
+def who(rows: pd.DataFrame, simulated: bool) -> str:
+    """The subject of a sentence about these rows."""
+    people = rows["participant"].nunique()
+    if people > 1:
+        return f"these {people} {'observers' if simulated else 'people'}"
+    return "the observer" if simulated or not rows["participant"].iloc[0] else "you"
+
+
+def interval(estimate: Sequence[float] | Floats) -> str:
+    value, low, high = estimate
+    digits = 3 if abs(value) < 0.02 else 2
+    if not np.isfinite([low, high]).all():
+        return f"{value:.{digits}f} (too few points for an interval)"
+    return f"{value:.{digits}f} (95% interval {low:.{digits}f} to {high:.{digits}f})"
+
+
+def frame(rows: Iterable[Sequence[Any]], columns: Sequence[str]) -> pd.DataFrame:
+    """A DataFrame that has its columns even when it has no rows."""
+    return pd.DataFrame([list(row) for row in rows], columns=list(columns))

@@ -1,0 +1,89 @@
+"""The papers' fit of Weber's law: a straight line through the JNDs that staircases found."""
+
+import numpy as np
+import pandas as pd
+from scipy.special import stdtrit
+
+from corrlab.models.intervals import across_people, t_interval
+from corrlab.stimuli.samples import Floats
+
+WINDOW = 24
+RUN = ["participant", "condition", "base_r", "direction"]
+RUN_LABELS = ["session", "attempt", "run"]
+
+
+def run_jnds(trials: pd.DataFrame) -> pd.DataFrame:
+    """One row for each finished run: its recorded `jnd`, or the mean of its last 24 differences."""
+    keys = RUN + [name for name in RUN_LABELS if name in trials]
+    step = trials["test_r"] - trials["base_r"]
+    trials = trials.assign(direction=np.where(step > 0, "above", "below"), difference=step.abs())
+    runs = trials[step != 0].groupby(keys, dropna=False)
+    if "jnd" in trials:
+        found = runs["jnd"].last()
+    else:
+        last = runs.tail(WINDOW).groupby(keys, dropna=False)["difference"]
+        found = last.mean().where(last.size() == WINDOW)
+    return found.rename("jnd").dropna().reset_index()[[*RUN, "jnd"]]
+
+
+def _cells(jnds: pd.DataFrame) -> dict[str, np.ndarray]:
+    # In NumPy, because this runs once for each person and for each step of the jackknife.
+    sign = np.where(jnds["direction"].to_numpy() == "above", 1, -1)
+    places, cell = np.unique(jnds["base_r"].to_numpy(float) + 1j * sign, return_inverse=True)
+    person = pd.factorize(jnds["participant"])[0]
+    _, pair, runs = np.unique(person * len(places) + cell, return_inverse=True, return_counts=True)
+    weight = 1 / runs[pair]  # A person who repeats a run still counts once.
+    people = np.bincount(cell, weight)
+    jnd = np.exp(np.bincount(cell, weight * np.log(jnds["jnd"].to_numpy(float))) / people)
+    return {
+        "base_r": places.real,
+        "direction": np.where(places.imag > 0, "above", "below"),
+        "adjusted_r": places.real + places.imag * jnd / 2,
+        "jnd": jnd,
+        "people": people.round().astype(int),
+    }
+
+
+def cells(jnds: pd.DataFrame) -> pd.DataFrame:
+    """One condition's JNDs averaged on a log scale, at the adjusted correlation r ± JND/2."""
+    return pd.DataFrame(_cells(jnds))
+
+
+def line(jnds: pd.DataFrame, rs: Floats) -> Floats:
+    """k, b, and the JND at each of `rs`. All missing unless there are two base correlations."""
+    points = _cells(jnds)
+    if len(set(points["base_r"])) < 2 or np.ptp(points["adjusted_r"]) < 1e-6:
+        return np.full(2 + len(rs), np.nan)
+    slope, intercept = np.polyfit(points["adjusted_r"], points["jnd"], 1)
+    b = -slope / intercept if intercept else np.nan
+    return np.concatenate([[-slope, b], intercept + slope * rs])
+
+
+def fit(jnds: pd.DataFrame, rs: Floats) -> Floats:
+    """`line`, with an interval for each value: across people, or else from the residuals."""
+    if jnds["participant"].nunique() > 1:
+        estimates = across_people(jnds, lambda some: line(some, rs))
+        if np.isfinite(estimates).all():
+            return estimates
+    points = cells(jnds)
+    design = np.column_stack([np.ones(len(points)), points["adjusted_r"]])
+    best = line(jnds, rs)
+    df = len(points) - 2
+    residuals = points["jnd"].to_numpy() - line(jnds, design[:, 1])[2:]
+    covariance = residuals @ residuals / df * np.linalg.inv(design.T @ design)
+    at = np.column_stack([np.ones(len(rs)), rs])
+    errors = np.sqrt([covariance[1, 1], np.nan, *np.sum(at @ covariance * at, axis=1)])
+    estimates = t_interval(best, errors, df)
+    intercept = line(jnds, np.zeros(1))[2]
+    estimates[1, 1:] = _ratio_limits(best[0], intercept, stdtrit(df, 0.975) ** 2 * covariance)
+    return estimates
+
+
+def _ratio_limits(k: float, intercept: float, spread: Floats) -> tuple[float, float]:
+    """Fieller's interval for b = k ÷ intercept. It has no ends if the intercept may be zero."""
+    square = intercept**2 - spread[0, 0]
+    if square <= 0:
+        return -np.inf, np.inf
+    middle = k * intercept + spread[0, 1]
+    reach = np.sqrt(max(middle**2 - square * (k**2 - spread[1, 1]), 0))
+    return (middle - reach) / square, (middle + reach) / square

@@ -1,0 +1,81 @@
+"""The look that all figures share. Nothing here touches pyplot or Matplotlib's global settings."""
+
+import io
+import textwrap
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from corrlab.models.result import Fit
+
+# Okabe and Ito's palette, which readers with any common colour-vision deficiency can tell apart.
+PALETTE = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9"]
+PUBLISHED = "#333333"
+FAINT = "#999999"
+DPI = 200
+
+
+class NotebookFigure(Figure):
+    """A figure that shows itself in a notebook, once, without pyplot."""
+
+    def png(self) -> bytes:
+        buffer = io.BytesIO()
+        self.savefig(buffer, format="png", dpi=DPI)
+        return buffer.getvalue()
+
+    def _repr_png_(self) -> tuple[bytes, dict[str, int]]:
+        return self.png(), {"width": round(self.get_figwidth() * DPI / 2)}
+
+
+def new_figure(width: float, height: float) -> NotebookFigure:
+    return NotebookFigure(figsize=(width, height), layout="constrained", facecolor="white")
+
+
+def colour(index: int) -> str:
+    return PALETTE[index % len(PALETTE)]
+
+
+def plain(text: object) -> str:
+    """Users' text, kept from being read as mathematics or hidden from a legend."""
+    escaped = str(text).replace("$", r"\$")
+    return f" {escaped}" if escaped.startswith("_") else escaped
+
+
+def dress(ax: Axes, fit: Fit, title: str, xlabel: str, ylabel: str) -> None:
+    ax.set_title(title, loc="left", fontsize=11, fontweight="bold")
+    ax.set(xlabel=xlabel, ylabel=ylabel, axisbelow=True)
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.grid(color="#ededed")
+    if fit.simulated:
+        ax.text(
+            0.5,
+            0.5,
+            "SIMULATED",
+            transform=ax.transAxes,
+            rotation=20,
+            ha="center",
+            va="center",
+            fontsize=24,
+            fontweight="bold",
+            color=FAINT,
+            alpha=0.35,
+        )
+
+
+def legend(ax: Axes, where: str) -> None:
+    if ax.get_legend_handles_labels()[0]:
+        ax.legend(loc=where, fontsize=8.5, framealpha=0.85, edgecolor="none")
+
+
+def say(ax: Axes, message: str, width: int = 48) -> None:
+    """A message in place of a curve."""
+    ax.text(
+        0.5,
+        0.62,
+        plain("\n".join(textwrap.fill(line, width) for line in message.splitlines())),
+        transform=ax.transAxes,
+        ha="center",
+        va="center",
+        fontsize=9.5,
+        bbox={"boxstyle": "round,pad=0.6", "facecolor": "#fff8e1", "edgecolor": "#e0d0a0"},
+    )

@@ -1,0 +1,1 @@
+"""The journal on disk, the tables made from it, and their export."""

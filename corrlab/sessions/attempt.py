@@ -1,0 +1,133 @@
+"""One pass through a task, kept in step with the session's journal."""
+
+import math
+from typing import Any
+
+import pandas as pd
+
+from corrlab._version import __version__
+from corrlab.sessions.journal import JournalError, Record
+from corrlab.sessions.session import Session
+from corrlab.tasks.procedure import Procedure, Row, Task, derive_seed
+
+
+class CannotResume(JournalError):
+    """The recorded trials are not the ones that the task would give."""
+
+
+class Attempt:
+    """The latest attempt at `task` in `session`, or a new one if there is none or it is `fresh`.
+
+    The procedure moves only by replaying the journal, so an answer that is not on the disk has
+    not happened, and resuming is the same code as carrying on.
+    """
+
+    def __init__(
+        self, task: Task, session: Session, *, fresh: bool = False, simulated: bool = False
+    ) -> None:
+        self.task = task
+        self.session = session
+        self._journal = session._journal
+        wanted = {"task": task.name, "settings": task._settings(), "simulated": simulated}
+        with self._journal.writing():
+            records = self._journal.records
+            earlier = [r for r in records if r["kind"] == "attempt" and r | wanted == r]
+            if fresh or not earlier:
+                opening = {
+                    "kind": "attempt",
+                    "attempt": 1 + max((r.get("attempt", 0) for r in records), default=0),
+                    **wanted,
+                    "seed": derive_seed(session.seed, wanted, len(earlier)),
+                    "order": session.seed + len(earlier),
+                    "corrlab": __version__,
+                }
+                session._append(opening)
+            else:
+                opening = earlier[-1]
+        self.number: int = opening["attempt"]
+        self.procedure = Procedure(task, opening["seed"], opening["order"])
+        self._replayed = 0
+        self._shown = 0
+
+    def table(self) -> pd.DataFrame:
+        rows = self.session._table(self.task.name)
+        return rows[rows["attempt"] == self.number]
+
+    def resume(self) -> None:
+        """Catch up with the journal. A timed trial that was seen but not answered is replaced."""
+        self._journal.refresh()
+        self._replay()
+        if self._shown == self.procedure.number:
+            self.record(self._shown, None, {})
+
+    def mark_shown(self, trial: int) -> None:
+        """Note that a timed trial has begun, so that it is not shown twice after a crash."""
+        with self._journal.writing():
+            if self._is_next(trial):
+                self.session._append({"kind": "shown", "attempt": self.number, "trial": trial})
+
+    def record(self, trial: int, answer: Any, measured: dict[str, Any]) -> None:
+        """Save the answer to `trial`, or None if it was interrupted. A second one is ignored."""
+        with self._journal.writing():
+            if not self._is_next(trial):
+                return
+            asked = self.procedure.trial
+            assert asked is not None
+            accepted = None if answer is None else asked.accept(answer)
+            record = {
+                "kind": "trial",
+                "attempt": self.number,
+                "trial": trial,
+                "seed": self.procedure.trial_seed,
+                "practice": asked.practice,
+                "interrupted": accepted is None,
+                "answer": accepted,
+                "rows": asked.rows(accepted),
+                "measured": measured,
+            }
+            self.session._append(record)
+            self._replay(own=record["trial"])
+        for listener in self.session._listeners:
+            listener()
+
+    def _is_next(self, trial: int) -> bool:
+        self._replay()
+        return self.procedure.trial is not None and trial == self.procedure.number
+
+    def _replay(self, own: int | None = None) -> None:
+        records = self._journal.records
+        while self._replayed < len(records):
+            record = records[self._replayed]
+            if record.get("attempt") == self.number:
+                if record["kind"] == "shown":
+                    self._shown = record["trial"]
+                elif record["kind"] == "trial" and record["trial"] >= self.procedure.number:
+                    if record["trial"] != own:
+                        self._check(record)
+                    self.procedure.advance(record["answer"])
+            self._replayed += 1
+
+    def _check(self, record: Record) -> None:
+        trial = self.procedure.trial
+        try:
+            if trial is not None and record["trial"] == self.procedure.number:
+                answer = None if record["answer"] is None else trial.accept(record["answer"])
+                if all(map(_same, trial.rows(answer), record["rows"])):
+                    return
+        except (KeyError, ValueError):
+            pass
+        raise CannotResume(
+            f"Trial {self.procedure.number} of this task is missing or altered in "
+            f"{self.session.path}, so the task cannot carry on from there. The saved answers are "
+            "still in the session's tables. Press “Start again” to do the task afresh."
+        )
+
+
+def _same(expected: Row, stored: Row) -> bool:
+    return all(
+        math.isclose(value, stored[name], abs_tol=1e-9)
+        if isinstance(value, float) and isinstance(stored[name], float)
+        else value == stored[name]
+        for name, value in expected.items()
+        if name in stored
+    )

@@ -1,0 +1,131 @@
+"""One person's answers."""
+
+import secrets
+import uuid
+from collections.abc import Callable
+from datetime import UTC, datetime
+from numbers import Integral
+from os import PathLike
+from pathlib import Path
+
+import pandas as pd
+
+from corrlab._version import __version__
+from corrlab.sessions.export import to_csv
+from corrlab.sessions.journal import FORMAT, VERSION, Journal, JournalError, Record, file_name
+from corrlab.sessions.tables import TASKS, table
+
+
+class Session:
+    """Opens the session of `participant` in `folder`, or resumes it if it is there.
+
+    With `folder=None` nothing is saved. `seed` fixes every picture and order, and consecutive
+    seeds take consecutive rows of the Latin squares. A session keeps the seed it began with.
+    """
+
+    def __init__(
+        self,
+        participant: str,
+        folder: str | PathLike[str] | None = "corrlab-data",
+        seed: int | None = None,
+    ) -> None:
+        if not isinstance(participant, str):
+            raise TypeError(
+                f'A participant id is text, so that "007" keeps its zeros. '
+                f'Put it in quotes: cl.Session("{participant}").'
+            )
+        if not participant.strip():
+            raise ValueError('The participant id is empty. Give one, like cl.Session("s01").')
+        if seed is not None and (not isinstance(seed, Integral) or seed < 0):
+            raise ValueError(f"seed is {seed!r}. Give a whole number, 0 or more, or leave it out.")
+        self.participant = participant
+        self.path = None
+        if folder is not None:
+            self.path = Path(folder).expanduser().resolve() / file_name(participant)
+        self._new_seed = secrets.randbelow(2**31) if seed is None else int(seed)
+        self._listeners: list[Callable[[], None]] = []
+        self._journal = Journal(self.path)
+        for header in self._journal.records[:1]:
+            if header["participant"] != participant:
+                raise JournalError(
+                    f"{self.path} holds the answers of {header['participant']!r}. Rename it to "
+                    f"{file_name(header['participant'])}, or use another participant id."
+                )
+        if seed is not None and seed != self.seed:
+            raise ValueError(
+                f"The session of {participant!r} began with seed {self.seed}, not {seed}. "
+                "Leave the seed out to resume it, or use another participant id."
+            )
+
+    @property
+    def seed(self) -> int:
+        records = self._journal.records
+        return int(records[0]["seed"]) if records else self._new_seed
+
+    @property
+    def discrimination(self) -> pd.DataFrame:
+        """One row for each pair of plots."""
+        return self._table("discrimination")
+
+    @property
+    def bisection(self) -> pd.DataFrame:
+        """One row for each setting."""
+        return self._table("bisection")
+
+    @property
+    def reproduction(self) -> pd.DataFrame:
+        """One row for each mark."""
+        return self._table("reproduction")
+
+    def export(self, path: str | PathLike[str]) -> Path:
+        """Write every answer to one CSV file, and return its path."""
+        target = Path(path).expanduser()
+        if target.suffix.lower() != ".csv":
+            raise ValueError(f'Cannot export to "{path}". Give a file name that ends in .csv.')
+        target.parent.mkdir(parents=True, exist_ok=True)
+        draft = target.with_name(f".{uuid.uuid4().hex}.part")
+        try:
+            draft.write_bytes(self._csv())
+            draft.replace(target)
+        except OSError as error:
+            raise OSError(
+                f"Cannot write {target}: {error.strerror or error}. Close it if a spreadsheet has "
+                "it open, or export somewhere else."
+            ) from error
+        finally:
+            draft.unlink(missing_ok=True)
+        return target
+
+    def __repr__(self) -> str:
+        counts = ", ".join(f"{len(self._table(task))} {task}" for task in TASKS)
+        where = "kept in memory" if self.path is None else f"saved in {self.path.name}"
+        return f"<Session {self.participant!r}, {where}: {counts} rows>"
+
+    def _table(self, task: str) -> pd.DataFrame:
+        self._journal.refresh()
+        return table(list(self._journal.records), task)
+
+    def _csv(self) -> bytes:
+        return to_csv([self._table(task) for task in TASKS])
+
+    def _append(self, record: Record) -> None:
+        """Call it within `self._journal.writing()`."""
+        now = datetime.now(UTC).isoformat(timespec="milliseconds")
+        if not self._journal.records:
+            header = {
+                "format": FORMAT,
+                "version": VERSION,
+                "kind": "session",
+                "participant": self.participant,
+                "session": str(uuid.uuid4()),
+                "seed": self._new_seed,
+                "corrlab": __version__,
+                "time": now,
+            }
+            self._journal.append(header)
+        self._journal.append(record | {"time": now})
+
+
+def check_session(session: object) -> None:
+    if not isinstance(session, Session):
+        raise TypeError(f'The session is {session!r}. Make one with cl.Session("s01").')

@@ -1,0 +1,1 @@
+"""Model observers, and the driver that puts a task to them."""

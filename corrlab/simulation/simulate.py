@@ -1,0 +1,33 @@
+"""Run a task without a screen."""
+
+from typing import Any
+
+from corrlab.sessions.attempt import Attempt
+from corrlab.sessions.session import Session, check_session
+from corrlab.simulation.observer import Observer
+from corrlab.tasks.procedure import Task, check_task
+
+
+def simulate(task: Task, observer: Any, session: Session | None = None) -> Session:
+    """Let `observer` do the whole of `task`, and return the session. Its rows are marked simulated.
+
+    An observer is any object with the task's method: `discriminate(first_r, second_r)`,
+    `bisect(low_r, high_r)` or `reproduce(channel, values)`. With no session, one is kept in memory.
+    """
+    check_task(task)
+    if isinstance(observer, type):
+        raise TypeError(f"Add brackets to make the observer: {observer.__name__}(...).")
+    if not callable(getattr(observer, task._observer_method, None)):
+        raise TypeError(
+            f"{type(task).__name__} needs an observer with a {task._observer_method} method, and "
+            f"{observer!r} has none. Add one, or use cl.Observer(k=0.21, b=0.9)."
+        )
+    if session is None:
+        seed = observer._session_seed if isinstance(observer, Observer) else None
+        session = Session("simulated", folder=None, seed=seed)
+    check_session(session)
+    attempt = Attempt(task, session, fresh=True, simulated=True)
+    while (trial := attempt.procedure.trial) is not None:
+        # Accepting here refuses a method that forgot to return: to `record`, None is an interruption.
+        attempt.record(attempt.procedure.number, trial.accept(trial.ask(observer)), {})
+    return session

@@ -1,0 +1,104 @@
+"""The six visual channels of McColeman et al. 2021, section 3.4, on their 1280 × 800 screen.
+
+A chart fills one quadrant. Each channel draws `values` in [0, 1] at the columns `x`. The three
+that have no common baseline float each mark at its own `lift`, from 0 (lowest) to 1 (highest).
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from corrlab.stimuli.samples import Floats
+from corrlab.stimuli.scene import Scene
+
+SCREEN = (1280.0, 800.0)
+WIDTH, HEIGHT = SCREEN[0] / 2, SCREEN[1] / 2
+AXIS = WIDTH - SCREEN[0] / 30
+LEFT = (WIDTH - AXIS) / 2
+RANGE = 390.0
+BASELINE = 394.0
+MOST_MARKS = 8
+COLUMN = AXIS / MOST_MARKS
+MARK = AXIS / 16
+LONGEST = 375.0
+BACKGROUND = "#bfbfbf"
+INK = "#808080"
+UNTOUCHED = 0.001
+
+
+def bar(canvas: Scene, x: Floats, values: Floats, lift: Floats) -> None:
+    canvas.fill_style = INK
+    canvas.fill_rects(x - MARK / 2, BASELINE - RANGE * values, MARK, RANGE * values)
+
+
+def line(canvas: Scene, x: Floats, values: Floats, lift: Floats) -> None:
+    canvas.stroke_style, canvas.line_width = INK, 4
+    canvas.line_cap = canvas.line_join = "round"
+    canvas.stroke_lines(np.column_stack([x, BASELINE - RANGE * values]))
+
+
+def luminance(canvas: Scene, x: Floats, values: Floats, lift: Floats) -> None:
+    grey = np.round(255 * (0.5 + 0.5 * values))
+    canvas.fill_styled_rects(x - MARK / 2, BASELINE - MARK, MARK, MARK, np.outer(grey, np.ones(3)))
+
+
+def area(canvas: Scene, x: Floats, values: Floats, lift: Floats) -> None:
+    canvas.fill_style = INK
+    canvas.fill_circles(x, _floating(lift, clearance=42.5), 5 + 37.5 * np.sqrt(values))
+
+
+def length(canvas: Scene, x: Floats, values: Floats, lift: Floats) -> None:
+    height = LONGEST * values
+    bottom = BASELINE - lift * (RANGE - height)
+    canvas.fill_style = INK
+    canvas.fill_rects(x - MARK / 2, bottom - height, MARK, height)
+
+
+def angle(canvas: Scene, x: Floats, values: Floats, lift: Floats) -> None:
+    origin = np.column_stack([x, _floating(lift, clearance=MARK + 2)])
+    turn = np.pi * values
+    tip = origin + MARK * np.column_stack([np.cos(turn), -np.sin(turn)])
+    canvas.fill_style = canvas.stroke_style = INK
+    canvas.line_width, canvas.line_cap = 4, "butt"
+    canvas.stroke_line_segments(np.stack([origin, tip], axis=1))
+    canvas.fill_circles(origin[:, 0], origin[:, 1], 5)
+
+
+def _floating(lift: Floats, clearance: float) -> Floats:
+    return BASELINE - clearance - lift * (RANGE - 2 * clearance)
+
+
+@dataclass(frozen=True)
+class Channel:
+    """A drawing function, and how to describe it to someone about to use it."""
+
+    draw: Callable[[Scene, Floats, Floats, Floats], None]
+    remember: str
+    higher: str
+
+
+CHANNELS = {
+    "bar": Channel(bar, "how tall each bar is", "taller"),
+    "line": Channel(line, "how high each point of the line is", "higher"),
+    "luminance": Channel(luminance, "how light each square is", "lighter"),
+    "area": Channel(area, "how big each circle is", "bigger"),
+    "length": Channel(length, "how long each floating bar is", "longer"),
+    "angle": Channel(angle, "which way each pointer is turned", "turn further anticlockwise"),
+}
+
+
+def columns(marks: int) -> Floats:
+    """Centres of the middle `marks` of the eight columns."""
+    return WIDTH / 2 + COLUMN * (np.arange(marks, dtype=float) - (marks - 1) / 2)
+
+
+def chart(channel: str, values: ArrayLike, lift: ArrayLike) -> Scene:
+    """One quadrant: unlabelled axes, and a mark for each value."""
+    shown = np.asarray(values, dtype=float)
+    scene = Scene(WIDTH, HEIGHT, BACKGROUND)
+    scene.fill_style = "#4d4d4d"
+    scene.fill_rects(LEFT - 2, [BASELINE - RANGE, BASELINE], [2, AXIS + 2], [RANGE, 2])
+    CHANNELS[channel].draw(scene, columns(len(shown)), shown, np.asarray(lift, dtype=float))
+    return scene

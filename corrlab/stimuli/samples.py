@@ -1,0 +1,96 @@
+"""Point clouds with a chosen correlation (Rensink 2017, General Methods and Experiment 4)."""
+
+from numbers import Integral, Real
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+
+MEAN = 0.5
+SD = 0.2
+UNIFORM_SD = 12**-0.5
+LIMIT_IN_SD = 2.5
+TOLERANCE = 0.005
+FEWEST_POINTS = {"gaussian": 3, "uniform": 8}
+MOST_TRIES = 2000
+
+
+def correlated(
+    r: float,
+    n: int = 100,
+    distribution: str = "gaussian",
+    rng: np.random.Generator | int | None = None,
+) -> Floats:
+    """An `(n, 2)` array in [0, 1] whose own Pearson correlation is `r`.
+
+    A "gaussian" cloud has exactly that r, mean 0.5 and SD 0.2, and no point beyond 2.5 SD.
+    A "uniform" cloud has mean 0.5, SD 0.29 and an r within 0.005. `rng` is a generator or a seed.
+    """
+    if not isinstance(r, Real) or not -1 <= r <= 1:
+        raise ValueError(f"r is {r!r}, but a correlation is a number between -1 and 1.")
+    if distribution not in FEWEST_POINTS:
+        raise ValueError(f'distribution is {distribution!r}. Choose "gaussian" or "uniform".')
+    fewest = FEWEST_POINTS[distribution]
+    if not isinstance(n, Integral) or n < fewest:
+        raise ValueError(f"n is {n!r}. Ask for a whole number of points, {fewest} or more.")
+    sample = _gaussian if distribution == "gaussian" else _uniform
+    return sample(float(r), int(n), np.random.default_rng(rng))
+
+
+def _standardise(values: Floats) -> Floats:
+    centred = values - values.sum() / len(values)
+    return np.asarray(centred / np.sqrt(centred @ centred / len(values)))
+
+
+def _gaussian(r: float, n: int, rng: np.random.Generator) -> Floats:
+    # Rescaling can push a point over the limit and replacing a point moves r, so both repeat
+    # until they hold together.
+    x, noise = rng.standard_normal((2, n))
+    while True:
+        x = _standardise(x)
+        noise = _standardise(noise - x * (x @ noise) / n)
+        y = r * x + np.sqrt(1 - r * r) * noise
+        outside = np.maximum(np.abs(x), np.abs(y)) > LIMIT_IN_SD
+        if not outside.any():
+            return MEAN + SD * np.column_stack([x, y])
+        x[outside], noise[outside] = rng.standard_normal((2, int(outside.sum())))
+
+
+def _uniform(r: float, n: int, rng: np.random.Generator) -> Floats:
+    for _ in range(MOST_TRIES):
+        # One point in each of n equal strips keeps the margin flat even in a small cloud.
+        half = (np.arange(n // 2) + rng.random(n // 2)) / n
+        z = _standardise(np.concatenate([half, [MEAN] * (n % 2), 1 - half[::-1]]))
+        x = MEAN + UNIFORM_SD * z
+        order = _partly_sorted(z, abs(r), rng) if x[0] >= 0 else None
+        if order is not None:
+            y = x[order] if r >= 0 else 1 - x[order]
+            return np.asarray(rng.permutation(np.column_stack([x, y])))
+    raise ValueError(f"No uniform cloud of {n} points has r = {r}. Ask for more points.")
+
+
+def _partly_sorted(z: Floats, r: float, rng: np.random.Generator) -> list[int] | None:
+    """Shuffle sorted z-scores, then comb-sort them only until they correlate `r` with the original.
+
+    None means that this shuffle cannot get there.
+    """
+    n = len(z)
+    order = rng.permutation(n)
+    if z @ z[order] > 0:
+        order = order[::-1]
+    reached = float(z @ z[order]) / n
+    slack = 0.0 if r == 1 else TOLERANCE / 2
+    scores, places, gap = z.tolist(), order.tolist(), n
+    while True:
+        gap, swapped = max(1, int(gap / 1.3)), False
+        for i in rng.permutation(n - gap).tolist():
+            if abs(reached - r) <= slack:
+                return list(places)
+            j = i + gap
+            gain = (scores[j] - scores[i]) * (scores[places[i]] - scores[places[j]]) / n
+            if gain > 0 and reached + gain <= r + slack + 1e-9:
+                places[i], places[j] = places[j], places[i]
+                reached, swapped = reached + gain, True
+        if gap == 1 and not swapped:
+            return list(places) if abs(reached - r) < TOLERANCE else None

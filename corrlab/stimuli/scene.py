@@ -1,0 +1,135 @@
+"""A picture, recorded as calls with ipycanvas's names so that either painter can draw it."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from corrlab.stimuli.samples import Floats
+
+
+@dataclass(frozen=True)
+class Call:
+    """One drawing call, with the style in force and the origin it is drawn from."""
+
+    name: str
+    arrays: tuple[Floats, ...]
+    style: dict[str, Any]
+    origin: tuple[float, float] = (0.0, 0.0)
+    text: str | None = None
+
+
+class Scene:
+    """Records drawing calls, and refuses any that would break a browser's canvas.
+
+    Units are design pixels from the top left. A painter scales the whole scene to fit.
+    """
+
+    def __init__(self, width: float, height: float, background: str = "#ffffff") -> None:
+        self.width = width
+        self.height = height
+        self.background = background
+        self.calls: list[Call] = []
+        self.fill_style = "black"
+        self.stroke_style = "black"
+        self.line_width = 1.0
+        self.line_cap = "butt"
+        self.line_join = "miter"
+        self.font = "12px serif"
+        self.text_align = "start"
+
+    def fill_circles(self, x: ArrayLike, y: ArrayLike, radius: ArrayLike) -> None:
+        self._record("fill_circles", _columns(x=x, y=y, radius=radius), "fill_style")
+
+    def fill_rects(self, x: ArrayLike, y: ArrayLike, width: ArrayLike, height: ArrayLike) -> None:
+        self._record("fill_rects", _columns(x=x, y=y, width=width, height=height), "fill_style")
+
+    def fill_styled_rects(
+        self,
+        x: ArrayLike,
+        y: ArrayLike,
+        width: ArrayLike,
+        height: ArrayLike,
+        color: ArrayLike,
+        alpha: ArrayLike = 1,
+    ) -> None:
+        *box, opacity = _columns(x=x, y=y, width=width, height=height, alpha=alpha)
+        self._record("fill_styled_rects", [*box, _colours(color, [*box, opacity]), opacity])
+
+    def stroke_lines(self, points: ArrayLike) -> None:
+        """One path through `points`, an (n, 2) array."""
+        self._record("stroke_lines", [_points(points, 2)], *_STROKE)
+
+    def stroke_line_segments(self, points: ArrayLike) -> None:
+        """Several paths: `points` is a (paths, points, 2) array."""
+        self._record("stroke_line_segments", [_points(points, 3)], *_STROKE)
+
+    def fill_text(self, text: str, x: float, y: float) -> None:
+        style = ("fill_style", "font", "text_align")
+        self._record("fill_text", _columns(x=x, y=y), *style, text=str(text))
+
+    def place(self, other: "Scene", x: float, y: float) -> None:
+        """Draw all of `other` with its top left corner at (x, y)."""
+        self.calls += [
+            replace(call, origin=(call.origin[0] + x, call.origin[1] + y)) for call in other.calls
+        ]
+
+    def numbers(self) -> Floats:
+        """Every number in every call, in the order recorded."""
+        return np.concatenate([[], *(a.ravel() for call in self.calls for a in call.arrays)])
+
+    def _record(
+        self, name: str, arrays: list[Floats], *style: str, text: str | None = None
+    ) -> None:
+        if "line_width" in style and not 0 < self.line_width < np.inf:
+            raise ValueError(f"line_width is {self.line_width}. Set it to a positive number.")
+        in_force = {key: getattr(self, key) for key in style}
+        self.calls.append(Call(name, tuple(arrays), in_force, text=text))
+
+
+_STROKE = ("stroke_style", "line_width", "line_cap", "line_join")
+_RANGES = {"radius": (0, np.inf), "alpha": (0, 1), "color": (0, 255)}
+
+
+def _numbers(name: str, values: ArrayLike) -> Floats:
+    try:
+        array = np.array(values, dtype=float)
+    except (TypeError, ValueError):
+        raise ValueError(f"{name} must be numbers, but is {values!r}.") from None
+    if not np.isfinite(array).all():
+        raise ValueError(f"{name} holds a missing or infinite value. Leave those marks out.")
+    if name in _RANGES and array.size:
+        low, high = _RANGES[name]
+        if array.min() < low or array.max() > high:
+            raise ValueError(
+                f"{name} runs from {array.min():g} to {array.max():g}. "
+                f"Keep it between {low} and {high}."
+            )
+    return array
+
+
+def _columns(**named: ArrayLike) -> list[Floats]:
+    """Arguments that each give one number for all marks, or one number a mark."""
+    arrays = {name: _numbers(name, values) for name, values in named.items()}
+    shapes = {name: array.shape for name, array in arrays.items() if array.ndim}
+    if len(set(shapes.values())) > 1 or any(len(shape) > 1 for shape in shapes.values()):
+        raise ValueError(f"Give each of these one number, or one for each mark: {shapes}.")
+    return list(arrays.values())
+
+
+def _colours(color: ArrayLike, columns: list[Floats]) -> Floats:
+    array = _numbers("color", color)
+    marks = np.broadcast(*columns).size
+    if array.shape != (marks, 3):
+        raise ValueError(
+            f"color has shape {array.shape}. Give red, green and blue for each mark: {(marks, 3)}."
+        )
+    return array
+
+
+def _points(points: ArrayLike, ndim: int) -> Floats:
+    array = _numbers("points", points)
+    if array.ndim != ndim or array.shape[-1] != 2 or array.shape[-2] < 2:
+        raise ValueError(f"points has shape {array.shape}. A path needs two or more (x, y) pairs.")
+    return array

@@ -1,0 +1,179 @@
+"""Set a plot halfway between two others. (Rensink 2017, Procedure - Magnitude Estimation)"""
+
+import math
+from dataclasses import dataclass
+from numbers import Real
+from statistics import fmean
+from typing import Any, ClassVar
+
+import numpy as np
+
+from corrlab.stimuli.displays import Display, find_display
+from corrlab.stimuli.scene import Scene
+from corrlab.tasks import layout
+from corrlab.tasks.procedure import Row, Script, Task, Trial, latin_order
+from corrlab.tasks.screens import Ladder, Notice, Screen
+
+ROUNDS = {"short": 2, "full": 3}
+SETTINGS_A_POINT = {"short": 2, "full": 4}
+# The paper gives seven practice trials but not their references.
+PRACTICE = {
+    "short": [(0.1, 0.95)],
+    "full": [(0.1, 0.95), (0.0, 0.8), (0.5, 1.0), (0.2, 0.9), (0.7, 0.95), (0.0, 0.6), (0.3, 1.0)],
+}
+START_OFFSET = 0.1
+RUNGS = 100
+LARGEST_STEP = RUNGS // 10
+REFRESH_MS = 1000
+
+
+class Bisection(Task):
+    """Measure how strong correlations look, by halving the scale from r = 0 to r = 1.
+
+    The "short" protocol finds 3 points with 2 settings each, and the "full" one 7 with 4 each.
+    """
+
+    name = "bisection"
+    _observer_method = "bisect"
+    _columns: ClassVar[dict[str, str]] = {
+        "condition": "str",
+        "round": "int64",
+        "g": "float64",
+        "low_r": "float64",
+        "high_r": "float64",
+        "start_r": "float64",
+        "r": "float64",
+        "presses": "float64",
+        "repeats": "float64",
+    }
+
+    def __init__(self, display: str = "scatter", protocol: str = "short") -> None:
+        super().__init__(protocol)
+        self._display = find_display(display)
+        self.display = display
+
+    def _settings(self) -> dict[str, Any]:
+        return {"display": self.display, "protocol": self.protocol}
+
+    def _script(self, rng: np.random.Generator, order: int) -> Script:
+        practice = PRACTICE[self.protocol]
+        for number, (low_r, high_r) in enumerate(practice, 1):
+            yield Halving(
+                display=self._display,
+                round=0,
+                g=None,
+                low_r=low_r,
+                high_r=high_r,
+                start_low=rng.random() < 0.5,
+                status=f"Practice {number} of {len(practice)}",
+                progress=0,
+                practice=True,
+            )
+
+        rounds, repeats = ROUNDS[self.protocol], SETTINGS_A_POINT[self.protocol]
+        total, answered = (2**rounds - 1) * repeats, 0
+        r_at = {0.0: 0.0, 1.0: 1.0}
+        for round_ in range(1, rounds + 1):
+            reach = 0.5**round_
+            points = [reach * odd for odd in range(1, 2**round_, 2)]
+            points = latin_order(points, order) if round_ < 3 else rng.permutation(points).tolist()
+            for g in points:
+                settings = []
+                for _ in range(repeats):
+                    setting = yield Halving(
+                        display=self._display,
+                        round=round_,
+                        g=g,
+                        low_r=r_at[g - reach],
+                        high_r=r_at[g + reach],
+                        start_low=rng.random() < 0.5,
+                        status=f"Setting {answered + 1} of {total}",
+                        progress=answered / total,
+                    )
+                    settings.append(setting)
+                    answered += 1
+                r_at[g] = fmean(settings)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Halving(Trial):
+    """A test plot between two references. The answer is the r at which it looks halfway."""
+
+    display: Display
+    round: int
+    g: float | None
+    low_r: float
+    high_r: float
+    start_low: bool
+
+    def _rung(self, number: int) -> float:
+        return round(self.low_r + (self.high_r - self.low_r) * number / RUNGS, 10)
+
+    @property
+    def _start(self) -> int:
+        """0.1 inside a reference, but never over a third of the way, which would be a hint."""
+        gap = max(self.high_r - self.low_r, 3 * START_OFFSET)
+        inside = round(RUNGS * START_OFFSET / gap)
+        return inside if self.start_low else RUNGS - inside
+
+    def ask(self, observer: Any) -> Any:
+        return observer.bisect(self.low_r, self.high_r)
+
+    def accept(self, answer: Any) -> float:
+        if not isinstance(answer, Real) or not math.isfinite(answer):
+            raise ValueError(f"bisect gave {answer!r}. Give one number: the r that looks halfway.")
+        return min(max(float(answer), self.low_r), self.high_r)
+
+    def rows(self, answer: float | None) -> list[Row]:
+        return [
+            {
+                "condition": self.display.name,
+                "round": self.round,
+                "g": self.g,
+                "low_r": self.low_r,
+                "high_r": self.high_r,
+                "start_r": self._rung(self._start),
+                "r": answer,
+            }
+        ]
+
+    def screen(self, seed: int) -> Screen:
+        values = [self._rung(number) for number in range(RUNGS + 1)]
+        piles: list[list[float | None]] = [[None, r, None] for r in values]
+        piles += [[self.low_r, None, None], [None, None, self.high_r]]
+
+        def picture(pile: int, n: int) -> Scene:
+            return layout.plots(self.display, piles[pile], np.random.default_rng([seed, pile, n]))
+
+        ladder = Ladder(
+            scene=layout.blank(),
+            values=values,
+            start=self._start,
+            steps=np.random.default_rng(seed).integers(1, LARGEST_STEP + 1, 200).tolist(),
+            fixed=2,
+            picture=picture,
+            refresh_ms=REFRESH_MS,
+            labels=("← Less correlated", "More correlated →"),
+        )
+        return Screen(self._notice(), "Make the middle plot look halfway between.", ladder)
+
+    def _notice(self) -> Notice:
+        picture = layout.example(
+            self.display,
+            [(0.1, "less correlated"), (0.25, "you adjust this one"), (0.95, "more correlated")],
+        )
+        how = (
+            "Tap ← and → until the middle plot's correlation looks halfway between the other two, "
+            "then press Enter."
+        )
+        if self.practice:
+            paragraphs = [
+                f"The closer the dots lie to a straight line, the more correlated they are. {how}",
+                "The dots keep changing, so go by the overall look. Practice comes first.",
+            ]
+            return Notice("practice", "Find the halfway point", paragraphs, picture)
+        if self.round == 1:
+            paragraphs = [how, "From here on your settings count. There is no right answer."]
+        else:
+            paragraphs = [how, "The outer plots are now closer together, and change as you go."]
+        return Notice(f"round {self.round}", f"Round {self.round}", paragraphs, picture)

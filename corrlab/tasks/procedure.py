@@ -1,0 +1,123 @@
+"""What all tasks share: the trial, the script of trials, and the machine that steps through it."""
+
+import hashlib
+import json
+from abc import ABC, abstractmethod
+from collections.abc import Generator, Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar, Self, TypeVar
+
+import numpy as np
+
+from corrlab.tasks.screens import Screen
+
+Row = dict[str, Any]
+Item = TypeVar("Item")
+PROTOCOLS = ("short", "full")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Trial(ABC):
+    """One question. `progress` is the share of the task that came before it."""
+
+    status: str
+    progress: float
+    practice: bool = False
+
+    @abstractmethod
+    def screen(self, seed: int) -> Screen:
+        """What a person sees. The same seed gives the same pictures."""
+
+    @abstractmethod
+    def ask(self, observer: Any) -> Any:
+        """Put the question to a model observer."""
+
+    @abstractmethod
+    def accept(self, answer: Any) -> Any:
+        """`answer` as plain JSON values, or a ValueError if it cannot be one."""
+
+    @abstractmethod
+    def rows(self, answer: Any) -> list[Row]:
+        """The table rows for an accepted answer, or for None if the trial was interrupted."""
+
+    def replacement(self, rng: np.random.Generator) -> Self:
+        """The trial to give when this one was interrupted."""
+        return self
+
+
+Script = Generator[Trial, Any, None]
+
+
+class Task(ABC):
+    """A task's settings. It holds no answers, so one task can serve many sessions."""
+
+    name: ClassVar[str]
+    _columns: ClassVar[dict[str, str]]
+    _observer_method: ClassVar[str]
+
+    def __init__(self, protocol: str) -> None:
+        if protocol not in PROTOCOLS:
+            raise ValueError(f"protocol is {protocol!r}. Choose from: {', '.join(PROTOCOLS)}.")
+        self.protocol = protocol
+
+    @abstractmethod
+    def _settings(self) -> dict[str, Any]:
+        """The arguments that make this task again, as JSON values."""
+
+    @abstractmethod
+    def _script(self, rng: np.random.Generator, order: int) -> Script:
+        """Yield each trial and receive its answer. `order` picks the counterbalancing."""
+
+    def __repr__(self) -> str:
+        arguments = ", ".join(f"{key}={value!r}" for key, value in self._settings().items())
+        return f"{type(self).__name__}({arguments})"
+
+
+def check_task(task: object) -> None:
+    if isinstance(task, type) and issubclass(task, Task):
+        raise TypeError(f"Add brackets to make the task: cl.{task.__name__}().")
+    if not isinstance(task, Task):
+        raise TypeError(f"The first argument is {task!r}. Give a task, like cl.Discrimination().")
+
+
+class Procedure:
+    """One pass through a task. The same seed and answers always give the same trials."""
+
+    def __init__(self, task: Task, seed: int, order: int) -> None:
+        self._seed = seed
+        self._script = task._script(np.random.default_rng(seed), order)
+        self.number = 1
+        self.trial: Trial | None = next(self._script)
+
+    @property
+    def trial_seed(self) -> int:
+        return derive_seed(self._seed, self.number)
+
+    def advance(self, answer: Any) -> None:
+        """Move on after an accepted answer, or to a replacement trial after None."""
+        assert self.trial is not None
+        if answer is None:
+            self.trial = self.trial.replacement(np.random.default_rng([self.trial_seed, 1]))
+        else:
+            try:
+                self.trial = self._script.send(answer)
+            except StopIteration:
+                self.trial = None
+        self.number += 1
+
+
+def derive_seed(*parts: object) -> int:
+    """A seed of its own for each purpose, small enough to survive a spreadsheet."""
+    digest = hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).digest()
+    return int.from_bytes(digest[:4])
+
+
+def latin_order(items: Sequence[Item], row: int) -> list[Item]:
+    """One row of a Latin square in which each item follows every other equally often.
+
+    An odd number of items needs each row backwards too, so its square has twice the rows.
+    """
+    n = len(items)
+    zigzag = [(i + 1) // 2 if i % 2 else -(i // 2) for i in range(n)]
+    ordered = [items[(row + offset) % n] for offset in zigzag]
+    return ordered[::-1] if n % 2 and (row // n) % 2 else ordered

@@ -1,0 +1,247 @@
+"""See a chart for a moment, then redraw it. (McColeman et al. 2021, section 3)"""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar, Self
+
+import numpy as np
+
+from corrlab.stimuli import channels as charts
+from corrlab.stimuli.channels import CHANNELS, MOST_MARKS, UNTOUCHED
+from corrlab.stimuli.samples import Floats
+from corrlab.stimuli.scene import Scene
+from corrlab.tasks.procedure import Row, Script, Task, Trial, latin_order
+from corrlab.tasks.screens import Drag, Frame, Notice, Screen
+
+# The paper's two experiments, and the trials in each of their blocks.
+EXPERIMENTS = [(("bar", "line", "luminance"), 13), (("length", "area", "angle"), 15)]
+SHORT_BLOCK = 2
+FIXATION_MS = 500
+EXPOSURE_MS = 750
+BLANK_MS = 250
+COMPARE_MS = 2000
+LEVELS = np.maximum(np.arange(401) / 400, UNTOUCHED)
+QUADRANTS = {
+    "top left": (0.0, 0.0),
+    "top right": (charts.WIDTH, 0.0),
+    "bottom left": (0.0, charts.HEIGHT),
+    "bottom right": (charts.WIDTH, charts.HEIGHT),
+}
+
+
+class Reproduction(Task):
+    """Measure how well values are remembered, for each visual channel and number of marks.
+
+    The "short" protocol has 2 trials for each channel and count, and the "full" one 13 or 15.
+    """
+
+    name = "reproduction"
+    _observer_method = "reproduce"
+    _columns: ClassVar[dict[str, str]] = {
+        "channel": "str",
+        "marks": "int64",
+        "mark": "int64",
+        "reference": "float64",
+        "response": "float64",
+        "changed": "bool",
+        "dataset": "float64",
+        "quadrant": "str",
+        "lift": "float64",
+    }
+
+    def __init__(
+        self,
+        channels: Iterable[str] | str = tuple(CHANNELS),
+        marks: Iterable[int] | int = (2, 4, 8),
+        protocol: str = "short",
+    ) -> None:
+        super().__init__(protocol)
+        self.channels = _chosen("channels", channels, list(CHANNELS))
+        self.marks = _chosen("marks", marks, list(range(2, MOST_MARKS + 1)))
+
+    def _settings(self) -> dict[str, Any]:
+        return {
+            "channels": list(self.channels),
+            "marks": list(self.marks),
+            "protocol": self.protocol,
+        }
+
+    def _script(self, rng: np.random.Generator, order: int) -> Script:
+        plan = list(self._plan(rng, order))
+        met = set()
+        for number, (channel, dataset, values) in enumerate(plan):
+            progress = number / len(plan)
+            if channel not in met:
+                met.add(channel)
+                yield Glimpse(
+                    channel=channel,
+                    **_placed(_values(rng, min(self.marks)), rng),
+                    status=f"Practice: {channel}",
+                    progress=progress,
+                    practice=True,
+                )
+            yield Glimpse(
+                channel=channel,
+                dataset=dataset,
+                **_placed(values, rng),
+                status=f"Chart {number + 1} of {len(plan)}",
+                progress=progress,
+            )
+
+    def _plan(
+        self, rng: np.random.Generator, order: int
+    ) -> Iterator[tuple[str, int | None, Floats]]:
+        """Channel, dataset number and values of every trial that counts."""
+        for members, block in latin_order(EXPERIMENTS, order // 6):
+            datasets = [_values(rng, MOST_MARKS) for _ in range(block)]
+            for channel in latin_order([c for c in members if c in self.channels], order):
+                for marks in rng.permutation(self.marks).tolist():
+                    if self.protocol == "short":
+                        # Two datasets repeated in every block would be learnt by heart.
+                        for _ in range(SHORT_BLOCK):
+                            yield channel, None, _values(rng, marks)
+                        continue
+                    first = (MOST_MARKS - marks) // 2
+                    for index in rng.permutation(block).tolist():
+                        middle = datasets[index][first : first + marks]
+                        yield channel, index + 1, rng.permutation(middle)
+
+
+def _chosen(name: str, given: Any, allowed: list[Any]) -> tuple[Any, ...]:
+    """The chosen options in their standard order, so that one choice has one spelling."""
+    items = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    if not items or any(item not in allowed for item in items):
+        raise ValueError(f"{name} is {given!r}. Choose one or more of {allowed}.")
+    return tuple(option for option in allowed if option in items)
+
+
+def _values(rng: np.random.Generator, marks: int) -> Floats:
+    return rng.integers(1, 11, marks) / 10
+
+
+def _placed(values: Floats, rng: np.random.Generator) -> dict[str, Any]:
+    return {
+        "values": tuple(values.tolist()),
+        "lift": tuple(rng.uniform(0, 0.9, len(values)).round(3).tolist()),
+        "quadrant": list(QUADRANTS)[rng.integers(4)],
+    }
+
+
+@dataclass(frozen=True, kw_only=True)
+class Glimpse(Trial):
+    """One chart. The answer has a value for each mark, or None for a mark left untouched."""
+
+    channel: str
+    values: tuple[float, ...]
+    lift: tuple[float, ...]
+    quadrant: str
+    dataset: int | None = None
+
+    def replacement(self, rng: np.random.Generator) -> Self:
+        return replace(self, dataset=None, **_placed(_values(rng, len(self.values)), rng))
+
+    def ask(self, observer: Any) -> Any:
+        return observer.reproduce(self.channel, np.array(self.values))
+
+    def accept(self, answer: Any) -> list[float | None]:
+        try:
+            values = np.array(answer, dtype=float)
+        except (TypeError, ValueError):
+            values = np.empty(0)
+        if values.shape != (len(self.values),):
+            raise ValueError(
+                f"reproduce gave {answer!r}. Give {len(self.values)} numbers, one for each mark."
+            )
+        return [None if np.isnan(v) else float(v) for v in np.clip(values, UNTOUCHED, 1)]
+
+    def rows(self, answer: list[float | None] | None) -> list[Row]:
+        return [
+            {
+                "channel": self.channel,
+                "marks": len(self.values),
+                "mark": i + 1,
+                "reference": value,
+                "response": None if answer is None else answer[i] or UNTOUCHED,
+                "changed": answer is not None and answer[i] is not None,
+                "dataset": self.dataset,
+                "quadrant": self.quadrant,
+                "lift": self.lift[i],
+            }
+            for i, value in enumerate(self.values)
+        ]
+
+    def screen(self, seed: int) -> Screen:
+        shown_at = QUADRANTS[self.quadrant]
+        left, top = charts.WIDTH - shown_at[0], charts.HEIGHT - shown_at[1]
+        stimulus = _blank()
+        stimulus.place(charts.chart(self.channel, self.values, self.lift), *shown_at)
+        columns = left + charts.columns(len(self.values))
+        ticks = _ticks(columns, top, "#4d4d4d", width=2)
+
+        def draw(values: Floats) -> Scene:
+            scene = _blank()
+            scene.calls += ticks.calls
+            scene.place(charts.chart(self.channel, values, self.lift), left, top)
+            return scene
+
+        highest = top + charts.BASELINE - charts.RANGE
+        drag = Drag(
+            draw=draw,
+            levels=LEVELS,
+            boxes=[(x - charts.COLUMN / 2, highest, charts.COLUMN, charts.RANGE) for x in columns],
+            cursors=[_ticks(x, top, "#0050a0", width=charts.COLUMN) for x in columns],
+            feedback=Frame(stimulus, COMPARE_MS) if self.practice else None,
+        )
+        frames = [
+            Frame(_fixation(), FIXATION_MS),
+            Frame(stimulus, EXPOSURE_MS, stimulus=True),
+            Frame(_blank(), BLANK_MS),
+        ]
+        return Screen(self._notice(), "Drag to redraw each mark.", drag, frames)
+
+    def _notice(self) -> Notice:
+        channel = CHANNELS[self.channel]
+        how = (
+            "Then redraw it in the opposite corner: drag up and down above each tick. "
+            f"Dragging higher makes a mark {channel.higher}. Press Enter when it matches."
+        )
+        if self.practice:
+            title = f"Next channel: {self.channel}"
+            last = "One practice chart comes first, and is shown again for you to compare."
+        else:
+            title = f"{self.channel.capitalize()}: now they count"
+            last = "Each chart follows the last at once. Give every mark your best guess."
+        paragraphs = [f"A chart flashes up. Remember {channel.remember}. {how}", last]
+        return Notice(title, title, paragraphs, _example(self.channel))
+
+
+def _blank() -> Scene:
+    return Scene(*charts.SCREEN, charts.BACKGROUND)
+
+
+def _fixation() -> Scene:
+    scene = _blank()
+    x, y = scene.width / 2, scene.height / 2
+    scene.fill_style = "#4d4d4d"
+    scene.fill_rects([x - 12, x - 1.5], [y - 1.5, y - 12], [24, 3], [3, 24])
+    return scene
+
+
+def _ticks(x: Floats, top: float, colour: str, width: float) -> Scene:
+    scene = _blank()
+    scene.fill_style = colour
+    scene.fill_rects(x - width / 2, top + charts.BASELINE, width, charts.HEIGHT - charts.BASELINE)
+    return scene
+
+
+def _example(channel: str) -> Scene:
+    scene = Scene(2 * charts.WIDTH, charts.HEIGHT + 50, charts.BACKGROUND)
+    scene.fill_style, scene.font, scene.text_align = "#222222", "28px sans-serif", "center"
+    halves = [
+        ([0.3, 0.9, 0.2, 0.7], "you see this"),
+        ([0.3, 0.9, UNTOUCHED, UNTOUCHED], "you redraw it: two marks done, two to go"),
+    ]
+    for half, (values, caption) in enumerate(halves):
+        scene.place(charts.chart(channel, values, [0.6, 0.2, 0.8, 0.4]), half * charts.WIDTH, 0)
+        scene.fill_text(caption, (half + 0.5) * charts.WIDTH, charts.HEIGHT + 34)
+    return scene

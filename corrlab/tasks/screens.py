@@ -1,0 +1,88 @@
+"""What a trial asks the stage to do: show timed pictures, then take one kind of response."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from corrlab.stimuli.samples import Floats
+from corrlab.stimuli.scene import Scene
+
+
+@dataclass(frozen=True)
+class Notice:
+    """A page of instructions. The stage shows it whenever `key` changes, and on resuming."""
+
+    key: str
+    title: str
+    paragraphs: Sequence[str]
+    picture: Scene
+
+
+@dataclass(frozen=True)
+class Frame:
+    """A picture held for a set time. The `stimulus` frame's real duration is recorded."""
+
+    scene: Scene
+    ms: float
+    stimulus: bool = False
+
+
+@dataclass(frozen=True)
+class Option:
+    """One of the answers to a `Choice`: its key, its button and where it can be clicked."""
+
+    key: str
+    label: str
+    box: tuple[float, float, float, float]
+    feedback: Frame
+
+
+@dataclass(frozen=True)
+class Choice:
+    """Pick one option. The answer is its index."""
+
+    scene: Scene
+    options: Sequence[Option]
+
+
+@dataclass(frozen=True)
+class Ladder:
+    """Step along `values` and confirm one. The answer is that value.
+
+    What is on screen is a picture of the current rung, plus one from each `fixed` pile. All are
+    replaced at every step and every `refresh_ms`. `picture(pile, n)` draws the nth of a pile;
+    the piles are numbered with the rungs first and the fixed ones after.
+    """
+
+    scene: Scene
+    values: Sequence[float]
+    start: int
+    steps: Sequence[int]
+    fixed: int
+    picture: Callable[[int, int], Scene]
+    refresh_ms: float
+    labels: tuple[str, str]
+
+
+@dataclass(frozen=True)
+class Drag:
+    """Set each mark by the pointer's height in its box. The answer is a value or None for each.
+
+    `draw` takes one value a mark, each from `levels`. Marks start at the first level, and None
+    means that a mark was never touched. Each number in the scene may depend on one mark at most.
+    """
+
+    draw: Callable[[Floats], Scene]
+    levels: Floats
+    boxes: Sequence[tuple[float, float, float, float]]
+    cursors: Sequence[Scene]
+    feedback: Frame | None = None
+
+
+@dataclass(frozen=True)
+class Screen:
+    """One trial. With `frames` it is timed, and an interruption spoils it."""
+
+    notice: Notice
+    prompt: str
+    response: Choice | Ladder | Drag
+    frames: Sequence[Frame] = ()

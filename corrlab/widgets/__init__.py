@@ -1,0 +1,1 @@
+"""The stage, the panel around it, and the explorers."""

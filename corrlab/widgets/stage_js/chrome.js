@@ -1,0 +1,79 @@
+// Everything around the canvas: the bar, the card of text and the buttons. Text is never markup.
+
+function add(parent, tag, name, properties = {}) {
+  const element = Object.assign(document.createElement(tag), properties);
+  if (name) element.className = `corrlab-${name}`;
+  parent.append(element);
+  return element;
+}
+
+export class Chrome {
+  /** `actions` has `key(key, event)`, `pause()`, `fullScreen()` and `download()`. */
+  constructor(parent, actions) {
+    this.actions = actions;
+    const root = add(parent, "div", "stage", { tabIndex: 0 });
+    this.root = root;
+    root.setAttribute("role", "application");
+    root.setAttribute("aria-label", "Task. Space starts, Escape pauses.");
+    root.setAttribute("data-lm-suppress-shortcuts", "true");
+    root.setAttribute("data-jp-suppress-context-menu", "true");
+
+    const bar = add(root, "div", "bar");
+    this.title = add(bar, "strong", "title");
+    this.status = add(bar, "span", "status");
+    this.progress = add(bar, "progress", "progress", { max: 1, value: 0 });
+    this.progress.setAttribute("aria-label", "Progress");
+    this.button(bar, "pause", "Pause", actions.pause);
+    this.fullScreen = this.button(bar, "full-screen", "Full screen", actions.fullScreen);
+    this.button(bar, "download", "Download CSV", actions.download);
+
+    const view = add(root, "div", "view");
+    this.card = add(view, "div", "card");
+    this.card.setAttribute("aria-live", "polite");
+    this.holder = add(view, "div", "holder");
+    this.canvas = add(this.holder, "canvas");
+    this.canvas.setAttribute("aria-label", "The charts to judge");
+
+    const foot = add(root, "div", "foot");
+    this.prompt = add(foot, "span", "prompt");
+    this.prompt.setAttribute("aria-live", "polite");
+    this.keys = add(foot, "span", "keys");
+  }
+
+  button(parent, name, label, onClick) {
+    const button = add(parent, "button", name, { type: "button", textContent: label });
+    // The stage keeps the focus, or the next Space or Enter would press this button again.
+    button.addEventListener("mousedown", (event) => event.preventDefault());
+    button.addEventListener("click", (event) => {
+      this.root.focus({ preventScroll: true });
+      onClick(event);
+    });
+    return button;
+  }
+
+  showCard(title, paragraphs = [], isError = false) {
+    this.card.replaceChildren();
+    this.card.classList.toggle("corrlab-error", isError);
+    if (title) add(this.card, "strong", null, { textContent: title });
+    for (const textContent of paragraphs) add(this.card, "p", null, { textContent });
+  }
+
+  showButtons(buttons) {
+    const signature = buttons.map(({ key, label }) => key + label).join();
+    if (signature === this.signature) return;
+    this.signature = signature;
+    if (this.keys.contains(document.activeElement)) this.root.focus({ preventScroll: true });
+    this.keys.replaceChildren();
+    for (const { key, label, name, primary } of buttons) {
+      const press = (event) => this.actions.key(key, event);
+      const button = this.button(this.keys, primary ? "primary" : "key", label, press);
+      if (name) Object.assign(button, { title: name, ariaLabel: name });
+    }
+  }
+
+  save(name, bytes) {
+    const href = URL.createObjectURL(new Blob([bytes], { type: "text/csv" }));
+    Object.assign(document.createElement("a"), { href, download: name }).click();
+    setTimeout(() => URL.revokeObjectURL(href), 60_000);
+  }
+}

@@ -1,0 +1,99 @@
+// Paints a scene that Python recorded. A span is [start, length] in the message's numbers.
+
+/** Give every scene in a message the numbers that its spans point into. */
+export function attachNumbers(part, numbers) {
+  if (part === null || typeof part !== "object") return;
+  if (part.calls) part.numbers = numbers;
+  else for (const child of Object.values(part)) attachNumbers(child, numbers);
+}
+
+const STYLES = {
+  fill_style: "fillStyle",
+  stroke_style: "strokeStyle",
+  line_width: "lineWidth",
+  line_cap: "lineCap",
+  line_join: "lineJoin",
+  font: "font",
+  text_align: "textAlign",
+};
+
+/** Call `draw` for each mark. An argument with one number serves every mark. */
+function eachMark(columns, draw) {
+  const marks = columns.find((column) => column.length !== 1)?.length ?? 1;
+  for (let i = 0; i < marks; i++) {
+    draw(...columns.map((column) => column[column.length === 1 ? 0 : i]), i);
+  }
+}
+
+/** Edges on whole device pixels. A hairline keeps one width wherever it falls. */
+function snap(start, size) {
+  const from = Math.min(start, start + size);
+  const extent = Math.abs(size);
+  if (extent === 0) return [from, 0];
+  if (extent < 3) {
+    const thickness = Math.max(1, Math.round(extent));
+    return [Math.round(from + (extent - thickness) / 2), thickness];
+  }
+  return [Math.round(from), Math.round(from + extent) - Math.round(from)];
+}
+
+function sharpRects(context, columns, colour) {
+  const { a: zoom, e: dx, f: dy } = context.getTransform();
+  context.resetTransform();
+  eachMark(columns, (x, y, width, height, alpha, i) => {
+    if (colour) context.fillStyle = rgba(colour, i, alpha);
+    const [left, across] = snap(x * zoom + dx, width * zoom);
+    const [top, down] = snap(y * zoom + dy, height * zoom);
+    context.fillRect(left, top, across, down);
+  });
+}
+
+function rgba(colour, i, alpha) {
+  return `rgba(${colour[3 * i]}, ${colour[3 * i + 1]}, ${colour[3 * i + 2]}, ${alpha})`;
+}
+
+function strokePaths(context, [points], { shape }) {
+  const step = 2 * shape.at(-2);
+  for (let first = 0; first < points.length; first += step) {
+    context.beginPath();
+    for (let i = first; i < first + step; i += 2) context.lineTo(points[i], points[i + 1]);
+    context.stroke();
+  }
+}
+
+const CALLS = {
+  fill_circles(context, columns) {
+    eachMark(columns, (x, y, radius) => {
+      context.beginPath();
+      context.arc(x, y, radius, 0, 2 * Math.PI);
+      context.fill();
+    });
+  },
+  fill_rects(context, columns) {
+    sharpRects(context, [...columns, [1]]);
+  },
+  fill_styled_rects(context, [x, y, width, height, colour, alpha]) {
+    sharpRects(context, [x, y, width, height, alpha], colour);
+  },
+  stroke_lines: strokePaths,
+  stroke_line_segments: strokePaths,
+  fill_text(context, [x, y], { text }) {
+    context.fillText(text, x[0], y[0]);
+  },
+};
+
+/** Paint `scenes` over each other, on the background of the first, at `zoom` device pixels a unit. */
+export function paint(context, scenes, zoom) {
+  context.fillStyle = scenes[0].background;
+  context.fillRect(0, 0, context.canvas.width, context.canvas.height);
+  for (const { calls, numbers } of scenes) {
+    for (const call of calls) {
+      context.save();
+      context.setTransform(zoom, 0, 0, zoom, call.origin[0] * zoom, call.origin[1] * zoom);
+      for (const [name, value] of Object.entries(call.style)) context[STYLES[name]] = value;
+      const columns = call.spans.map(([start, length]) => numbers.subarray(start, start + length));
+      CALLS[call.name](context, columns, call);
+      context.restore();
+    }
+  }
+}

@@ -1,0 +1,174 @@
+// The kinds of response. Each has `buttons`, gives the `scenes` to paint, and takes input.
+// `host` has `redraw()`, `hint(text)`, `ask(message)` and `submit(answer, feedback, facts)`.
+
+const CONFIRM = { key: "Enter", label: "Done (Enter)", primary: true };
+
+function within([left, top, width, height], [x, y], margin = 0) {
+  return x >= left && x <= left + width && y >= top - margin && y <= top + height + margin;
+}
+
+function clamp(value, low, high) {
+  return Math.min(Math.max(value, low), high);
+}
+
+class ChoiceResponse {
+  constructor(spec, host) {
+    this.spec = spec;
+    this.host = host;
+    this.buttons = spec.options;
+  }
+
+  scenes() {
+    return [this.spec.scene];
+  }
+
+  key(key) {
+    this.choose(this.spec.options.findIndex((option) => option.key === key));
+  }
+
+  press(point) {
+    this.choose(this.spec.options.findIndex((option) => within(option.box, point)));
+  }
+
+  choose(index) {
+    if (index < 0) return;
+    const { scene, ms } = this.spec.options[index].feedback;
+    this.host.submit(index, { scenes: [scene], ms });
+  }
+}
+
+class LadderResponse {
+  constructor(spec, host) {
+    this.spec = spec;
+    this.host = host;
+    this.rung = spec.start;
+    this.presses = 0;
+    this.repeats = 0;
+    this.drawnAt = null;
+    const count = spec.values.length + spec.fixed;
+    this.piles = Array.from({ length: count }, () => ({ fresh: [], used: [], next: 0 }));
+    this.stock(spec.pictures);
+    for (const pile of this.piles) pile.next = pile.fresh.length;
+    this.buttons = [
+      { key: "ArrowLeft", label: spec.labels[0] },
+      { key: "ArrowRight", label: spec.labels[1] },
+      CONFIRM,
+    ];
+  }
+
+  stock(pictures) {
+    for (const { pile, scene } of pictures) this.piles[pile].fresh.push(scene);
+  }
+
+  /** New pictures all round. If the kernel has fallen behind, an old one stands in and is counted. */
+  scenes(now) {
+    const { values, fixed, scene } = this.spec;
+    const onScreen = [this.rung, ...Array.from({ length: fixed }, (_, i) => values.length + i)];
+    const wanted = [];
+    const pictures = onScreen.map((index) => {
+      const pile = this.piles[index];
+      if (pile.fresh.length) wanted.push([index, pile.next++]);
+      const picture = pile.fresh.shift() ?? pile.used.shift();
+      pile.used = [...pile.used.slice(-15), picture];
+      return picture;
+    });
+    if (wanted.length < onScreen.length) this.repeats += 1;
+    if (wanted.length) this.host.ask({ type: "more", wanted });
+    this.drawnAt = now;
+    return [scene, ...pictures];
+  }
+
+  due(now) {
+    return now - this.drawnAt >= this.spec.refreshMs;
+  }
+
+  key(key) {
+    const { steps, values } = this.spec;
+    const sign = { ArrowLeft: -1, ArrowDown: -1, ArrowRight: 1, ArrowUp: 1 }[key];
+    if (sign) {
+      const step = sign * steps[this.presses++ % steps.length];
+      // Stopping one short of each end keeps the next round's references apart.
+      const next = clamp(this.rung + step, 1, values.length - 2);
+      this.host.hint(next === this.rung ? "That is as far as it goes." : null);
+      this.rung = next;
+      this.host.redraw();
+    } else if (key === "Enter") {
+      this.host.submit(values[this.rung], null, { presses: this.presses, repeats: this.repeats });
+    }
+  }
+}
+
+class DragResponse {
+  constructor(spec, host) {
+    this.spec = spec;
+    this.host = host;
+    this.levels = spec.marks.map(() => null);
+    this.selected = 0;
+    this.held = false;
+    this.showCursor = false;
+    this.buttons = [
+      { key: "ArrowLeft", label: "←", name: "Previous mark" },
+      { key: "ArrowRight", label: "→", name: "Next mark" },
+      { key: "ArrowDown", label: "↓", name: "Decrease" },
+      { key: "ArrowUp", label: "↑", name: "Increase" },
+      CONFIRM,
+    ];
+  }
+
+  scenes() {
+    const { scene, marks } = this.spec;
+    marks.forEach(({ moves, table }, mark) => {
+      const row = table[0] + (this.levels[mark] ?? 0) * moves.length;
+      moves.forEach((at, i) => {
+        scene.numbers[scene.start + at] = scene.numbers[row + i];
+      });
+    });
+    return this.showCursor ? [scene, marks[this.selected].cursor] : [scene];
+  }
+
+  set(level) {
+    this.levels[this.selected] = clamp(Math.round(level), 0, this.spec.levels.length - 1);
+    this.host.redraw();
+  }
+
+  key(key, fine) {
+    const { levels, marks, feedback } = this.spec;
+    if (key === "Enter") {
+      this.showCursor = false;
+      const answer = this.levels.map((level) => (level === null ? null : levels[level]));
+      const scenes = feedback && [...this.scenes(), feedback.scene];
+      this.host.submit(answer, feedback && { scenes, ms: feedback.ms });
+      return;
+    }
+    const along = { ArrowLeft: -1, ArrowRight: 1 }[key];
+    const up = { ArrowDown: -1, ArrowUp: 1 }[key];
+    if (!along && !up) return;
+    this.showCursor = true;
+    this.selected = clamp(this.selected + (along ?? 0), 0, marks.length - 1);
+    const step = (levels.length - 1) / (fine ? 100 : 20);
+    if (up) this.set((this.levels[this.selected] ?? 0) + up * step);
+    else this.host.redraw();
+  }
+
+  press(point) {
+    const index = this.spec.marks.findIndex(({ box }) => within(box, point, 16));
+    this.held = index >= 0;
+    this.host.hint(this.held ? null : "Press above one of the ticks, then drag up or down.");
+    if (!this.held) return;
+    this.selected = index;
+    this.showCursor = false;
+    this.move(point);
+  }
+
+  move([, y]) {
+    if (!this.held) return;
+    const [, top, , height] = this.spec.marks[this.selected].box;
+    this.set((1 - (y - top) / height) * (this.spec.levels.length - 1));
+  }
+
+  release() {
+    this.held = false;
+  }
+}
+
+export const RESPONSES = { choice: ChoiceResponse, ladder: LadderResponse, drag: DragResponse };

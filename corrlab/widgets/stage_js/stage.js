@@ -1,0 +1,288 @@
+// The stage's states, and how input and the kernel's messages move it between them.
+
+import { Chrome } from "./chrome.js";
+import { Clock } from "./clock.js";
+import { Link } from "./link.js";
+import { RESPONSES } from "./responses.js";
+import { Surface } from "./surface.js";
+
+const START = [{ key: " ", label: "Start (Space)", primary: true }];
+const CONTINUE = [{ key: " ", label: "Continue (Space)", primary: true }];
+const SILENCE =
+  "Waiting for Python. If the kernel restarted, run the cells again: saved answers are kept.";
+
+class Stage {
+  constructor(model, parent, signal) {
+    this.screen = null; // The trial to give, from its arrival until it is answered.
+    this.trial = null; // What has happened in that trial so far.
+    this.noticeRead = null;
+    this.inFeedback = false;
+    this.chrome = new Chrome(parent, {
+      key: (key, event) => this.guard(() => this.key(key, event, "button")),
+      pause: () => this.pause(),
+      fullScreen: () => this.toggleFullScreen(),
+      download: () => this.link.send({ type: "download", view: this.view }),
+    });
+    this.root = this.chrome.root;
+    this.view = Math.random().toString(36);
+    this.surface = new Surface(this.chrome.holder, this.chrome.canvas, signal);
+    this.clock = new Clock((error) => this.fail(String(error)));
+    this.link = new Link(model, {
+      onMessage: (message, bytes) => this.guard(() => this.receive(message, bytes)),
+      onSilence: () => this.say(SILENCE),
+      signal,
+    });
+    this.listen(signal);
+    this.enter("waiting", "Loading…");
+    this.link.insist({ type: "ready" });
+  }
+
+  get state() {
+    return this.root.dataset.state;
+  }
+
+  enter(state, prompt, buttons) {
+    this.root.dataset.state = state;
+    this.say(prompt);
+    if (buttons) this.chrome.showButtons(buttons);
+  }
+
+  say(text) {
+    this.chrome.prompt.textContent = text;
+  }
+
+  guard(action) {
+    try {
+      action();
+    } catch (error) {
+      this.fail(String(error));
+    }
+  }
+
+  listen(signal) {
+    const { root } = this;
+    const on = (target, type, handler) =>
+      target.addEventListener(type, (event) => this.guard(() => handler(event)), { signal });
+    const pointer = (method, event) => {
+      if (this.state !== "answering" || !event.isPrimary || this.trial.onset === null) return;
+      if (method === "press") this.trial.input = { event, kind: event.pointerType };
+      this.trial.response[method]?.(this.surface.locate(event));
+    };
+    on(root, "keydown", (event) => this.keyDown(event));
+    on(root, "focusout", (event) => root.contains(event.relatedTarget) || this.pause());
+    on(window, "blur", () => this.pause());
+    on(document, "visibilitychange", () => document.hidden && this.pause());
+    on(root, "fullscreenchange", () => {
+      const full = document.fullscreenElement === root;
+      this.chrome.fullScreen.textContent = full ? "Leave full screen" : "Full screen";
+      this.pause();
+    });
+    const { holder } = this.chrome;
+    on(holder, "pointerdown", (event) => {
+      if (event.button !== 0) return;
+      holder.setPointerCapture(event.pointerId);
+      pointer("press", event);
+    });
+    on(holder, "pointermove", (event) => pointer("move", event));
+    on(holder, "lostpointercapture", (event) => pointer("release", event));
+    signal.addEventListener("abort", () => this.clock.stop());
+  }
+
+  keyDown(event) {
+    const { key } = event;
+    if (key === "Escape") this.pause();
+    if (key === "Escape" || key === "Tab" || this.state === "done") return;
+    event.stopPropagation();
+    const browsers = event.ctrlKey || event.metaKey || event.altKey || /^F\d+$/.test(key);
+    const buttons = event.target !== this.root && (key === " " || key === "Enter");
+    if (browsers || (buttons && !event.repeat)) return;
+    event.preventDefault();
+    // Shift+Enter is a notebook habit, and must not confirm an answer.
+    if (!event.repeat && !(key === "Enter" && event.shiftKey)) this.key(key, event, "keyboard");
+  }
+
+  key(key, event, kind) {
+    if (this.state === "answering" && this.trial.onset !== null) {
+      // Confirming does not change how the marks were set.
+      this.trial.input = { event, kind: (key === "Enter" && this.trial.input?.kind) || kind };
+      this.trial.response.key(key, event.shiftKey);
+    } else if (key === " " && (this.state === "ready" || this.state === "paused")) {
+      if (this.state === "ready") this.noticeRead = this.screen.notice.key;
+      if (this.link.pending) this.link.insist(this.link.pending);
+      else if (!this.screen) this.link.insist({ type: "ready" });
+      this.root.scrollIntoView({ block: "nearest" });
+      this.proceed();
+    }
+  }
+
+  receive(message, bytes) {
+    if (message.type === "screen") this.take(message);
+    else if (message.type === "error") this.fail(message.text);
+    else if (message.type === "file") {
+      if (message.view === this.view) this.chrome.save(message.name, bytes);
+    } else if (message.type === "more" && message.id === this.screen?.id) {
+      this.trial?.response.stock(message.pictures);
+    }
+  }
+
+  take(screen) {
+    // A message sent twice is answered twice.
+    if (screen.id === this.screen?.id || screen.id === this.link.pending?.id) return;
+    this.link.settle();
+    if (this.trial || this.state === "done") this.noticeRead = null; // It moved on elsewhere.
+    const { chrome } = this;
+    this.screen = screen;
+    this.trial = null;
+    chrome.title.textContent = screen.title;
+    if (!this.inFeedback && (this.state !== "paused" || screen.done)) this.proceed();
+  }
+
+  /** Go on to whatever comes next: the end, a page of instructions or the trial. */
+  proceed() {
+    const { chrome, screen } = this;
+    this.clock.stop();
+    this.inFeedback = false;
+    chrome.showCard(null);
+    if (!screen) {
+      this.surface.clear();
+      this.enter("waiting", "");
+      return;
+    }
+    chrome.status.textContent = screen.status;
+    chrome.progress.value = screen.progress;
+    if (screen.done) {
+      this.enter("done", "", []);
+      if (document.fullscreenElement === this.root) document.exitFullscreen();
+    } else if (screen.notice.key !== this.noticeRead) {
+      chrome.showCard(screen.notice.title, screen.notice.paragraphs);
+      this.enter("ready", screen.welcome, START);
+      this.surface.show([screen.notice.picture]);
+    } else if (document.hidden || !this.root.contains(document.activeElement)) {
+      this.showPaused();
+    } else {
+      this.begin();
+    }
+  }
+
+  begin() {
+    const { screen } = this;
+    this.trial ??= this.newTrial(screen);
+    const { trial } = this;
+    if (!screen.frames.length) {
+      this.clock.play([], null, (_, now) => this.answer(now));
+      this.enter("waiting", screen.prompt, trial.response.buttons);
+      return;
+    }
+    this.link.send({ type: "shown", id: screen.id });
+    this.enter("showing", "Watch…", trial.response.buttons);
+    const show = (frame) => this.surface.show([frame.scene]);
+    this.clock.play(screen.frames, show, (measured, now) => {
+      trial.facts = measured;
+      this.answer(now);
+    });
+  }
+
+  newTrial({ id, prompt, response }) {
+    const trial = { onset: null, earlierMs: 0, pauses: 0, facts: {}, stale: false, input: null };
+    trial.response = new RESPONSES[response.kind](response, {
+      redraw: () => {
+        trial.stale = true;
+      },
+      hint: (text) => this.say(text ?? prompt),
+      ask: (message) => this.link.send({ ...message, id }),
+      submit: (answer, feedback, facts) => this.submit(answer, feedback, facts),
+    });
+    return trial;
+  }
+
+  /** Called within a frame, whose time is the onset that the reaction time counts from. */
+  answer(onset) {
+    const { trial } = this;
+    const draw = (now) => {
+      trial.stale = false;
+      this.surface.show(trial.response.scenes(now));
+    };
+    draw(onset);
+    trial.onset = onset;
+    this.enter("answering", this.screen.prompt);
+    this.clock.run((now) => (trial.stale || trial.response.due?.(now)) && draw(now));
+  }
+
+  submit(answer, feedback, facts) {
+    const { input, onset, earlierMs } = this.trial;
+    const elapsed = input.event.timeStamp - onset;
+    if (elapsed < 0) return; // Pressed before the picture was there, and delivered late.
+    this.report(answer, { ...facts, rt_ms: earlierMs + elapsed, input: input.kind });
+    if (!feedback) {
+      this.proceed();
+      return;
+    }
+    this.inFeedback = true;
+    this.enter("showing", "");
+    const show = ({ scenes }) => this.surface.show(scenes);
+    this.clock.play([feedback], show, () => this.proceed());
+  }
+
+  /** Hand the trial back to the kernel. A null answer means that it was interrupted. */
+  report(answer, facts) {
+    const { trial, screen } = this;
+    const setting = { pixel_ratio: devicePixelRatio, scale: this.surface.scale };
+    const measured = { ...trial.facts, ...facts, ...setting, pauses: trial.pauses };
+    this.screen = null;
+    this.trial = null;
+    this.link.insist({ type: "answer", id: screen.id, answer, measured });
+  }
+
+  pause() {
+    if (!["showing", "answering", "waiting"].includes(this.state)) return;
+    if (this.noticeRead === null && !this.trial) return; // Still loading.
+    const { trial } = this;
+    const spoilt = trial && this.screen.frames.length > 0;
+    if (spoilt) {
+      this.report(null, {});
+    } else if (trial) {
+      trial.earlierMs += trial.onset === null ? 0 : performance.now() - trial.onset;
+      trial.onset = null;
+      trial.pauses += 1;
+    }
+    this.showPaused(spoilt ? ["That chart was interrupted, so a new one takes its place."] : []);
+  }
+
+  showPaused(paragraphs = []) {
+    this.clock.stop();
+    this.inFeedback = false;
+    this.chrome.showCard("Paused", [...paragraphs, "Press Continue when you are ready."]);
+    this.enter("paused", "", CONTINUE);
+    this.surface.clear();
+    if (this.screen?.done) this.proceed();
+  }
+
+  fail(text) {
+    this.clock.stop();
+    this.inFeedback = false;
+    this.link.settle(true);
+    this.screen = null;
+    this.trial = null;
+    this.chrome.showCard("The task has stopped", [text], true);
+    this.enter("paused", "", [{ key: " ", label: "Try again (Space)", primary: true }]);
+    this.surface.clear();
+  }
+
+  async toggleFullScreen() {
+    this.pause();
+    try {
+      if (document.fullscreenElement === this.root) await document.exitFullscreen();
+      else await this.root.requestFullscreen();
+    } catch {
+      this.say("This browser does not allow full screen here.");
+    }
+  }
+}
+
+export default {
+  render({ model, el }) {
+    const lifetime = new AbortController();
+    new Stage(model, el, lifetime.signal);
+    return () => lifetime.abort();
+  },
+};

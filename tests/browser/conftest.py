@@ -1,0 +1,46 @@
+import pytest
+
+from tests.browser.lab import Notebook, Server, chromium
+
+
+@pytest.fixture(scope="session")
+def browser():
+    with chromium() as launched:
+        yield launched
+
+
+@pytest.fixture(scope="session")
+def server(tmp_path_factory):
+    with Server(tmp_path_factory.mktemp("lab")) as started:
+        yield started
+
+
+@pytest.fixture
+def notebook(server, browser):
+    """Opens a notebook and runs all its cells."""
+    opened = []
+
+    def open_notebook(*cells, **options):
+        opened.append(Notebook(server, browser, *cells, **options))
+        return opened[-1].open()
+
+    yield open_notebook
+    for book in opened:
+        book.page.context.close()
+    server.stop_kernels()
+
+
+@pytest.fixture
+def task(notebook):
+    """Opens a notebook that runs one task, given as code, and presses Start."""
+
+    def open_task(code, **options):
+        book = notebook(
+            'import corrlab as cl\nsession = cl.Session("me", seed=4)',
+            f"cl.run({code}, session)",
+            **options,
+        )
+        book.start()
+        return book
+
+    return open_task

@@ -1,0 +1,203 @@
+"""A real JupyterLab on loopback, and a notebook open in Chromium. Shared with the benchmarks."""
+
+import json
+import os
+import secrets
+import shutil
+import socket
+import subprocess
+import sys
+import time
+import urllib.request
+from contextlib import contextmanager
+from pathlib import Path
+
+import nbformat
+from playwright.sync_api import expect, sync_playwright
+
+from tests.run import system_chromium
+
+PATIENCE_MS = 60_000
+NOTEBOOKS = Path(__file__).parents[2] / "notebooks"
+SETTINGS = {
+    "@jupyterlab/apputils-extension/notification": {"fetchNews": "false", "checkForUpdates": False},
+}
+expect.set_options(timeout=PATIENCE_MS)
+
+
+@contextmanager
+def chromium():
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(
+            executable_path=system_chromium(),
+            args=["--disable-background-networking", "--disable-component-update"],
+        )
+        yield browser
+        browser.close()
+
+
+class Server:
+    """JupyterLab as `corrlab lab` starts it, with settings of its own under `home`."""
+
+    def __init__(self, home, command=(sys.executable, "-m", "corrlab"), env=None):
+        self.root = home / "notebooks"
+        self.token = secrets.token_hex(16)
+        with socket.socket() as probe:
+            probe.bind(("127.0.0.1", 0))
+            self.port = probe.getsockname()[1]
+        for plugin, values in SETTINGS.items():
+            path = home / "settings" / f"{plugin}.jupyterlab-settings"
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_text(json.dumps(values))
+        private = {
+            "JUPYTERLAB_SETTINGS_DIR": "settings",
+            "JUPYTERLAB_WORKSPACES_DIR": "workspaces",
+            "JUPYTER_CONFIG_DIR": "config",
+            "JUPYTER_DATA_DIR": "data",
+            "JUPYTER_RUNTIME_DIR": "runtime",
+            "IPYTHONDIR": "ipython",
+        }
+        self.log = home / "server.log"
+        with self.log.open("w") as log:
+            self.process = subprocess.Popen(
+                [
+                    *command,
+                    "lab",
+                    str(self.root),
+                    "--no-browser",
+                    "--ip=127.0.0.1",
+                    "--port",
+                    str(self.port),
+                    "--ServerApp.port_retries=0",
+                    f"--IdentityProvider.token={self.token}",
+                    "--LabApp.expose_app_in_browser=True",
+                    "--LabApp.extension_manager=readonly",
+                ],
+                cwd=home,
+                env=(env or os.environ) | {key: str(home / name) for key, name in private.items()},
+                stdout=log,
+                stderr=subprocess.STDOUT,
+            )
+
+    def __enter__(self):
+        deadline = time.monotonic() + 120
+        while self.process.poll() is None and time.monotonic() < deadline:
+            try:
+                self.api("status")
+                return self
+            except OSError:
+                time.sleep(0.2)
+        self.__exit__()
+        raise RuntimeError(f"JupyterLab did not start:\n{self.log.read_text()}")
+
+    def __exit__(self, *_):
+        self.process.terminate()
+        self.process.wait(30)
+
+    def api(self, path, method="GET"):
+        url = f"http://127.0.0.1:{self.port}/api/{path}?token={self.token}"
+        opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+        with opener.open(urllib.request.Request(url, method=method), timeout=30) as response:
+            return json.loads(response.read() or "null")
+
+    def stop_kernels(self):
+        for kernel in self.api("kernels"):
+            self.api(f"kernels/{kernel['id']}", "DELETE")
+
+
+class Notebook:
+    """One notebook in a folder of its own: a shipped one by name, or else the given cells."""
+
+    def __init__(self, server, browser, *cells, port=None, size=(1366, 768), **context):
+        name = secrets.token_hex(4)
+        self.folder = server.root / name
+        self.folder.mkdir()
+        self.path = self.folder / "test.ipynb"
+        if cells[0].endswith(".ipynb"):
+            shutil.copy(NOTEBOOKS / cells[0], self.path)
+        else:
+            book = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(c) for c in cells])
+            book.metadata.kernelspec = {"name": "python3", "display_name": "Python 3"}
+            nbformat.write(book, self.path)
+        viewport = {"width": size[0], "height": size[1]}
+        self.page = browser.new_context(viewport=viewport, **context).new_page()
+        self.page.set_default_timeout(PATIENCE_MS)
+        self.page.on("dialog", lambda dialog: dialog.accept())
+        self.stage = self.page.locator(".corrlab-stage").last
+        self.url = (
+            f"http://127.0.0.1:{port or server.port}/lab/workspaces/{name}/tree/{name}/test.ipynb"
+            f"?token={server.token}"
+        )
+
+    def open(self):
+        self.page.goto(self.url)
+        self.wait_for_kernel()
+        self.run_all()
+        return self
+
+    def wait_for_kernel(self):
+        self.page.wait_for_function(
+            """() => {
+                const panel = window.jupyterapp?.shell.currentWidget;
+                const kernel = panel?.sessionContext?.session?.kernel;
+                return panel?.context?.isReady && kernel?.connectionStatus === "connected"
+                    && kernel.status === "idle" && !document.querySelector("#jupyterlab-splash");
+            }"""
+        )
+
+    def command(self, name):
+        self.page.evaluate("async name => { await jupyterapp.commands.execute(name); }", name)
+
+    def run_all(self):
+        self.command("notebook:run-all-cells")
+
+    def reload(self):
+        self.command("docmanager:save")
+        self.page.goto(self.url)
+        self.wait_for_kernel()
+
+    def restart_kernel(self):
+        self.page.evaluate("() => jupyterapp.shell.currentWidget.sessionContext.restartKernel()")
+        self.wait_for_kernel()
+
+    def cells(self):
+        return self.page.evaluate(
+            """() => jupyterapp.shell.currentWidget.model.toJSON().cells
+                .map(cell => [cell.cell_type, cell.source])"""
+        )
+
+    def state(self, *states):
+        """Wait until the stage is in one of `states`, and return which."""
+        found = self.page.wait_for_function(
+            """states => {
+                const state = [...document.querySelectorAll(".corrlab-stage")].at(-1)?.dataset.state;
+                return states.includes(state) && state;
+            }""",
+            arg=list(states),
+        )
+        return found.json_value()
+
+    def start(self):
+        self.state("ready")
+        self.stage.locator(".corrlab-primary").click()
+
+    def press(self, key):
+        self.page.keyboard.press(key)
+
+    def next_trial(self):
+        """Pass any instructions. True when a trial awaits its answer, and False at the end."""
+        while (state := self.state("ready", "answering", "done")) == "ready":
+            self.press("Space")
+        return state == "answering"
+
+    def session(self, participant="me"):
+        import corrlab as cl
+
+        return cl.Session(participant, self.folder / "corrlab-data")
+
+    def result(self):
+        """The text of the results, once their plot has loaded."""
+        image = self.page.locator(".corrlab-results img")
+        expect(image).to_be_visible()
+        assert image.evaluate("async image => (await image.decode(), image.naturalWidth)") > 600
+        return self.page.locator(".corrlab-results").inner_text()
