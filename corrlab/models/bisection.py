@@ -46,7 +46,8 @@ def fit_bisection(data: pd.DataFrame) -> BisectionFit:
     """
     read = checks.checked(data, "bisection", SETTINGS)
     rows = read.rows.assign(r=read.rows["r"].abs())
-    params, points, curves, observers, findings = [], [], [], [], {}
+    params: list[tuple[object, ...]] = []
+    points, curves, observers, findings = [], [], [], {}
     # The ends of the scale are given and not measured.
     for name, own in rows[~rows["g"].isin([0, 1])].groupby("condition", sort=False):
         points += [(name, g, r) for g, r in _means(own).items()]

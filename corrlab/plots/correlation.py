@@ -75,7 +75,7 @@ def fechner(fit: BisectionFit, ax: Axes) -> None:
             ax.plot(curve["estimate"], curve["g"], color=colour, lw=2, label=label)
             ax.fill_betweenx(curve["g"], curve["low"], curve["high"], fc=colour, alpha=0.15)
         points = fit.points[fit.points["condition"] == name]
-        label = None if len(names) > 1 else "Mean settings"
+        label = "" if len(names) > 1 else "Mean settings"
         ax.plot(points["r"], points["g"], "o", color=colour, label=label)
     _published(ax, names, "", lambda paper: laws.perceived(RS, b=paper.b_est))
     ax.plot([0, 1], [0, 1], ":", color=style.FAINT, label="If r looked as it is")
@@ -98,7 +98,7 @@ def _published(
             ax.plot(RS, curve(paper), "--", color=colour, label=f"{prefix}{paper.source}{note}")
 
 
-def _finish(ax: Axes, fit: Fit, legend_at: str) -> None:
+def _finish(ax: Axes, fit: Fit, legend_at: style.Corner) -> None:
     style.legend(ax, legend_at)
     if fit.params["estimate"].isna().all():
         style.say(ax, fit.summary)

@@ -1,9 +1,8 @@
 """Bias, precision and error, by channel and number of marks."""
 
-from collections.abc import Sequence
-
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
 from corrlab.models.reproduction import ReproductionFit
 from corrlab.plots import style
@@ -14,14 +13,27 @@ PANELS = {
     "sd": ("Precision: lower is steadier", "SD of redrawn − shown"),
     "abs_error": ("Error: lower is better", "Mean size of the miss"),
 }
+DRAWS = (ReproductionFit,)
 MARKERS = "osD^vP"
 
 
-def panels(fit: ReproductionFit, axes: Sequence[Axes]) -> None:
-    """Four axes take the three measures and the untouched marks."""
-    for parameter, ax in zip(PANELS, axes, strict=False):
-        measure(fit, parameter, ax)
+def draw(fit: ReproductionFit, ax: Axes | None, view: str | None) -> Figure:
+    """The three measures and the untouched marks, or on a given `ax` the error alone."""
+    if view is not None:
+        raise ValueError(f"view is {view!r}, but this fit has one picture. Leave view out.")
+    if ax is not None:
+        measure(fit, "abs_error", ax)
+        style.legend(ax, "upper left")
+        return ax.figure.figure
+    made = style.new_figure(8.6, 5.6)
+    axes = made.subplots(2, 2).ravel()
+    for parameter, panel in zip(PANELS, axes, strict=False):
+        measure(fit, parameter, panel)
     untouched(fit, axes[3])
+    handles, labels = axes[0].get_legend_handles_labels()
+    if handles:
+        made.legend(handles, labels, loc="outside upper center", ncols=6, frameon=False)
+    return made
 
 
 def measure(fit: ReproductionFit, parameter: str, ax: Axes) -> None:

@@ -2,6 +2,7 @@
 
 import io
 import textwrap
+from typing import Literal
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -14,17 +15,21 @@ PUBLISHED = "#333333"
 FAINT = "#999999"
 DPI = 200
 
+Corner = Literal["upper left", "upper right"]
+
+
+def png(figure: Figure) -> tuple[bytes, dict[str, int]]:
+    """The image, and the width to show it at: half its pixels, to be sharp on any screen."""
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format="png", dpi=DPI)
+    return buffer.getvalue(), {"width": round(figure.get_figwidth() * DPI / 2)}
+
 
 class NotebookFigure(Figure):
     """A figure that shows itself in a notebook, once, without pyplot."""
 
-    def png(self) -> bytes:
-        buffer = io.BytesIO()
-        self.savefig(buffer, format="png", dpi=DPI)
-        return buffer.getvalue()
-
     def _repr_png_(self) -> tuple[bytes, dict[str, int]]:
-        return self.png(), {"width": round(self.get_figwidth() * DPI / 2)}
+        return png(self)
 
 
 def new_figure(width: float, height: float) -> NotebookFigure:
@@ -62,7 +67,7 @@ def dress(ax: Axes, fit: Fit, title: str, xlabel: str, ylabel: str) -> None:
         )
 
 
-def legend(ax: Axes, where: str) -> None:
+def legend(ax: Axes, where: Corner) -> None:
     if ax.get_legend_handles_labels()[0]:
         ax.legend(loc=where, fontsize=8.5, framealpha=0.85, edgecolor="none")
 

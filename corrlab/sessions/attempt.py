@@ -33,7 +33,7 @@ class Attempt:
             records = self._journal.records
             earlier = [r for r in records if r["kind"] == "attempt" and r | wanted == r]
             if fresh or not earlier:
-                opening = {
+                opening: Record = {
                     "kind": "attempt",
                     "attempt": 1 + max((r.get("attempt", 0) for r in records), default=0),
                     **wanted,
@@ -86,7 +86,7 @@ class Attempt:
                 "measured": measured,
             }
             self.session._append(record)
-            self._replay(own=record["trial"])
+            self._replay(own=trial)
         for listener in self.session._listeners:
             listener()
 

@@ -4,12 +4,12 @@ import secrets
 import uuid
 from collections.abc import Callable
 from datetime import UTC, datetime
-from numbers import Integral
 from os import PathLike
 from pathlib import Path
 
 import pandas as pd
 
+from corrlab._numbers import is_whole
 from corrlab._version import __version__
 from corrlab.sessions.export import to_csv
 from corrlab.sessions.journal import FORMAT, VERSION, Journal, JournalError, Record, file_name
@@ -36,7 +36,7 @@ class Session:
             )
         if not participant.strip():
             raise ValueError('The participant id is empty. Give one, like cl.Session("s01").')
-        if seed is not None and (not isinstance(seed, Integral) or seed < 0):
+        if seed is not None and (not is_whole(seed) or seed < 0):
             raise ValueError(f"seed is {seed!r}. Give a whole number, 0 or more, or leave it out.")
         self.participant = participant
         self.path = None

@@ -1,12 +1,13 @@
 """A model observer who obeys the two laws."""
 
 import math
-from numbers import Real
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from corrlab._numbers import is_number
 from corrlab.models import laws
+from corrlab.simulation.memory import Memory
 from corrlab.stimuli.samples import Floats
 
 LOOKS = 10  # Independent looks behind one bisection setting. Illustrative: no paper gives it.
@@ -16,13 +17,14 @@ class Observer:
     """Sees correlation through Weber's and Fechner's laws, with variability `k` and bias `b`."""
 
     def __init__(self, k: float, b: float, seed: int | None = None) -> None:
-        if not isinstance(k, Real) or not 0 < k < 2:
+        if not is_number(k) or not 0 < k < 2:
             raise ValueError(f"k is {k!r}. Give a number above 0 and below 2; 0.21 is typical.")
-        if not isinstance(b, Real) or not 0 < b < 1:
+        if not is_number(b) or not 0 < b < 1:
             raise ValueError(f"b is {b!r}. Give a number above 0 and below 1; 0.9 is typical.")
         self.k = float(k)
         self.b = float(b)
         self._rng = np.random.default_rng(seed)
+        self._memory = Memory(self._rng)
         # Gives a session of this observer's own the same trials each time.
         self._session_seed = None if seed is None else int(self._rng.integers(2**31))
 
@@ -40,15 +42,8 @@ class Observer:
         return min(max(1 / self.b - halfway, low_r), high_r)
 
     def reproduce(self, channel: str, values: ArrayLike) -> Floats:
-        """Values remembered worse when there are more of them, alike in every channel.
-
-        The directions of the effects follow McColeman et al. 2021, section 5.1. Their sizes are
-        illustrative, and do not depend on `k` or `b`.
-        """
-        shown = np.asarray(values, dtype=float)
-        load = math.log2(len(shown))
-        pulled = shown + 0.08 * load * (0.45 - shown)
-        return np.asarray(np.clip(self._rng.normal(pulled, 0.04 * load * (0.6 + shown)), 0, 1))
+        """Values as an illustrative memory gives them back. `k` and `b` play no part."""
+        return self._memory.remember(channel, np.asarray(values, dtype=float))
 
     def __repr__(self) -> str:
         return f"Observer(k={self.k}, b={self.b})"

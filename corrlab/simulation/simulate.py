@@ -28,6 +28,6 @@ def simulate(task: Task, observer: Any, session: Session | None = None) -> Sessi
     check_session(session)
     attempt = Attempt(task, session, fresh=True, simulated=True)
     while (trial := attempt.procedure.trial) is not None:
-        # Accepting here refuses a method that forgot to return: to `record`, None is an interruption.
+        # Accepting here catches a method that returns None, which `record` takes as interrupted.
         attempt.record(attempt.procedure.number, trial.accept(trial.ask(observer)), {})
     return session

@@ -1,9 +1,9 @@
 """Point clouds with a chosen correlation (Rensink 2017, General Methods and Experiment 4)."""
 
-from numbers import Integral, Real
-
 import numpy as np
 from numpy.typing import NDArray
+
+from corrlab._numbers import is_number, is_whole
 
 Floats = NDArray[np.float64]
 
@@ -27,12 +27,12 @@ def correlated(
     A "gaussian" cloud has exactly that r, mean 0.5 and SD 0.2, and no point beyond 2.5 SD.
     A "uniform" cloud has mean 0.5, SD 0.29 and an r within 0.005. `rng` is a generator or a seed.
     """
-    if not isinstance(r, Real) or not -1 <= r <= 1:
+    if not is_number(r) or not -1 <= r <= 1:
         raise ValueError(f"r is {r!r}, but a correlation is a number between -1 and 1.")
     if distribution not in FEWEST_POINTS:
         raise ValueError(f'distribution is {distribution!r}. Choose "gaussian" or "uniform".')
     fewest = FEWEST_POINTS[distribution]
-    if not isinstance(n, Integral) or n < fewest:
+    if not is_whole(n) or n < fewest:
         raise ValueError(f"n is {n!r}. Ask for a whole number of points, {fewest} or more.")
     sample = _gaussian if distribution == "gaussian" else _uniform
     return sample(float(r), int(n), np.random.default_rng(rng))

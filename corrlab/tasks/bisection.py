@@ -1,13 +1,12 @@
 """Set a plot halfway between two others. (Rensink 2017, Procedure - Magnitude Estimation)"""
 
-import math
 from dataclasses import dataclass
-from numbers import Real
 from statistics import fmean
 from typing import Any, ClassVar
 
 import numpy as np
 
+from corrlab._numbers import is_number
 from corrlab.stimuli.displays import Display, find_display
 from corrlab.stimuli.scene import Scene
 from corrlab.tasks import layout
@@ -120,7 +119,7 @@ class Halving(Trial):
         return observer.bisect(self.low_r, self.high_r)
 
     def accept(self, answer: Any) -> float:
-        if not isinstance(answer, Real) or not math.isfinite(answer):
+        if not is_number(answer):
             raise ValueError(f"bisect gave {answer!r}. Give one number: the r that looks halfway.")
         return min(max(float(answer), self.low_r), self.high_r)
 

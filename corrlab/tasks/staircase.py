@@ -1,8 +1,8 @@
 """The staircase of Rensink 2017, which settles where 75% of answers are right."""
 
-from numbers import Integral, Real
-
 import numpy as np
+
+from corrlab._numbers import is_number, is_whole
 
 START = 0.1
 STEP_DOWN = 0.01
@@ -23,9 +23,9 @@ class Staircase:
     def __init__(self, base_r: float, direction: str, max_trials: int = 52, ddof: int = 1) -> None:
         if direction not in ("above", "below"):
             raise ValueError(f'direction is {direction!r}. Choose "above" or "below".')
-        if not isinstance(base_r, Real) or not 0 <= base_r <= 1:
+        if not is_number(base_r) or not 0 <= base_r <= 1:
             raise ValueError(f"base_r is {base_r!r}. Give a correlation between 0 and 1.")
-        if not isinstance(max_trials, Integral) or max_trials < 1:
+        if not is_whole(max_trials) or max_trials < 1:
             raise ValueError(f"max_trials is {max_trials!r}. Give a whole number, 1 or more.")
         if ddof not in (0, 1):
             raise ValueError(f"ddof is {ddof!r}. Use 1 for sample variances, or 0.")

@@ -1,6 +1,7 @@
 """What appears when a task ends: the fit in words, its plot and its numbers."""
 
 import base64
+from collections.abc import Callable
 from html import escape
 
 import pandas as pd
@@ -11,10 +12,10 @@ from corrlab.models.discrimination import fit_discrimination
 from corrlab.models.reproduction import fit_reproduction
 from corrlab.models.result import Fit, paragraphs
 from corrlab.plots.plot import figure
-from corrlab.plots.style import DPI
+from corrlab.plots.style import png
 from corrlab.sessions.attempt import Attempt
 
-FITS = {
+FITS: dict[str, Callable[[pd.DataFrame], Fit]] = {
     "discrimination": fit_discrimination,
     "bisection": fit_bisection,
     "reproduction": fit_reproduction,
@@ -57,6 +58,6 @@ def _partner_fit(attempt: Attempt, task: str, condition: str) -> Fit | None:
 def _image(fits: list[Fit]) -> str:
     made = figure(fits)
     description = escape("; ".join(ax.get_title(loc="left") for ax in made.axes))
-    data = base64.b64encode(made.png()).decode()
-    width = round(made.get_figwidth() * DPI / 2)
+    image, size = png(made)
+    data, width = base64.b64encode(image).decode(), size["width"]
     return f'<img alt="{description}" width="{width}" src="data:image/png;base64,{data}">'

@@ -67,7 +67,8 @@ def report_lags(what, book):
     frame_ms = period(frames)
     print(
         f"{what}: median {np.median(lags):.1f} ms = {np.median(lags) / frame_ms:.2f} frames, 95th "
-        f"percentile {np.percentile(lags, 95):.1f} ms ({len(lags)} inputs, {frame_ms:.1f} ms frames)"
+        f"percentile {np.percentile(lags, 95):.1f} ms "
+        f"({len(lags)} inputs, frame {frame_ms:.1f} ms)"
     )
 
 

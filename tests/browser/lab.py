@@ -170,7 +170,8 @@ class Notebook:
         """Wait until the stage is in one of `states`, and return which."""
         found = self.page.wait_for_function(
             """states => {
-                const state = [...document.querySelectorAll(".corrlab-stage")].at(-1)?.dataset.state;
+                const stage = [...document.querySelectorAll(".corrlab-stage")].at(-1);
+                const state = stage?.dataset.state;
                 return states.includes(state) && state;
             }""",
             arg=list(states),

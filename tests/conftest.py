@@ -1,0 +1,20 @@
+import os
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+
+@pytest.fixture(scope="session")
+def reference():
+    """Reads a file of real people's trials, which are not ours to ship."""
+    folder = os.environ.get("CORRLAB_REFERENCE_DATA")
+    if not folder:
+        pytest.skip("set CORRLAB_REFERENCE_DATA to the folder of public trials (docs/testing.md)")
+    return lambda name: pd.read_csv(Path(folder) / name)
+
+
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if item.path.parent.name == "browser":
+            item.add_marker("browser")
