@@ -82,4 +82,4 @@ def _start_jupyterlab(folder: Path, first: str, extra: list[str]) -> None:
     arguments = [f"--ServerApp.root_dir={folder}", f"--LabApp.default_url=/lab/tree/{first}"]
     if hasattr(os, "geteuid") and os.geteuid() == 0 and "--allow-root" not in extra:
         arguments.append("--allow-root")  # In a container, root is often the only user.
-    LabApp.launch_instance(argv=arguments + extra)
+    LabApp.launch_instance(argv=arguments + extra)  # type: ignore[no-untyped-call]
