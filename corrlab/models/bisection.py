@@ -151,7 +151,7 @@ def _error_of_bend(rows: pd.DataFrame, bend: float) -> tuple[float, float]:
 
 
 def _describe(name: str, b: list[float], subject: str) -> str:
-    halfway = [float(laws.physical(0.5, b=each)) for each in b]
+    halfway = [round(float(laws.physical(0.5, b=each)), 6) for each in b]
     sentences = [
         f"For {subject}, the plot that looked halfway between no correlation and a perfect one "
         f"had r = {interval(halfway)}."

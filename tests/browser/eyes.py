@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 from PIL import Image
 
-# Keeps the picture that stays longest between two blank ones while the stage is "showing", which
-# is the stimulus. It lasts too briefly to fetch from outside the page.
+# Keeps the first picture with axes in each timed trial, which is the stimulus. It lasts too
+# briefly to fetch from outside the page.
 WATCH = """stage => {
     const canvas = stage.querySelector("canvas"), probe = new OffscreenCanvas(64, 40);
     const small = probe.getContext("2d", { willReadFrequently: true });
@@ -20,7 +20,7 @@ WATCH = """stage => {
             small.drawImage(canvas, 0, 0, 64, 40);
             const { data } = small.getImageData(0, 0, 64, 40);
             const red = (x, y) => data[4 * (64 * y + x)];
-            const axis = [[10, 19], [54, 19], [10, 39], [54, 39]].some(at => red(...at) < 189);
+            const axis = [19, 39].some(y => [4, 6, 8, 56, 58, 60].some(x => red(x, y) < 189));
             if (axis && canvas.width / canvas.height < 1.7) {
                 window.glimpse = canvas.toDataURL();
                 armed = false;
@@ -31,9 +31,10 @@ WATCH = """stage => {
 }"""
 
 
-def decode(url):
-    image = Image.open(io.BytesIO(base64.b64decode(url.partition(",")[2])))
-    return np.asarray(image.convert("RGB"), dtype=float)
+def decode(png):
+    """Pixels from a PNG's bytes or its data URL."""
+    data = base64.b64decode(png.partition(",")[2]) if isinstance(png, str) else png
+    return np.asarray(Image.open(io.BytesIO(data)).convert("RGB"), dtype=float)
 
 
 def pixels(canvas):

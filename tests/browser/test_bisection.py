@@ -1,0 +1,85 @@
+import numpy as np
+import pytest
+
+import corrlab as cl
+from corrlab.sessions.attempt import Attempt
+from tests.browser import eyes
+
+
+def changed_picture(book, before):
+    book.page.wait_for_function(
+        "before => document.querySelector('.corrlab-stage canvas').toDataURL() !== before",
+        arg=before,
+    )
+    return picture(book)
+
+
+def picture(book):
+    return book.stage.locator("canvas").evaluate("canvas => canvas.toDataURL()")
+
+
+def set_halfway(book, b, by_mouse):
+    """Step until the middle plot is near where Fechner's law puts halfway. Returns what is seen."""
+    shown = picture(book)
+    for presses in range(80):
+        low, middle, high = map(eyes.correlation, eyes.plots(eyes.decode(shown)))
+        aim = 1 / b - np.sqrt((1 / b - low) * (1 / b - high))
+        if presses and abs(middle - aim) < 0.04 * (high - low):
+            break
+        more = bool(middle < aim)
+        if by_mouse:
+            book.stage.locator(".corrlab-key").nth(int(more)).click()
+        else:
+            book.press("ArrowRight" if more else "ArrowLeft")
+        book.page.evaluate("new Promise(requestAnimationFrame)")
+        shown = picture(book)
+    return low, middle, high
+
+
+def test_the_start_page_gives_a_first_result(notebook):
+    book = notebook("00-start.ipynb")
+    book.start()
+    seen = []
+    while book.next_trial():
+        by_mouse = len(seen) % 2
+        seen.append(set_halfway(book, 0.9, by_mouse))
+        if by_mouse:
+            book.stage.get_by_text("Done").click()
+        else:
+            book.press("Enter")
+
+    rows = book.session().bisection
+    assert rows["practice"].tolist() == [True] + [False] * 6
+    assert rows[["low_r", "r", "high_r"]].to_numpy() == pytest.approx(np.array(seen), abs=0.06)
+    assert cl.fit_bisection(rows).params["estimate"][0] == pytest.approx(0.9, abs=0.06)
+    assert "weaker than they are" in book.result()
+
+    # With discrimination done too, the same cell shows both laws and compares their b.
+    attempt, observer = Attempt(cl.Discrimination(), book.session()), cl.Observer(0.15, 0.9, 0)
+    while trial := attempt.procedure.trial:
+        attempt.record(attempt.procedure.number, trial.ask(observer), {})
+    book.run_all()
+    book.page.get_by_text("from discrimination and").wait_for()
+    assert "Weber" in book.page.locator(".corrlab-results img").get_attribute("alt")
+
+    book.page.get_by_role("button", name="Start again").click()
+    book.state("ready")
+    assert len(book.session().bisection) == 7
+
+
+def test_all_three_plots_change_at_a_key_press_and_by_themselves(task):
+    book = task("cl.Bisection()")
+    book.next_trial()
+    first = picture(book)
+    waited = changed_picture(book, first)
+    pressed = book.stage.evaluate(
+        """async stage => {
+            const before = stage.querySelector("canvas").toDataURL();
+            stage.dispatchEvent(new KeyboardEvent("keydown", { key: "ArrowLeft" }));
+            await new Promise(requestAnimationFrame);
+            return [before, stage.querySelector("canvas").toDataURL()];
+        }"""
+    )
+    for pair in [(first, waited), pressed]:
+        before, after = (eyes.plots(eyes.decode(url)) for url in pair)
+        assert [np.array_equal(*plots) for plots in zip(before, after, strict=True)] == [False] * 3

@@ -1,0 +1,55 @@
+import time
+
+import numpy as np
+import pytest
+
+from tests.browser import eyes
+
+
+def eventually(read, expected):
+    deadline = time.monotonic() + 30
+    while (value := read()) != expected and time.monotonic() < deadline:
+        time.sleep(0.1)
+    assert value == expected
+
+
+def slide_to(book, r):
+    readout = book.page.locator(".widget-readout").first
+    readout.fill(str(r))
+    readout.press("Enter")
+
+
+def test_the_explorer_follows_its_slider_even_after_a_reload(notebook):
+    book = notebook("import corrlab as cl\ncl.explore()")
+    canvas = book.page.locator(".jp-OutputArea canvas")
+
+    def seen():
+        return eyes.correlations(canvas)
+
+    eventually(seen, pytest.approx([0.5], abs=0.04))
+    slide_to(book, -0.8)
+    eventually(seen, pytest.approx([-0.8], abs=0.04))
+    book.reload()
+    eventually(seen, pytest.approx([-0.8], abs=0.04))
+    slide_to(book, 0.9)
+    eventually(seen, pytest.approx([0.9], abs=0.04))
+
+
+def test_the_gallery_draws_its_values_in_every_channel(notebook):
+    book = notebook("import corrlab as cl\ncl.gallery()")
+    label = book.page.get_by_text("Every chart shows").inner_text()
+    values = [float(value) for value in label.removeprefix("Every chart shows").split(",")]
+    names = ["bar", "line", "luminance", "area", "length", "angle"]
+
+    def seen():
+        sheet, read = eyes.pixels(book.page.locator(".jp-OutputArea canvas")), []
+        zoom = sheet.shape[1] / 1920
+        for index, name in enumerate(names):
+            left, top = round(index % 3 * 640 * zoom), round((index // 3 * 470 + 70) * zoom)
+            width, height = round(640 * zoom), round(400 * zoom)
+            screen = np.full((2 * height, 2 * width, 3), 191.0)
+            screen[:height, :width] = sheet[top : top + height, left : left + width]
+            read += eyes.Chart(screen).values(name, 4) if sheet.any() else []
+        return read
+
+    eventually(seen, pytest.approx(values * 6, abs=0.04))

@@ -1,0 +1,81 @@
+import ast
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import nbformat
+import pytest
+from nbclient import NotebookClient
+
+import corrlab as cl
+from corrlab.cli import copy_notebooks, main
+
+ROOT = Path(__file__).parents[1]
+NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
+PARTS = ["published", "stimuli", "models", "tasks", "sessions", "simulation", "plots", "widgets"]
+WIDGET_LIBRARIES = {"ipywidgets", "ipycanvas", "anywidget", "IPython"}
+
+
+def imports(path):
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name.split(".") for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            yield from ([*node.module.split("."), alias.name] for alias in node.names)
+
+
+@pytest.mark.parametrize("part", PARTS)
+def test_each_part_imports_only_from_those_above_it(part):
+    allowed = PARTS[: PARTS.index(part) + 1]
+    for path in (ROOT / "corrlab" / part).rglob("*.py"):
+        for name in imports(path):
+            assert name[0] != "corrlab" or name[1] in allowed or name[1].startswith("_"), path
+            assert part == "widgets" or name[0] not in WIDGET_LIBRARIES, path
+
+
+def test_every_public_name_exists_and_is_in_the_reference():
+    reference = (ROOT / "docs" / "reference.md").read_text(encoding="utf-8")
+    documented = set(re.findall(r"^\| `cl\.(\w+)", reference, flags=re.MULTILINE))
+    assert documented == set(cl.__all__) - {"__version__"} == set(cl._HOMES)
+    assert all(getattr(cl, name).__doc__ for name in documented)
+
+
+def test_fitting_loads_no_widget_or_plotting_library():
+    code = "import sys, corrlab as cl; cl.fit_bisection, cl.simulate; print(*sys.modules)"
+    loaded = subprocess.run(
+        [sys.executable, "-c", code], capture_output=True, text=True, check=True
+    )
+    assert not (WIDGET_LIBRARIES | {"matplotlib"}) & set(loaded.stdout.split())
+
+
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
+def test_run_all_finishes_with_no_answers_given(path, tmp_path):
+    book = nbformat.read(path, as_version=4)
+    assert not any(cell.get("outputs") for cell in book.cells)
+    NotebookClient(book, timeout=300, resources={"metadata": {"path": tmp_path}}).execute()
+    outputs = [output for cell in book.cells for output in cell.get("outputs", [])]
+    assert [output.text for output in outputs if output.get("name") == "stderr"] == []
+    for cell in book.cells:
+        if cell.cell_type == "code" and cell.source.splitlines()[-1].startswith("cl.plot("):
+            assert sum("image/png" in output.get("data", {}) for output in cell.outputs) == 1
+        for link in re.findall(r"\]\(([\w-]+\.ipynb)\)", cell.source):
+            assert path.with_name(link).exists()
+
+
+def test_the_lab_never_overwrites_a_users_notebook(tmp_path, capsys):
+    folder = tmp_path / "my lab"
+    assert copy_notebooks(folder) == "00-start.ipynb"
+    (folder / NOTEBOOKS[0].name).write_text("mine")
+    (folder / NOTEBOOKS[1].name).unlink()
+    copy_notebooks(folder)
+    assert (folder / NOTEBOOKS[0].name).read_text() == "mine"
+    assert (folder / NOTEBOOKS[1].name).read_bytes() == NOTEBOOKS[1].read_bytes()
+    assert capsys.readouterr().out.count("Kept your") == 1
+
+
+def test_a_folder_that_cannot_be_made_is_explained(tmp_path, capsys):
+    (tmp_path / "file").touch()
+    with pytest.raises(SystemExit):
+        main(["lab", str(tmp_path / "file" / "lab")])
+    assert "Name a folder that you can write to" in capsys.readouterr().err
