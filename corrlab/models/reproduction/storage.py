@@ -1,0 +1,151 @@
+"""A saved fit: a NumPy .npz archive of a JSON header and the draws. Nothing in it is pickled.
+
+Every later release must open version 1. The tables are stored, not recomputed, so they never drift.
+"""
+
+import json
+import uuid
+import zipfile
+import zlib
+from dataclasses import asdict
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from corrlab._version import __version__
+from corrlab.models.reproduction.marks import Setting
+from corrlab.models.reproduction.posterior import Posterior
+
+FORMAT = "corrlab-reproduction-fit"
+VERSION = 1
+FACTS = {"summary": str, "simulated": bool, "method": str, "diagnostics": dict}
+ESTIMATE = "estimate low high"
+# The columns that version 1 promises.
+TABLES = {
+    "params": f"condition marks parameter {ESTIMATE}",
+    "observers": "participant condition marks bias sd abs_error",
+    "excluded": "reason",
+    "untouched": "condition marks shown untouched",
+    "curves": f"condition marks reference parameter {ESTIMATE}",
+    "effects": f"effect parameter start end {ESTIMATE}",
+    "comparisons": "parameter marks condition other probability clear",
+    "ranks": "parameter marks rank condition beats_next clear cycle",
+    "claims": "claim parameter published probability",
+}
+PLAIN_TYPES = ("bool", "int64", "float64")
+UNREADABLE = (
+    *(zipfile.BadZipFile, zlib.error, EOFError, OSError, NotImplementedError, RuntimeError),
+    *(LookupError, TypeError, ValueError, AttributeError),
+)
+
+
+def write(path: str | PathLike[str], parts: dict[str, Any]) -> Path:
+    target = _path(path)
+    if target.suffix.lower() != ".npz":
+        raise ValueError(f'Cannot save a fit as "{path}". Give a file name that ends in .npz.')
+    posterior = parts["_posterior"]
+    header = {
+        "format": FORMAT,
+        "version": VERSION,
+        "corrlab": __version__,
+        **{name: parts[name] for name in FACTS},
+        "tables": {name: _flatten(parts[name]) for name in TABLES},
+        "setting": posterior and asdict(posterior.setting),
+    }
+    arrays: dict[str, Any] = {"lines": posterior.lines, "df": posterior.df} if posterior else {}
+    text = json.dumps(header, default=_plain).encode()
+    draft = target.with_name(f".{uuid.uuid4().hex}.part")
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            with draft.open("wb") as file:
+                np.savez_compressed(file, header=np.frombuffer(text, np.uint8), **arrays)
+            draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise OSError(
+            f"Cannot write {target}: {error.strerror or error}. Save the fit somewhere else."
+        ) from error
+    return target
+
+
+def read(path: str | PathLike[str]) -> dict[str, Any]:
+    source = _path(path)
+    if not source.is_file():
+        raise FileNotFoundError(
+            f"There is no file {source.resolve()}. Give the path that fit.save(...) returned."
+        )
+    damaged = ValueError(
+        f"{source} is damaged, or is not a saved fit. Copy it again from where it was saved, or "
+        "fit the answers again and use fit.save(...)."
+    )
+    with source.open("rb") as file:
+        try:
+            with np.lib.npyio.NpzFile(file, allow_pickle=False) as archive:
+                header = json.loads(archive["header"].tobytes())
+                if header["format"] != FORMAT or header["version"] < 1:
+                    raise ValueError("another format")
+                if header["version"] <= VERSION:
+                    return _parts(header, archive)
+        except UNREADABLE as error:
+            raise damaged from error
+    raise ValueError(
+        f"{source} is version {header['version']} of {FORMAT}, saved by corrlab "
+        f"{header.get('corrlab')}. This is corrlab {__version__}, which reads up to version "
+        f"{VERSION}. Update corrlab to open it."
+    )
+
+
+def _path(path: object) -> Path:
+    if not isinstance(path, str | PathLike):
+        raise TypeError(f'The path is a {type(path).__name__}. Give a file name, like "class.npz".')
+    return Path(path).expanduser()
+
+
+def _parts(header: dict[str, Any], archive: Any) -> dict[str, Any]:
+    parts = {name: header[name] for name in FACTS}
+    parts |= {name: _restore(header["tables"][name]) for name in TABLES}
+    if not all(isinstance(parts[name], kind) for name, kind in FACTS.items()):
+        raise ValueError("a fact of the wrong type")
+    if not all(set(needed.split()) <= set(parts[name]) for name, needed in TABLES.items()):
+        raise ValueError("a missing column")
+    if header["setting"] is None:
+        return parts | {"_posterior": None}
+    setting, lines, df = Setting(**header["setting"]), archive["lines"], archive["df"]
+    cells = (len(setting.channels), len(setting.counts))
+    if lines.shape != (df.size, 2, *cells, 4) or setting.known.shape != cells or df.ndim != 1:
+        raise ValueError("draws of the wrong shape")
+    if not (df.size and np.isfinite(lines).all() and (df > 0).all()):
+        raise ValueError("impossible draws")
+    return parts | {"_posterior": Posterior(setting, lines, df)}
+
+
+def _flatten(table: pd.DataFrame) -> dict[str, Any]:
+    return {
+        "index": table.index.tolist(),
+        "columns": [
+            {
+                "name": str(name),
+                "type": str(column.dtype),
+                "values": column.astype(object).where(column.notna(), None).tolist(),
+            }
+            for name, column in table.items()
+        ],
+    }
+
+
+def _restore(flat: dict[str, Any]) -> pd.DataFrame:
+    columns = {
+        c["name"]: pd.Series(c["values"], dtype=c["type"] if c["type"] in PLAIN_TYPES else None)
+        for c in flat["columns"]
+    }
+    return pd.DataFrame(columns).set_axis(pd.Series(flat["index"]).to_numpy())
+
+
+def _plain(value: object) -> object:
+    """Excluded rows keep the user's own columns, which may hold anything."""
+    return value.item() if isinstance(value, np.generic) else str(value)

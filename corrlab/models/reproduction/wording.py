@@ -1,0 +1,115 @@
+"""A reproduction fit in plain words."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from corrlab.models.reproduction.posterior import Posterior, with_interval
+from corrlab.models.reproduction.tables import by_cell
+
+SURE = 0.95
+NAMES = {"bias": "bias", "sd": "precision", "abs_error": "error"}
+
+
+def listed(parts: Sequence[str]) -> str:
+    return f"{', '.join(parts[:-1])}{' and ' * (len(parts) > 1)}{parts[-1]}"
+
+
+def describe(
+    subject: str, posterior: Posterior, tables: dict[str, pd.DataFrame], everyone: bool
+) -> str:
+    paragraphs = [
+        [_size(subject, posterior), _marks_or_channel(posterior)],
+        [_ranking(posterior, tables["comparisons"], everyone), _cycles(tables["ranks"])],
+        [*_leanings(posterior, tables["effects"]), _untouched(tables["untouched"])],
+    ]
+    return "\n".join(" ".join(filter(None, sentences)) for sentences in paragraphs)
+
+
+def _size(subject: str, posterior: Posterior) -> str:
+    _, counts, draws = by_cell(posterior, "abs_error")
+    errors = np.median(draws.mean(axis=1), axis=0)
+    parts = [f"{error:.2f} with {marks} marks" for marks, error in zip(counts, errors, strict=True)]
+    return f"On a scale from 0 to 1, {subject} missed each value by an average of {listed(parts)}."
+
+
+def _marks_or_channel(posterior: Posterior) -> str:
+    channels, counts, draws = by_cell(posterior, "abs_error")
+    if len(channels) < 2:
+        return ""
+    each = np.median(draws.mean(axis=2), axis=0)
+    text = (
+        f"Channels ran from {each.min():.2f} ({channels[each.argmin()]}) to "
+        f"{each.max():.2f} ({channels[each.argmax()]})."
+    )
+    if len(counts) < 2:
+        return text
+    more = np.mean(np.ptp(draws.mean(axis=1), axis=1) > np.ptp(draws.mean(axis=2), axis=1))
+    if more >= SURE:
+        return f"{text} The number of marks mattered more than the channel."
+    if more <= 1 - SURE:
+        return f"{text} The channel mattered more than the number of marks."
+    return f"{text} These answers cannot say which mattered more: channel or number of marks."
+
+
+def _ranking(posterior: Posterior, comparisons: pd.DataFrame, everyone: bool) -> str:
+    if comparisons.empty:
+        channels = by_cell(posterior, "bias")[0]
+        if len(channels) == 1:
+            return f"Only one channel ({channels[0]}) has a result, so there is nothing to rank."
+        return "No two channels were done with the same number of marks, so none is ranked."
+    wins = comparisons[comparisons["clear"] & (comparisons["probability"] > 0.5)]
+    if wins.empty:
+        remedy = "More people" if everyone else "More trials, or a whole class's answers,"
+        return (
+            "No channel clearly beat another, so their order may be luck. "
+            f"{remedy} would show smaller differences."
+        )
+    errors = wins[wins["parameter"] == "abs_error"]
+    best = (errors if len(errors) else wins).sort_values("probability").iloc[-1]
+    return (
+        f"{len(wins)} of {len(comparisons) // 2} comparisons between channels had a clear winner. "
+        f"For example, {best['condition']} beat {best['other']} on {NAMES[best['parameter']]} "
+        f"with {best['marks']} marks."
+        + " The order of the rest may be luck."
+        * (2 * len(wins) < len(comparisons))
+    )
+
+
+def _cycles(ranks: pd.DataFrame) -> str:
+    if not ranks["cycle"].any():
+        return ""
+    return (
+        "Some channels beat each other in a circle, like rock, paper, scissors, and share a rank."
+    )
+
+
+def _leanings(posterior: Posterior, effects: pd.DataFrame) -> list[str]:
+    """Only those whose 95% interval leaves out zero, and that are large enough to print."""
+    sentences = []
+    bias, low, high = with_interval(by_cell(posterior, "bias")[2].mean(axis=(1, 2)))
+    if low * high > 0 and abs(bias) >= 0.005:
+        sentences.append(
+            f"Overall, values came back {abs(bias):.2f} too {'high' if bias > 0 else 'low'}."
+        )
+    sure = effects[(effects["low"] * effects["high"] > 0) & (effects["estimate"].abs() >= 0.005)]
+    change = sure[sure["parameter"] == "bias"].set_index("effect")["estimate"]
+    if "reference" in change:
+        how = "closer together" if change["reference"] < 0 else "further apart"
+        sentences.append(f"Small and large values came back {how} than they were.")
+    for effect, when in [("trial", "at the end of the task"), ("data_mean", "among large values")]:
+        if effect in change:
+            how = "higher" if change[effect] > 0 else "lower"
+            than = "at its start" if effect == "trial" else "among small ones"
+            sentences.append(
+                f"A mark was drawn {abs(change[effect]):.2f} {how} {when} than {than}."
+            )
+    return sentences
+
+
+def _untouched(untouched: pd.DataFrame) -> str:
+    shown, left = untouched["shown"].sum(), untouched["untouched"].sum()
+    if left:
+        return f"{left} of {shown} marks were never moved, and are counted apart."
+    return f"All {shown} marks were moved."

@@ -1,0 +1,53 @@
+"""The pictures of a reproduction fit, by the name of their view."""
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from corrlab.models.reproduction import Prediction, ReproductionFit
+from corrlab.plots import style
+from corrlab.plots.reproduction import measures, prediction, ranks
+
+DRAWS = (ReproductionFit, Prediction)
+# Each view's whole figure, and what it draws on one given Axes.
+VIEWS = {
+    "marks": (measures.by_marks, measures.error_by_marks),
+    "values": (measures.by_value, measures.bias_by_value),
+    "effects": (measures.effects, measures.error_effects),
+    "ranks": (ranks.chains, ranks.error_chains),
+    "pairs": (ranks.pairs, ranks.error_pairs),
+    "claims": (None, ranks.claims),
+    "log_error": (None, measures.log_error),
+}
+
+
+def draw(fit: ReproductionFit | Prediction, ax: Axes | None, view: str | None) -> Figure:
+    """A view's whole figure, or on a given `ax` its main panel."""
+    if isinstance(fit, Prediction):
+        if view is not None:
+            raise ValueError(f"view is {view!r}, but a prediction has one picture. Leave view out.")
+        return prediction.draw(fit, ax)
+    if view is not None and (not isinstance(view, str) or view not in VIEWS):
+        raise ValueError(f"view is {view!r}. Choose from: {', '.join(VIEWS)}.")
+    whole, panel = VIEWS[view or "marks"]
+    missing = _missing(fit, view or "marks")
+    if ax is None:
+        if whole and not missing:
+            return whole(fit)
+        ax = style.new_figure(8.6, 2.2 if missing else 4.2).subplots()
+    if missing:
+        style.dress(ax, fit, "Nothing to draw yet", "", "")
+        ax.set_axis_off()
+        style.say(ax, missing, width=60)
+    else:
+        panel(fit, ax)
+    return ax.figure.figure
+
+
+def _missing(fit: ReproductionFit, view: str) -> str | None:
+    if fit.curves.empty:
+        return fit.summary
+    if view in ("ranks", "pairs") and fit.ranks.empty:
+        return "A ranking needs two or more channels, done with the same number of marks."
+    if view == "effects" and fit.effects.empty:
+        return "Every chart was alike, so there are no effects to compare."
+    return None
