@@ -1,23 +1,56 @@
-"""The model observer's memory for charts."""
+"""The model observer's memory for charts. It is illustrative, and is no fit to anyone's data."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from corrlab.stimuli.samples import Floats
 
+ANCHOR = 0.45  # Values are pulled towards this, so small ones grow and large ones shrink.
+SETTLING = 30  # Charts over which early underestimation fades and tiredness sets in.
+
+
+class Habit(NamedTuple):
+    """How one channel departs from the rest. The last three are multiples of the usual."""
+
+    shift: float = 0.0
+    noise: float = 1.0
+    by_marks: float = 1.0
+    by_value: float = 1.0
+
+
+HABITS = {
+    "bar": Habit(noise=0.9, by_marks=0.85),
+    "line": Habit(shift=-0.025, noise=1.1, by_value=1.3),
+    "luminance": Habit(noise=1.05, by_marks=0.9, by_value=0.5),
+    "area": Habit(shift=0.025, noise=0.85),
+    "length": Habit(by_marks=0.85),
+    "angle": Habit(noise=0.75, by_marks=1.5),
+}
+
 
 class Memory:
-    """Worse when there are more values, and alike in every channel.
+    """Worse with more marks and larger values, and only a little different in each channel.
 
-    The directions of the effects follow McColeman et al. 2021, section 5.1. Their sizes are
-    illustrative.
+    The directions of the effects follow McColeman et al. 2021, sections 5.1, 5.2 and 6.2. Their
+    sizes are illustrative.
     """
 
     def __init__(self, rng: np.random.Generator) -> None:
         self._rng = rng
+        self._charts = 0
 
     def remember(self, channel: str, values: Floats) -> Floats:
-        load = math.log2(len(values))
-        pulled = values + 0.08 * load * (0.45 - values)
-        return np.asarray(np.clip(self._rng.normal(pulled, 0.04 * load * (0.6 + values)), 0, 1))
+        if not values.size:
+            return values
+        habit = HABITS.get(channel, Habit())
+        load = max(1 + habit.by_marks * (math.log2(len(values)) - 1), 0.5)
+        fresh = math.exp(-self._charts / SETTLING)
+        self._charts += 1
+        crowding = float(values.mean()) - 0.55
+
+        bias = habit.shift + 0.08 * load * (ANCHOR - values) - 0.03 * fresh - 0.06 * crowding
+        usual = 0.042 * habit.noise * load * (1.1 - 0.1 * fresh)
+        spread = usual * np.exp(0.9 * habit.by_value * (values - 0.55) + 0.3 * crowding)
+        return np.asarray(np.clip(self._rng.normal(values + bias, spread), 0, 1))
