@@ -1,0 +1,165 @@
+"""Any past trial of the reproduction task: the chart that was shown, beside the one redrawn."""
+
+import ipywidgets
+import numpy as np
+import pandas as pd
+
+from corrlab._numbers import is_whole
+from corrlab.models import checks
+from corrlab.models.reproduction.marks import CHART, COLUMNS
+from corrlab.models.result import SIMULATED, paragraphs
+from corrlab.sessions.session import Session
+from corrlab.stimuli import channels
+from corrlab.stimuli.scene import Scene
+from corrlab.widgets.canvas import SceneCanvas
+
+HEAD, FOOT = 56, 84
+ZOOM = 0.65
+EMPTY = "No charts to replay yet. They appear here as you do the reproduction task."
+DRAWABLE = COLUMNS | {"channel": checks.one_of(*channels.CHANNELS)}
+
+
+def replay(data: Session | pd.DataFrame, trial: int | None = None) -> ipywidgets.Widget:
+    """Step through the charts of a session, or of a reproduction table, starting at `trial`.
+
+    Given a session, it keeps up with new answers.
+    """
+    if not isinstance(data, Session | pd.DataFrame):
+        raise TypeError(
+            f"replay takes a session, or a table such as session.reproduction, and not "
+            f"{type(data).__name__}."
+        )
+    if not isinstance(data, Session):
+        return _Replay(_answered(data), trial)
+    widget = _Replay(_answered(data.reproduction), trial)
+    data._listeners.append(lambda: widget.offer(_answered(data.reproduction)))
+    return widget
+
+
+def _answered(table: pd.DataFrame) -> pd.DataFrame:
+    """The rows that can be drawn, with a `chart` number. Practice is kept, and named as such."""
+    checks.check_frame(table, "reproduction")
+    flags = {
+        f"is_{flag}": (checks.truth(table[flag]) == 1).to_numpy() if flag in table else False
+        for flag in ("practice", "simulated")
+    }
+    kept = table.drop(columns="practice", errors="ignore").assign(**flags)
+    rows = checks.checked(kept, "reproduction", DRAWABLE).rows
+    keys = [key for key in CHART if key in rows]
+    rows["chart"] = rows.groupby(keys, sort=False, dropna=False).ngroup()
+    crowded = rows[rows.groupby("chart").cumcount() >= channels.MOST_MARKS]
+    if len(crowded):
+        raise ValueError(
+            f"Trial {crowded['trial'].iloc[0]:g} has more than {channels.MOST_MARKS} rows, which "
+            "is the most that a chart holds. Give each of a person's charts its own trial number."
+        )
+    return rows
+
+
+class _Replay(ipywidgets.VBox):
+    def __init__(self, rows: pd.DataFrame, trial: int | None) -> None:
+        if trial is not None and not (is_whole(trial) and (rows["trial"] == trial).any()):
+            known = f"from {rows['trial'].min():g} to {rows['trial'].max():g}"
+            raise ValueError(
+                f"trial is {trial!r}, but no such trial was answered. "
+                + (f"Their numbers run {known}." if len(rows) else "Do the task first.")
+            )
+        self._offering = False
+        self._menu = ipywidgets.Dropdown(layout={"width": "26em", "max_width": "60%"})
+        self._buttons = [ipywidgets.Button(description=name) for name in ("Previous", "Next")]
+        self._caption = ipywidgets.HTML(paragraphs(EMPTY))
+        self._canvas = SceneCanvas(_sheet(), zoom=ZOOM)
+        self._controls = ipywidgets.HBox([self._buttons[0], self._menu, self._buttons[1]])
+        super().__init__([self._caption])
+        self.add_class("corrlab-replay")
+        for button, step in zip(self._buttons, (-1, 1), strict=True):
+            button.on_click(lambda _, step=step: self._move(step))
+        self._menu.observe(lambda _: None if self._offering else self._show(), "index")
+        self.offer(rows, 0 if trial is None else rows.loc[rows["trial"] == trial, "chart"].iloc[0])
+
+    def offer(self, rows: pd.DataFrame, chart: int | None = None) -> None:
+        """List these charts. The one on show is left alone, as a timed trial may be running."""
+        self._rows = rows
+        labels = _labels(rows.drop_duplicates("chart"))
+        before = self._menu.index
+        if not labels or labels == list(self._menu.options):
+            return
+        self._offering = True
+        self._menu.options = labels
+        self._menu.index = min(int(before or 0 if chart is None else chart), len(labels) - 1)
+        self._offering = False
+        self.children = [self._controls, self._canvas, self._caption]
+        self._show(draw=self._menu.index != before)
+
+    def _move(self, step: int) -> None:
+        self._menu.index = min(max(self._menu.index + step, 0), len(self._menu.options) - 1)
+
+    def _show(self, draw: bool = True) -> None:
+        index = self._menu.index
+        self._buttons[0].disabled = index == 0
+        self._buttons[1].disabled = index == len(self._menu.options) - 1
+        if draw:
+            marks = self._rows[self._rows["chart"] == index]
+            marks = marks.sort_values("mark") if "mark" in marks else marks
+            self._canvas.show(_side_by_side(marks))
+            self._caption.value = paragraphs(_caption(marks))
+
+
+def _labels(charts: pd.DataFrame) -> list[str]:
+    """Each is numbered, since two sessions can have trials that are otherwise alike."""
+    named = [
+        key for key in ("participant", "attempt") if key in charts and charts[key].nunique() > 1
+    ]
+    return [
+        f"{row['chart'] + 1}. "
+        + "".join(f"{key} {row[key]}, " for key in named)
+        + f"trial {row['trial']:g}: {row['channel']}, {row['marks']:g} marks"
+        + " (practice)" * row["is_practice"]
+        for row in charts.to_dict("records")
+    ]
+
+
+def _sheet() -> Scene:
+    return Scene(2 * channels.WIDTH, HEAD + channels.HEIGHT + FOOT, channels.BACKGROUND)
+
+
+def _side_by_side(marks: pd.DataFrame) -> Scene:
+    sheet, channel = _sheet(), marks["channel"].iloc[0]
+    moved = marks["changed"] == 1
+    # A table from elsewhere may not say how high each mark floated.
+    lift = pd.to_numeric(marks.get("lift", pd.Series(0.5, marks.index)), errors="coerce")
+    who = "Redrawn (SIMULATED)" if marks["is_simulated"].any() else "Redrawn"
+    halves = {"Shown": marks["reference"], who: marks["response"].where(moved, channels.UNTOUCHED)}
+    sheet.fill_style = "#222222"
+    for half, (title, values) in enumerate(halves.items()):
+        left = half * channels.WIDTH
+        sheet.font, sheet.text_align = "bold 28px sans-serif", "start"
+        sheet.fill_text(title, left + channels.LEFT, HEAD - 16)
+        if len(marks) > 1 or channel != "line":  # One point makes no line.
+            sheet.place(channels.chart(channel, values, lift.fillna(0.5).clip(0, 1)), left, HEAD)
+        sheet.font, sheet.text_align = "22px sans-serif", "center"
+        below = HEAD + channels.HEIGHT + 28
+        columns = left + channels.columns(len(marks))
+        for x, value, shown, changed in zip(
+            columns, values, marks["reference"], moved, strict=True
+        ):
+            lines = [f"{value:.2f}", f"{value - shown:+.2f}"] if changed else ["not", "moved"]
+            for row, text in enumerate(lines if half else [f"{shown:.2f}"]):
+                sheet.fill_text(text, x, below + 30 * row)
+    return sheet
+
+
+def _caption(marks: pd.DataFrame) -> str:
+    moved = marks[marks["changed"] == 1]
+    text = "No mark was moved."
+    if len(moved):
+        miss = np.abs(moved["response"] - moved["reference"]).mean()
+        text = (
+            f"Under each redrawn mark are its value and how far it missed. The average miss was "
+            f"{miss:.2f}."
+        )
+    if (
+        (marks["channel"] == "angle") & (marks["reference"] == 1) & (marks["response"] < 0.5)
+    ).any():
+        text += " An angle of 1.00 lies flat, like 0, so the fit does not count that as a big miss."
+    return f"{SIMULATED}\n{text}" if marks["is_simulated"].any() else text
