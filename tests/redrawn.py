@@ -15,7 +15,10 @@ VALUES = np.arange(1, 11) / 10
 
 @dataclass(frozen=True)
 class Truth:
-    """`shift` and `noise` give a channel's own bias, and its multiple of the usual spread."""
+    """`shift` and `noise` give a channel's own bias, and its multiple of the usual spread.
+
+    `variety` scales how much people differ. `sway` is the SD of a shift that a whole chart shares.
+    """
 
     shift: dict = field(default_factory=dict)
     noise: dict = field(default_factory=dict)
@@ -25,6 +28,7 @@ class Truth:
     untouched: float = 0.1
     wild: float = 0.03
     variety: float = 1.0
+    sway: float = 0.0
 
     def bias(self, channel, marks, value=VALUES):
         return self.shift.get(channel, 0) + self.pull * np.log2(marks) * (0.5 - value)
@@ -62,6 +66,8 @@ def redrawn(truth, seed, people=1, charts=2, channels=SIX, counts=(2, 4, 8), pre
             centre = shown + truth.bias(channel, marks, shown) + lean + quirks[channel][0]
             centre += squeeze * (shown - 0.55) + truth.learning * (trial / len(plan) - 0.5)
             centre += truth.neighbours * (shown.mean() - 0.55)
+            if truth.sway:
+                centre += rng.normal(0, truth.sway)
             spread = truth.sd(channel, marks, shown) * np.exp(steadiness + quirks[channel][1])
             drawn = rng.normal(centre, spread)
             drawn = np.where(rng.random(marks) < truth.wild, rng.random(marks), drawn)

@@ -12,7 +12,7 @@ import pytest
 from scipy import stats
 
 import corrlab as cl
-from corrlab.models.reproduction import bayes, load_fit
+from corrlab.models.reproduction import bayes, convergence, load_fit
 from corrlab.models.reproduction.multilevel import inverse_root, t_survival
 from tests.redrawn import UNEQUAL, Truth, redrawn
 
@@ -66,7 +66,7 @@ def test_the_gradient_of_the_inverse_root_is_jaxs_own():
 
 def test_bad_sampling_is_named():
     good = np.random.default_rng(0).normal(size=(4, 200, 3))
-    assert "checks are passed" in bayes.report(bayes.diagnose(good, 0))
+    assert "checks are passed" in convergence.report(bayes.diagnose(good, 0))
     apart, stuck = good + np.arange(4)[:, None, None], np.zeros_like(good)
     for chains, divergences, fault in [
         (apart, 0, "chains disagree"),
@@ -74,7 +74,7 @@ def test_bad_sampling_is_named():
         (good.cumsum(axis=1), 0, "too few draws are independent"),
         (good, 3, "diverged"),
     ]:
-        text = bayes.report(bayes.diagnose(chains, divergences))
+        text = convergence.report(bayes.diagnose(chains, divergences))
         assert fault in text
         assert "draws=1600" in text
 
@@ -94,7 +94,9 @@ def test_bad_sampling_warns_and_marks_the_fit(monkeypatch):
     with pytest.warns(UserWarning, match="DO NOT RELY"):
         fit = cl.fit_reproduction(redrawn(UNEQUAL, 2), method="bayes", draws=100)
     assert "divergences 100" in fit.summary
-    assert "DO NOT RELY" in fit.summary
+    for marked in (fit, fit.predict([0.2, 0.8])):
+        assert "DO NOT RELY" in marked.summary
+        assert any("DO NOT RELY" in text.get_text() for text in cl.plot(marked).axes[0].texts)
 
 
 def test_without_the_extra_the_quick_fit_works_and_the_error_names_the_command():

@@ -8,6 +8,7 @@ import os
 import resource
 import sys
 import time
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -77,15 +78,15 @@ def calibration(studies):
         print(
             f"Unequal channels, {people} a study: {recovery(fits)}; a clear winner in {found:.0%}"
         )
-        fits = [fit_reproduction(redrawn(EQUAL, [2, s], people)) for s in range(studies)]
-        claimed = sum(fit.comparisons["clear"].any() for fit in fits)
-        sure = np.mean(
-            [fit.comparisons["probability"] > 0.95 for fit in fits if len(fit.ranks) == 54]
-        )
-        print(
-            f"Equal channels, {people} a study: a clear winner in {claimed} of {studies} studies; "
-            f"{sure:.2%} of probabilities above 0.95"
-        )
+        for sway in (0, 0.04):
+            truth = replace(EQUAL, sway=sway)
+            fits = [fit_reproduction(redrawn(truth, [2, s], people)) for s in range(studies)]
+            claimed = sum(fit.comparisons["clear"].any() for fit in fits)
+            sure = (pd.concat(fit.comparisons for fit in fits)["probability"] > 0.95).mean()
+            print(
+                f"Equal channels, {people} a study, whole charts shifted by {sway}: a clear winner "
+                f"in {claimed} of {studies} studies; {sure:.2%} of probabilities above 0.95"
+            )
 
 
 def main():

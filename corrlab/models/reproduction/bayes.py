@@ -1,4 +1,4 @@
-"""Sample the whole model with NumPyro's NUTS, and say whether the sampling can be trusted."""
+"""Sample the whole model with NumPyro's NUTS, and measure how well the chains mixed."""
 
 import os
 import sys
@@ -14,6 +14,7 @@ from numpyro.diagnostics import effective_sample_size, split_gelman_rubin
 from numpyro.infer import NUTS
 from numpyro.infer.util import constrain_fn, potential_energy
 
+from corrlab.models.reproduction.convergence import faults, report
 from corrlab.models.reproduction.marks import Marks
 from corrlab.models.reproduction.multilevel import Multilevel
 from corrlab.models.reproduction.posterior import Posterior
@@ -25,8 +26,6 @@ CHAINS = 4
 WARM_UP = (150, 400)  # The fewest and most steps. In between, as many as are kept.
 ACCEPTANCE = 0.9
 DEEPEST_TREE = 8
-WORST_R_HAT = 1.05
-FEWEST_EFFECTIVE = 100
 
 
 def sample(
@@ -42,7 +41,7 @@ def sample(
         [chains[name].reshape(CHAINS, kept, -1) for name in ("position", "average")], axis=-1
     )
     diagnostics = diagnose(watched, int(chains["diverging"].sum()))
-    if _faults(diagnostics):
+    if faults(diagnostics):
         warnings.warn(report(diagnostics), stacklevel=3)
     average, df = (np.concatenate(chains[name]) for name in ("average", "df"))
     return Posterior.of(marks.setting, average, df), people, diagnostics
@@ -60,33 +59,6 @@ def diagnose(chains: Floats, divergences: int) -> dict[str, float]:
         "divergences": divergences,
         "draws": chains[..., 0].size,
     }
-
-
-def report(diagnostics: dict[str, float]) -> str:
-    text = (
-        f"Sampling: {diagnostics['draws']} draws, largest R-hat {diagnostics['r_hat']:.3f}, "
-        f"smallest effective sample size {diagnostics['ess']:.0f}, "
-        f"divergences {diagnostics['divergences']}."
-    )
-    if faults := _faults(diagnostics):
-        return (
-            f"{text} DO NOT RELY ON THIS FIT YET: {'; '.join(faults)}. Fit again with "
-            f'draws={2 * diagnostics["draws"]} or another seed, and compare with method="quick".'
-        )
-    return f"{text} These checks are passed."
-
-
-def _faults(diagnostics: dict[str, float]) -> list[str]:
-    faults = {
-        f"the chains disagree (R-hat should be below {WORST_R_HAT})": (
-            diagnostics["r_hat"] >= WORST_R_HAT
-        ),
-        f"too few draws are independent (there should be {FEWEST_EFFECTIVE})": (
-            diagnostics["ess"] < FEWEST_EFFECTIVE
-        ),
-        "some steps diverged, so the intervals may be wrong": diagnostics["divergences"] > 0,
-    }
-    return [fault for fault, found in faults.items() if found]
 
 
 def _run(

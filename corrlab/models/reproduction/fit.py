@@ -1,6 +1,6 @@
 """One call, from a table of redrawn marks to the paper's analysis."""
 
-from importlib.util import find_spec
+from importlib import import_module
 from typing import Any
 
 import numpy as np
@@ -8,13 +8,13 @@ import pandas as pd
 
 from corrlab._numbers import is_whole
 from corrlab.models import checks
-from corrlab.models.reproduction import quick, ranks, tables
+from corrlab.models.reproduction import convergence, quick, ranks, tables
 from corrlab.models.reproduction.marks import COLUMNS, arrange, refusal
 from corrlab.models.reproduction.result import ReproductionFit
 from corrlab.models.reproduction.wording import describe
 from corrlab.models.result import frame, summarise, who
 
-DRAWS = {"quick": 1000, "bayes": 2000}
+METHODS = ("quick", "bayes")
 FEWEST_DRAWS = 100
 NO_EXTRA = (
     'method="bayes" needs NumPyro, from the extra corrlab[bayes]. In your clone of corrlab, run: '
@@ -24,7 +24,7 @@ NO_EXTRA = (
 
 
 def fit_reproduction(
-    data: pd.DataFrame, method: str = "quick", *, draws: int | None = None, seed: int = 0
+    data: pd.DataFrame, method: str = "quick", *, draws: int = 1000, seed: int = 0
 ) -> ReproductionFit:
     """Bias, spread and size of the errors for each channel and number of marks, and their ranks.
 
@@ -32,7 +32,7 @@ def fit_reproduction(
     and `participant` if there are several.
 
     "quick" takes about a second. "bayes" samples the paper's whole model, takes minutes and needs
-    the extra `corrlab[bayes]`. `draws` is the number of posterior draws, by default 1000 and 2000.
+    the extra `corrlab[bayes]`. `draws` is the number of posterior draws.
     """
     _check_options(method, draws, seed)
     read = checks.checked(data, "reproduction", COLUMNS)
@@ -49,14 +49,14 @@ def fit_reproduction(
     posterior, diagnostics, report = None, dict[str, float](), ""
     finding = refusal(rows) if len(rows) else ""
     if finding is None:
-        marks, draws = arrange(rows), int(draws or DRAWS[method])
+        marks, draws = arrange(rows), int(draws)
         if method == "quick":
             posterior, people = quick.sample(marks, draws, rng)
         else:
             from corrlab.models.reproduction import bayes
 
             posterior, people, diagnostics = bayes.sample(marks, draws, rng)
-            report = f"\n{bayes.report(diagnostics)}"
+            report = f"\n{convergence.report(diagnostics)}"
         found["observers"] = tables.observers(marks, people, posterior)
         found["curves"], found["effects"] = tables.curves(posterior), tables.effects(posterior)
         found["comparisons"], found["ranks"] = ranks.rank(posterior, rng)
@@ -75,14 +75,17 @@ def fit_reproduction(
     )
 
 
-def _check_options(method: str, draws: int | None, seed: int) -> None:
-    if not isinstance(method, str) or method not in DRAWS:
-        raise ValueError(f"method is {method!r}. Choose from: {', '.join(DRAWS)}.")
-    if draws is not None and (not is_whole(draws) or draws < FEWEST_DRAWS):
+def _check_options(method: str, draws: int, seed: int) -> None:
+    if not isinstance(method, str) or method not in METHODS:
+        raise ValueError(f"method is {method!r}. Choose from: {', '.join(METHODS)}.")
+    if not is_whole(draws) or draws < FEWEST_DRAWS:
         raise ValueError(
             f"draws is {draws!r}. Give a whole number, {FEWEST_DRAWS} or more, or leave it out."
         )
     if not is_whole(seed) or seed < 0:
         raise ValueError(f"seed is {seed!r}. Give a whole number, 0 or more, or leave it out.")
-    if method == "bayes" and find_spec("numpyro") is None:
-        raise ImportError(NO_EXTRA)
+    if method == "bayes":
+        try:
+            import_module("corrlab.models.reproduction.bayes")
+        except ImportError as error:
+            raise ImportError(NO_EXTRA) from error

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from corrlab.models.reproduction.convergence import UNRELIABLE
 from corrlab.models.reproduction.posterior import Posterior, with_interval
 from corrlab.models.reproduction.wording import listed
 from corrlab.models.result import ESTIMATE, SIMULATED, Fit, frame
@@ -22,6 +23,8 @@ class Prediction(Fit):
     A response's `low` and `high` hold 95% of single answers, so more data would not close them.
     """
 
+    _unreliable: bool
+
     _legend = (
         "Each column is a value shown, and each number is how it would typically be redrawn. "
         "abs_error is the mean size of the miss. The ranges are in .params."
@@ -35,19 +38,23 @@ class Prediction(Fit):
         return frame(rows, ["condition", *columns, "abs_error"])
 
 
-def predict(fit: Fit, posterior: Posterior | None, values: ArrayLike) -> Prediction:
+def predict(
+    fit: Fit, posterior: Posterior | None, values: ArrayLike, unreliable: bool
+) -> Prediction:
     shown = _read(values)
     rows: list[tuple[object, ...]] = []
     summary = fit.summary
     if posterior is not None:
         rows, finding = _predict(posterior, shown)
         summary = f"{SIMULATED}\n{finding}" if fit.simulated else finding
+        summary += f"\n{UNRELIABLE}: its sampling failed the checks." * unreliable
     return Prediction(
         params=frame(rows, PARAMS),
         observers=fit.observers.iloc[:0],
         excluded=fit.excluded,
         summary=summary,
         simulated=fit.simulated,
+        _unreliable=unreliable,
     )
 
 

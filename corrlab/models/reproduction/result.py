@@ -8,6 +8,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from corrlab.models.reproduction import storage
+from corrlab.models.reproduction.convergence import faults
 from corrlab.models.reproduction.posterior import MEASURES, Posterior
 from corrlab.models.reproduction.prediction import Prediction, predict
 from corrlab.models.result import Fit
@@ -42,9 +43,13 @@ class ReproductionFit(Fit):
         ".params."
     )
 
+    @property
+    def _unreliable(self) -> bool:
+        return bool(faults(self.diagnostics))
+
     def predict(self, values: ArrayLike) -> Prediction:
         """How a chart of `values`, each from 0 to 1, would be remembered in each channel."""
-        return predict(self, self._posterior, values)
+        return predict(self, self._posterior, values, self._unreliable)
 
     def save(self, path: str | PathLike[str]) -> Path:
         """Write the fit to a .npz file that `load_fit` opens, and return its path."""

@@ -16,6 +16,7 @@ import numpy as np
 import pandas as pd
 
 from corrlab._version import __version__
+from corrlab.models.reproduction.convergence import faults
 from corrlab.models.reproduction.marks import Setting
 from corrlab.models.reproduction.posterior import Posterior
 
@@ -113,6 +114,7 @@ def _parts(header: dict[str, Any], archive: Any) -> dict[str, Any]:
         raise ValueError("a fact of the wrong type")
     if not all(set(needed.split()) <= set(parts[name]) for name, needed in TABLES.items()):
         raise ValueError("a missing column")
+    faults(parts["diagnostics"])  # Raises if one is missing.
     if header["setting"] is None:
         return parts | {"_posterior": None}
     setting, lines, df = Setting(**header["setting"]), archive["lines"], archive["df"]

@@ -4,6 +4,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from corrlab.models.reproduction import Prediction, ReproductionFit
+from corrlab.models.reproduction.convergence import UNRELIABLE
 from corrlab.plots import style
 from corrlab.plots.reproduction import measures, prediction, ranks
 
@@ -22,6 +23,17 @@ VIEWS = {
 
 def draw(fit: ReproductionFit | Prediction, ax: Axes | None, view: str | None) -> Figure:
     """A view's whole figure, or on a given `ax` its main panel."""
+    figure = _draw(fit, ax, view)
+    if fit._unreliable:
+        marked = ax or figure.axes[0]
+        box = {"facecolor": "white", "edgecolor": "#b00020"}
+        marked.text(
+            0.02, 0.04, UNRELIABLE, transform=marked.transAxes, color="#b00020", bbox=box, size=8
+        )
+    return figure
+
+
+def _draw(fit: ReproductionFit | Prediction, ax: Axes | None, view: str | None) -> Figure:
     if isinstance(fit, Prediction):
         if view is not None:
             raise ValueError(f"view is {view!r}, but a prediction has one picture. Leave view out.")
