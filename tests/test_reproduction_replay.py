@@ -51,7 +51,7 @@ def test_a_table_from_elsewhere_needs_only_the_fits_columns():
     data = redrawn(EQUAL, 1, people=2, channels=["length"], counts=[2])
     data.loc[data["trial"] == 2, "changed"] = False
     widget = replay(data, trial=2)
-    assert widget._menu.value == "2. participant p00, trial 2: length, 2 marks"
+    assert widget._menu.value == "participant p00, trial 2: length, 2 marks"
     assert texts(widget).count("moved") == 2
     assert "No mark was moved" in widget._caption.value
 

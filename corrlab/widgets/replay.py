@@ -106,17 +106,19 @@ class _Replay(ipywidgets.VBox):
 
 
 def _labels(charts: pd.DataFrame) -> list[str]:
-    """Each is numbered, since two sessions can have trials that are otherwise alike."""
+    """They are numbered only if two are otherwise alike, as trials of two sessions can be."""
     named = [
         key for key in ("participant", "attempt") if key in charts and charts[key].nunique() > 1
     ]
-    return [
-        f"{row['chart'] + 1}. "
-        + "".join(f"{key} {row[key]}, " for key in named)
+    labels = [
+        "".join(f"{key} {row[key]}, " for key in named)
         + f"trial {row['trial']:g}: {row['channel']}, {row['marks']:g} marks"
         + " (practice)" * row["is_practice"]
         for row in charts.to_dict("records")
     ]
+    if len(set(labels)) == len(labels):
+        return labels
+    return [f"{number}. {label}" for number, label in enumerate(labels, start=1)]
 
 
 def _sheet() -> Scene:

@@ -45,3 +45,22 @@ def test_each_chart_is_shown_beside_its_redrawing_and_survives_a_reload(notebook
     expect_bars(canvas, [1.0, 0.5, 0.8, 0.1])
     widget.locator("select").select_option(index=0)
     expect_bars(canvas, [0.2, 0.9, 0.4, 0.7])
+
+
+def test_an_empty_replay_fills_in_when_a_chart_is_answered(notebook):
+    book = notebook(
+        "import corrlab as cl\nfrom corrlab.widgets.replay import replay\n"
+        'session = cl.Session("me", seed=4)\nreplay(session)',
+        'cl.run(cl.Reproduction("bar", 2), session)',
+    )
+    widget = book.page.locator(".corrlab-replay")
+    expect(widget).to_contain_text("No charts to replay yet")
+    book.start()
+    assert book.next_trial()
+    for _ in range(3):
+        book.press("ArrowUp")
+    book.press("Enter")
+    expect(widget).to_contain_text("trial 1: bar, 2 marks (practice)")
+    rows = book.session().reproduction.query("trial == 1")
+    values = [*rows["reference"], *rows["response"]]
+    expect_bars(widget.locator("canvas"), [value for value in values if value > 0.06])
