@@ -11,9 +11,15 @@ from corrlab._version import __version__
 if _TYPE_CHECKING:
     from corrlab.models.bisection import fit_bisection
     from corrlab.models.discrimination import fit_discrimination
+    from corrlab.models.group import fit_group
+    from corrlab.models.recompute import recompute
     from corrlab.models.reproduction import fit_reproduction
+    from corrlab.models.rivals import compare_laws
+    from corrlab.models.theory import isofraction, theory
     from corrlab.plots.plot import plot
+    from corrlab.published import published_table
     from corrlab.sessions.session import Session
+    from corrlab.simulation.group import simulate_group
     from corrlab.simulation.observer import Observer
     from corrlab.simulation.simulate import simulate
     from corrlab.stimuli.samples import correlated
@@ -22,6 +28,7 @@ if _TYPE_CHECKING:
     from corrlab.tasks.reproduction import Reproduction
     from corrlab.tasks.staircase import Staircase
     from corrlab.widgets.answers import answers
+    from corrlab.widgets.calibrate import calibrate
     from corrlab.widgets.explorers import explore, gallery
     from corrlab.widgets.panel import run
 
@@ -34,15 +41,23 @@ _HOMES = {
     "Session": "sessions.session",
     "Staircase": "tasks.staircase",
     "answers": "widgets.answers",
+    "calibrate": "widgets.calibrate",
+    "compare_laws": "models.rivals",
     "correlated": "stimuli.samples",
     "explore": "widgets.explorers",
     "fit_bisection": "models.bisection",
     "fit_discrimination": "models.discrimination",
+    "fit_group": "models.group",
     "fit_reproduction": "models.reproduction",
     "gallery": "widgets.explorers",
+    "isofraction": "models.theory",
     "plot": "plots.plot",
+    "published_table": "published",
+    "recompute": "models.recompute",
     "run": "widgets.panel",
     "simulate": "simulation.simulate",
+    "simulate_group": "simulation.group",
+    "theory": "models.theory",
 }
 
 __all__ = [
@@ -54,15 +69,23 @@ __all__ = [
     "Staircase",
     "__version__",
     "answers",
+    "calibrate",
+    "compare_laws",
     "correlated",
     "explore",
     "fit_bisection",
     "fit_discrimination",
+    "fit_group",
     "fit_reproduction",
     "gallery",
+    "isofraction",
     "plot",
+    "published_table",
+    "recompute",
     "run",
     "simulate",
+    "simulate_group",
+    "theory",
 ]
 
 

@@ -63,6 +63,18 @@ def test_run_all_finishes_with_no_answers_given(path, tmp_path):
             assert path.with_name(link).exists()
 
 
+@pytest.mark.parametrize(
+    "page", [ROOT / "README.md", *(ROOT / "docs").glob("*.md")], ids=lambda p: p.stem
+)
+def test_the_docs_examples_run_and_their_links_lead_somewhere(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    text = page.read_text(encoding="utf-8")
+    if page.stem != "ranking":  # Its examples sample for minutes, and have tests of their own.
+        exec("\n".join(re.findall(r"```python\n(.*?)```", text, flags=re.DOTALL)), {})
+    for link in re.findall(r"\]\((?!https?:)([^)#]+)", text):
+        assert (page.parent / link).exists(), link
+
+
 def test_the_lab_never_overwrites_a_users_notebook(tmp_path, capsys):
     folder = tmp_path / "my lab"
     assert copy_notebooks(folder) == "00-start.ipynb"

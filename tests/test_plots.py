@@ -51,6 +51,39 @@ def test_a_conditions_name_stays_text(session):
     assert png(cl.plot(fit))[0].startswith(b"\x89PNG")
 
 
+@pytest.mark.parametrize(
+    ("condition", "label", "k", "b"),
+    [
+        ("scatter-25", "Rensink (2017), staircase fit", 0.30, 0.91),
+        ("rainbow", "Rensink (2022), staircase fit", 0.27, 0.85),
+        ("3A", "Rensink (2022), staircase fit", 0.39, 0.90),
+        ("dots-100", "Rensink (2014), staircase fit", 0.22, 0.91),
+        ("scatter, negative", "No published curve for scatter, negative", None, None),
+    ],
+)
+def test_each_condition_lands_on_its_own_published_line(session, condition, label, k, b):
+    fit = cl.fit_discrimination(session.discrimination.assign(condition=condition))
+    r, jnd = lines(cl.plot(fit))[label]
+    assert list(jnd) == pytest.approx(list(k * (1 / b - r)) if k else [])
+
+
+def test_a_groups_plot_follows_the_papers_conventions():
+    tasks = [cl.Discrimination(protocol="full"), cl.Bisection()]
+    group = cl.simulate_group(tasks, 3, seed=1)
+    fit = cl.fit_group(group.discrimination, group.bisection)
+    weber, fechner = cl.plot(fit).axes
+    faces = {line.get_label(): line.get_markerfacecolor() for line in weber.lines}
+    assert faces["Staircase JNDs, from above"] == "white" != faces["Staircase JNDs, from below"]
+    (bars,) = (c for c in fechner.collections if c.get_label().startswith("± 1 JND"))
+    (r, low), (_, high) = bars.get_segments()[1]
+    (k, b_disc), (b,) = (each.params["estimate"] for each in (fit.discrimination, fit.bisection))
+    ends = r + k * (1 / b_disc - r) * np.array([-1, 1])
+    assert [low, high] == pytest.approx(np.log(1 - b * ends) / np.log(1 - b))
+    assert len(cl.plot(fit, view="ranking").axes) == 2
+    with pytest.raises(ValueError, match="'ranking'"):
+        cl.plot(fit, view="ranks")
+
+
 def test_plotting_a_table_says_to_fit_it_first(session):
     with pytest.raises(TypeError, match="Fit first"):
         cl.plot(session.bisection)

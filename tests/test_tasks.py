@@ -103,6 +103,28 @@ def test_bisection_builds_on_the_persons_own_means(protocol, practice, points, e
     assert set(real.loc[real["round"] == 1, "start_r"]) <= {0.1, 0.9}
 
 
+def test_stripplots_take_the_2022_practice_and_bisection():
+    observer = cl.Observer(0.2, 0.7, 1)
+    pairs = cl.simulate(cl.Discrimination("2a"), observer).discrimination
+    assert pairs.iloc[0][["condition", "base_r", "test_r"]].tolist() == ["red-green", 0, 1]
+    rows = cl.simulate(cl.Bisection("line-length", "full"), observer).bisection
+    assert rows["practice"].sum() == 16
+    at_low = np.isclose(rows["start_r"], rows["low_r"])
+    assert (at_low | np.isclose(rows["start_r"], rows["high_r"])).all()
+    assert (at_low[1:] != at_low[:-1]).all()
+    assert 0.25 < rows["high_first"].mean() < 0.75
+
+
+@pytest.mark.parametrize("make", [cl.Discrimination, cl.Bisection])
+def test_negative_correlations_are_stored_with_their_sign_and_fitted_by_strength(make):
+    task = make(protocol="full", negative=True)
+    rows = getattr(cl.simulate(task, cl.Observer(0.15, 0.9, 1)), task.name)
+    assert (rows.filter(regex="^r$|_r$") <= 0).all().all()
+    params = getattr(cl, f"fit_{task.name}")(rows).params.iloc[-1]
+    assert params["condition"] == "scatter, negative"
+    assert params["estimate"] == pytest.approx(0.9, abs=0.08)
+
+
 def test_the_full_reproduction_protocol_is_the_papers_two_experiments():
     rows = cl.simulate(cl.Reproduction(protocol="full"), cl.Observer(0.2, 0.9, 1)).reproduction
     real = rows[~rows["practice"]]
@@ -118,6 +140,10 @@ def test_the_full_reproduction_protocol_is_the_papers_two_experiments():
     ("make", "message"),
     [
         (lambda: cl.Discrimination("scater"), "scatter"),
+        (lambda: cl.Discrimination("dots-500"), "12 to 200"),
+        (lambda: cl.Discrimination(exposure_ms=0.1), "milliseconds"),
+        (lambda: cl.explore("rainbow", ellipse=True), "scatter-25"),
+        (lambda: cl.simulate_group([]), "no tasks"),
         (lambda: cl.Bisection(protocol="long"), "short, full"),
         (lambda: cl.Reproduction(["bar", "pie"]), "luminance"),
         (lambda: cl.Reproduction(marks=[]), "one or more"),

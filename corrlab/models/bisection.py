@@ -1,6 +1,6 @@
 """Fechner's law from bisection settings, and what it means in plain words."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -8,7 +8,7 @@ from scipy.optimize import minimize_scalar
 
 from corrlab import published
 from corrlab.models import checks, laws
-from corrlab.models.intervals import across_people, t_interval
+from corrlab.models.intervals import across_people, of_means, t_interval
 from corrlab.models.result import ESTIMATE, PARAMS, UNKNOWN, Fit, frame, interval, summarise, who
 from corrlab.stimuli.samples import Floats
 
@@ -44,13 +44,14 @@ def fit_bisection(data: pd.DataFrame) -> BisectionFit:
 
     `data` has `condition`, `g` and `r`, and `participant` if there are several.
     """
-    read = checks.checked(data, "bisection", SETTINGS)
-    rows = read.rows.assign(r=read.rows["r"].abs())
+    read = read_bisection(data)
+    rows = read.rows
     params: list[tuple[object, ...]] = []
     points, curves, observers, findings = [], [], [], {}
     # The ends of the scale are given and not measured.
     for name, own in rows[~rows["g"].isin([0, 1])].groupby("condition", sort=False):
-        points += [(name, g, r) for g, r in _means(own).items()]
+        spread = of_means(own.groupby(["g", "participant"])["r"].mean(), ["g"])
+        points += [(name, *at, *ends) for at, ends in zip(_means(own).items(), spread, strict=True)]
         for person, theirs in own.groupby("participant", sort=False):
             observers.append((person, name, _b(_bend(theirs))))
         bends = _bend_with_interval(own)
@@ -60,7 +61,7 @@ def fit_bisection(data: pd.DataFrame) -> BisectionFit:
             continue
         b = [_b(bend) for bend in bends[[0, 2, 1]]]
         params.append((name, "b", *b))
-        curves += [(name, g, *(float(laws.physical(g, b=each)) for each in b)) for g in GS]
+        curves += [(name, *at) for at in zip(GS, *(laws.physical(GS, b=x) for x in b), strict=True)]
         findings[name] = _describe(name, b, who(own, read.simulated))
     return BisectionFit(
         params=frame(params, PARAMS),
@@ -68,9 +69,14 @@ def fit_bisection(data: pd.DataFrame) -> BisectionFit:
         excluded=read.excluded,
         summary=summarise(read, findings),
         simulated=read.simulated,
-        points=frame(points, ["condition", "g", "r"]),
+        points=frame(points, ["condition", "g", "r", "low", "high"]),
         curves=frame(curves, ["condition", "g", *ESTIMATE]),
     )
+
+
+def read_bisection(data: pd.DataFrame) -> checks.Checked:
+    read = checks.checked(data, "bisection", SETTINGS)
+    return replace(read, rows=read.rows.assign(r=read.rows["r"].abs()))
 
 
 def _b(bend: float) -> float:

@@ -1,6 +1,6 @@
 """Weber's law from discrimination trials or JNDs, and what it means in plain words."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -25,6 +25,7 @@ FEWEST_TRIALS = 24
 FEWEST_CELLS = 3
 RS = np.arange(51) / 50
 NO_RS = np.empty(0)
+POINTS = ["condition", "base_r", "direction", "adjusted_r", "jnd", "people", "low", "high"]
 TRIALS = {
     "condition": checks.text,
     "base_r": checks.correlation,
@@ -69,8 +70,8 @@ def fit_discrimination(data: pd.DataFrame, method: str | None = None) -> Discrim
     `direction`, `jnd`), and `participant` if there are several. `method` is "likelihood", the
     default for trials, or "staircase", the papers' method and the default for JNDs.
     """
-    checks.check_frame(data, "discrimination")
-    has_trials = "jnd" not in data or {"test_r", "correct"} <= set(data.columns)
+    read, jnds = read_discrimination(data)
+    rows, has_trials = read.rows, _has_trials(data)
     if method is None:
         method = "likelihood" if has_trials else "staircase"
     if method not in METHODS:
@@ -80,15 +81,6 @@ def fit_discrimination(data: pd.DataFrame, method: str | None = None) -> Discrim
             "The likelihood fit needs single trials, with test_r and correct, and this table has "
             'JNDs. Use method="staircase".'
         )
-    read = checks.checked(data, "discrimination", TRIALS if has_trials else JNDS)
-    # The laws depend on how strong a correlation is, and not on its sign.
-    rows = read.rows.assign(base_r=read.rows["base_r"].abs())
-    jnds = rows
-    if has_trials:
-        rows["test_r"] = rows["test_r"].abs()
-        if "jnd" in rows:
-            rows["jnd"] = JNDS["jnd"](rows["jnd"])
-        jnds = weber_staircase.run_jnds(rows)
 
     params, points, curves, observers, findings = [], [], [], [], {}
     for name, own in rows.groupby("condition", sort=False):
@@ -99,7 +91,7 @@ def fit_discrimination(data: pd.DataFrame, method: str | None = None) -> Discrim
         for how, line in fitted.lines.items():
             curves += [(name, how, r, *jnd) for r, jnd in zip(RS, line[2:], strict=True)]
         points += [(name, *cell) for cell in weber_staircase.cells(own_jnds).to_numpy()]
-        each = _each_person(own_jnds if method == "staircase" else own, method)
+        each = each_person(own_jnds if method == "staircase" else own, method)
         observers += [(p, name, *each.get(p, UNKNOWN[:2])) for p in own["participant"].unique()]
         findings[name] = fitted.refusals.get(method) or _describe(
             name, fitted, method, who(own, read.simulated), own["base_r"]
@@ -111,9 +103,29 @@ def fit_discrimination(data: pd.DataFrame, method: str | None = None) -> Discrim
         summary=summarise(read, findings),
         simulated=read.simulated,
         method=method,
-        jnds=frame(points, ["condition", "base_r", "direction", "adjusted_r", "jnd", "people"]),
+        jnds=frame(points, POINTS),
         curves=frame(curves, ["condition", "method", "r", *ESTIMATE]),
     )
+
+
+def _has_trials(data: pd.DataFrame) -> bool:
+    return "jnd" not in data or {"test_r", "correct"} <= set(data.columns)
+
+
+def read_discrimination(data: pd.DataFrame) -> tuple[checks.Checked, pd.DataFrame]:
+    """The checked rows, and a table with the JND of each run."""
+    checks.check_frame(data, "discrimination")
+    read = checks.checked(data, "discrimination", TRIALS if _has_trials(data) else JNDS)
+    # The laws depend on how strong a correlation is, and not on its sign.
+    rows = read.rows.assign(base_r=read.rows["base_r"].abs())
+    if not _has_trials(data):
+        rows = rows.drop(columns="correct", errors="ignore")
+        return replace(read, rows=rows), rows
+    rows["test_r"] = rows["test_r"].abs()
+    rows["direction"] = np.where(rows["test_r"] > rows["base_r"], "above", "below")
+    if "jnd" in rows:
+        rows["jnd"] = JNDS["jnd"](rows["jnd"])
+    return replace(read, rows=rows), weber_staircase.run_jnds(rows)
 
 
 def _fit_condition(trials: pd.DataFrame | None, jnds: pd.DataFrame) -> _Condition:
@@ -156,12 +168,12 @@ def _likelihood(trials: pd.DataFrame) -> Likelihood | str:
     if not likelihood.beats_guessing():
         return (
             f"{right} of {total} answers were right, which cannot be told apart from guessing, so "
-            "no curve is drawn. Try again, picking the plot whose dots lie closer to a line."
+            "no curve is drawn. Try again, picking the plot that is more correlated."
         )
     return likelihood
 
 
-def _each_person(rows: pd.DataFrame, method: str) -> dict[str, Floats]:
+def each_person(rows: pd.DataFrame, method: str) -> dict[str, Floats]:
     """k and b of everyone whose own JNDs or trials support them."""
     found = {}
     for person, theirs in rows.groupby("participant"):

@@ -12,10 +12,16 @@ from corrlab.stimuli.samples import Floats
 MOST_GROUPS = 30
 
 
-def t_interval(estimate: ArrayLike, error: ArrayLike, df: float) -> Floats:
+def t_interval(estimate: ArrayLike, error: ArrayLike, df: ArrayLike) -> Floats:
     """Estimate, low and high along the last axis."""
     centre, reach = np.asarray(estimate), stdtrit(df, 0.975) * np.asarray(error)
     return np.stack([centre, centre - reach, centre + reach], axis=-1)
+
+
+def of_means(values: pd.Series, keys: list[str]) -> Floats:
+    """Low and high for the mean of each group of `values`, which has one value a person."""
+    cells = values.groupby(keys).agg(["mean", "sem", "count"]).astype(float)
+    return t_interval(cells["mean"], cells["sem"], cells["count"].to_numpy() - 1)[:, 1:]
 
 
 def across_people(rows: pd.DataFrame, statistic: Callable[[pd.DataFrame], Floats]) -> Floats:

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from corrlab.models.intervals import across_people, t_interval
+from corrlab.models.intervals import across_people, of_means, t_interval
 from corrlab.stimuli.samples import Floats
 
 WINDOW = 24
@@ -16,7 +16,7 @@ def run_jnds(trials: pd.DataFrame) -> pd.DataFrame:
     """One row for each finished run: its recorded `jnd`, or the mean of its last 24 differences."""
     keys = RUN + [name for name in RUN_LABELS if name in trials]
     step = trials["test_r"] - trials["base_r"]
-    trials = trials.assign(direction=np.where(step > 0, "above", "below"), difference=step.abs())
+    trials = trials.assign(difference=step.abs())
     runs = trials[step != 0].groupby(keys, dropna=False)
     if "jnd" in trials:
         found = runs["jnd"].last()
@@ -46,7 +46,10 @@ def _cells(jnds: pd.DataFrame) -> dict[str, np.ndarray]:
 
 def cells(jnds: pd.DataFrame) -> pd.DataFrame:
     """One condition's JNDs averaged on a log scale, at the adjusted correlation r ± JND/2."""
-    return pd.DataFrame(_cells(jnds))
+    keys = ["base_r", "direction"]
+    logs = jnds.assign(jnd=np.log(jnds["jnd"].astype(float)))
+    low, high = np.exp(of_means(logs.groupby([*keys, "participant"])["jnd"].mean(), keys)).T
+    return pd.DataFrame(_cells(jnds)).sort_values(keys).assign(low=low, high=high)
 
 
 def line(jnds: pd.DataFrame, rs: Floats) -> Floats:
@@ -65,7 +68,7 @@ def fit(jnds: pd.DataFrame, rs: Floats) -> Floats:
         estimates = across_people(jnds, lambda some: line(some, rs))
         if np.isfinite(estimates).all():
             return estimates
-    points = cells(jnds)
+    points = pd.DataFrame(_cells(jnds))
     design = np.column_stack([np.ones(len(points)), points["adjusted_r"]])
     best = line(jnds, rs)
     df = len(points) - 2

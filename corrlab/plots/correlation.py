@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 
 from corrlab import published
@@ -17,66 +18,62 @@ RS = np.linspace(0, 1, 201)
 
 
 def weber(fit: DiscriminationFit, ax: Axes) -> None:
-    style.dress(
-        ax,
-        fit,
-        "Weber's law: the smallest difference seen",
-        "Correlation r (mean of the two plots)",
-        "Just noticeable difference (JND)",
-    )
+    labels = "Correlation r (mean of the two plots)", "Just noticeable difference (JND)"
+    style.dress(ax, fit, "Weber's law: the smallest difference seen", *labels)
     names = _conditions(fit)
-    tallest = 0.25
+    alone, tallest = len(names) == 1, [0.25]
     for index, name in enumerate(names):
-        prefix = f"{style.plain(name)}: " if len(names) > 1 else ""
-        curves = fit.curves[fit.curves["condition"] == name]
-        for method, curve in curves.groupby("method"):
-            chosen = method == fit.method
-            if len(names) > 1 and not chosen:
-                continue
-            colour = style.colour(index if len(names) > 1 else method == "staircase")
-            label = f"{prefix}{method.capitalize()} fit{', with 95% band' if chosen else ''}"
-            dashes = "-" if chosen else "-."
-            ax.plot(curve["r"], curve["estimate"], dashes, color=colour, lw=2, label=label)
-            tallest = max(tallest, curve["estimate"].max())
-            if chosen:
+        for method, curve in _of(fit.curves, name).groupby("method"):
+            colour = style.colour(method == "staircase" if alone else index)
+            if method == fit.method:
+                label = f"{method.capitalize()} fit, with 95% band" if alone else style.plain(name)
+                ax.plot(curve["r"], curve["estimate"], color=colour, lw=2, label=label)
                 ax.fill_between(curve["r"], curve["low"], curve["high"], fc=colour, alpha=0.15)
-        points = fit.jnds[fit.jnds["condition"] == name]
-        colour = style.colour(index if len(names) > 1 else 1)
-        for direction, runs in points.groupby("direction"):
-            ax.plot(
-                runs["adjusted_r"],
-                runs["jnd"],
-                "o",
-                color=colour,
-                markerfacecolor="white" if direction == "above" else colour,
-                markeredgewidth=1.5,
-                label=None if len(names) > 1 else f"Staircase JNDs, from {direction}",
-            )
-            tallest = max(tallest, runs["jnd"].max())
-    _published(ax, names, ", staircase fit", lambda paper: laws.jnd(RS, k=paper.k, b=paper.b_disc))
-    ax.set(xlim=(0, 1), ylim=(0, 1.45 * tallest))
+            elif alone:
+                label = f"{method.capitalize()} fit"
+                ax.plot(curve["r"], curve["estimate"], "-.", color=colour, lw=2, label=label)
+            else:
+                continue
+            tallest.append(curve["estimate"].max())
+        colour = style.colour(1 if alone else index)
+        for direction, runs in _of(fit.jnds, name).groupby("direction"):
+            ax.vlines(runs["adjusted_r"], runs["low"], runs["high"], color=colour, lw=1)
+            face = "white" if direction == "above" else colour
+            label = f"Staircase JNDs, from {direction}" if alone else ""
+            ax.plot(runs["adjusted_r"], runs["jnd"], "o", c=colour, mfc=face, mew=1.3, label=label)
+            tallest.append(runs["jnd"].max())
+    tallest += _published(
+        ax, names, ", staircase fit", lambda paper: laws.jnd(RS, k=paper.k, b=paper.b_disc)
+    )
+    ax.set(xlim=(0, 1), ylim=(0, 1.45 * max(tallest)))
     _finish(ax, fit, "upper right")
 
 
-def fechner(fit: BisectionFit, ax: Axes) -> None:
-    style.dress(
-        ax,
-        fit,
-        "Fechner's law: how strong it looks",
-        "Real correlation r",
-        "Perceived correlation g",
-    )
+def fechner(fit: BisectionFit, ax: Axes, weber: DiscriminationFit | None = None) -> None:
+    """With `weber`, each point gets a bar from g(r − JND) to g(r + JND), as in the papers."""
+    labels = "Real correlation r", "Perceived correlation g"
+    style.dress(ax, fit, "Fechner's law: how strong it looks", *labels)
     names = _conditions(fit)
+    alone = len(names) == 1
     for index, name in enumerate(names):
-        colour = style.colour(index)
-        curve = fit.curves[fit.curves["condition"] == name]
+        colour, curve, points = style.colour(index), _of(fit.curves, name), _of(fit.points, name)
         if len(curve):
-            label = style.plain(name) if len(names) > 1 else "Fit, with 95% band"
+            label = "Fit, with 95% band" if alone else style.plain(name)
             ax.plot(curve["estimate"], curve["g"], color=colour, lw=2, label=label)
             ax.fill_betweenx(curve["g"], curve["low"], curve["high"], fc=colour, alpha=0.15)
-        points = fit.points[fit.points["condition"] == name]
-        label = "" if len(names) > 1 else "Mean settings"
-        ax.plot(points["r"], points["g"], "o", color=colour, label=label)
+        ax.hlines(points["g"], points["low"], points["high"], color=colour, lw=1)
+        ax.plot(points["r"], points["g"], "o", color=colour, label="Mean settings" if alone else "")
+        line = (
+            None
+            if weber is None
+            else _of(weber.curves[weber.curves["method"] == weber.method], name)
+        )
+        if line is not None and len(line) and len(curve):
+            r, b = points["r"].to_numpy(float), _of(fit.params, name)["estimate"].iloc[0]
+            jnd = np.interp(r, line["r"], line["estimate"]).clip(min=0)
+            low, high = (laws.perceived(np.clip(r + s * jnd, 0, 1), b=b) for s in (-1, 1))
+            label = "± 1 JND (upright bars)" if alone else ""
+            ax.vlines(r, low, high, color=colour, lw=1, label=label)
     _published(ax, names, "", lambda paper: laws.perceived(RS, b=paper.b_est))
     ax.plot([0, 1], [0, 1], ":", color=style.FAINT, label="If r looked as it is")
     ax.set(xlim=(0, 1), ylim=(0, 1))
@@ -87,15 +84,27 @@ def _conditions(fit: Fit) -> list[str]:
     return list(fit.params["condition"].unique())
 
 
+def _of(table: pd.DataFrame, condition: str) -> pd.DataFrame:
+    return table[table["condition"] == condition]
+
+
 def _published(
     ax: Axes, names: list[str], note: str, curve: Callable[[published.Laws], Floats]
-) -> None:
-    for index, name in enumerate(names):
-        paper = published.laws(name)
-        if paper is not None:
-            colour = style.colour(index) if len(names) > 1 else style.PUBLISHED
-            prefix = f"{style.plain(name)}: " if len(names) > 1 else ""
-            ax.plot(RS, curve(paper), "--", color=colour, label=f"{prefix}{paper.source}{note}")
+) -> list[float]:
+    """Draw each condition's published curve, or say that it has none. Returns their heights."""
+    papers = {name: paper for name in names if (paper := published.laws(name))}
+    for name, paper in papers.items():
+        if len(names) == 1:
+            ax.plot(RS, curve(paper), "--", color=style.PUBLISHED, label=f"{paper.source}{note}")
+        else:
+            ax.plot(RS, curve(paper), "--", color=style.colour(names.index(name)), lw=1.2)
+    if papers and len(names) > 1:
+        sources = " and ".join(sorted({paper.source for paper in papers.values()}))
+        ax.plot([], [], "--", color=style.PUBLISHED, lw=1.2, label=sources)
+    if missing := [style.plain(name) for name in names if name not in papers]:
+        which = missing[0] if len(missing) == 1 else f"{len(missing)} of these"
+        ax.plot([], [], " ", label=f"No published curve for {which}")
+    return [curve(paper).max() for paper in papers.values()]
 
 
 def _finish(ax: Axes, fit: Fit, legend_at: style.Corner) -> None:

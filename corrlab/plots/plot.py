@@ -1,20 +1,26 @@
 """One call that draws any fit."""
 
-from collections.abc import Sequence
+from collections.abc import Callable
+from functools import partial
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from corrlab.models.bisection import BisectionFit
 from corrlab.models.discrimination import DiscriminationFit
+from corrlab.models.group import GroupFit
 from corrlab.models.result import Fit
-from corrlab.plots import correlation, reproduction, style
+from corrlab.models.rivals import LawComparison
+from corrlab.plots import correlation, group, reproduction, style
+
+Panel = Callable[[Axes], None]
 
 
 def plot(fit: Fit, ax: Axes | None = None, *, view: str | None = None) -> Figure:
     """Draw `fit` over the published curve, if there is one, and return the figure.
 
-    Some fits have other pictures besides their usual one, which `view` names.
+    Some fits have other pictures besides their usual one, which `view` names. Given `ax`, a
+    picture of several panels draws its main one there.
     """
     if not isinstance(fit, Fit):
         raise TypeError(
@@ -25,26 +31,45 @@ def plot(fit: Fit, ax: Axes | None = None, *, view: str | None = None) -> Figure
         raise TypeError(f"ax is {type(ax).__name__}. Give one Matplotlib Axes, or leave it out.")
     if isinstance(fit, reproduction.DRAWS):
         return reproduction.draw(fit, ax, view)
-    if view is not None:
-        raise ValueError(f"view is {view!r}, but this fit has one picture. Leave view out.")
+    views = _views(fit)
+    if view not in list(views):
+        others = ", ".join(repr(name) for name in views if name)
+        remedy = f"Choose from {others}, or leave it out" if others else "This fit has one picture"
+        raise ValueError(f"view is {view!r}. {remedy}.")
     if ax is None:
-        return figure([fit])
-    _draw(fit, ax)
+        return _side_by_side(views[view])
+    views[view][0](ax)
     return ax.figure.figure
 
 
-def figure(fits: Sequence[Fit]) -> Figure:
-    """Correlation fits side by side, or the usual picture of one reproduction fit."""
-    if isinstance(fits[0], reproduction.DRAWS):
-        return reproduction.draw(fits[0], None, None)
-    made = style.new_figure(6.2 if len(fits) == 1 else 4.5 * len(fits), 4.1)
-    for fit, ax in zip(fits, made.subplots(1, len(fits), squeeze=False)[0], strict=True):
-        _draw(fit, ax)
-    return made
+def both_laws(weber: DiscriminationFit, fechner: BisectionFit) -> Figure:
+    return _side_by_side(_laws(weber, fechner))
 
 
-def _draw(fit: Fit, ax: Axes) -> None:
+def _laws(weber: DiscriminationFit, fechner: BisectionFit) -> list[Panel]:
+    return [partial(correlation.weber, weber), partial(correlation.fechner, fechner, weber=weber)]
+
+
+def _views(fit: Fit) -> dict[str | None, list[Panel]]:
     if isinstance(fit, DiscriminationFit):
-        correlation.weber(fit, ax)
-    elif isinstance(fit, BisectionFit):
-        correlation.fechner(fit, ax)
+        return {None: [partial(correlation.weber, fit)]}
+    if isinstance(fit, BisectionFit):
+        return {None: [partial(correlation.fechner, fit)]}
+    if isinstance(fit, LawComparison):
+        return {None: [partial(group.rivals, fit)]}
+    assert isinstance(fit, GroupFit)
+    laws = _laws(fit.discrimination, fit.bisection)
+    done = [len(fit.discrimination.params), len(fit.bisection.params)]
+    return {
+        None: [panel for panel, rows in zip(laws, done, strict=True) if rows] or laws[:1],
+        "weber": laws[:1],
+        "fechner": laws[1:],
+        "ranking": [partial(group.ranking, fit, name) for name in group.MEASURES],
+    }
+
+
+def _side_by_side(panels: list[Panel]) -> Figure:
+    made = style.new_figure(6.2 if len(panels) == 1 else 4.6 * len(panels), 4.1)
+    for panel, ax in zip(panels, made.subplots(1, len(panels), squeeze=False)[0], strict=True):
+        panel(ax)
+    return made

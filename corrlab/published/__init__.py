@@ -6,13 +6,39 @@ from pathlib import Path
 
 import pandas as pd
 
-RENSINK_2017 = "Rensink (2017)"
 MCCOLEMAN_2021 = "McColeman et al. (2021)"
+TABLES = {
+    "laws": "k and both values of b for every condition, with intervals",
+    "jnds": "Mean JNDs for the twelve stripplots",
+    "bisections": "Mean bisection settings for the twelve stripplots",
+    "fewer-points": "k and b for scatterplots, from fewer base correlations or halvings",
+    "rival-laws-2017": "RMSE of twelve laws of perceived correlation, for scatterplots",
+    "rival-laws-2022": "RMSE and AIC of eight laws of perceived correlation, for stripplots",
+    "threshold": "The threshold constant of each carrier",
+    "levels": "Residual noise, efficiency and perceptual levels of each carrier",
+}
+
+
+def published_table(name: str | None = None) -> pd.DataFrame:
+    """A table from the papers, as printed, with its `source`. With no name, the list of tables."""
+    if name is None:
+        return pd.DataFrame({"name": list(TABLES), "contents": list(TABLES.values())})
+    if not isinstance(name, str) or name not in TABLES:
+        raise ValueError(f"There is no table {name!r}. Choose from: {', '.join(TABLES)}.")
+    labels = dict.fromkeys(["experiment", "model", "points"], str)
+    return pd.read_csv(Path(__file__).with_name(f"{name}.csv"), dtype=labels)
+
+
+@cache
+def stripplot_codes() -> dict[str, str]:
+    """The display behind each of Rensink 2022's labels, from "1A" to "4B"."""
+    table = published_table("bisections")
+    return dict(zip(table["experiment"], table["condition"], strict=True))
 
 
 @dataclass(frozen=True)
 class Laws:
-    """Published parameters of the two laws: means of individual observers' fits."""
+    """Published parameters of the two laws."""
 
     k: float
     b_disc: float
@@ -22,9 +48,10 @@ class Laws:
 
 @cache
 def laws(condition: str) -> Laws | None:
-    """What was published for `condition`, or None if nothing was."""
-    table = pd.read_csv(Path(__file__).with_name("rensink-2017.csv"))
-    found = table[table["condition"] == condition].set_index("parameter")["estimate"]
+    """What was published for `condition`, or None. Of two reports, the fuller is listed first."""
+    table = published_table("laws").dropna(subset="b_est")
+    found = table[table["condition"] == stripplot_codes().get(condition, condition)]
     if found.empty:
         return None
-    return Laws(float(found["k"]), float(found["b_disc"]), float(found["b_est"]), RENSINK_2017)
+    row = found.iloc[0]
+    return Laws(float(row["k"]), float(row["b_disc"]), float(row["b_est"]), row["source"])

@@ -23,6 +23,7 @@ LOCK_SECONDS = 10
 FIELDS: dict[str, dict[str, type]] = {
     "session": {"participant": str, "session": str, "seed": int},
     "attempt": {"attempt": int, "task": str, "settings": dict, "seed": int, "order": int},
+    "calibration": {"px_per_mm": float, "distance_cm": float, "pixel_ratio": float, "screen": list},
     "shown": {"attempt": int, "trial": int},
     "trial": {"attempt": int, "trial": int, "rows": list, "measured": dict},
 }

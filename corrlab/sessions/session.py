@@ -11,6 +11,7 @@ import pandas as pd
 
 from corrlab._numbers import is_whole
 from corrlab._version import __version__
+from corrlab.sessions.calibration import Calibration
 from corrlab.sessions.export import to_csv
 from corrlab.sessions.journal import FORMAT, VERSION, Journal, JournalError, Record, file_name
 from corrlab.sessions.tables import TASKS, table
@@ -76,6 +77,12 @@ class Session:
     def reproduction(self) -> pd.DataFrame:
         """One row for each mark."""
         return self._table("reproduction")
+
+    @property
+    def calibration(self) -> Calibration | None:
+        """The latest measurements of the screen, from `calibrate`."""
+        self._journal.refresh()
+        return Calibration.latest(self._journal.records)
 
     def export(self, path: str | PathLike[str]) -> Path:
         """Write every answer to one CSV file, and return its path."""

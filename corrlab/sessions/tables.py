@@ -24,6 +24,7 @@ TRAILING = {
     "input": "str",
     "pixel_ratio": "float64",
     "scale": "float64",
+    "true_size": "float64",
     "time": "str",
     "task": "str",
     "settings": "str",

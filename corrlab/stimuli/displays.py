@@ -1,50 +1,28 @@
-"""Ways to show a correlation. Each draws x and y, both in [0, 1], with ipycanvas's calls."""
+"""Every display, by name."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+import re
+from dataclasses import replace
+from difflib import get_close_matches
 
-import numpy as np
+from corrlab import published
+from corrlab.stimuli.display import Display
+from corrlab.stimuli.scatterplots import DOTS, SCATTERPLOTS
+from corrlab.stimuli.stripplots import STRIPPLOTS
 
-from corrlab.stimuli.samples import Floats, correlated
-from corrlab.stimuli.scene import Scene
-
-DEGREE = 40.0  # Design pixels in one degree of visual angle.
-PLOT = 6.3 * DEGREE
-DOT_RADIUS = DEGREE * 4 / 60 / 2
-AXIS_WIDTH = 1.0
-
-
-def scatter(canvas: Scene, x: Floats, y: Floats) -> None:
-    """Rensink 2017's basic condition: dots of 4 arc minutes between two bare axes."""
-    width, height = canvas.width, canvas.height
-    canvas.fill_style = "#a0a0a0"
-    canvas.fill_rects(0, [0, height - AXIS_WIDTH], [AXIS_WIDTH, width], [height, AXIS_WIDTH])
-    canvas.fill_style = "#000000"
-    canvas.fill_circles(x * width, (1 - y) * height, DOT_RADIUS)
+DISPLAYS = SCATTERPLOTS | STRIPPLOTS
+DOT_COUNTS = range(12, 201)
 
 
-@dataclass(frozen=True)
-class Display:
-    """A drawing function, with the size and the sample that it is used with."""
-
-    name: str
-    draw: Callable[[Scene, Floats, Floats], None]
-    width: float = PLOT
-    height: float = PLOT
-    points: int = 100
-
-    def scene(self, r: float, rng: np.random.Generator) -> Scene:
-        """A fresh sample at correlation `r`, drawn."""
-        scene = Scene(self.width, self.height)
-        x, y = correlated(r, self.points, rng=rng).T
-        self.draw(scene, x, y)
-        return scene
-
-
-DISPLAYS = {"scatter": Display("scatter", scatter)}
-
-
-def find_display(name: str) -> Display:
-    if not isinstance(name, str) or name not in DISPLAYS:
-        raise ValueError(f"There is no display {name!r}. Choose from: {', '.join(DISPLAYS)}.")
-    return DISPLAYS[name]
+def find_display(name: str) -> tuple[str, Display]:
+    """The display's standard name, and the display. Rensink 2022's "1A" to "4B" work too."""
+    if isinstance(name, str):
+        standard = name if name in DISPLAYS else published.stripplot_codes().get(name.upper(), name)
+        if standard in DISPLAYS:
+            return standard, DISPLAYS[standard]
+        if count := re.fullmatch(r"dots-([0-9]{1,9})", name):
+            if int(count[1]) not in DOT_COUNTS:
+                raise ValueError(f"There is no display {name!r}. Ask for 12 to 200 dots.")
+            return f"dots-{int(count[1])}", replace(DOTS, points=int(count[1]))
+    near = get_close_matches(str(name), DISPLAYS, 1)
+    hint = f"Did you mean {near[0]!r}? " if near else ""
+    raise ValueError(f"There is no display {name!r}. {hint}Choose from: {', '.join(DISPLAYS)}.")

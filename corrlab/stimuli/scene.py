@@ -42,6 +42,15 @@ class Scene:
     def fill_circles(self, x: ArrayLike, y: ArrayLike, radius: ArrayLike) -> None:
         self._record("fill_circles", _columns(x=x, y=y, radius=radius), "fill_style")
 
+    def stroke_circles(self, x: ArrayLike, y: ArrayLike, radius: ArrayLike) -> None:
+        self._record("stroke_circles", _columns(x=x, y=y, radius=radius), *_STROKE)
+
+    def fill_styled_circles(
+        self, x: ArrayLike, y: ArrayLike, radius: ArrayLike, color: ArrayLike, alpha: ArrayLike = 1
+    ) -> None:
+        columns = _columns(x=x, y=y, radius=radius, alpha=alpha)
+        self._record("fill_styled_circles", _with_colours(columns, color))
+
     def fill_rects(self, x: ArrayLike, y: ArrayLike, width: ArrayLike, height: ArrayLike) -> None:
         self._record("fill_rects", _columns(x=x, y=y, width=width, height=height), "fill_style")
 
@@ -54,8 +63,8 @@ class Scene:
         color: ArrayLike,
         alpha: ArrayLike = 1,
     ) -> None:
-        *box, opacity = _columns(x=x, y=y, width=width, height=height, alpha=alpha)
-        self._record("fill_styled_rects", [*box, _colours(color, [*box, opacity]), opacity])
+        columns = _columns(x=x, y=y, width=width, height=height, alpha=alpha)
+        self._record("fill_styled_rects", _with_colours(columns, color))
 
     def stroke_lines(self, points: ArrayLike) -> None:
         """One path through `points`, an (n, 2) array."""
@@ -118,14 +127,15 @@ def _columns(**named: ArrayLike) -> list[Floats]:
     return list(arrays.values())
 
 
-def _colours(color: ArrayLike, columns: list[Floats]) -> Floats:
+def _with_colours(columns: list[Floats], color: ArrayLike) -> list[Floats]:
+    """The colours go before the last column, which is the opacity."""
     array = _numbers("color", color)
     marks = np.broadcast(*columns).size
     if array.shape != (marks, 3):
         raise ValueError(
             f"color has shape {array.shape}. Give red, green and blue for each mark: {(marks, 3)}."
         )
-    return array
+    return [*columns[:-1], array, columns[-1]]
 
 
 def _points(points: ArrayLike, ndim: int) -> Floats:

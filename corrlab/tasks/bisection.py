@@ -1,35 +1,35 @@
 """Set a plot halfway between two others. (Rensink 2017, Procedure - Magnitude Estimation)"""
 
 from dataclasses import dataclass
+from itertools import count, cycle, islice
 from statistics import fmean
 from typing import Any, ClassVar
 
 import numpy as np
 
 from corrlab._numbers import is_number
-from corrlab.stimuli.displays import Display, find_display
 from corrlab.stimuli.scene import Scene
-from corrlab.tasks import layout
-from corrlab.tasks.procedure import Row, Script, Task, Trial, latin_order
+from corrlab.tasks.condition import Condition
+from corrlab.tasks.correlation import CorrelationTask, CorrelationTrial
+from corrlab.tasks.procedure import Row, Script, latin_order
 from corrlab.tasks.screens import Ladder, Notice, Screen
 
 ROUNDS = {"short": 2, "full": 3}
 SETTINGS_A_POINT = {"short": 2, "full": 4}
-# The paper gives seven practice trials but not their references.
-PRACTICE = {
-    "short": [(0.1, 0.95)],
-    "full": [(0.1, 0.95), (0.0, 0.8), (0.5, 1.0), (0.2, 0.9), (0.7, 0.95), (0.0, 0.6), (0.3, 1.0)],
-}
+# The papers give the number of practice trials, for scatterplots and stripplots, but no references.
+PRACTICE_TRIALS = {"short": (1, 2), "full": (7, 16)}
+PRACTICE = [(0.1, 0.95), (0.0, 0.8), (0.5, 1.0), (0.2, 0.9), (0.7, 0.95), (0.0, 0.6), (0.3, 1.0)]
 START_OFFSET = 0.1
 RUNGS = 100
 LARGEST_STEP = RUNGS // 10
 REFRESH_MS = 1000
 
 
-class Bisection(Task):
+class Bisection(CorrelationTask):
     """Measure how strong correlations look, by halving the scale from r = 0 to r = 1.
 
     The "short" protocol finds 3 points with 2 settings each, and the "full" one 7 with 4 each.
+    `negative` shows falling trends.
     """
 
     name = "bisection"
@@ -44,26 +44,33 @@ class Bisection(Task):
         "r": "float64",
         "presses": "float64",
         "repeats": "float64",
+        "high_first": "bool",
+        "greys_seen": "bool",
     }
 
-    def __init__(self, display: str = "scatter", protocol: str = "short") -> None:
-        super().__init__(protocol)
-        self._display = find_display(display)
-        self.display = display
-
-    def _settings(self) -> dict[str, Any]:
-        return {"display": self.display, "protocol": self.protocol}
+    def __init__(
+        self, display: str = "scatter", protocol: str = "short", *, negative: bool = False
+    ) -> None:
+        super().__init__(Condition(display, negative), protocol)
 
     def _script(self, rng: np.random.Generator, order: int) -> Script:
-        practice = PRACTICE[self.protocol]
+        shared = yield from self._check_greys()
+        stacked, turns = self._condition.display.stacked, count(order)
+
+        def arranged() -> dict[str, Any]:
+            """Rensink 2022 alternates the start and shuffles the references. 2017 does neither."""
+            coin = rng.random() < 0.5
+            start_low = next(turns) % 2 == 0 if stacked else coin
+            return shared | {"start_low": start_low, "high_first": stacked and coin}
+
+        practice = list(islice(cycle(PRACTICE), PRACTICE_TRIALS[self.protocol][stacked]))
         for number, (low_r, high_r) in enumerate(practice, 1):
             yield Halving(
-                display=self._display,
+                **arranged(),
                 round=0,
                 g=None,
                 low_r=low_r,
                 high_r=high_r,
-                start_low=rng.random() < 0.5,
                 status=f"Practice {number} of {len(practice)}",
                 progress=0,
                 practice=True,
@@ -80,12 +87,11 @@ class Bisection(Task):
                 settings = []
                 for _ in range(repeats):
                     setting = yield Halving(
-                        display=self._display,
+                        **arranged(),
                         round=round_,
                         g=g,
                         low_r=r_at[g - reach],
                         high_r=r_at[g + reach],
-                        start_low=rng.random() < 0.5,
                         status=f"Setting {answered + 1} of {total}",
                         progress=answered / total,
                     )
@@ -95,24 +101,25 @@ class Bisection(Task):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Halving(Trial):
+class Halving(CorrelationTrial):
     """A test plot between two references. The answer is the r at which it looks halfway."""
 
-    display: Display
     round: int
     g: float | None
     low_r: float
     high_r: float
     start_low: bool
+    high_first: bool
 
     def _rung(self, number: int) -> float:
         return round(self.low_r + (self.high_r - self.low_r) * number / RUNGS, 10)
 
     @property
     def _start(self) -> int:
-        """0.1 inside a reference, but never over a third of the way, which would be a hint."""
+        """A stripplot starts on a reference. A scatterplot starts 0.1 inside one, but never over a
+        third of the way, which would be a hint."""
         gap = max(self.high_r - self.low_r, 3 * START_OFFSET)
-        inside = round(RUNGS * START_OFFSET / gap)
+        inside = 0 if self.condition.display.stacked else round(RUNGS * START_OFFSET / gap)
         return inside if self.start_low else RUNGS - inside
 
     def ask(self, observer: Any) -> Any:
@@ -124,51 +131,57 @@ class Halving(Trial):
         return min(max(float(answer), self.low_r), self.high_r)
 
     def rows(self, answer: float | None) -> list[Row]:
-        return [
-            {
-                "condition": self.display.name,
-                "round": self.round,
-                "g": self.g,
-                "low_r": self.low_r,
-                "high_r": self.high_r,
-                "start_r": self._rung(self._start),
-                "r": answer,
-            }
-        ]
+        signed = self.condition.signed
+        return self._row(
+            round=self.round,
+            g=self.g,
+            low_r=signed(self.low_r),
+            high_r=signed(self.high_r),
+            start_r=signed(self._rung(self._start)),
+            r=None if answer is None else signed(answer),
+            high_first=self.high_first,
+        )
 
     def screen(self, seed: int) -> Screen:
-        values = [self._rung(number) for number in range(RUNGS + 1)]
+        # The rungs run from the first reference, on the left or at the top, to the last.
+        values = [self._rung(number) for number in range(RUNGS + 1)][
+            :: -1 if self.high_first else 1
+        ]
         piles: list[list[float | None]] = [[None, r, None] for r in values]
-        piles += [[self.low_r, None, None], [None, None, self.high_r]]
+        piles += [[values[0], None, None], [None, None, values[-1]]]
 
         def picture(pile: int, n: int) -> Scene:
-            return layout.plots(self.display, piles[pile], np.random.default_rng([seed, pile, n]))
+            return self.condition.plots(piles[pile], np.random.default_rng([seed, pile, n]))
 
+        buttons = {"ArrowLeft": "← Less correlated", "ArrowRight": "More correlated →"}
+        if self.condition.display.stacked:
+            buttons = {"ArrowUp": "↑ More like the top", "ArrowDown": "↓ More like the bottom"}
         ladder = Ladder(
-            scene=layout.blank(),
+            scene=self.condition.blank(3),
             values=values,
-            start=self._start,
+            start=RUNGS - self._start if self.high_first else self._start,
             steps=np.random.default_rng(seed).integers(1, LARGEST_STEP + 1, 200).tolist(),
             fixed=2,
             picture=picture,
             refresh_ms=REFRESH_MS,
-            labels=("← Less correlated", "More correlated →"),
+            buttons=buttons,
         )
-        return Screen(self._notice(), "Make the middle plot look halfway between.", ladder)
+        prompt = "Make the middle plot look halfway between."
+        return Screen(self._notice(), prompt, ladder, preface=self._preface(), in_degrees=True)
 
     def _notice(self) -> Notice:
-        picture = layout.example(
-            self.display,
-            [(0.1, "less correlated"), (0.25, "you adjust this one"), (0.95, "more correlated")],
+        picture = self.condition.example(
+            [(0.1, "less correlated"), (0.25, "you adjust this one"), (0.95, "more correlated")]
         )
+        keys = "↑ and ↓" if self.condition.display.stacked else "← and →"
         how = (
-            "Tap ← and → until the middle plot's correlation looks halfway between the other two, "
+            f"Tap {keys} until the middle plot's correlation looks halfway between the other two, "
             "then press Enter."
         )
         if self.practice:
             paragraphs = [
-                f"The closer the dots lie to a straight line, the more correlated they are. {how}",
-                "The dots keep changing, so go by the overall look. Practice comes first.",
+                f"{self.condition.cue} {how}",
+                "The plots keep changing, so go by the overall look. Practice comes first.",
             ]
             return Notice("practice", "Find the halfway point", paragraphs, picture)
         if self.round == 1:

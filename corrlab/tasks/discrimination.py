@@ -6,9 +6,10 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from corrlab.stimuli.displays import Display, find_display
-from corrlab.tasks import layout
-from corrlab.tasks.procedure import Row, Script, Task, Trial, latin_order
+from corrlab.stimuli.scene import Scene
+from corrlab.tasks.condition import Condition
+from corrlab.tasks.correlation import CorrelationTask, CorrelationTrial
+from corrlab.tasks.procedure import Row, Script, latin_order
 from corrlab.tasks.screens import Choice, Frame, Notice, Option, Screen
 from corrlab.tasks.staircase import Staircase
 
@@ -27,16 +28,34 @@ PRACTICE = [
     (0.6, 0.9),
     (0.2, 0.7),
 ]
+# Rensink 2022 starts its practice with r = 0 against r = 1.
+STRIP_PRACTICE = [(0.0, 1.0), (0.0, 1.0), (0.1, 0.95), (0.2, 0.95), *PRACTICE[:4]]
 PRACTICE_SETS = 4
 PASS_MARK = 0.75
 FEEDBACK_MS = 1000
+# Rensink 2014 gives neither of these.
+FIXATION_MS = 500
+MASK_MS = 200
 TYPICAL_RUN = 40
+KEYS = {
+    "row": {"ArrowLeft": "← Left", "ArrowRight": "Right →"},
+    "stack": {"ArrowUp": "↑ Top", "ArrowDown": "↓ Bottom"},
+    "sequence": {"ArrowLeft": "← First", "ArrowRight": "Second →"},
+}
+HOW = {
+    "row": "Pick the more correlated plot with the ← or → key, or click it.",
+    "stack": "Pick the more correlated strip with the ↑ or ↓ key, or click it.",
+    "sequence": "One plot flashes up and is covered by a jumble. Then a second appears. "
+    "Press ← if the first was more correlated, and → if the second is.",
+}
 
 
-class Discrimination(Task):
+class Discrimination(CorrelationTask):
     """Measure the just noticeable difference in correlation with staircases.
 
     The "short" protocol has 3 runs of 24 to 52 trials, and the "full" one the paper's 17.
+    `negative` shows falling trends. With `exposure_ms`, the first plot is shown for that long and
+    masked, and the second follows (Rensink 2014, section 3.4).
     """
 
     name = "discrimination"
@@ -52,24 +71,28 @@ class Discrimination(Task):
         "choice": "int64",
         "correct": "bool",
         "jnd": "float64",
+        "greys_seen": "bool",
     }
 
-    def __init__(self, display: str = "scatter", protocol: str = "short") -> None:
-        super().__init__(protocol)
-        self._display = find_display(display)
-        self.display = display
-
-    def _settings(self) -> dict[str, Any]:
-        return {"display": self.display, "protocol": self.protocol}
+    def __init__(
+        self,
+        display: str = "scatter",
+        protocol: str = "short",
+        *,
+        negative: bool = False,
+        exposure_ms: float | None = None,
+    ) -> None:
+        super().__init__(Condition(display, negative, exposure_ms), protocol)
 
     def _script(self, rng: np.random.Generator, order: int) -> Script:
-        yield from self._practice(rng)
+        shared = yield from self._check_greys()
+        yield from self._practice(rng, shared)
         runs = latin_order(RUNS[self.protocol], order)
         for run, (base_r, direction) in enumerate(runs, 1):
             staircase, answered = Staircase(base_r, direction), 0
             while not staircase.done:
                 pair = Pair(
-                    display=self._display,
+                    **shared,
                     run=run,
                     base_r=base_r,
                     test_r=staircase.test_r,
@@ -81,22 +104,23 @@ class Discrimination(Task):
                 staircase.update((yield pair) == pair.right_answer)
                 answered += 1
 
-    def _practice(self, rng: np.random.Generator) -> Script:
+    def _practice(self, rng: np.random.Generator, shared: dict[str, Any]) -> Script:
+        pairs = STRIP_PRACTICE if self._condition.display.stacked else PRACTICE
         for _ in range(PRACTICE_SETS):
             right = 0
-            for number, (base_r, test_r) in enumerate(PRACTICE, 1):
+            for number, (base_r, test_r) in enumerate(pairs, 1):
                 pair = Pair(
-                    display=self._display,
+                    **shared,
                     run=0,
                     base_r=base_r,
                     test_r=test_r,
                     test_first=rng.random() < 0.5,
-                    status=f"Practice {number} of {len(PRACTICE)}",
+                    status=f"Practice {number} of {len(pairs)}",
                     progress=0,
                     practice=True,
                 )
                 right += (yield pair) == pair.right_answer
-            if right >= PASS_MARK * len(PRACTICE):
+            if right >= PASS_MARK * len(pairs):
                 return
 
 
@@ -106,10 +130,9 @@ def _share_of_run(answered: int) -> float:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Pair(Trial):
-    """Two plots side by side. The answer is 0 for the first and 1 for the second."""
+class Pair(CorrelationTrial):
+    """Two plots. The answer is 0 for the first and 1 for the second."""
 
-    display: Display
     run: int
     base_r: float
     test_r: float
@@ -123,7 +146,7 @@ class Pair(Trial):
     @property
     def right_answer(self) -> int:
         first, second = self.shown
-        return int(abs(second) > abs(first))
+        return int(second > first)
 
     def ask(self, observer: Any) -> Any:
         return observer.discriminate(*self.shown)
@@ -137,20 +160,18 @@ class Pair(Trial):
 
     def rows(self, answer: int | None) -> list[Row]:
         correct = None if answer is None else answer == self.right_answer
-        return [
-            {
-                "condition": self.display.name,
-                "run": self.run,
-                "base_r": self.base_r,
-                "direction": "above" if abs(self.test_r) > abs(self.base_r) else "below",
-                "test_r": self.test_r,
-                "first_r": self.shown[0],
-                "second_r": self.shown[1],
-                "choice": answer,
-                "correct": correct,
-                "jnd": self._jnd_after(correct),
-            }
-        ]
+        signed = self.condition.signed
+        return self._row(
+            run=self.run,
+            base_r=signed(self.base_r),
+            direction="above" if self.test_r > self.base_r else "below",
+            test_r=signed(self.test_r),
+            first_r=signed(self.shown[0]),
+            second_r=signed(self.shown[1]),
+            choice=answer,
+            correct=correct,
+            jnd=self._jnd_after(correct),
+        )
 
     def _jnd_after(self, correct: bool | None) -> float | None:
         """The run's result, if this answer ends it."""
@@ -161,20 +182,40 @@ class Pair(Trial):
         return ahead.jnd
 
     def screen(self, seed: int) -> Screen:
-        options = [
-            Option(key, label, layout.box(self.display, i, 2), _feedback(i == self.right_answer))
-            for i, (key, label) in enumerate([("ArrowLeft", "← Left"), ("ArrowRight", "Right →")])
-        ]
-        scene = layout.plots(self.display, self.shown, np.random.default_rng(seed))
-        return Screen(self._notice(), "Which plot is more correlated?", Choice(scene, options))
+        condition, rng = self.condition, np.random.default_rng(seed)
+        frames = []
+        if condition.exposure_ms is None:
+            places, layout = 2, "stack" if condition.display.stacked else "row"
+            scene = condition.plots(self.shown, rng)
+        else:
+            places, layout = 1, "sequence"
+            first, scene = (condition.plots([r], rng) for r in self.shown)
+            frames = [
+                Frame(_sign(condition.blank(1), "#808080", size=8, plus=True), FIXATION_MS),
+                Frame(first, condition.exposure_ms, stimulus=True),
+                Frame(condition.mask(rng), MASK_MS),
+            ]
+        options = []
+        for index, (key, label) in enumerate(KEYS[layout].items()):
+            right = index == self.right_answer
+            sign = _sign(condition.blank(places), "#009e73" if right else "#d55e00", 24, right)
+            box = condition.box(index, 2) if places == 2 else None
+            options.append(Option(key, label, box, Frame(sign, FEEDBACK_MS)))
+        return Screen(
+            self._notice(HOW[layout]),
+            "Which plot is more correlated?",
+            Choice(scene, options),
+            frames,
+            preface=self._preface(),
+            in_degrees=True,
+        )
 
-    def _notice(self) -> Notice:
-        picture = layout.example(self.display, [(0.3, "less correlated"), (0.9, "more correlated")])
-        how = "Pick the more correlated plot with the ← or → key, or click it."
+    def _notice(self, how: str) -> Notice:
+        picture = self.condition.example([(0.3, "less correlated"), (0.9, "more correlated")])
         if self.practice:
             paragraphs = [
-                f"The closer the dots lie to a straight line, the more correlated they are. {how}",
-                "A green + means right and a red − means wrong. First come a few easy ones.",
+                f"{self.condition.cue} {how}",
+                "A + means right and a − means wrong. First come a few easy ones.",
             ]
             return Notice("practice", "Which plot is more correlated?", paragraphs, picture)
         paragraphs = [
@@ -184,11 +225,10 @@ class Pair(Trial):
         return Notice(f"run {self.run}", self.status, paragraphs, picture)
 
 
-def _feedback(right: bool) -> Frame:
-    scene = layout.blank()
-    x, y = scene.width / 2, scene.height / 2
-    scene.fill_style = "#00795c" if right else "#c43c00"
-    scene.fill_rects(x - 24, y - 5, 48, 10)
-    if right:
-        scene.fill_rects(x - 5, y - 24, 10, 48)
-    return Frame(scene, FEEDBACK_MS)
+def _sign(scene: Scene, colour: str, size: float, plus: bool) -> Scene:
+    x, y, half = scene.width / 2, scene.height / 2, size / 5
+    scene.fill_style = colour
+    scene.fill_rects(x - size, y - half, 2 * size, 2 * half)
+    if plus:
+        scene.fill_rects(x - half, y - size, 2 * half, 2 * size)
+    return scene

@@ -115,9 +115,9 @@ def derive_seed(*parts: object) -> int:
 def latin_order(items: Sequence[Item], row: int) -> list[Item]:
     """One row of a Latin square in which each item follows every other equally often.
 
-    An odd number of items needs each row backwards too, so its square has twice the rows.
+    An odd number of items needs the square's mirror image too, which the next n rows give.
     """
     n = len(items)
     zigzag = [(i + 1) // 2 if i % 2 else -(i // 2) for i in range(n)]
-    ordered = [items[(row + offset) % n] for offset in zigzag]
-    return ordered[::-1] if n % 2 and (row // n) % 2 else ordered
+    sign = -1 if n % 2 and (row // n) % 2 else 1
+    return [items[(row + sign * offset) % n] for offset in zigzag]

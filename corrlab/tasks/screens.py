@@ -9,7 +9,7 @@ from corrlab.stimuli.scene import Scene
 
 @dataclass(frozen=True)
 class Notice:
-    """A page of instructions. The stage shows it whenever `key` changes, and on resuming."""
+    """A page of instructions. The stage shows each `key` once, and again on resuming."""
 
     key: str
     title: str
@@ -32,7 +32,7 @@ class Option:
 
     key: str
     label: str
-    box: tuple[float, float, float, float]
+    box: tuple[float, float, float, float] | None
     feedback: Frame
 
 
@@ -60,7 +60,7 @@ class Ladder:
     fixed: int
     picture: Callable[[int, int], Scene]
     refresh_ms: float
-    labels: tuple[str, str]
+    buttons: dict[str, str]  # The label of each key, the one that steps down the rungs first.
 
 
 @dataclass(frozen=True)
@@ -80,9 +80,15 @@ class Drag:
 
 @dataclass(frozen=True)
 class Screen:
-    """One trial. With `frames` it is timed, and an interruption spoils it."""
+    """One trial. With `frames` it is timed, and an interruption spoils it.
+
+    A `preface` is a page that comes before the instructions. With `in_degrees`, the scenes have the
+    papers' sizes, which a calibrated stage keeps.
+    """
 
     notice: Notice
     prompt: str
     response: Choice | Ladder | Drag
     frames: Sequence[Frame] = ()
+    preface: Notice | None = None
+    in_degrees: bool = False

@@ -22,7 +22,7 @@ def answers(session: Session, task: str) -> ipywidgets.Widget:
         if len(table):
             flags = [flag for flag in ("simulated", "interrupted") if table[flag].any()]
             shown = table[["trial", "practice", *flags, *TASKS[task]._columns, "rt_ms"]]
-            latest = shown.tail(LAST_ROWS).round(3).round({"rt_ms": 0})
+            latest = shown.tail(LAST_ROWS).dropna(axis=1, how="all").round(3).round({"rt_ms": 0})
             html = paragraphs(f"The last {len(latest)} of {len(table)} rows in session.{task}:")
             html += latest.to_html(index=False, border=0, na_rep="")
         widget.value = f'<div class="corrlab-answers jp-RenderedHTMLCommon">{html}</div>'

@@ -16,17 +16,16 @@ class SceneCanvas(ipycanvas.Canvas):
 
     def __init__(self, scene: Scene, zoom: float = 1) -> None:
         self._zoom = zoom * OVERSAMPLE
-        super().__init__(
-            width=round(scene.width * self._zoom),
-            height=round(scene.height * self._zoom),
-            layout={"width": f"{scene.width * zoom:g}px", "max_width": "100%", "height": "auto"},
-        )
+        super().__init__(layout={"max_width": "100%", "height": "auto"})
         self.on_client_ready(lambda: self.show(self._scene))
         self.show(scene)
 
     def show(self, scene: Scene) -> None:
-        self._scene = scene
         with _ONE_AT_A_TIME, ipycanvas.hold_canvas():
+            self._scene = scene
+            self.width = round(scene.width * self._zoom)
+            self.height = round(scene.height * self._zoom)
+            self.layout.width = f"{self.width / OVERSAMPLE:g}px"
             # After a reload the page no longer knows which canvas is current, and ipycanvas would
             # not tell it again. It has no public way to make it do so.
             self._canvas_manager._current_canvas = None

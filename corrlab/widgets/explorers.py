@@ -3,27 +3,47 @@
 import ipywidgets
 import numpy as np
 
+from corrlab.models.theory import isofraction
 from corrlab.stimuli import channels
-from corrlab.stimuli.displays import find_display
+from corrlab.stimuli.display import DEGREE, Display
+from corrlab.stimuli.displays import DISPLAYS, find_display
+from corrlab.stimuli.samples import MEAN, SD, correlated
 from corrlab.stimuli.scene import Scene
 from corrlab.widgets.canvas import SceneCanvas
 
 MARGIN = 12
+WIDE = {"description_width": "initial"}
+# The ellipse describes a gaussian cloud of dots. Each has its SD along x.
+ELLIPSE_DISPLAYS = {"scatter": SD, "scatter-25": SD, "scatter-compressed": SD / 2}
 
 
-def explore(display: str = "scatter") -> ipywidgets.Widget:
-    """Drag a slider and see the correlation."""
-    chosen = find_display(display)
-    slider = ipywidgets.FloatSlider(0.5, min=-1, max=1, step=0.01, description="Correlation r")
-    slider.style.description_width = "initial"
-    button = ipywidgets.Button(description="New dots")
+def explore(display: str = "scatter", *, ellipse: bool = False) -> ipywidgets.Widget:
+    """Drag a slider and see the correlation, in any display.
+
+    With `ellipse`, a scatterplot also shows its isofraction ellipse, and the cloud's entropy.
+    """
+    name, _ = find_display(display)
+    if ellipse and name not in ELLIPSE_DISPLAYS:
+        raise ValueError(
+            f"The ellipse is drawn over these displays: {', '.join(ELLIPSE_DISPLAYS)}."
+        )
+    names = list(dict.fromkeys([*(ELLIPSE_DISPLAYS if ellipse else DISPLAYS), name]))
+    menu = ipywidgets.Dropdown(options=names, value=name, description="Display", style=WIDE)
+    slider = ipywidgets.FloatSlider(
+        0.5, min=-1, max=1, step=0.01, description="Correlation r", style=WIDE
+    )
+    button = ipywidgets.Button(description="New sample")
+    caption = ipywidgets.Label()
     seed = 0
 
     def scene() -> Scene:
+        _, chosen = find_display(menu.value)
         # One seed for every r makes the same cloud tighten as the slider moves.
-        framed = Scene(chosen.width + 2 * MARGIN, chosen.height + 2 * MARGIN)
-        framed.place(chosen.scene(slider.value, np.random.default_rng(seed)), MARGIN, MARGIN)
-        return framed
+        plot = chosen.drawn(*correlated(slider.value, chosen.points, chosen.distribution, seed).T)
+        caption.value = chosen.cues[slider.value < 0]
+        if ellipse:
+            caption.value = _draw_ellipse(plot, slider.value, ELLIPSE_DISPLAYS[menu.value])
+        return _framed(plot, chosen)
 
     def resample(_: object) -> None:
         nonlocal seed
@@ -31,9 +51,34 @@ def explore(display: str = "scatter") -> ipywidgets.Widget:
         canvas.show(scene())
 
     canvas = SceneCanvas(scene())
-    slider.observe(lambda _: canvas.show(scene()), "value")
+    for control in (menu, slider):
+        control.observe(lambda _: canvas.show(scene()), "value")
     button.on_click(resample)
-    return ipywidgets.VBox([ipywidgets.HBox([slider, button]), canvas])
+    controls = ipywidgets.HBox([slider, menu, button], layout={"flex_flow": "row wrap"})
+    return ipywidgets.VBox([controls, canvas, caption])
+
+
+def _framed(plot: Scene, display: Display) -> Scene:
+    """A stripplot's outermost marks can reach two degrees beyond its axes."""
+    side = 2 * DEGREE if display.stacked else MARGIN
+    framed = Scene(plot.width + 2 * side, plot.height + 2 * MARGIN, plot.background)
+    framed.place(plot, side, MARGIN)
+    return framed
+
+
+def _draw_ellipse(plot: Scene, r: float, sd_x: float) -> str:
+    """Draw the ellipse and its width over a scatterplot, and describe them."""
+    shape = isofraction(r, sd_x).iloc[0]
+    turn, angle = np.linspace(0, 2 * np.pi, 97), np.radians(shape["angle"])
+    outline = (shape["length"] * np.cos(turn) + 1j * shape["width"] * np.sin(turn)) / 2
+    outline *= np.exp(1j * angle)
+    points = np.column_stack([MEAN + outline.real, MEAN - outline.imag]) * [plot.width, plot.height]
+    plot.line_width, plot.stroke_style = 2, "#0072b2"
+    plot.stroke_lines(points)
+    plot.stroke_style = "#d55e00"
+    plot.stroke_lines(points[[24, 72]])
+    entropy = f"{shape['entropy']:.2f} nats" if abs(r) < 1 else "minus infinity"
+    return f"Width (orange) {shape['width']:.2f} · area {shape['area']:.3f} · entropy {entropy}"
 
 
 def gallery() -> ipywidgets.Widget:

@@ -11,6 +11,7 @@ from corrlab.models.result import paragraphs
 from corrlab.sessions.attempt import Attempt, CannotResume
 from corrlab.sessions.journal import JournalError, file_name
 from corrlab.sessions.session import Session, check_session
+from corrlab.stimuli.display import DEGREE
 from corrlab.tasks.procedure import Task, check_task
 from corrlab.tasks.screens import Ladder, Screen
 from corrlab.widgets.results import results_html
@@ -105,6 +106,12 @@ class Panel(ipywidgets.VBox):
             "progress": trial.progress,
             "welcome": "Welcome back. You carry on where you stopped." if resumed else "",
         }
+        if self._screen.in_degrees and (calibration := attempt.session.calibration):
+            message["calibration"] = {
+                "devicePixelsPerUnit": calibration.px_per_degree * calibration.pixel_ratio / DEGREE,
+                "screenWidth": max(calibration.screen),
+                "pixelRatio": calibration.pixel_ratio,
+            }
         self._stage.send(message, [packer.buffer()])
 
     def _show_results(self) -> None:

@@ -54,7 +54,7 @@ class Packer:
         return [{"pile": pile, "scene": self.scene(ladder.picture(pile, n))} for pile, n in wanted]
 
     def screen(self, screen: Screen) -> Json:
-        notice, response = screen.notice, screen.response
+        response = screen.response
         if isinstance(response, Choice):
             packed = self._choice(response)
         elif isinstance(response, Ladder):
@@ -62,12 +62,15 @@ class Packer:
         else:
             packed = self._drag(response)
         return {
-            "notice": {
-                "key": notice.key,
-                "title": notice.title,
-                "paragraphs": list(notice.paragraphs),
-                "picture": self.scene(notice.picture),
-            },
+            "notices": [
+                {
+                    "key": notice.key,
+                    "title": notice.title,
+                    "paragraphs": list(notice.paragraphs),
+                    "picture": self.scene(notice.picture),
+                }
+                for notice in filter(None, [screen.preface, screen.notice])
+            ],
             "prompt": screen.prompt,
             "frames": [self.frame(frame) for frame in screen.frames],
             "response": packed,
@@ -91,7 +94,7 @@ class Packer:
             "steps": list(ladder.steps),
             "fixed": ladder.fixed,
             "refreshMs": ladder.refresh_ms,
-            "labels": ladder.labels,
+            "buttons": [{"key": key, "label": label} for key, label in ladder.buttons.items()],
             "pictures": self.pictures(ladder, wanted),
         }
 

@@ -41,10 +41,10 @@ def pixels(canvas):
     return decode(canvas.evaluate("canvas => canvas.toDataURL()"))
 
 
-def plots(image):
+def plots(image, tall=0.6):
     """The inside of each pair of axes, left to right, as darkness from 0 to 1."""
     dark = 1 - image.mean(axis=2) / 255
-    upright = np.flatnonzero((dark > 0.2).mean(axis=0) > 0.6)
+    upright = np.flatnonzero((dark > 0.2).mean(axis=0) > tall)
     found = []
     for left in upright[np.diff(upright, append=np.inf) > 1]:
         rows = np.flatnonzero(dark[:, left] > 0.2)

@@ -35,6 +35,27 @@ def test_the_explorer_follows_its_slider_even_after_a_reload(notebook):
     eventually(seen, pytest.approx([0.9], abs=0.04))
 
 
+def test_the_explorer_changes_display_and_draws_the_ellipse(notebook):
+    book = notebook("import corrlab as cl\ncl.explore()", "cl.explore(ellipse=True)")
+    plain, ringed = (book.page.locator(".jp-OutputArea canvas").nth(i) for i in (0, 1))
+    book.page.get_by_label("Display").first.select_option("luminance-2")
+
+    def lighter_to_the_right():
+        row = eyes.pixels(plain)[100, :, 0]
+        bars = np.flatnonzero(row)[5:]
+        return row[0] == 0 and len(bars) > 100 and np.corrcoef(bars, row[bars])[0, 1] > 0.2
+
+    eventually(lighter_to_the_right, True)
+
+    def ellipse_width():
+        """Across the blue outline, at right angles to the diagonal, as a share of the axes."""
+        red, _, blue = np.moveaxis(eyes.pixels(ringed), 2, 0)
+        y, x = np.nonzero(blue - red > 150)
+        return np.ptp(x + y) / np.sqrt(2) / (2 * 252) if len(x) else 0
+
+    eventually(ellipse_width, pytest.approx(2 * 0.2 * np.sqrt(1 - 0.5), abs=0.012))
+
+
 def test_the_gallery_draws_its_values_in_every_channel(notebook):
     book = notebook("import corrlab as cl\ncl.gallery()")
     label = book.page.get_by_text("Every chart shows").inner_text()

@@ -55,7 +55,16 @@ def test_jupyterlab_gets_none_of_the_stages_keys_until_it_is_left(task):
     book = task("cl.Bisection()")
     book.next_trial()
     cells = book.cells()
-    keys = [*"abddxvmr100ii", "ArrowUp", "ArrowDown", "Shift+Enter", "Control+Enter", "Alt+Enter"]
+    keys = [
+        *"abddxvmr100ii",
+        "ArrowUp",
+        "ArrowDown",
+        "ArrowLeft",
+        "ArrowRight",
+        "Shift+Enter",
+        "Control+Enter",
+        "Alt+Enter",
+    ]
     for key in keys:
         book.press(key)
     assert book.state("answering", "paused", "ready", "waiting") == "answering"

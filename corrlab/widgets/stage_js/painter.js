@@ -48,6 +48,15 @@ function sharpRects(context, columns, colour) {
   });
 }
 
+function circles(context, columns, method, colour) {
+  eachMark(columns, (x, y, radius, alpha, i) => {
+    if (colour) context.fillStyle = rgba(colour, i, alpha);
+    context.beginPath();
+    context.arc(x, y, radius, 0, 2 * Math.PI);
+    context[method]();
+  });
+}
+
 function rgba(colour, i, alpha) {
   return `rgba(${colour[3 * i]}, ${colour[3 * i + 1]}, ${colour[3 * i + 2]}, ${alpha})`;
 }
@@ -62,12 +71,10 @@ function strokePaths(context, [points], { shape }) {
 }
 
 const CALLS = {
-  fill_circles(context, columns) {
-    eachMark(columns, (x, y, radius) => {
-      context.beginPath();
-      context.arc(x, y, radius, 0, 2 * Math.PI);
-      context.fill();
-    });
+  fill_circles: (context, columns) => circles(context, [...columns, [1]], "fill"),
+  stroke_circles: (context, columns) => circles(context, [...columns, [1]], "stroke"),
+  fill_styled_circles(context, [x, y, radius, colour, alpha]) {
+    circles(context, [x, y, radius, alpha], "fill", colour);
   },
   fill_rects(context, columns) {
     sharpRects(context, [...columns, [1]]);

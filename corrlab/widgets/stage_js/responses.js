@@ -27,7 +27,7 @@ class ChoiceResponse {
   }
 
   press(point) {
-    this.choose(this.spec.options.findIndex((option) => within(option.box, point)));
+    this.choose(this.spec.options.findIndex((option) => option.box && within(option.box, point)));
   }
 
   choose(index) {
@@ -49,11 +49,7 @@ class LadderResponse {
     this.piles = Array.from({ length: count }, () => ({ fresh: [], used: [], next: 0 }));
     this.stock(spec.pictures);
     for (const pile of this.piles) pile.next = pile.fresh.length;
-    this.buttons = [
-      { key: "ArrowLeft", label: spec.labels[0] },
-      { key: "ArrowRight", label: spec.labels[1] },
-      CONFIRM,
-    ];
+    this.buttons = [...spec.buttons, CONFIRM];
   }
 
   stock(pictures) {
@@ -83,12 +79,13 @@ class LadderResponse {
   }
 
   key(key) {
-    const { steps, values } = this.spec;
-    const sign = { ArrowLeft: -1, ArrowDown: -1, ArrowRight: 1, ArrowUp: 1 }[key];
+    const { steps, values, buttons } = this.spec;
+    const sign = { [buttons[0].key]: -1, [buttons[1].key]: 1 }[key];
     if (sign) {
       const step = sign * steps[this.presses++ % steps.length];
       // Stopping one short of each end keeps the next round's references apart.
-      const next = clamp(this.rung + step, 1, values.length - 2);
+      const [first, last] = [Math.min(1, this.rung), Math.max(values.length - 2, this.rung)];
+      const next = clamp(this.rung + step, first, last);
       this.host.hint(next === this.rung ? "That is as far as it goes." : null);
       this.rung = next;
       this.host.redraw();

@@ -15,7 +15,7 @@ class Stage {
   constructor(model, parent, signal) {
     this.screen = null; // The trial to give, from its arrival until it is answered.
     this.trial = null; // What has happened in that trial so far.
-    this.noticeRead = null;
+    this.noticesRead = new Set();
     this.inFeedback = false;
     this.chrome = new Chrome(parent, {
       key: (key, event) => this.guard(() => this.key(key, event, "button")),
@@ -39,6 +39,10 @@ class Stage {
 
   get state() {
     return this.root.dataset.state;
+  }
+
+  get unread() {
+    return this.screen.notices.find(({ key }) => !this.noticesRead.has(key));
   }
 
   enter(state, prompt, buttons) {
@@ -107,7 +111,7 @@ class Stage {
       this.trial.input = { event, kind: (key === "Enter" && this.trial.input?.kind) || kind };
       this.trial.response.key(key, event.shiftKey);
     } else if (key === " " && (this.state === "ready" || this.state === "paused")) {
-      if (this.state === "ready") this.noticeRead = this.screen.notice.key;
+      if (this.state === "ready") this.noticesRead.add(this.unread.key);
       if (this.link.pending) this.link.insist(this.link.pending);
       else if (!this.screen) this.link.insist({ type: "ready" });
       this.root.scrollIntoView({ block: "nearest" });
@@ -129,7 +133,7 @@ class Stage {
     // A message sent twice is answered twice.
     if (screen.id === this.screen?.id || screen.id === this.link.pending?.id) return;
     this.link.settle();
-    if (this.trial || this.state === "done") this.noticeRead = null; // It moved on elsewhere.
+    if (this.trial || this.state === "done") this.noticesRead.clear(); // It moved on elsewhere.
     const { chrome } = this;
     this.screen = screen;
     this.trial = null;
@@ -150,13 +154,15 @@ class Stage {
     }
     chrome.status.textContent = screen.status;
     chrome.progress.value = screen.progress;
+    this.surface.calibration = screen.calibration;
     if (screen.done) {
       this.enter("done", "", []);
       if (document.fullscreenElement === this.root) document.exitFullscreen();
-    } else if (screen.notice.key !== this.noticeRead) {
-      chrome.showCard(screen.notice.title, screen.notice.paragraphs);
+    } else if (this.unread) {
+      const { title, paragraphs, picture } = this.unread;
+      chrome.showCard(title, paragraphs);
       this.enter("ready", screen.welcome, START);
-      this.surface.show([screen.notice.picture]);
+      this.surface.show([picture]);
     } else if (document.hidden || !this.root.contains(document.activeElement)) {
       this.showPaused();
     } else {
@@ -204,8 +210,16 @@ class Stage {
     };
     draw(onset);
     trial.onset = onset;
-    this.enter("answering", this.screen.prompt);
+    this.enter("answering", this.screen.prompt + this.sizeWarning());
     this.clock.run((now) => (trial.stale || trial.response.due?.(now)) && draw(now));
+  }
+
+  sizeWarning() {
+    const { calibration, trueSize } = this.surface;
+    if (!calibration || trueSize > 0.995) return "";
+    if (!trueSize) return " (This is not the screen you calibrated, so sizes are not the paper's.)";
+    const remedy = document.fullscreenElement ? "Calibrate sitting closer" : "Try Full screen";
+    return ` (Too little room: plots are ${Math.floor(100 * trueSize)}% of true size. ${remedy}.)`;
   }
 
   submit(answer, feedback, facts) {
@@ -226,7 +240,8 @@ class Stage {
   /** Hand the trial back to the kernel. A null answer means that it was interrupted. */
   report(answer, facts) {
     const { trial, screen } = this;
-    const setting = { pixel_ratio: devicePixelRatio, scale: this.surface.scale };
+    const { scale, trueSize } = this.surface;
+    const setting = { pixel_ratio: devicePixelRatio, scale, true_size: trueSize };
     const measured = { ...trial.facts, ...facts, ...setting, pauses: trial.pauses };
     this.screen = null;
     this.trial = null;
@@ -235,7 +250,7 @@ class Stage {
 
   pause() {
     if (!["showing", "answering", "waiting"].includes(this.state)) return;
-    if (this.noticeRead === null && !this.trial) return; // Still loading.
+    if (!this.noticesRead.size && !this.trial) return; // Still loading.
     const { trial } = this;
     const spoilt = trial && this.screen.frames.length > 0;
     if (spoilt) {

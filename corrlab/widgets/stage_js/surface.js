@@ -9,6 +9,7 @@ export class Surface {
     this.context = canvas.getContext("2d", { alpha: false });
     this.scenes = null;
     this.scale = 1;
+    this.calibration = null;
     const observer = new ResizeObserver(() => this.repaint());
     observer.observe(holder);
     signal.addEventListener("abort", () => observer.disconnect());
@@ -35,22 +36,48 @@ export class Surface {
     if (this.scenes) this.show([{ ...this.scenes[0], calls: [] }]);
   }
 
+  /** The scale that gives the papers' sizes, if this is the screen that was calibrated. */
+  get trueScale() {
+    if (!this.calibration) return null;
+    const { devicePixelsPerUnit, screenWidth, pixelRatio } = this.calibration;
+    // Zooming keeps screen.width in Chromium, and keeps its product with the ratio in Firefox.
+    const width = Math.max(screen.width, screen.height);
+    const sameInDevicePixels = Math.abs(width * devicePixelRatio - screenWidth * pixelRatio) < 4;
+    return width === screenWidth || sameInDevicePixels
+      ? devicePixelsPerUnit / devicePixelRatio
+      : null;
+  }
+
+  /** The share of the papers' size that is on screen, or null without a calibration. */
+  get trueSize() {
+    return this.trueScale && this.scale / this.trueScale;
+  }
+
+  fit({ width, height }) {
+    const { clientWidth, clientHeight } = this.holder;
+    return Math.min(clientWidth / width, clientHeight / height, this.trueScale ?? Infinity);
+  }
+
   repaint() {
     const { canvas, holder, scenes } = this;
     if (!scenes) return;
     const { width, height, background } = scenes[0];
-    const fit = Math.min(holder.clientWidth / width, holder.clientHeight / height);
+    const fit = this.fit(scenes[0]);
+    const round = fit === this.trueScale ? Math.ceil : Math.floor;
     const ratio = devicePixelRatio;
     // Whole multiples of 4 CSS pixels are whole device pixels at 125%, 150% and 175% too.
-    const [across, down] = [width, height].map((size) => 4 * Math.floor((size * fit + 1e-6) / 4));
+    const [across, down] = [width, height].map((size) => 4 * round(Math.round(size * fit) / 4));
     if (!(across > 0 && down > 0)) return;
-    this.scale = Math.min(across / width, down / height);
+    this.scale = Math.min(across / width, down / height, fit);
     const [columns, rows] = [Math.round(across * ratio), Math.round(down * ratio)];
     if (canvas.width !== columns || canvas.height !== rows) {
       Object.assign(canvas, { width: columns, height: rows });
     }
     Object.assign(canvas.style, { width: `${columns / ratio}px`, height: `${rows / ratio}px` });
-    holder.parentElement.style.background = background;
+    // The context has turned the colour into #rrggbb, and green is most of its lightness.
+    this.context.fillStyle = background;
+    const dark = Number.parseInt(this.context.fillStyle.slice(3, 5), 16) < 100;
+    Object.assign(holder.parentElement.style, { background, color: dark ? "#e8e8e8" : "" });
     paint(this.context, scenes, this.scale * ratio);
   }
 

@@ -1,0 +1,109 @@
+"""What k and b say about a design and its carrier (Rensink 2017 and 2022)."""
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from corrlab.stimuli.samples import SD, Floats
+
+POSITION_B = 0.90  # Rensink 2017, Experiment 1.
+POSITION_LEVELS = 9.5  # Miller 1956, as quoted by Rensink 2022.
+RANGE_IN_SD = 5
+STEEPEST = np.exp(-0.5)  # The share of its peak at which a gaussian is steepest.
+
+
+def scatter(k: ArrayLike, b: ArrayLike) -> Floats:
+    """S, the mean JND over all r (Rensink 2017, eq. 28)."""
+    return np.asarray(np.asarray(k) * (1 / np.asarray(b) - 0.5))
+
+
+def error(b: ArrayLike) -> Floats:
+    """E, the mean of r minus perceived correlation (Rensink 2017, eq. 29). It is 0 at b = 0."""
+    bias = np.where(np.abs(b) < 1e-6, 1e-6, b)
+    return np.asarray(1 / bias - 0.5 + 1 / np.log1p(-bias))
+
+
+def threshold(k: ArrayLike, b: ArrayLike) -> Floats:
+    """T_C, the size of one JND in perceived correlation (Rensink 2022, eq. 4)."""
+    return np.asarray(-np.asarray(k) / np.log1p(-np.asarray(b)))
+
+
+def residual_noise(b: Floats) -> Floats:
+    """α, a carrier's noise relative to position's (Rensink 2022, eq. 8, with its root mended).
+
+    Above b = 0.947 even a noiseless carrier would not do, and there is no α.
+    """
+    square = 2 * (1 / b - 1) / (1 / POSITION_B - 1) - 1
+    return np.sqrt(np.where(square > 0, square, np.nan))
+
+
+def b_of_noise(alpha: Floats) -> Floats:
+    return 1 / (1 + (1 / POSITION_B - 1) * (1 + alpha**2) / 2)
+
+
+def levels(alpha: Floats, b: Floats) -> dict[str, Floats]:
+    """Efficiency, and three estimates of how many levels can be told apart (eqs. 9 to 11, A8)."""
+    eta = 1 / alpha
+    return {
+        "alpha": alpha,
+        "eta": eta,
+        "levels_noise": eta * (POSITION_LEVELS - 1) + 1,
+        "levels_shannon": np.sqrt(1 + eta**2 * (POSITION_LEVELS**2 - 1)),
+        "levels_sensitivity": RANGE_IN_SD / (2 * np.sqrt(1 / b - 1)) + 1,
+    }
+
+
+def theory(k: ArrayLike, b: ArrayLike) -> pd.DataFrame:
+    """What entropy theory derives from each k and b: numbers, or columns of them.
+
+    The columns are `scatter`, `error`, `t_c`, `alpha`, `eta` and three estimates of `levels_…`.
+    """
+    ks, bs = _arrays(k=k, b=b)
+    _require(ks, ks > 0, "k", "The theory needs k above 0.")
+    _require(bs, (bs > 0) & (bs < 1), "b", "The theory needs b above 0 and below 1.")
+    derived = {"scatter": scatter(ks, bs), "error": error(bs), "t_c": threshold(ks, bs)}
+    return pd.DataFrame(
+        {"k": ks, "b": bs} | derived | levels(residual_noise(bs), bs),
+        index=b.index if isinstance(b, pd.Series) else None,
+    )
+
+
+def isofraction(
+    r: ArrayLike, sd_x: ArrayLike = SD, sd_y: ArrayLike = SD, fraction: ArrayLike = STEEPEST
+) -> pd.DataFrame:
+    """The ellipse on which a gaussian cloud's density is `fraction` of its peak, for each r.
+
+    It gives the ellipse's `width`, `length`, `angle` in degrees and `area`, and the cloud's
+    `entropy` in nats (Rensink 2017, eqs. 6, 14 and 16).
+    """
+    rs, sx, sy, share = _arrays(r=r, sd_x=sd_x, sd_y=sd_y, fraction=fraction)
+    _require(rs, np.abs(rs) <= 1, "r", "A correlation lies between -1 and 1.")
+    _require(sx, sx > 0, "sd_x", "A standard deviation is above 0.")
+    _require(sy, sy > 0, "sd_y", "A standard deviation is above 0.")
+    _require(share, (share > 0) & (share < 1), "fraction", "Give a share between 0 and 1.")
+    # The eigenvalues of the covariance are middle ± spread, and fraction = exp(−K²).
+    middle, spread = (sx**2 + sy**2) / 2, np.hypot((sx**2 - sy**2) / 2, rs * sx * sy)
+    width, length = (
+        2 * np.sqrt(-2 * np.log(share) * np.maximum(middle + sign * spread, 0)) for sign in (-1, 1)
+    )
+    with np.errstate(divide="ignore"):
+        entropy = np.log(2 * np.pi * np.e * sx * sy * np.sqrt(1 - rs**2))
+    angle = np.degrees(np.arctan2(2 * rs * sx * sy, sx**2 - sy**2)) / 2
+    shape = {"width": width, "length": length, "angle": angle, "area": np.pi * width * length / 4}
+    return pd.DataFrame({"r": rs, **shape, "entropy": entropy})
+
+
+def _arrays(**named: ArrayLike) -> list[Floats]:
+    try:
+        arrays = [np.asarray(values, dtype=float).ravel() for values in named.values()]
+        return list(np.broadcast_arrays(*arrays))
+    except (TypeError, ValueError):
+        raise ValueError(
+            f"Give {', '.join(named)} as numbers, or as lists of numbers of one length."
+        ) from None
+
+
+def _require(values: Floats, allowed: np.ndarray, name: str, rule: str) -> None:
+    bad = values[~allowed & ~np.isnan(values)]
+    if len(bad):
+        raise ValueError(f"{name} is {bad[0]:g}. {rule}")

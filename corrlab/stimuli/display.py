@@ -1,0 +1,43 @@
+"""A way to show a correlation: a function that draws x and y, and what it is used with."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from corrlab.stimuli.samples import Floats, correlated
+from corrlab.stimuli.scene import Scene
+
+DEGREE = 40.0  # Design pixels in one degree of visual angle.
+
+Draw = Callable[[Scene, Floats, Floats], None]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Display:
+    """`draw(canvas, x, y)` takes values in [0, 1], and uses ipycanvas's calls.
+
+    `cues` tell a newcomer what a strong positive and a strong negative correlation look like.
+    `stacked` displays are Rensink 2022's stripplots, and take that paper's procedure. `needs` is
+    what the viewer and the screen must be able to tell apart.
+    """
+
+    draw: Draw
+    width: float
+    height: float
+    cues: tuple[str, str]
+    points: int = 100
+    distribution: str = "gaussian"
+    background: str = "#ffffff"
+    stacked: bool = False
+    needs: Literal["greys", "colours"] | None = None
+
+    def scene(self, r: float, rng: np.random.Generator) -> Scene:
+        """A fresh sample at correlation `r`, drawn."""
+        return self.drawn(*correlated(r, self.points, self.distribution, rng).T)
+
+    def drawn(self, x: Floats, y: Floats) -> Scene:
+        scene = Scene(self.width, self.height, self.background)
+        self.draw(scene, x, y)
+        return scene

@@ -1,0 +1,100 @@
+"""The scatterplots of Rensink 2017 and 2014, and parallel coordinates."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from corrlab.stimuli import colour
+from corrlab.stimuli.display import DEGREE, Display
+from corrlab.stimuli.samples import Floats
+from corrlab.stimuli.scene import Scene
+
+AXIS_WIDTH = 1.0
+AXIS_GREY = "#a0a0a0"
+DOT_ARCMIN = 4
+# Rensink 2014 tested four values of each and their mixture, but does not give the values.
+SIZES_ARCMIN = [4, 8, 12, 16]
+LIGHTNESSES = [0, 25, 50, 75]
+COLOURS = {
+    "red": (220, 40, 40),
+    "green": (0, 150, 60),
+    "blue": (40, 90, 230),
+    "yellow": (200, 160, 0),
+}
+
+
+def scatter(
+    canvas: Scene,
+    x: Floats,
+    y: Floats,
+    *,
+    arcmin: ArrayLike = DOT_ARCMIN,
+    colours: ArrayLike | None = None,
+    aspect: float = 1,
+) -> None:
+    """Dots between two bare axes. Several sizes or colours are dealt out equally among them."""
+    width, height = canvas.width, canvas.height
+    canvas.fill_style = AXIS_GREY
+    canvas.fill_rects(0, [0, height - AXIS_WIDTH], [AXIS_WIDTH, width], [height, AXIS_WIDTH])
+    across, down = (0.5 + (x - 0.5) / aspect) * width, (1 - y) * height
+    diameter = np.resize(arcmin, len(x)) if np.ndim(arcmin) else np.asarray(arcmin)
+    radius = DEGREE * diameter / 60 / 2
+    if colours is None:
+        canvas.fill_style = "#000000"
+        canvas.fill_circles(across, down, radius)
+    else:
+        canvas.fill_styled_circles(across, down, radius, np.resize(colours, (len(x), 3)))
+
+
+def parallel_coordinates(canvas: Scene, x: Floats, y: Floats) -> None:
+    """A line for each point, from its x on the left axis to its y on the right."""
+    width, height = canvas.width, canvas.height
+    canvas.fill_style = AXIS_GREY
+    canvas.fill_rects([0, width - AXIS_WIDTH], 0, AXIS_WIDTH, height)
+    ends = np.column_stack([np.zeros_like(x), (1 - x) * height, x * 0 + width, (1 - y) * height])
+    canvas.stroke_style, canvas.line_width = "#000000", 0.5
+    canvas.stroke_line_segments(ends.reshape(-1, 2, 2))
+
+
+CUE = "The closer the dots lie to a {} straight line, the more correlated they are."
+SCATTER = Display(
+    draw=scatter,
+    width=6.3 * DEGREE,
+    height=6.3 * DEGREE,
+    cues=(CUE.format("rising"), CUE.format("falling")),
+)
+DOTS = replace(SCATTER, width=5 * DEGREE, height=5 * DEGREE)
+
+
+def _greys(lightnesses: list[int]) -> Display:
+    greys = colour.from_lab([[lightness, 0, 0] for lightness in lightnesses])
+    return replace(DOTS, draw=partial(scatter, arcmin=8, colours=greys), needs="greys")
+
+
+def _coloured(colours: list[tuple[int, int, int]]) -> Display:
+    return replace(DOTS, draw=partial(scatter, arcmin=8, colours=colours), needs="colours")
+
+
+SCATTERPLOTS = {
+    "scatter": SCATTER,
+    "scatter-25": replace(SCATTER, points=25),
+    "scatter-compressed": replace(SCATTER, draw=partial(scatter, aspect=2)),
+    "scatter-uniform": replace(SCATTER, distribution="uniform"),
+    **{f"dots-{n}": replace(DOTS, points=n) for n in (12, 24, 48, 100, 200)},
+    **{f"dots-size-{s}": replace(DOTS, draw=partial(scatter, arcmin=s)) for s in SIZES_ARCMIN},
+    "dots-size-mixed": replace(DOTS, draw=partial(scatter, arcmin=SIZES_ARCMIN)),
+    **{f"dots-luminance-{lightness}": _greys([lightness]) for lightness in LIGHTNESSES},
+    "dots-luminance-mixed": _greys(LIGHTNESSES),
+    **{f"dots-colour-{name}": _coloured([rgb]) for name, rgb in COLOURS.items()},
+    "dots-colour-mixed": _coloured(list(COLOURS.values())),
+    "parallel-coordinates": replace(
+        SCATTER,
+        draw=parallel_coordinates,
+        cues=(
+            "The more level the lines and the less they cross, the more correlated the plot is.",
+            "The closer all lines come to crossing at one point, the more correlated the plot is.",
+        ),
+    ),
+}

@@ -1,0 +1,104 @@
+"""One condition of a correlation task: its display, its sign, and where its plots stand."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from corrlab._numbers import is_number
+from corrlab.stimuli.display import DEGREE
+from corrlab.stimuli.displays import find_display
+from corrlab.stimuli.scene import Scene
+
+# In degrees, by the number of plots: the whole scene, and the distance between plots' centres
+# (Rensink 2017, Figures 1 and 2; Rensink 2022, Stimuli).
+IN_A_ROW = {1: ((23, 9), 0), 2: ((23, 9), 15), 3: ((23, 9), 7.6)}
+STACKED = {1: ((19, 6), 0), 2: ((19, 11.6), 6.8), 3: ((19, 14.6), 5.0)}
+EXPOSURES_MS = (10, 60_000)
+MASK_DENSITY = 12
+
+
+class Condition:
+    """Tasks work with the strength of a correlation, from 0 to 1. The sign is added here."""
+
+    def __init__(self, display: str, negative: bool, exposure_ms: float | None = None) -> None:
+        self.display_name, self.display = find_display(display)
+        if negative not in (True, False):
+            raise ValueError(f"negative is {negative!r}. Give True or False.")
+        if exposure_ms is not None and not (
+            is_number(exposure_ms) and EXPOSURES_MS[0] <= exposure_ms <= EXPOSURES_MS[1]
+        ):
+            raise ValueError(
+                f"exposure_ms is {exposure_ms!r}. Give milliseconds, from 10 to 60000. "
+                "The paper used 100, 400 and 1600."
+            )
+        self.negative = bool(negative)
+        self.exposure_ms = None if exposure_ms is None else round(exposure_ms)
+        self.cue = self.display.cues[self.negative]
+        self.dark = self.display.background == "#000000"
+        self._places = STACKED if self.display.stacked else IN_A_ROW
+
+    @property
+    def name(self) -> str:
+        timed = [] if self.exposure_ms is None else [f"{self.exposure_ms} ms"]
+        return ", ".join([self.display_name, *["negative"] * self.negative, *timed])
+
+    def settings(self) -> dict[str, Any]:
+        """Arguments left at their defaults are left out, so old journals match later options."""
+        given = {"negative": self.negative, "exposure_ms": self.exposure_ms}
+        return {"display": self.display_name} | {key: v for key, v in given.items() if v}
+
+    def signed(self, strength: float) -> float:
+        return 0.0 - strength if self.negative else strength
+
+    def blank(self, places: int) -> Scene:
+        (width, height), _ = self._places[places]
+        return Scene(width * DEGREE, height * DEGREE, self.display.background)
+
+    def box(self, place: int, places: int) -> tuple[float, float, float, float]:
+        """Left, top, width and height of one plot, counting from the left or the top."""
+        (width, height), spacing = self._places[places]
+        shift = spacing * (place - (places - 1) / 2)
+        x, y = (0, shift) if self.display.stacked else (shift, 0)
+        size = self.display.width, self.display.height
+        return (
+            (width / 2 + x) * DEGREE - size[0] / 2,
+            (height / 2 + y) * DEGREE - size[1] / 2,
+            *size,
+        )
+
+    def plots(self, strengths: Sequence[float | None], rng: np.random.Generator) -> Scene:
+        """Fresh plots. None leaves its place empty."""
+        scene = self.blank(len(strengths))
+        for place, strength in enumerate(strengths):
+            if strength is not None:
+                plot = self.display.scene(self.signed(strength), rng)
+                scene.place(plot, *self.box(place, len(strengths))[:2])
+        return scene
+
+    def mask(self, rng: np.random.Generator) -> Scene:
+        """The display's own marks, many times as dense and with no correlation."""
+        scene = self.blank(1)
+        clutter = self.display.drawn(*rng.random((2, MASK_DENSITY * 100)))
+        scene.place(clutter, *self.box(0, 1)[:2])
+        return scene
+
+    def example(self, captioned: Sequence[tuple[float, str]]) -> Scene:
+        """Plots with a caption for each, for instructions."""
+        display, count, rng = self.display, len(captioned), np.random.default_rng(0)
+        if display.stacked:
+            scene = Scene(display.width + 380, count * (display.height + 12), display.background)
+        else:
+            scene = Scene(self.blank(count).width, display.height + 44, display.background)
+        scene.fill_style = "#dddddd" if self.dark else "#333333"
+        scene.font = f"{24 if display.stacked else 20}px sans-serif"
+        scene.text_align = "start" if display.stacked else "center"
+        for place, (strength, caption) in enumerate(captioned):
+            if display.stacked:
+                left, top = 60.0, place * (display.height + 12)
+                scene.fill_text(caption, left + display.width + 70, top + display.height / 2 + 8)
+            else:
+                left, top = self.box(place, count)[0], 4
+                scene.fill_text(caption, left + display.width / 2, display.height + 34)
+            scene.place(display.scene(self.signed(strength), rng), left, top)
+        return scene

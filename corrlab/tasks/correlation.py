@@ -1,0 +1,101 @@
+"""What discrimination and bisection share: a condition, and checks that the viewer can see it."""
+
+from collections.abc import Generator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from corrlab.stimuli.scene import Scene
+from corrlab.tasks.condition import Condition
+from corrlab.tasks.procedure import Row, Task, Trial
+from corrlab.tasks.screens import Choice, Frame, Notice, Option, Screen
+
+GREY_STEPS = 16
+GREY_TRIES = 2
+
+
+class CorrelationTask(Task):
+    def __init__(self, condition: Condition, protocol: str) -> None:
+        super().__init__(protocol)
+        self._condition = condition
+        self.display = condition.display_name
+
+    def _settings(self) -> dict[str, Any]:
+        settings = self._condition.settings()
+        return {"display": settings.pop("display"), "protocol": self.protocol, **settings}
+
+    def _check_greys(self) -> Generator[Trial, Any, dict[str, Any]]:
+        """Ask if the display needs it. Returns the fields that all of the task's trials share."""
+        seen = None
+        if self._condition.display.needs == "greys":
+            for tries in range(GREY_TRIES):
+                seen = bool((yield GreyCheck(again=tries > 0, status="Screen check", progress=0)))
+                if seen:
+                    break
+        return {"condition": self._condition, "greys_seen": seen}
+
+
+@dataclass(frozen=True, kw_only=True)
+class CorrelationTrial(Trial):
+    condition: Condition
+    greys_seen: bool | None
+
+    def _row(self, **own: Any) -> list[Row]:
+        return [{"condition": self.condition.name, **own, "greys_seen": self.greys_seen}]
+
+    def _preface(self) -> Notice | None:
+        if self.condition.display.needs != "colours":
+            return None
+        paragraphs = [
+            "These plots use colour. If you have a colour-vision deficiency they may be hard or "
+            "impossible to read, and your result will not be comparable with people who do not. "
+            "You are free to skip this task.",
+            "Turn off any night light or colour filter on this screen before you go on.",
+        ]
+        picture = self.condition.example([(0.9, "an example")])
+        return Notice("colour", "Before you start: colour vision", paragraphs, picture)
+
+
+@dataclass(frozen=True, kw_only=True)
+class GreyCheck(Trial):
+    """Can every step of a grey scale be seen? The answer is 1 for yes. It adds no table row."""
+
+    again: bool
+
+    def ask(self, observer: Any) -> int:
+        return 1
+
+    def accept(self, answer: Any) -> int:
+        return int(bool(answer))
+
+    def rows(self, answer: Any) -> list[Row]:
+        return []
+
+    def screen(self, seed: int) -> Screen:
+        blank, steps = (Scene(920, 260, "#000000") for _ in range(2))
+        width = 880 / GREY_STEPS
+        left = 20 + width * np.arange(GREY_STEPS)
+        greys = np.linspace(0, 255, GREY_STEPS).round()
+        steps.fill_styled_rects(left, 30, width, 170, np.outer(greys, np.ones(3)))
+        steps.fill_style, steps.font, steps.text_align = "#bbbbbb", "18px sans-serif", "center"
+        for number, x in enumerate(left, 1):
+            steps.fill_text(str(number), x + width / 2, 228)
+        title = "Check your screen"
+        paragraphs = [
+            "This task uses shades of grey. Each of these steps should differ from the next, even "
+            "1 from 2 and 15 from 16. The next page asks whether they do."
+        ]
+        if self.again:
+            title = "Adjust your screen"
+            paragraphs = [
+                "Raise the brightness, tilt the screen, avoid glare, and turn off any night light "
+                "or automatic brightness. Then answer once more. The task goes on either way, "
+                "and your answer is saved with it."
+            ]
+        options = [
+            Option(key, label, None, Frame(blank, 200))
+            for key, label in [("ArrowLeft", "← No, some merge"), ("ArrowRight", "Yes, all →")]
+        ]
+        prompt = f"Can you see all {GREY_STEPS} steps?"
+        return Screen(Notice(title, title, paragraphs, steps), prompt, Choice(steps, options))

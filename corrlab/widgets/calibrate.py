@@ -1,0 +1,84 @@
+"""Measure the screen with a bank card, so that plots can take the papers' sizes in degrees."""
+
+import math
+from pathlib import Path
+from typing import Any
+
+import anywidget
+import ipywidgets
+import traitlets
+
+from corrlab.sessions.calibration import Calibration
+from corrlab.sessions.session import Session, check_session
+from corrlab.stimuli.display import DEGREE
+from corrlab.tasks.condition import Condition
+
+CARD_MM = 85.60  # ISO/IEC 7810 ID-1.
+STAGE_BARS = 86  # CSS pixels of the stage that are not picture.
+LAYOUTS = {
+    "Scatterplots": ("scatter", 3),
+    "Stripplot discrimination": ("line-length", 2),
+    "Stripplot bisection": ("line-length", 3),
+}
+
+
+def calibrate(session: Session) -> ipywidgets.Widget:
+    """A widget that measures the screen and saves the result in `session`. It is optional."""
+    check_session(session)
+    return CardMatcher(session)
+
+
+class CardMatcher(anywidget.AnyWidget):
+    _esm = Path(__file__).with_name("calibrate.js").read_text(encoding="utf-8")
+
+    saved = traitlets.Dict().tag(sync=True)
+    verdict = traitlets.Unicode().tag(sync=True)
+
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        self._describe()
+        self.on_msg(lambda _, message, __: self._save(message))
+
+    def _save(self, message: dict[str, Any]) -> None:
+        try:
+            calibration = Calibration(
+                px_per_mm=message["cardWidth"] / CARD_MM,
+                distance_cm=float(message["distance"] or 0),
+                pixel_ratio=float(message["pixelRatio"]),
+                screen=tuple(message["screen"]),
+            )
+            with self._session._journal.writing():
+                self._session._append(calibration.record())
+        except (ValueError, OSError) as error:
+            self.verdict = f"Not saved. {error}"
+        else:
+            self._describe()
+
+    def _describe(self) -> None:
+        if calibration := self._session.calibration:
+            card = calibration.px_per_mm * CARD_MM * calibration.pixel_ratio
+            self.saved = {"cardDevicePixels": card, "distance": calibration.distance_cm}
+            self.verdict = verdict(calibration)
+
+
+def verdict(calibration: Calibration) -> str:
+    """Which tasks fit on this screen at their true size, in full screen."""
+    width, height = calibration.screen
+    scale = calibration.px_per_degree / DEGREE
+    lines = [
+        f"Saved. At {calibration.distance_cm:g} cm, one degree is "
+        f"{calibration.px_per_degree:.1f} pixels. Stay at that distance."
+    ]
+    for name, (display, plots) in LAYOUTS.items():
+        scene = Condition(display, negative=False).blank(plots)
+        share = min(width / scene.width, (height - STAGE_BARS) / scene.height) / scale
+        if share < 1:
+            lines.append(
+                f"{name}: this screen is too small, and plots will be {math.floor(100 * share)}% "
+                f"of true size. Sit at {math.floor(calibration.distance_cm * share)} cm or closer "
+                "and save again."
+            )
+    if len(lines) == 1:
+        lines.append("Every display fits at its true size, in full screen if not in the page.")
+    return "\n".join(lines)

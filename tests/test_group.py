@@ -1,0 +1,165 @@
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+import corrlab as cl
+from corrlab.models.group_tests import TRANSFORMS, fechner_tests
+
+FULL = [cl.Discrimination(protocol="full"), cl.Bisection(protocol="full")]
+
+
+def exact_people(ks, bs, condition="x", names=None):
+    """JNDs and settings that lie exactly on each person's laws."""
+    jnds, settings = [], []
+    for person, k, b in zip(names or range(len(ks)), ks, bs, strict=True):
+        for base_r, sign in [(0.2, 1), (0.5, 1), (0.7, 1), (0.3, -1), (0.8, -1)]:
+            jnd = k * (1 / b - base_r) / (1 + sign * k / 2)
+            jnds.append((person, condition, base_r, "above" if sign > 0 else "below", jnd))
+        settings += [(person, condition, g, (1 - (1 - b) ** g) / b) for g in (0.25, 0.5, 0.5, 0.75)]
+    who = ["participant", "condition"]
+    return (
+        pd.DataFrame(jnds, columns=[*who, "base_r", "direction", "jnd"]),
+        pd.DataFrame(settings, columns=[*who, "g", "r"]),
+    )
+
+
+def mean_of(fit, parameter):
+    return fit.params.set_index("parameter").loc[parameter, ["estimate", "low", "high"]].tolist()
+
+
+def test_a_group_of_20_goes_through_the_whole_analysis():
+    group = cl.simulate_group(FULL, 20, seed=1)
+    firsts = group.discrimination.query("run == 1").drop_duplicates("participant")
+    assert len(firsts.drop_duplicates(["base_r", "direction"])) == 17
+    fit = cl.fit_group(group.discrimination, group.bisection)
+    assert fit.simulated
+    assert fit.dropped.empty
+    people = fit.observers.merge(group.truth, on="participant", suffixes=("", "_true"))
+    assert len(people) == 20
+    assert people["k_likelihood"].corr(people["k_true"]) > 0.7
+    assert people["b_est"].corr(people["b"]) > 0.9
+    test = fit.fechner.set_index("method").loc["likelihood"]
+    expected = stats.ttest_rel(people["b_likelihood"], people["b_est"])
+    assert test[["t", "p"]].tolist() == pytest.approx([expected.statistic, expected.pvalue])
+    sds = people[["b_likelihood", "b_est"]].std()
+    assert test["d_av"] == pytest.approx((test["b_disc"] - test["b_est"]) / sds.mean())
+    assert "do not differ" in fit.summary
+
+    options = {"constraint": "range", "exclude": ["outliers", "inconsistent"]}
+    strict = cl.fit_group(group.discrimination, group.bisection, **options)
+    # The one run that Rensink's range constraint removed from his own Experiment 1.
+    assert [0.3, "below"] in strict.dropped[["base_r", "direction"]].to_numpy().tolist()
+    assert cl.compare_laws(group.bisection).scores.query("parameters == 1")["rmse"].idxmin() == 5
+
+    other = cl.simulate_group(FULL[1], 20, b=0.75, seed=2)
+    differing = cl.fit_group(group.discrimination, other.bisection)
+    assert differing.fechner["p"][0] < 0.01
+    assert "two values of b differ" in differing.summary
+
+
+def test_the_fechner_test_holds_its_level_where_the_papers_version_does_not():
+    group = cl.simulate_group(FULL, 240, seed=3)
+    pool = cl.fit_group(group.discrimination, group.bisection).observers
+    # Drawing groups from one pool is much quicker than simulating each, and a little noisier.
+    studies = [pool.sample(20, replace=True, random_state=seed) for seed in range(400)]
+    tests = pd.concat([fechner_tests(study, TRANSFORMS["probit"]) for study in studies])
+    rejected = (tests["p"] < 0.05).groupby(tests["method"]).mean()
+    assert 0.02 <= rejected["likelihood"] <= 0.09
+    assert rejected["staircase"] > 0.9
+
+
+def test_b_is_averaged_on_the_probit_or_midpoint_scale():
+    ks, bs = [0.1, 0.2, 0.3, 0.2], np.array([0.6, 0.8, 0.95, 0.997])
+    data, capped = exact_people(ks, bs), np.minimum(bs, 0.99)
+
+    def with_interval(values):
+        return np.array([values.mean(), *stats.ttest_1samp(values, 0).confidence_interval()])
+
+    probit = cl.fit_group(*data)
+    assert mean_of(probit, "k") == pytest.approx(with_interval(np.array(ks)))
+    assert mean_of(probit, "b_disc") == pytest.approx(
+        stats.norm.cdf(with_interval(stats.norm.ppf(capped)))
+    )
+    assert "held at 0.01 or 0.99 for averaging: 2" in probit.summary
+    b = np.array(mean_of(cl.fit_group(*data, transform="midpoint"), "b_est"))
+    assert (1 - np.sqrt(1 - b)) / b == pytest.approx(
+        with_interval((1 - np.sqrt(1 - capped)) / capped)
+    )
+
+
+@pytest.mark.parametrize("design", ["within", "between"])
+def test_conditions_are_compared_and_ranked(design):
+    rng = np.random.default_rng(0)
+    ks = {name: rng.normal(k, 0.02, 8) for name, k in {"a": 0.3, "b": 0.15, "c": 0.29}.items()}
+    tables = [
+        exact_people(k, [0.8] * 8, name, [f"{name * (design == 'between')}{i}" for i in range(8)])[
+            0
+        ]
+        for name, k in ks.items()
+    ]
+    fit = cl.fit_group(pd.concat(tables))
+    pairs = fit.comparisons.query("parameter == 'k'")
+    test = stats.ttest_rel if design == "within" else stats.ttest_ind
+    p = np.array([test(ks[pair.first], ks[pair.second]).pvalue for pair in pairs.itertuples()])
+    assert set(pairs["design"]) == {design}
+    assert pairs["p"].tolist() == pytest.approx(p)
+    assert pairs["p_holm"].min() == pytest.approx(3 * p.min())
+    f = fit.anova.set_index("parameter").loc["k", "F"]
+    if design == "between":
+        assert f == pytest.approx(stats.f_oneway(*ks.values()).statistic)
+    else:
+        two = cl.fit_group(pd.concat(tables[:2])).anova["F"][0]
+        assert two == pytest.approx(test(ks["a"], ks["b"]).statistic ** 2)
+    assert fit.ranking["condition"].tolist() == sorted(ks, key=lambda name: ks[name].mean())
+    assert "smaller with b than with a" in fit.summary
+
+
+def test_the_range_constraint_judges_each_condition_and_the_boundary_constraint_all():
+    coarse, _ = exact_people([0.1, 0.2, 0.3], [0.8] * 3, "coarse")
+    fine, _ = exact_people([0.09, 0.1, 0.11], [0.8] * 3, "fine")
+    both = pd.concat([coarse, fine])
+    fit = cl.fit_group(both, constraint="range")
+    assert fit.dropped[["condition", "base_r", "direction"]].to_numpy().tolist() == [
+        ["coarse", 0.3, "below"]
+    ]
+    assert fit.excluded["reason"].tolist() == ["range"] * 3
+    assert len(fit.discrimination.jnds) == 9
+    assert cl.fit_group(both, constraint="boundary").dropped.empty
+    assert cl.fit_group(coarse, constraint="boundary").dropped["base_r"].tolist() == [0.3]
+
+
+def test_observers_are_excluded_only_when_asked_and_are_listed():
+    jnds, settings = exact_people([0.19, 0.2, 0.21, 0.2, 0.19, 0.21, 0.5], [0.79, 0.81] * 3 + [0.8])
+    settings.loc[[1, 2], "r"] = [0.2, 0.99]
+    assert cl.fit_group(jnds, settings).excluded.empty
+
+    fit = cl.fit_group(jnds, settings, exclude="inconsistent")
+    assert fit.dropped[["participant", "why"]].to_numpy().tolist() == [
+        ["0", "first-round settings span 0.79"]
+    ]
+    assert fit.observers.iloc[0][["k", "b_est"]].isna().tolist() == [False, True]
+
+    fit = cl.fit_group(jnds, settings, exclude=["inconsistent", "outliers"])
+    assert fit.dropped["participant"].tolist() == ["0", "6"]
+    assert mean_of(fit, "k")[0] == pytest.approx(0.2)
+    assert fit.excluded.groupby(["reason", "task"]).size().tolist() == [4, 4, 5]
+
+
+def test_yangs_people_go_through_the_group_analysis(reference):
+    names = {"participantId": "participant", "rbase": "base_r", "rv": "test_r", "grade": "correct"}
+    trials = reference("yang-2018-staircases.csv").rename(columns=names).assign(condition="scatter")
+    fit = cl.fit_group(trials)
+    assert fit.discrimination.params["estimate"].tolist() == pytest.approx(
+        [0.1718, 0.9379], abs=5e-5
+    )
+    assert fit.observers["k"].count() == 48
+
+
+def test_no_answers_and_bad_options_are_explained():
+    empty = cl.Session("s", None)
+    assert "no answers" in cl.fit_group(empty.discrimination, empty.bisection).summary
+    assert "no answers" in cl.compare_laws(empty.bisection).summary
+    for options in ({"transform": "log"}, {"constraint": True}, {"exclude": "all"}):
+        with pytest.raises(ValueError, match="Choose"):
+            cl.fit_group(empty.discrimination, **options)
