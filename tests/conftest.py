@@ -10,7 +10,9 @@ def reference():
     """Reads a file of real people's trials, which are not ours to ship."""
     folder = os.environ.get("CORRLAB_REFERENCE_DATA")
     if not folder:
-        pytest.skip("set CORRLAB_REFERENCE_DATA to the folder of public trials (docs/testing.md)")
+        pytest.skip(
+            "set CORRLAB_REFERENCE_DATA to the folder of public trials (docs/architecture.md)"
+        )
     return lambda name: pd.read_csv(Path(folder) / name)
 
 

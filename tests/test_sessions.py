@@ -108,6 +108,13 @@ def test_a_file_that_cannot_be_used_is_named_and_left_alone(begun, tmp_path, spo
     assert path.read_bytes() == spoilt
 
 
+@pytest.mark.parametrize("damage", [(b'"trial",', b'"Trial",'), (b'"rows"', b'"r\xe9ws"')])
+def test_a_damaged_line_is_never_skipped_silently(begun, tmp_path, damage):
+    begun.session.path.write_bytes(begun.session.path.read_bytes().replace(*damage, 1))
+    with pytest.warns(UserWarning, match="line 3 is cut off or damaged"):
+        assert len(cl.Session("s01", tmp_path).discrimination) == 4
+
+
 def test_a_missing_trial_stops_resuming_but_not_reading(begun, tmp_path):
     lines = begun.session.path.read_text().splitlines(keepends=True)
     begun.session.path.write_text("".join(lines[:4] + lines[5:]))

@@ -87,8 +87,7 @@ class Attempt:
             }
             self.session._append(record)
             self._replay(own=trial)
-        for listener in self.session._listeners:
-            listener()
+        self.session._changed()
 
     def _is_next(self, trial: int) -> bool:
         self._replay()

@@ -19,7 +19,7 @@ Record = dict[str, Any]
 FORMAT = "corrlab-journal"
 VERSION = 1
 LOCK_SECONDS = 10
-# What each kind of line must hold to be usable. Unknown kinds and extra fields are kept.
+# What each kind of line must hold to be usable. Extra fields are kept.
 FIELDS: dict[str, dict[str, type]] = {
     "session": {"participant": str, "session": str, "seed": int},
     "attempt": {"attempt": int, "task": str, "settings": dict, "seed": int, "order": int},
@@ -81,7 +81,7 @@ class Journal:
             elif line.strip():
                 warnings.warn(
                     f"{self.path}, line {len(self._read.splitlines()) + 1} is cut off or damaged "
-                    "and was skipped. Every whole line was read, and the file is unchanged.",
+                    "and was skipped. The other lines were read, and the file is unchanged.",
                     stacklevel=2,
                 )
             self._read += line
@@ -90,7 +90,7 @@ class Journal:
         if record is not None and record.get("format") == FORMAT:
             if record.get("version") != VERSION:
                 raise JournalError(
-                    f"{self.path} has format version {record.get('version')}, and this corrlab "
+                    f"{self.path} has format version {record.get('version')!r}, and this corrlab "
                     f"reads version {VERSION}. Upgrade corrlab to open it."
                 )
             if record.get("kind") == "session" and _usable(record):
@@ -158,7 +158,5 @@ def _parse(line: bytes) -> Record | None:
 
 
 def _usable(record: Record) -> bool:
-    kind = record.get("kind")
-    return isinstance(kind, str) and all(
-        isinstance(record.get(field), expected) for field, expected in FIELDS.get(kind, {}).items()
-    )
+    fields = FIELDS.get(str(record.get("kind")))
+    return fields is not None and all(isinstance(record.get(name), fields[name]) for name in fields)

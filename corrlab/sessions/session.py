@@ -115,6 +115,15 @@ class Session:
     def _csv(self) -> bytes:
         return to_csv([self._table(task) for task in TASKS])
 
+    def _changed(self) -> None:
+        for listener in list(self._listeners):
+            listener()
+
+    def _calibrate(self, calibration: Calibration) -> None:
+        with self._journal.writing():
+            self._append(calibration.record())
+        self._changed()
+
     def _append(self, record: Record) -> None:
         """Call it within `self._journal.writing()`."""
         now = datetime.now(UTC).isoformat(timespec="milliseconds")

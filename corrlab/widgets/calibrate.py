@@ -48,8 +48,7 @@ class CardMatcher(anywidget.AnyWidget):
                 pixel_ratio=float(message["pixelRatio"]),
                 screen=tuple(message["screen"]),
             )
-            with self._session._journal.writing():
-                self._session._append(calibration.record())
+            self._session._calibrate(calibration)
         except (ValueError, OSError) as error:
             self.verdict = f"Not saved. {error}"
         else:

@@ -34,6 +34,7 @@ class Panel(ipywidgets.VBox):
         self._attempt = attempt
         self._screen: Screen | None = None
         self._fitted: Attempt | None = None
+        self._sizes: Json | None = None
         self._stage = Stage()
         self._results = ipywidgets.HTML()
         self._again = ipywidgets.Button(
@@ -44,6 +45,7 @@ class Panel(ipywidgets.VBox):
         super().__init__([self._stage, self._results, self._again])
         self._stage.on_msg(lambda _, message, __: self._guard(lambda: self._receive(message)))
         self._again.on_click(lambda _: self._guard(self._start_again))
+        attempt.session._listeners.append(self._follow_calibration)
 
     def __repr__(self) -> str:
         return f"<{self._attempt.task!r}: run this cell in JupyterLab to see the task>"
@@ -106,13 +108,24 @@ class Panel(ipywidgets.VBox):
             "progress": trial.progress,
             "welcome": "Welcome back. You carry on where you stopped." if resumed else "",
         }
-        if self._screen.in_degrees and (calibration := attempt.session.calibration):
-            message["calibration"] = {
-                "devicePixelsPerUnit": calibration.px_per_degree * calibration.pixel_ratio / DEGREE,
-                "screenWidth": max(calibration.screen),
-                "pixelRatio": calibration.pixel_ratio,
-            }
+        self._sizes = message["calibration"] = self._true_sizes()
         self._stage.send(message, [packer.buffer()])
+
+    def _true_sizes(self) -> Json | None:
+        calibration = self._attempt.session.calibration
+        if calibration is None or self._screen is None or not self._screen.in_degrees:
+            return None
+        return {
+            "devicePixelsPerUnit": calibration.px_per_degree * calibration.pixel_ratio / DEGREE,
+            "screenWidth": max(calibration.screen),
+            "pixelRatio": calibration.pixel_ratio,
+        }
+
+    def _follow_calibration(self) -> None:
+        """After Run All, the first trial is at the stage before anyone can calibrate."""
+        if (sizes := self._true_sizes()) != self._sizes:
+            self._sizes = sizes
+            self._stage.send({"type": "calibration", "calibration": sizes})
 
     def _show_results(self) -> None:
         self._again.layout.display = None

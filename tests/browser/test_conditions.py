@@ -138,18 +138,14 @@ def test_a_calibrated_stage_shows_true_sizes_or_says_that_it_cannot(notebook):
         form.get_by_text("Save", exact=True).click()
         expect(form.get_by_role("status")).to_contain_text(verdict)
 
-    def rerun():
-        book.run_all()
-        book.start()
-        book.next_trial()
-
     calibrate(0.5, "Not saved")
     assert book.session().calibration is None
     calibrate(50, "Every display fits")
     assert "colour-vision deficiency" in book.stage.inner_text()
     degree = 300 / 85.6 * 500 * math.tan(math.radians(1))
     assert book.session().calibration.px_per_degree == pytest.approx(degree, rel=0.001)
-    rerun()
+    book.start()
+    book.next_trial()
     image = eyes.pixels(book.stage.locator("canvas"))
     upright = np.flatnonzero((image.sum(axis=2) == 0).sum(axis=0) > 100)[0]
     axes = np.flatnonzero(image[:, upright].sum(axis=1) == 0)
@@ -159,7 +155,7 @@ def test_a_calibrated_stage_shows_true_sizes_or_says_that_it_cannot(notebook):
     book.state("answering")
 
     calibrate(120, "this screen is too small")
-    rerun()
+    book.stage.locator(".corrlab-primary").click()
     expect(book.stage.locator(".corrlab-prompt")).to_contain_text("% of true size")
     book.press("ArrowUp")
     book.state("answering")

@@ -146,3 +146,20 @@ def test_a_dead_kernel_is_reported_and_markup_in_an_id_stays_text(notebook, serv
     book.state("answering")
     book.press("Enter")
     expect(book.stage.locator(".corrlab-prompt")).to_contain_text("run the cells again")
+
+
+def test_a_journal_that_cannot_be_resumed_offers_a_fresh_start(task):
+    book = task("cl.Discrimination()")
+    answer(book, 2)
+    journal = book.session().path
+    lines = journal.read_text().splitlines(keepends=True)
+    journal.write_text("".join(lines[:2] + lines[3:]))
+    book.run_all()
+    expect(book.stage.locator(".corrlab-error")).to_contain_text("missing or altered")
+    book.page.get_by_role("button", name="Start again").click()
+    book.start()
+    answer(book, 1)
+    assert book.session().discrimination[["attempt", "trial"]].to_numpy().tolist() == [
+        [1, 2],
+        [2, 1],
+    ]

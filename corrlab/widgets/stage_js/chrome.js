@@ -53,6 +53,7 @@ export class Chrome {
 
   showCard(title, paragraphs = [], isError = false) {
     this.card.replaceChildren();
+    this.showsError = isError;
     this.card.classList.toggle("corrlab-error", isError);
     if (title) add(this.card, "strong", null, { textContent: title });
     for (const textContent of paragraphs) add(this.card, "p", null, { textContent });

@@ -9,7 +9,7 @@ import { Surface } from "./surface.js";
 const START = [{ key: " ", label: "Start (Space)", primary: true }];
 const CONTINUE = [{ key: " ", label: "Continue (Space)", primary: true }];
 const SILENCE =
-  "Waiting for Python. If the kernel restarted, run the cells again: saved answers are kept.";
+  "Python is busy or has stopped. If it stopped, run the cells again: saved answers are kept.";
 
 class Stage {
   constructor(model, parent, signal) {
@@ -122,7 +122,10 @@ class Stage {
   receive(message, bytes) {
     if (message.type === "screen") this.take(message);
     else if (message.type === "error") this.fail(message.text);
-    else if (message.type === "file") {
+    else if (message.type === "calibration") {
+      this.surface.calibration = message.calibration;
+      this.surface.repaint();
+    } else if (message.type === "file") {
       if (message.view === this.view) this.chrome.save(message.name, bytes);
     } else if (message.type === "more" && message.id === this.screen?.id) {
       this.trial?.response.stock(message.pictures);
@@ -138,7 +141,9 @@ class Stage {
     this.screen = screen;
     this.trial = null;
     chrome.title.textContent = screen.title;
-    if (!this.inFeedback && (this.state !== "paused" || screen.done)) this.proceed();
+    this.surface.calibration = screen.calibration;
+    const onHold = this.inFeedback || (this.state === "paused" && !chrome.showsError);
+    if (!onHold || (screen.done && !this.inFeedback)) this.proceed();
   }
 
   /** Go on to whatever comes next: the end, a page of instructions or the trial. */
@@ -154,7 +159,6 @@ class Stage {
     }
     chrome.status.textContent = screen.status;
     chrome.progress.value = screen.progress;
-    this.surface.calibration = screen.calibration;
     if (screen.done) {
       this.enter("done", "", []);
       if (document.fullscreenElement === this.root) document.exitFullscreen();
