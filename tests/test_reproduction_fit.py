@@ -94,6 +94,7 @@ def test_learning_and_the_other_marks_are_recovered_and_not_invented(group):
     assert "higher at the end of the task" in fit.summary
     assert "lower among large values" in fit.summary
     assert "number of marks mattered more" in fit.summary
+    assert "Those differences may be luck" not in fit.summary
     for name in ("trial", "data_mean"):
         assert abs(effect(group, name, "bias")["estimate"]) < 0.01
 
@@ -121,6 +122,12 @@ def test_perfect_answers_give_no_error():
     fit = cl.fit_reproduction(data.assign(response=data["reference"]))
     assert estimates(fit, "abs_error").max() < 0.003
     assert not fit.comparisons["clear"].any()
+
+
+def test_a_number_of_marks_that_changes_nothing_is_not_presented_as_an_effect():
+    data = redrawn(CLEAN, 9, charts=6, channels=["bar"], counts=[4])
+    fit = cl.fit_reproduction(pd.concat([data, data.assign(marks=8)]))
+    assert "Those differences may be luck" in fit.summary
 
 
 def test_one_channel_has_estimates_and_no_ranks():

@@ -31,7 +31,9 @@ def _size(subject: str, posterior: Posterior) -> str:
     _, counts, draws = by_cell(posterior, "abs_error")
     errors = np.median(draws.mean(axis=1), axis=0)
     parts = [f"{error:.2f} with {marks} marks" for marks, error in zip(counts, errors, strict=True)]
-    return f"On a scale from 0 to 1, {subject} missed each value by an average of {listed(parts)}."
+    text = f"On a scale from 0 to 1, {subject} missed each value by an average of {listed(parts)}."
+    _, low, high = with_interval((draws[..., -1] - draws[..., 0]).mean(axis=1))
+    return text + " Those differences may be luck." * bool(low < 0 < high)
 
 
 def _marks_or_channel(posterior: Posterior) -> str:

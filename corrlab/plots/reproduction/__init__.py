@@ -62,4 +62,7 @@ def _missing(fit: ReproductionFit, view: str) -> str | None:
         return "A ranking needs two or more channels, done with the same number of marks."
     if view == "effects" and fit.effects.empty:
         return "Every chart was alike, so there are no effects to compare."
+    logs = fit.params.loc[fit.params["parameter"] == "log_abs_error", "estimate"]
+    if view == "log_error" and logs.isna().all():
+        return "The log error is a share of the value shown, and every value shown was 0."
     return None

@@ -2,6 +2,7 @@
 
 import textwrap
 from collections.abc import Iterable
+from itertools import count
 from typing import Any
 
 from matplotlib.figure import Figure
@@ -16,11 +17,13 @@ LONGEST_NAME = 14
 def looks(channels: Iterable[str]) -> dict[str, dict[str, Any]]:
     """Matplotlib's `color` and `marker` for each of `channels`, in their usual order."""
     present = set(channels)
-    every = [*CHANNELS, *sorted(present - set(CHANNELS))]
+    slots = {name: i for i, name in enumerate(CHANNELS) if name in present}
+    # A user's own channels take the looks that the task's have left free.
+    free = (i for i in count() if i not in slots.values())
+    slots |= dict(zip(sorted(present - set(CHANNELS)), free, strict=False))
     return {
         name: {"color": style.colour(i), "marker": MARKERS[(i + i // len(MARKERS)) % len(MARKERS)]}
-        for i, name in enumerate(every)
-        if name in present
+        for name, i in slots.items()
     }
 
 
