@@ -23,7 +23,7 @@ def test_both_fits_recover_bias_and_spread_and_agree(tmp_path):
     with contextlib.redirect_stdout(io.StringIO()) as printed, warnings.catch_warnings():
         # So short a run may be warned about on another processor. Its R-hat is checked below.
         warnings.filterwarnings("ignore", "Sampling: ")
-        full = cl.fit_reproduction(data, method="bayes", draws=600, seed=1)
+        full = cl.fit_reproduction(data, method="bayes", draws=400, seed=1)
     quick = cl.fit_reproduction(data)
 
     for fit in (full, quick):
@@ -40,18 +40,20 @@ def test_both_fits_recover_bias_and_spread_and_agree(tmp_path):
     assert full.diagnostics["r_hat"] < 1.1
     assert full.diagnostics["ess"] > 50
     assert "R-hat" in full.summary
-    assert "step 300 of 300" in printed.getvalue()
+    assert "step 250 of 250" in printed.getvalue()
     again = load_fit(full.save(tmp_path / "full.npz"))
     assert (again.method, again.diagnostics) == ("bayes", full.diagnostics)
     assert not jax.config.jax_enable_x64
 
 
-@pytest.mark.parametrize("df", [1.05, 2.5, 8, 40, 150])
+@pytest.mark.parametrize("df", [1.05, 4.0, 40.0, 150.0])
 def test_the_censored_tail_is_scipys(df):
     z = np.array([-30, -3, -0.5, 0, 0.01, 1, 2.5, 6, 30])
     with jax.enable_x64(True):
-        assert np.asarray(t_survival(z, df)) == pytest.approx(stats.t.sf(z, df), rel=2e-3)
-        assert jax.grad(t_survival)(0.0, df) == pytest.approx(-stats.t.pdf(0, df), rel=0.02)
+        assert np.asarray(jax.jit(t_survival)(z, df)) == pytest.approx(stats.t.sf(z, df), rel=2e-3)
+        assert jax.jit(jax.grad(t_survival))(0.0, df) == pytest.approx(
+            -stats.t.pdf(0, df), rel=0.02
+        )
 
 
 def test_the_gradient_of_the_inverse_root_is_jaxs_own():

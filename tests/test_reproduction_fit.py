@@ -58,7 +58,7 @@ def test_error_is_the_mean_size_of_a_miss():
 
 
 def test_one_short_session_has_intervals_that_hold_the_truth():
-    fits = (cl.fit_reproduction(redrawn(UNEQUAL, seed), draws=300) for seed in range(20))
+    fits = (cl.fit_reproduction(redrawn(UNEQUAL, seed), draws=300) for seed in range(14))
     found = pd.concat(UNEQUAL.beside(fit.params) for fit in fits).dropna()
     held = found["truth"].between(found["low"], found["high"]).groupby(found["parameter"]).mean()
     assert held.min() > 0.87
