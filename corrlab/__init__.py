@@ -11,31 +11,37 @@ from corrlab._version import __version__
 if _TYPE_CHECKING:
     from corrlab.models.bisection import fit_bisection
     from corrlab.models.discrimination import fit_discrimination
+    from corrlab.models.estimation import fit_estimation
     from corrlab.models.group import fit_group
     from corrlab.models.recompute import recompute
-    from corrlab.models.reproduction import fit_reproduction
+    from corrlab.models.reproduction import fit_reproduction, load_fit
     from corrlab.models.rivals import compare_laws
     from corrlab.models.theory import isofraction, theory
+    from corrlab.plots.own_data import scatterplot
     from corrlab.plots.plot import plot
     from corrlab.published import published_table
     from corrlab.sessions.session import Session
     from corrlab.simulation.group import simulate_group
     from corrlab.simulation.observer import Observer
     from corrlab.simulation.simulate import simulate
+    from corrlab.stimuli.decay import decay
     from corrlab.stimuli.samples import correlated
     from corrlab.tasks.bisection import Bisection
     from corrlab.tasks.discrimination import Discrimination
+    from corrlab.tasks.estimation import Estimation
     from corrlab.tasks.reproduction import Reproduction
     from corrlab.tasks.staircase import Staircase
     from corrlab.widgets.answers import answers
     from corrlab.widgets.calibrate import calibrate
     from corrlab.widgets.explorers import explore, gallery
     from corrlab.widgets.panel import run
+    from corrlab.widgets.replay import replay
 
 # Each name is imported on first use, so a script that only fits never loads a widget library.
 _HOMES = {
     "Bisection": "tasks.bisection",
     "Discrimination": "tasks.discrimination",
+    "Estimation": "tasks.estimation",
     "Observer": "simulation.observer",
     "Reproduction": "tasks.reproduction",
     "Session": "sessions.session",
@@ -44,17 +50,22 @@ _HOMES = {
     "calibrate": "widgets.calibrate",
     "compare_laws": "models.rivals",
     "correlated": "stimuli.samples",
+    "decay": "stimuli.decay",
     "explore": "widgets.explorers",
     "fit_bisection": "models.bisection",
     "fit_discrimination": "models.discrimination",
+    "fit_estimation": "models.estimation",
     "fit_group": "models.group",
     "fit_reproduction": "models.reproduction",
     "gallery": "widgets.explorers",
     "isofraction": "models.theory",
+    "load_fit": "models.reproduction",
     "plot": "plots.plot",
     "published_table": "published",
     "recompute": "models.recompute",
+    "replay": "widgets.replay",
     "run": "widgets.panel",
+    "scatterplot": "plots.own_data",
     "simulate": "simulation.simulate",
     "simulate_group": "simulation.group",
     "theory": "models.theory",
@@ -63,6 +74,7 @@ _HOMES = {
 __all__ = [
     "Bisection",
     "Discrimination",
+    "Estimation",
     "Observer",
     "Reproduction",
     "Session",
@@ -72,17 +84,22 @@ __all__ = [
     "calibrate",
     "compare_laws",
     "correlated",
+    "decay",
     "explore",
     "fit_bisection",
     "fit_discrimination",
+    "fit_estimation",
     "fit_group",
     "fit_reproduction",
     "gallery",
     "isofraction",
+    "load_fit",
     "plot",
     "published_table",
     "recompute",
+    "replay",
     "run",
+    "scatterplot",
     "simulate",
     "simulate_group",
     "theory",

@@ -48,9 +48,9 @@ def main():
         return "Could not install corrlab. It needs Python 3.11 or later; pip's reason is above."
     if not get_chromium():
         return "Could not get Chromium. Install it, or set CORRLAB_CHROMIUM to its path."
-    # One thread each, as two workers with a browser apiece already fill a small machine.
+    # Browser tests spend much of their time waiting, so three workers suit two cores.
     env = {"OPENBLAS_NUM_THREADS": "1"} | dict(os.environ)
-    command = [PYTHON, "-m", "pytest", "--numprocesses=2", "--dist=worksteal", *sys.argv[1:]]
+    command = [PYTHON, "-m", "pytest", "--numprocesses=3", "--dist=worksteal", *sys.argv[1:]]
     return subprocess.run(command, cwd=ROOT, env=env, check=False).returncode
 
 

@@ -61,11 +61,14 @@ def test_a_group_of_20_goes_through_the_whole_analysis():
 def test_the_fechner_test_holds_its_level_where_the_papers_version_does_not():
     group = cl.simulate_group(FULL, 240, seed=3)
     pool = cl.fit_group(group.discrimination, group.bisection).observers
-    # Drawing groups from one pool is much quicker than simulating each, and a little noisier.
+    gap = pool["b_likelihood"] - pool["b_est"]
+    assert abs(gap.mean()) < 2.5 * gap.sem()
+    # All these groups share the pool's own sampling error, which adds a few points to the rate.
+    # tests/benchmarks/recovery.py measures it on independent groups, which takes minutes.
     studies = [pool.sample(20, replace=True, random_state=seed) for seed in range(400)]
     tests = pd.concat([fechner_tests(study, TRANSFORMS["probit"]) for study in studies])
     rejected = (tests["p"] < 0.05).groupby(tests["method"]).mean()
-    assert 0.02 <= rejected["likelihood"] <= 0.09
+    assert 0.02 <= rejected["likelihood"] <= 0.11
     assert rejected["staircase"] > 0.9
 
 

@@ -12,7 +12,7 @@ import corrlab as cl
 from corrlab.sessions.attempt import Attempt
 
 FIXTURES = Path(__file__).with_name("fixtures")
-TASKS = [cl.Discrimination(), cl.Bisection(), cl.Reproduction()]
+TASKS = [cl.Discrimination(), cl.Bisection(), cl.Reproduction(), cl.Estimation(visibility=True)]
 
 
 def answer(attempt, count):

@@ -161,13 +161,15 @@ def test_bad_arguments_name_the_remedy(make, message):
         make()
 
 
-@pytest.mark.parametrize("task", [cl.Discrimination(), cl.Bisection(), cl.Reproduction()])
+@pytest.mark.parametrize(
+    "task", [cl.Discrimination(), cl.Bisection(), cl.Reproduction(), cl.Estimation()]
+)
 def test_an_observer_that_forgets_to_return_is_told_so(task):
     class Silent:
         def discriminate(self, *_):
             pass
 
-        bisect = reproduce = discriminate
+        bisect = reproduce = estimate = discriminate
 
     with pytest.raises(ValueError, match="gave None"):
         cl.simulate(task, Silent())

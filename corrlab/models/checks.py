@@ -107,3 +107,8 @@ def _flagged(data: pd.DataFrame, flag: str) -> np.ndarray:
     if flag not in data:
         return np.zeros(len(data), dtype=bool)
     return np.asarray(truth(data[flag]) == 1)
+
+
+def stack(tables: list[pd.DataFrame]) -> pd.DataFrame:
+    """The tables one under another. Empty ones are passed over, so they cannot change a dtype."""
+    return pd.concat([table for table in tables if len(table)] or tables[:1], ignore_index=True)

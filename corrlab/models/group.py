@@ -70,12 +70,12 @@ def fit_group(
 
     dropped = frame([], screening.DROPPED)
     if constraint is not None:
-        dropped = _stack([dropped, screening.constrained(jnds, constraint)])
+        dropped = checks.stack([dropped, screening.constrained(jnds, constraint)])
     if "inconsistent" in rules:
-        dropped = _stack([dropped, screening.inconsistent(halves.rows)])
+        dropped = checks.stack([dropped, screening.inconsistent(halves.rows)])
     if "outliers" in rules:
         first_look = _observers(_screen(runs, dropped), _screen(halves, dropped))
-        dropped = _stack([dropped, screening.outliers(first_look, scale.to)])
+        dropped = checks.stack([dropped, screening.outliers(first_look, scale.to)])
     runs, halves = _screen(runs, dropped), _screen(halves, dropped)
     observers = _observers(runs, halves)
 
@@ -84,7 +84,7 @@ def fit_group(
     params = _means(observers, scales)
     fechner = group_tests.fechner_tests(observers, scale)
     comparisons = group_tests.comparisons(observers, scales)
-    excluded = _stack(
+    excluded = checks.stack(
         [runs.excluded.assign(task="discrimination"), halves.excluded.assign(task="bisection")]
     )
     both = checks.Checked(observers, excluded, runs.simulated or halves.simulated)
@@ -117,10 +117,6 @@ def _rules(transform: str, constraint: str | None, exclude: str | Iterable[str])
     return rules
 
 
-def _stack(tables: list[pd.DataFrame]) -> pd.DataFrame:
-    return pd.concat([table for table in tables if len(table)] or tables[:1], ignore_index=True)
-
-
 def _screen(data: checks.Checked, dropped: pd.DataFrame) -> checks.Checked:
     """Move the rows that `dropped` names from `rows` to `excluded`."""
     rows = data.rows
@@ -136,7 +132,7 @@ def _screen(data: checks.Checked, dropped: pd.DataFrame) -> checks.Checked:
                 drop.rule == "outliers" or not is_runs
             )
         reason[hit & (rows["condition"] == drop.condition) & (reason == "")] = drop.rule
-    excluded = _stack([data.excluded, rows.assign(reason=reason)[reason != ""]])
+    excluded = checks.stack([data.excluded, rows.assign(reason=reason)[reason != ""]])
     return checks.Checked(rows[reason == ""], excluded, data.simulated)
 
 
@@ -149,7 +145,7 @@ def _observers(runs: checks.Checked, halves: checks.Checked) -> pd.DataFrame:
             for person, values in each_person(own, method).items():
                 found.setdefault((person, condition), {}).update(zip(names, values, strict=True))
 
-    for key in _stack([runs.rows[PERSON], halves.rows[PERSON]]).drop_duplicates().to_numpy():
+    for key in checks.stack([runs.rows[PERSON], halves.rows[PERSON]]).drop_duplicates().to_numpy():
         found[tuple(key)] = {}
     add(jnds, "staircase", ["k", "b_disc"])
     if "correct" in runs.rows:

@@ -4,7 +4,7 @@ import pandas as pd
 
 from corrlab import published
 from corrlab.models.group_tests import B_CAP, B_FLOOR
-from corrlab.models.result import ESTIMATE, interval
+from corrlab.models.result import ESTIMATE, interval, p_value
 
 ALPHA = 0.05
 
@@ -55,7 +55,7 @@ def _fechner(tests: pd.DataFrame) -> list[str]:
     if tests.empty:
         return []
     test = tests.iloc[0]
-    p = "p < 0.001" if test["p"] < 0.001 else f"p = {test['p']:.3f}"
+    p = p_value(test["p"])
     numbers = f"(t({test['df']:g}) = {test['t']:.2f}, {p}, d_av = {test['d_av']:.2f})"
     verdict = "differ" if test["p"] < ALPHA else "do not differ reliably"
     sentences = [f"With the {test['method']} fit, the two values of b {verdict} {numbers}."]

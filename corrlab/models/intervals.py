@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy.special import stdtrit
+from scipy.special import stdtr, stdtrit
 
 from corrlab.stimuli.samples import Floats
 
@@ -16,6 +16,15 @@ def t_interval(estimate: ArrayLike, error: ArrayLike, df: ArrayLike) -> Floats:
     """Estimate, low and high along the last axis."""
     centre, reach = np.asarray(estimate), stdtrit(df, 0.975) * np.asarray(error)
     return np.stack([centre, centre - reach, centre + reach], axis=-1)
+
+
+def follows(shown: pd.Series, answered: pd.Series) -> bool:
+    """Whether larger values get larger answers, by a one-sided test at the 1% level."""
+    df = len(shown) - 2
+    if df < 1 or answered.nunique() < 2:
+        return False
+    r = float(np.corrcoef(shown, answered)[0, 1])
+    return bool(stdtr(df, -r * np.sqrt(df / max(1 - r * r, 1e-12))) < 0.01)
 
 
 def of_means(values: pd.Series, keys: list[str]) -> Floats:

@@ -91,6 +91,10 @@ def interval(estimate: Sequence[float] | Floats) -> str:
     return f"{value:.{digits}f} (95% interval {low:.{digits}f} to {high:.{digits}f})"
 
 
+def p_value(p: float) -> str:
+    return "p < 0.001" if p < 0.001 else f"p = {p:.3f}"
+
+
 def frame(rows: Iterable[Sequence[Any]], columns: Sequence[str]) -> pd.DataFrame:
     """A DataFrame that has its columns even when it has no rows."""
     return pd.DataFrame([list(row) for row in rows], columns=list(columns))

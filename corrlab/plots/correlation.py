@@ -101,9 +101,7 @@ def _published(
     if papers and len(names) > 1:
         sources = " and ".join(sorted({paper.source for paper in papers.values()}))
         ax.plot([], [], "--", color=style.PUBLISHED, lw=1.2, label=sources)
-    if missing := [style.plain(name) for name in names if name not in papers]:
-        which = missing[0] if len(missing) == 1 else f"{len(missing)} of these"
-        ax.plot([], [], " ", label=f"No published curve for {which}")
+    style.no_published_curve(ax, [name for name in names if name not in papers])
     return [curve(paper).max() for paper in papers.values()]
 
 

@@ -8,10 +8,11 @@ from matplotlib.figure import Figure
 
 from corrlab.models.bisection import BisectionFit
 from corrlab.models.discrimination import DiscriminationFit
+from corrlab.models.estimation import EstimationFit
 from corrlab.models.group import GroupFit
 from corrlab.models.result import Fit
 from corrlab.models.rivals import LawComparison
-from corrlab.plots import correlation, group, reproduction, style
+from corrlab.plots import correlation, estimation, group, reproduction, style
 
 Panel = Callable[[Axes], None]
 
@@ -27,8 +28,7 @@ def plot(fit: Fit, ax: Axes | None = None, *, view: str | None = None) -> Figure
             f"plot takes a fit, and not {type(fit).__name__}. "
             "Fit first: cl.plot(cl.fit_discrimination(session.discrimination))."
         )
-    if ax is not None and not isinstance(ax, Axes):
-        raise TypeError(f"ax is {type(ax).__name__}. Give one Matplotlib Axes, or leave it out.")
+    style.check_axes(ax)
     if isinstance(fit, reproduction.DRAWS):
         return reproduction.draw(fit, ax, view)
     views = _views(fit)
@@ -57,6 +57,11 @@ def _views(fit: Fit) -> dict[str | None, list[Panel]]:
         return {None: [partial(correlation.fechner, fit)]}
     if isinstance(fit, LawComparison):
         return {None: [partial(group.rivals, fit)]}
+    if isinstance(fit, EstimationFit):
+        return {
+            None: [partial(estimation.errors, fit), partial(estimation.precision, fit)],
+            "power": [partial(estimation.power, fit)],
+        }
     assert isinstance(fit, GroupFit)
     laws = _laws(fit.discrimination, fit.bisection)
     done = [len(fit.discrimination.params), len(fit.bisection.params)]

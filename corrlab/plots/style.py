@@ -1,7 +1,10 @@
 """The look that all figures share. Nothing here touches pyplot or Matplotlib's global settings."""
 
+import base64
 import io
 import textwrap
+from collections.abc import Sequence
+from html import escape
 from typing import Literal
 
 from matplotlib.axes import Axes
@@ -23,6 +26,13 @@ def png(figure: Figure) -> tuple[bytes, dict[str, int]]:
     buffer = io.BytesIO()
     figure.savefig(buffer, format="png", dpi=DPI)
     return buffer.getvalue(), {"width": round(figure.get_figwidth() * DPI / 2)}
+
+
+def html_image(figure: Figure) -> str:
+    description = escape("; ".join(ax.get_title(loc="left") for ax in figure.axes))
+    image, size = png(figure)
+    source = f"data:image/png;base64,{base64.b64encode(image).decode()}"
+    return f'<img alt="{description}" width="{size["width"]}" src="{source}">'
 
 
 class NotebookFigure(Figure):
@@ -65,6 +75,18 @@ def dress(ax: Axes, fit: Fit, title: str, xlabel: str, ylabel: str) -> None:
             color=FAINT,
             alpha=0.35,
         )
+
+
+def check_axes(ax: object) -> None:
+    if ax is not None and not isinstance(ax, Axes):
+        raise TypeError(f"ax is {type(ax).__name__}. Give one Matplotlib Axes, or leave it out.")
+
+
+def no_published_curve(ax: Axes, conditions: Sequence[str]) -> None:
+    """Say so in the legend."""
+    if conditions:
+        which = plain(conditions[0]) if len(conditions) == 1 else f"{len(conditions)} of these"
+        ax.plot([], [], " ", label=f"No published curve for {which}")
 
 
 def legend(ax: Axes, where: Corner) -> None:

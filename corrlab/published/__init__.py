@@ -16,11 +16,12 @@ TABLES = {
     "rival-laws-2022": "RMSE and AIC of eight laws of perceived correlation, for stripplots",
     "threshold": "The threshold constant of each carrier",
     "levels": "Residual noise, efficiency and perceptual levels of each carrier",
+    "estimation-errors": "Mean and SD of r minus its estimate, with size and opacity decay",
 }
 
 
 def published_table(name: str | None = None) -> pd.DataFrame:
-    """A table from the papers, as printed, with its `source`. With no name, the list of tables."""
+    """A table of published values, with its `source`. With no name, the list of tables."""
     if name is None:
         return pd.DataFrame({"name": list(TABLES), "contents": list(TABLES.values())})
     if not isinstance(name, str) or name not in TABLES:
@@ -34,6 +35,13 @@ def stripplot_codes() -> dict[str, str]:
     """The display behind each of Rensink 2022's labels, from "1A" to "4B"."""
     table = published_table("bisections")
     return dict(zip(table["experiment"], table["condition"], strict=True))
+
+
+@cache
+def estimation_errors(condition: str) -> pd.DataFrame:
+    """Strain and colleagues' curve for `condition`. It has no rows if they did not test it."""
+    table = published_table("estimation-errors")
+    return table[table["condition"] == condition]
 
 
 @dataclass(frozen=True)

@@ -32,6 +32,11 @@ class Calibration:
     def px_per_degree(self) -> float:
         return self.px_per_mm * 10 * self.distance_cm * 2 * math.tan(math.radians(0.5))
 
+    @property
+    def dot_pitch_mm(self) -> float:
+        """The distance between two of the screen's own pixels."""
+        return 1 / (self.px_per_mm * self.pixel_ratio)
+
     def record(self) -> Record:
         return {"kind": "calibration", **asdict(self), "screen": list(self.screen)}
 

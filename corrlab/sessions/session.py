@@ -79,6 +79,11 @@ class Session:
         return self._table("reproduction")
 
     @property
+    def estimation(self) -> pd.DataFrame:
+        """One row for each plot that was rated."""
+        return self._table("estimation")
+
+    @property
     def calibration(self) -> Calibration | None:
         """The latest measurements of the screen, from `calibrate`."""
         self._journal.refresh()

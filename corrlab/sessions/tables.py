@@ -8,10 +8,13 @@ import pandas as pd
 from corrlab.sessions.journal import Record
 from corrlab.tasks.bisection import Bisection
 from corrlab.tasks.discrimination import Discrimination
+from corrlab.tasks.estimation import Estimation
 from corrlab.tasks.procedure import Task
 from corrlab.tasks.reproduction import Reproduction
 
-TASKS: dict[str, type[Task]] = {t.name: t for t in (Discrimination, Bisection, Reproduction)}
+TASKS: dict[str, type[Task]] = {
+    t.name: t for t in (Discrimination, Bisection, Reproduction, Estimation)
+}
 LEADING = {"participant": "str", "simulated": "bool", "attempt": "int64", "trial": "int64"}
 TRAILING = {
     "practice": "bool",
@@ -25,6 +28,7 @@ TRAILING = {
     "pixel_ratio": "float64",
     "scale": "float64",
     "true_size": "float64",
+    "dot_pitch_mm": "float64",
     "time": "str",
     "task": "str",
     "settings": "str",

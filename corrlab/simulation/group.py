@@ -29,6 +29,7 @@ class Group:
     discrimination: pd.DataFrame
     bisection: pd.DataFrame
     reproduction: pd.DataFrame
+    estimation: pd.DataFrame
     truth: pd.DataFrame
 
     def __repr__(self) -> str:

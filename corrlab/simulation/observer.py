@@ -5,12 +5,15 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
+from corrlab import published
 from corrlab._numbers import is_number
 from corrlab.models import laws
 from corrlab.simulation.memory import Memory
+from corrlab.stimuli.decay import PLAIN
 from corrlab.stimuli.samples import Floats
 
 LOOKS = 10  # Independent looks behind one bisection setting. Illustrative: no paper gives it.
+ESTIMATE_SD = 0.12  # Illustrative too.
 
 
 class Observer:
@@ -44,6 +47,14 @@ class Observer:
     def reproduce(self, channel: str, values: ArrayLike) -> Floats:
         """Values as an illustrative memory gives them back. `k` and `b` play no part."""
         return self._memory.remember(channel, np.asarray(values, dtype=float))
+
+    def estimate(self, r: float, condition: str) -> float:
+        """Fechner's law with noise, shifted by as much as a decay shifted people's estimates."""
+        seen = float(laws.perceived(r, b=self.b))
+        plain, own = (published.estimation_errors(name) for name in (PLAIN.name, condition))
+        if len(own):
+            seen += np.interp(r, plain["r"], plain["error"]) - np.interp(r, own["r"], own["error"])
+        return float(np.clip(self._rng.normal(seen, ESTIMATE_SD), 0, 1))
 
     def __repr__(self) -> str:
         return f"Observer(k={self.k}, b={self.b})"

@@ -12,7 +12,8 @@ def simulate(task: Task, observer: Any, session: Session | None = None) -> Sessi
     """Let `observer` do the whole of `task`, and return the session. Its rows are marked simulated.
 
     An observer is any object with the task's method: `discriminate(first_r, second_r)`,
-    `bisect(low_r, high_r)` or `reproduce(channel, values)`. With no session, one is kept in memory.
+    `bisect(low_r, high_r)`, `reproduce(channel, values)` or `estimate(r, condition)`. With no
+    session, one is kept in memory.
     """
     check_task(task)
     if isinstance(observer, type):

@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from corrlab.stimuli.samples import Floats, correlated
+from corrlab.stimuli.samples import Floats, correlated, untrimmed
 from corrlab.stimuli.scene import Scene
 
 DEGREE = 40.0  # Design pixels in one degree of visual angle.
@@ -33,8 +33,10 @@ class Display:
     stacked: bool = False
     needs: Literal["greys", "colours"] | None = None
 
-    def scene(self, r: float, rng: np.random.Generator) -> Scene:
+    def scene(self, r: float, rng: np.random.Generator | int) -> Scene:
         """A fresh sample at correlation `r`, drawn."""
+        if self.distribution == "untrimmed":
+            return self.drawn(*untrimmed(r, self.points, rng).T)
         return self.drawn(*correlated(r, self.points, self.distribution, rng).T)
 
     def drawn(self, x: Floats, y: Floats) -> Scene:

@@ -5,11 +5,12 @@ from dataclasses import replace
 from difflib import get_close_matches
 
 from corrlab import published
+from corrlab.stimuli.decay import DECAYS, Decay
 from corrlab.stimuli.display import Display
 from corrlab.stimuli.scatterplots import DOTS, SCATTERPLOTS
 from corrlab.stimuli.stripplots import STRIPPLOTS
 
-DISPLAYS = SCATTERPLOTS | STRIPPLOTS
+DISPLAYS = SCATTERPLOTS | STRIPPLOTS | DECAYS
 DOT_COUNTS = range(12, 201)
 
 
@@ -19,10 +20,13 @@ def find_display(name: str) -> tuple[str, Display]:
         standard = name if name in DISPLAYS else published.stripplot_codes().get(name.upper(), name)
         if standard in DISPLAYS:
             return standard, DISPLAYS[standard]
+        if adjusted := Decay.named(name):
+            return adjusted.name, adjusted.display()
         if count := re.fullmatch(r"dots-([0-9]{1,9})", name):
             if int(count[1]) not in DOT_COUNTS:
                 raise ValueError(f"There is no display {name!r}. Ask for 12 to 200 dots.")
             return f"dots-{int(count[1])}", replace(DOTS, points=int(count[1]))
     near = get_close_matches(str(name), DISPLAYS, 1)
     hint = f"Did you mean {near[0]!r}? " if near else ""
-    raise ValueError(f"There is no display {name!r}. {hint}Choose from: {', '.join(DISPLAYS)}.")
+    names = ", ".join(SCATTERPLOTS | STRIPPLOTS)
+    raise ValueError(f"There is no display {name!r}. {hint}Choose from: {names}, or cl.decay().")

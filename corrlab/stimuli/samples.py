@@ -43,7 +43,13 @@ def _standardise(values: Floats) -> Floats:
     return np.asarray(centred / np.sqrt(centred @ centred / len(values)))
 
 
-def _gaussian(r: float, n: int, rng: np.random.Generator) -> Floats:
+def untrimmed(r: float, n: int, rng: np.random.Generator | int) -> Floats:
+    """Strain et al. 2024's sample: normal, with its tails, stretched to span 0.05 to 0.95."""
+    points = _gaussian(r, n, np.random.default_rng(rng), limit=np.inf)
+    return np.asarray(0.05 + 0.9 * (points - points.min(axis=0)) / np.ptp(points, axis=0))
+
+
+def _gaussian(r: float, n: int, rng: np.random.Generator, limit: float = LIMIT_IN_SD) -> Floats:
     # Rescaling can push a point over the limit and replacing a point moves r, so both repeat
     # until they hold together.
     x, noise = rng.standard_normal((2, n))
@@ -51,7 +57,7 @@ def _gaussian(r: float, n: int, rng: np.random.Generator) -> Floats:
         x = _standardise(x)
         noise = _standardise(noise - x * (x @ noise) / n)
         y = r * x + np.sqrt(1 - r * r) * noise
-        outside = np.maximum(np.abs(x), np.abs(y)) > LIMIT_IN_SD
+        outside = np.maximum(np.abs(x), np.abs(y)) > limit
         if not outside.any():
             return MEAN + SD * np.column_stack([x, y])
         x[outside], noise[outside] = rng.standard_normal((2, int(outside.sum())))

@@ -25,6 +25,12 @@ COLOURS = {
 }
 
 
+def axes(canvas: Scene) -> None:
+    width, height = canvas.width, canvas.height
+    canvas.fill_style = AXIS_GREY
+    canvas.fill_rects(0, [0, height - AXIS_WIDTH], [AXIS_WIDTH, width], [height, AXIS_WIDTH])
+
+
 def scatter(
     canvas: Scene,
     x: Floats,
@@ -36,8 +42,7 @@ def scatter(
 ) -> None:
     """Dots between two bare axes. Several sizes or colours are dealt out equally among them."""
     width, height = canvas.width, canvas.height
-    canvas.fill_style = AXIS_GREY
-    canvas.fill_rects(0, [0, height - AXIS_WIDTH], [AXIS_WIDTH, width], [height, AXIS_WIDTH])
+    axes(canvas)
     across, down = (0.5 + (x - 0.5) / aspect) * width, (1 - y) * height
     diameter = np.resize(arcmin, len(x)) if np.ndim(arcmin) else np.asarray(arcmin)
     radius = DEGREE * diameter / 60 / 2

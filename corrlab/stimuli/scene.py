@@ -39,6 +39,10 @@ class Scene:
         self.font = "12px serif"
         self.text_align = "start"
 
+    @property
+    def dark(self) -> bool:
+        return self.background == "#000000"
+
     def fill_circles(self, x: ArrayLike, y: ArrayLike, radius: ArrayLike) -> None:
         self._record("fill_circles", _columns(x=x, y=y, radius=radius), "fill_style")
 

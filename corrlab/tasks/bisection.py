@@ -54,7 +54,7 @@ class Bisection(CorrelationTask):
         super().__init__(Condition(display, negative), protocol)
 
     def _script(self, rng: np.random.Generator, order: int) -> Script:
-        shared = yield from self._check_greys()
+        shared = yield from self._opening()
         stacked, turns = self._condition.display.stacked, count(order)
 
         def arranged() -> dict[str, Any]:

@@ -12,7 +12,7 @@ from corrlab.stimuli.scene import Scene
 
 # In degrees, by the number of plots: the whole scene, and the distance between plots' centres
 # (Rensink 2017, Figures 1 and 2; Rensink 2022, Stimuli).
-IN_A_ROW = {1: ((23, 9), 0), 2: ((23, 9), 15), 3: ((23, 9), 7.6)}
+IN_A_ROW = {1: ((23, 9), 0), 2: ((23, 9), 15), 3: ((23, 9), 7.6), 4: ((28, 9), 6.9)}
 STACKED = {1: ((19, 6), 0), 2: ((19, 11.6), 6.8), 3: ((19, 14.6), 5.0)}
 EXPOSURES_MS = (10, 60_000)
 MASK_DENSITY = 12
@@ -35,7 +35,6 @@ class Condition:
         self.negative = bool(negative)
         self.exposure_ms = None if exposure_ms is None else round(exposure_ms)
         self.cue = self.display.cues[self.negative]
-        self.dark = self.display.background == "#000000"
         self._places = STACKED if self.display.stacked else IN_A_ROW
 
     @property
@@ -90,7 +89,7 @@ class Condition:
             scene = Scene(display.width + 380, count * (display.height + 12), display.background)
         else:
             scene = Scene(self.blank(count).width, display.height + 44, display.background)
-        scene.fill_style = "#dddddd" if self.dark else "#333333"
+        scene.fill_style = "#dddddd" if scene.dark else "#333333"
         scene.font = f"{24 if display.stacked else 20}px sans-serif"
         scene.text_align = "start" if display.stacked else "center"
         for place, (strength, caption) in enumerate(captioned):

@@ -1,6 +1,6 @@
-"""What discrimination and bisection share: a condition, and checks that the viewer can see it."""
+"""What the correlation tasks share: a condition, and checks that the viewer can see it."""
 
-from collections.abc import Generator
+from collections.abc import Generator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -25,15 +25,20 @@ class CorrelationTask(Task):
         settings = self._condition.settings()
         return {"display": settings.pop("display"), "protocol": self.protocol, **settings}
 
-    def _check_greys(self) -> Generator[Trial, Any, dict[str, Any]]:
-        """Ask if the display needs it. Returns the fields that all of the task's trials share."""
-        seen = None
-        if self._condition.display.needs == "greys":
-            for tries in range(GREY_TRIES):
-                seen = bool((yield GreyCheck(again=tries > 0, status="Screen check", progress=0)))
-                if seen:
-                    break
+    def _opening(self) -> Generator[Trial, Any, dict[str, Any]]:
+        """Check the screen, and return the fields that all of the task's trials share."""
+        seen = yield from check_greys([self._condition])
         return {"condition": self._condition, "greys_seen": seen}
+
+
+def check_greys(conditions: Sequence[Condition]) -> Generator[Trial, Any, bool | None]:
+    """Whether every grey can be seen, or None if no display needs to know."""
+    if all(condition.display.needs != "greys" for condition in conditions):
+        return None
+    for tries in range(GREY_TRIES):
+        if (yield GreyCheck(again=tries > 0, status="Screen check", progress=0)):
+            return True
+    return False
 
 
 @dataclass(frozen=True, kw_only=True)

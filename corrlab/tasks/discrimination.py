@@ -85,7 +85,7 @@ class Discrimination(CorrelationTask):
         super().__init__(Condition(display, negative, exposure_ms), protocol)
 
     def _script(self, rng: np.random.Generator, order: int) -> Script:
-        shared = yield from self._check_greys()
+        shared = yield from self._opening()
         yield from self._practice(rng, shared)
         runs = latin_order(RUNS[self.protocol], order)
         for run, (base_r, direction) in enumerate(runs, 1):

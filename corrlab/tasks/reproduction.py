@@ -176,7 +176,7 @@ class Glimpse(Trial):
         stimulus = _blank()
         stimulus.place(charts.chart(self.channel, self.values, self.lift), *shown_at)
         columns = left + charts.columns(len(self.values))
-        ticks = _ticks(columns, top, "#4d4d4d", width=2)
+        ticks = _ticks(columns, top, "#4d4d4d", width=8)
 
         def draw(values: Floats) -> Scene:
             scene = _blank()

@@ -79,8 +79,23 @@ class Drag:
 
 
 @dataclass(frozen=True)
+class Slider:
+    """Pick one of `values` along a `track` (left, y, width). Each has a thumb, and digits to type.
+
+    No thumb shows at first. An arrow key pressed before any other input goes to `first_step`.
+    """
+
+    scene: Scene
+    values: Sequence[float]
+    digits: Sequence[str]
+    thumbs: Sequence[Scene]
+    track: tuple[float, float, float]
+    first_step: int
+
+
+@dataclass(frozen=True)
 class Screen:
-    """One trial. With `frames` it is timed, and an interruption spoils it.
+    """One trial. With a stimulus among its `frames` it is timed, and an interruption spoils it.
 
     A `preface` is a page that comes before the instructions. With `in_degrees`, the scenes have the
     papers' sizes, which a calibrated stage keeps.
@@ -88,7 +103,7 @@ class Screen:
 
     notice: Notice
     prompt: str
-    response: Choice | Ladder | Drag
+    response: Choice | Ladder | Drag | Slider
     frames: Sequence[Frame] = ()
     preface: Notice | None = None
     in_degrees: bool = False

@@ -5,11 +5,13 @@ import numpy as np
 
 from corrlab.models.theory import isofraction
 from corrlab.stimuli import channels
+from corrlab.stimuli.decay import Decay
 from corrlab.stimuli.display import DEGREE, Display
 from corrlab.stimuli.displays import DISPLAYS, find_display
-from corrlab.stimuli.samples import MEAN, SD, correlated
+from corrlab.stimuli.samples import MEAN, SD
 from corrlab.stimuli.scene import Scene
 from corrlab.widgets.canvas import SceneCanvas
+from corrlab.widgets.decay_explorer import explore_decay
 
 MARGIN = 12
 WIDE = {"description_width": "initial"}
@@ -21,12 +23,15 @@ def explore(display: str = "scatter", *, ellipse: bool = False) -> ipywidgets.Wi
     """Drag a slider and see the correlation, in any display.
 
     With `ellipse`, a scatterplot also shows its isofraction ellipse, and the cloud's entropy.
+    A display from `decay` gets controls for its settings.
     """
     name, _ = find_display(display)
     if ellipse and name not in ELLIPSE_DISPLAYS:
         raise ValueError(
             f"The ellipse is drawn over these displays: {', '.join(ELLIPSE_DISPLAYS)}."
         )
+    if adjustable := Decay.named(name):
+        return explore_decay(adjustable)
     names = list(dict.fromkeys([*(ELLIPSE_DISPLAYS if ellipse else DISPLAYS), name]))
     menu = ipywidgets.Dropdown(options=names, value=name, description="Display", style=WIDE)
     slider = ipywidgets.FloatSlider(
@@ -39,7 +44,7 @@ def explore(display: str = "scatter", *, ellipse: bool = False) -> ipywidgets.Wi
     def scene() -> Scene:
         _, chosen = find_display(menu.value)
         # One seed for every r makes the same cloud tighten as the slider moves.
-        plot = chosen.drawn(*correlated(slider.value, chosen.points, chosen.distribution, seed).T)
+        plot = chosen.scene(slider.value, seed)
         caption.value = chosen.cues[slider.value < 0]
         if ellipse:
             caption.value = _draw_ellipse(plot, slider.value, ELLIPSE_DISPLAYS[menu.value])

@@ -76,6 +76,8 @@ class Panel(ipywidgets.VBox):
         elif kind == "answer":
             if current:
                 measured = {name: _tidy(value) for name, value in message["measured"].items()}
+                if calibration := attempt.session.calibration:
+                    measured["dot_pitch_mm"] = _tidy(calibration.dot_pitch_mm)
                 attempt.record(attempt.procedure.number, message["answer"], measured)
             self._present()
         elif kind == "shown" and current:

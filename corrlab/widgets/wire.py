@@ -7,7 +7,7 @@ import numpy as np
 
 from corrlab.stimuli.samples import Floats
 from corrlab.stimuli.scene import Scene
-from corrlab.tasks.screens import Choice, Drag, Frame, Ladder, Screen
+from corrlab.tasks.screens import Choice, Drag, Frame, Ladder, Screen, Slider
 
 Json = dict[str, Any]
 # Pictures sent ahead. A fixed pile gives one up at every key press, a rung only when visited.
@@ -59,6 +59,8 @@ class Packer:
             packed = self._choice(response)
         elif isinstance(response, Ladder):
             packed = self._ladder(response)
+        elif isinstance(response, Slider):
+            packed = self._slider(response)
         else:
             packed = self._drag(response)
         return {
@@ -96,6 +98,17 @@ class Packer:
             "refreshMs": ladder.refresh_ms,
             "buttons": [{"key": key, "label": label} for key, label in ladder.buttons.items()],
             "pictures": self.pictures(ladder, wanted),
+        }
+
+    def _slider(self, slider: Slider) -> Json:
+        return {
+            "kind": "slider",
+            "scene": self.scene(slider.scene),
+            "values": list(slider.values),
+            "digits": list(slider.digits),
+            "thumbs": [self.scene(thumb) for thumb in slider.thumbs],
+            "track": slider.track,
+            "firstStep": slider.first_step,
         }
 
     def _drag(self, drag: Drag) -> Json:

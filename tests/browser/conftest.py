@@ -34,9 +34,9 @@ def notebook(server, browser):
 def task(notebook):
     """Opens a notebook that runs one task, given as code, and presses Start."""
 
-    def open_task(code, **options):
+    def open_task(code, setup="", **options):
         book = notebook(
-            'import corrlab as cl\nsession = cl.Session("me", seed=4)',
+            f'import corrlab as cl\n{setup}\nsession = cl.Session("me", seed=4)',
             f"cl.run({code}, session)",
             **options,
         )

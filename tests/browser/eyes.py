@@ -48,6 +48,7 @@ def plots(image, tall=0.6):
     found = []
     for left in upright[np.diff(upright, append=np.inf) > 1]:
         rows = np.flatnonzero(dark[:, left] > 0.2)
+        rows = max(np.split(rows, np.flatnonzero(np.diff(rows) > 1) + 1), key=len)
         found.append(dark[rows[0] : rows[-1] - 3, left + 1 : left + len(rows)])
     return found
 

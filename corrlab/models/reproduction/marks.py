@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
-from scipy.special import stdtr
 
 from corrlab.models import checks
+from corrlab.models.intervals import follows
 from corrlab.stimuli.channels import CHANNELS, UNTOUCHED
 from corrlab.stimuli.samples import Floats
 
@@ -15,7 +15,6 @@ FEWEST_IN_CELL = 3
 FEWEST_IN_ALL = 8
 MOST_CELLS = 200
 MOST_MARKS = 1000
-CHANCE = 0.01
 CHART = ["participant", "session", "attempt", "trial", "channel", "marks"]
 
 
@@ -159,7 +158,7 @@ def refusal(rows: pd.DataFrame) -> str | None:
         )
     # A flat angle is scored by its own response, which would make guesses look like memory.
     fair = moved[~((moved["channel"] == "angle") & moved["reference"].isin([0, 1]))]
-    if fair["reference"].nunique() > 1 and not _follows(fair["reference"], fair["response"]):
+    if fair["reference"].nunique() > 1 and not follows(fair["reference"], fair["response"]):
         return (
             f"The {len(moved)} redrawn marks cannot be told apart from guesses, so no result is "
             "drawn. Do more trials, or try again and watch for the chart in any of the corners."
@@ -170,12 +169,3 @@ def refusal(rows: pd.DataFrame) -> str | None:
             "be measured. Try again, and drag each mark only as far as you remember it."
         )
     return None
-
-
-def _follows(reference: pd.Series, response: pd.Series) -> bool:
-    """A one-sided test that larger values are redrawn larger."""
-    df = len(reference) - 2
-    if df < 1 or response.nunique() < 2:
-        return False
-    r = float(np.corrcoef(reference, response)[0, 1])
-    return bool(stdtr(df, -r * np.sqrt(df / max(1 - r * r, 1e-12))) < CHANCE)

@@ -168,4 +168,71 @@ class DragResponse {
   }
 }
 
-export const RESPONSES = { choice: ChoiceResponse, ladder: LadderResponse, drag: DragResponse };
+class SliderResponse {
+  constructor(spec, host) {
+    this.spec = spec;
+    this.host = host;
+    this.index = null;
+    this.typed = "";
+    this.held = false;
+    this.buttons = [
+      { key: "ArrowLeft", label: "←", name: "One step lower" },
+      { key: "ArrowRight", label: "→", name: "One step higher" },
+      CONFIRM,
+    ];
+  }
+
+  scenes() {
+    const { scene, thumbs } = this.spec;
+    return this.index === null ? [scene] : [scene, thumbs[this.index]];
+  }
+
+  set(index, typed = "") {
+    this.index = clamp(Math.round(index), 0, this.spec.values.length - 1);
+    this.typed = typed;
+    this.host.hint(null);
+    this.host.redraw();
+  }
+
+  key(key) {
+    const { values, digits, firstStep } = this.spec;
+    const tenth = Math.max(1, (values.length - 1) / 10);
+    const step = { ArrowLeft: -1, ArrowRight: 1, ArrowDown: -tenth, ArrowUp: tenth }[key];
+    if (step) {
+      this.set(this.index === null ? firstStep : this.index + step);
+    } else if (key === "Home" || key === "End") {
+      this.set(key === "Home" ? 0 : values.length);
+    } else if (/^\d$/.test(key)) {
+      const match = (typed) => digits.findIndex((each) => each.startsWith(typed));
+      const typed = match(this.typed + key) < 0 ? key : this.typed + key;
+      this.set(match(typed), typed);
+    } else if (key === "Enter") {
+      if (this.index === null) this.host.hint("Set the slider first: click it, or type a number.");
+      else this.host.submit(values[this.index]);
+    } else if (key !== "Shift") {
+      this.typed = ""; // A decimal point or Backspace starts the digits afresh.
+    }
+  }
+
+  press(point) {
+    const [left, y, width] = this.spec.track;
+    this.held = within([left - 30, y, width + 60, 0], point, 30);
+    this.move(point);
+  }
+
+  move([x]) {
+    const [left, , width] = this.spec.track;
+    if (this.held) this.set(((x - left) / width) * (this.spec.values.length - 1));
+  }
+
+  release() {
+    this.held = false;
+  }
+}
+
+export const RESPONSES = {
+  choice: ChoiceResponse,
+  ladder: LadderResponse,
+  drag: DragResponse,
+  slider: SliderResponse,
+};

@@ -41,6 +41,10 @@ class Stage {
     return this.root.dataset.state;
   }
 
+  get timed() {
+    return this.screen.frames.some((frame) => frame.stimulus);
+  }
+
   get unread() {
     return this.screen.notices.find(({ key }) => !this.noticesRead.has(key));
   }
@@ -178,13 +182,9 @@ class Stage {
     const { screen } = this;
     this.trial ??= this.newTrial(screen);
     const { trial } = this;
-    if (!screen.frames.length) {
-      this.clock.play([], null, (_, now) => this.answer(now));
-      this.enter("waiting", screen.prompt, trial.response.buttons);
-      return;
-    }
-    this.link.send({ type: "shown", id: screen.id });
-    this.enter("showing", "Watch…", trial.response.buttons);
+    if (this.timed) this.link.send({ type: "shown", id: screen.id });
+    const state = screen.frames.length ? "showing" : "waiting";
+    this.enter(state, this.timed ? "Watch…" : "", trial.response.buttons);
     const show = (frame) => this.surface.show([frame.scene]);
     this.clock.play(screen.frames, show, (measured, now) => {
       trial.facts = measured;
@@ -256,7 +256,7 @@ class Stage {
     if (!["showing", "answering", "waiting"].includes(this.state)) return;
     if (!this.noticesRead.size && !this.trial) return; // Still loading.
     const { trial } = this;
-    const spoilt = trial && this.screen.frames.length > 0;
+    const spoilt = trial && this.timed;
     if (spoilt) {
       this.report(null, {});
     } else if (trial) {

@@ -1,0 +1,92 @@
+"""Error, precision and power against r, over the published curves."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from corrlab import published
+from corrlab.models import laws
+from corrlab.models.estimation import EstimationFit
+from corrlab.plots import style
+
+MARKERS = "osD^vP"
+
+
+def errors(fit: EstimationFit, ax: Axes) -> None:
+    style.dress(ax, fit, "Error: above 0 is rated too low", "Real correlation r", "r − estimate")
+    for colour, curve in _lines(fit, ax, "error"):
+        ax.vlines(curve["r"], curve["low"], curve["high"], color=colour, lw=1, alpha=0.5)
+    paper = published.laws("scatter")
+    assert paper is not None
+    r = np.linspace(0, 1, 201)
+    label = f"Fechner's law for a plain plot, {paper.source}"
+    ax.plot(r, r - laws.perceived(r, b=paper.b_est), ":", color=style.PUBLISHED, label=label)
+    ax.axhline(0, color=style.FAINT, lw=1)
+    reach = max(0.45, 1.2 * np.nan_to_num(fit.curves["error"].abs().max()))
+    ax.set_ylim(-reach, reach)
+    _finish(fit, ax)
+
+
+def precision(fit: EstimationFit, ax: Axes) -> None:
+    style.dress(ax, fit, "Precision: lower is steadier", "Real correlation r", "SD of the error")
+    list(_lines(fit, ax, "sd"))
+    ax.set_ylim(0, max(0.3, ax.get_ylim()[1]))
+    if len(fit.curves) and (each := fit.curves["n"].median()) < 10:
+        note = f"Only {each:g} answers a point, so very rough"
+        ax.text(0.02, 0.98, note, transform=ax.transAxes, va="top", fontsize=8.5)
+
+
+def power(fit: EstimationFit, ax: Axes) -> None:
+    style.dress(ax, fit, "Power: how far a decay raises estimates", "Real correlation r", "Power")
+    drawn = [curve for _, curve in _lines(fit, ax, "power")]
+    if not drawn:
+        style.say(
+            ax, "Power is measured for displays with size or opacity decay, and here are none."
+        )
+        return
+    label = "What would correct a plain plot"
+    ax.plot(drawn[0]["r"], drawn[0]["required"], "--", color=style.PUBLISHED, label=label)
+    ax.axhline(0, color=style.FAINT, lw=1)
+    _finish(fit, ax)
+
+
+def _lines(fit: EstimationFit, ax: Axes, column: str) -> Iterator[tuple[str, pd.DataFrame]]:
+    """Draw each condition's curve, with its published one dashed, and yield its colour."""
+    integrals = fit.params[fit.params["parameter"] == "power"].set_index("condition")["estimate"]
+    sources, unpublished = set(), []
+    for index, name in enumerate(sorted(fit.curves["condition"].unique(), reverse=True)):
+        curve = fit.curves[fit.curves["condition"] == name].dropna(subset=column)
+        if curve.empty:
+            continue
+        colour, label = style.colour(index), style.plain(name)
+        if column == "power":
+            label += f" (integral {integrals[name]:.2f})"
+        elif len(paper := published.estimation_errors(name)):
+            ax.plot(paper["r"], paper[column], "--", color=colour, lw=1.1)
+            sources.add(paper["source"].iloc[0])
+        else:
+            unpublished.append(name)
+        marker = MARKERS[index % len(MARKERS)]
+        ax.plot(curve["r"], curve[column], marker=marker, ms=4, color=colour, label=label)
+        yield colour, curve
+    if sources:
+        ax.plot([], [], "--", color=style.PUBLISHED, lw=1.1, label=" and ".join(sorted(sources)))
+    style.no_published_curve(ax, unpublished)
+    ax.set_xlim(min(0, np.nan_to_num(fit.curves["r"].min())), 1)
+
+
+def _finish(fit: EstimationFit, ax: Axes) -> None:
+    if fit.curves.empty:
+        style.say(ax, fit.summary)
+    # Seven entries would cover the curves, so they go under the figure if it is ours to lay out.
+    if isinstance(ax.figure, style.NotebookFigure):
+        columns = len(ax.figure.axes)
+        handles, labels = ax.get_legend_handles_labels()
+        ax.figure.legend(
+            handles, labels, loc="outside lower center", ncols=columns, fontsize=8.5, frameon=False
+        )
+        ax.figure.set_figheight(ax.figure.get_figheight() + 0.2 * len(labels) / columns)
+    else:
+        style.legend(ax, "upper left")

@@ -1,0 +1,131 @@
+"""Scatterplots whose points shrink or fade away from the trend (Strain et al. 2024).
+
+The numbers follow the authors' published stimuli where these differ from the paper's text.
+"""
+
+import re
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from corrlab._numbers import is_number
+from corrlab.stimuli.display import Display
+from corrlab.stimuli.samples import Floats
+from corrlab.stimuli.scatterplots import SCATTER, axes
+from corrlab.stimuli.scene import Scene
+
+KINDS = ("typical", "inverted", "none")
+POINTS = 128
+BASE, SCALE, SIZE_OFFSET = 0.25, 4.0, 0.2
+TYPICAL_FLOOR = 0.1
+NAME = re.compile(
+    r"size (\w+), opacity (\w+)(?:, base ([\d.e-]+))?(?:, floor ([\d.e-]+))?(?:, scale ([\d.e-]+))?"
+)
+
+
+@dataclass(frozen=True)
+class Decay:
+    """With no `floor`, typical opacity stops at 0.1 and inverted opacity goes down to 0."""
+
+    size: str
+    opacity: str
+    base: float = BASE
+    floor: float | None = None
+    scale: float = SCALE
+
+    def __post_init__(self) -> None:
+        for name in ("size", "opacity"):
+            if getattr(self, name) not in KINDS:
+                raise ValueError(
+                    f"{name} is {getattr(self, name)!r}. Choose from: {', '.join(KINDS)}."
+                )
+        if not is_number(self.base) or not 0 < self.base < 1:
+            raise ValueError(f"base is {self.base!r}. Give a number between 0 and 1, like 0.25.")
+        if self.floor is not None and not (is_number(self.floor) and 0 <= self.floor <= 1):
+            raise ValueError(f"floor is {self.floor!r}. Give an opacity from 0 to 1, like 0.1.")
+        if not is_number(self.scale) or not 0 < self.scale <= 20:
+            raise ValueError(
+                f"scale is {self.scale!r}. Give a number above 0 and up to 20, like 4."
+            )
+
+    @property
+    def name(self) -> str:
+        changed = [
+            f", {key} {value:g}"
+            for key, usual in [("base", BASE), ("floor", None), ("scale", SCALE)]
+            if (value := getattr(self, key)) is not None and float(f"{value:g}") != usual
+        ]
+        return f"size {self.size}, opacity {self.opacity}{''.join(changed)}"
+
+    @classmethod
+    def named(cls, name: str) -> Self | None:
+        found = NAME.fullmatch(name)
+        if found is None or not {found[1], found[2]} <= set(KINDS):
+            return None
+        given = zip(("base", "floor", "scale"), found.groups()[2:], strict=True)
+        return cls(found[1], found[2], **{key: float(text) for key, text in given if text})
+
+    @property
+    def lowest_opacity(self) -> float:
+        if self.opacity == "none":
+            return 1.0
+        return TYPICAL_FLOOR * (self.opacity == "typical") if self.floor is None else self.floor
+
+    def marks(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
+        """Each point's diameter, as a share of the plot's width, and its opacity."""
+        near = self.base ** _residuals(x, y)
+        weights = {"typical": near, "inverted": 1 - near, "none": np.ones_like(near)}
+        size = (
+            weights["none"]
+            if self.size == "none"
+            else self.scale * (weights[self.size] + SIZE_OFFSET)
+        )
+        return diameter(size), np.maximum(weights[self.opacity], self.lowest_opacity)
+
+    def draw(self, canvas: Scene, x: Floats, y: Floats) -> None:
+        dots(canvas, x, y, *self.marks(x, y))
+
+    def display(self) -> Display:
+        return replace(SCATTER, draw=self.draw, points=POINTS, distribution="untrimmed")
+
+
+def diameter(size: Floats | float) -> Floats:
+    """ggplot2's size as a share of the image's width: 1.1% at 0.8, and 4.6% at 4.8."""
+    return np.asarray(0.011 + (size - 0.8) * (0.046 - 0.011) / 4)
+
+
+def dots(canvas: Scene, x: Floats, y: Floats, diameters: Floats, opacity: Floats | float) -> None:
+    axes(canvas)
+    across, down = x * canvas.width, (1 - y) * canvas.height
+    black = np.zeros((len(x), 3))
+    canvas.fill_styled_circles(across, down, diameters * canvas.width / 2, black, opacity)
+
+
+def _residuals(x: Floats, y: Floats) -> Floats:
+    """Distance from the regression of y on x, in SDs of y."""
+    zx, zy = ((values - values.mean()) / values.std(ddof=1) for values in (x, y))
+    return np.asarray(np.abs(zy - zx * (zx @ zy) / (zx @ zx)))
+
+
+def decay(
+    size: str = "typical",
+    opacity: str = "typical",
+    *,
+    base: float = BASE,
+    floor: float | None = None,
+    scale: float = SCALE,
+) -> str:
+    """The name of a display whose points change with their distance e from the regression line.
+
+    `size` and `opacity` are each "typical" (w = base^e), "inverted" (1 − w) or "none". Opacity
+    is w, but at least `floor`. Size is scale × (w + 0.2). The name works wherever a display's does.
+    """
+    return Decay(size, opacity, base, floor, scale).name
+
+
+PLAIN = Decay("none", "none")
+TWO_BY_TWO = tuple(decay(size, opacity) for size in KINDS[:2] for opacity in KINDS[:2])
+DECAYS = {
+    decay(size, opacity): Decay(size, opacity).display() for size in KINDS for opacity in KINDS
+}
