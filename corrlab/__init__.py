@@ -31,7 +31,7 @@ if _TYPE_CHECKING:
     from corrlab.tasks.estimation import Estimation
     from corrlab.tasks.reproduction import Reproduction
     from corrlab.tasks.staircase import Staircase
-    from corrlab.widgets.answers import answers
+    from corrlab.widgets.answers import answers, results
     from corrlab.widgets.calibrate import calibrate
     from corrlab.widgets.explorers import explore, gallery
     from corrlab.widgets.panel import run
@@ -64,6 +64,7 @@ _HOMES = {
     "published_table": "published",
     "recompute": "models.recompute",
     "replay": "widgets.replay",
+    "results": "widgets.answers",
     "run": "widgets.panel",
     "scatterplot": "plots.own_data",
     "simulate": "simulation.simulate",
@@ -98,6 +99,7 @@ __all__ = [
     "published_table",
     "recompute",
     "replay",
+    "results",
     "run",
     "scatterplot",
     "simulate",

@@ -143,6 +143,8 @@ def test_the_full_reproduction_protocol_is_the_papers_two_experiments():
         (lambda: cl.Discrimination("dots-500"), "12 to 200"),
         (lambda: cl.Discrimination(exposure_ms=0.1), "milliseconds"),
         (lambda: cl.explore("rainbow", ellipse=True), "scatter-25"),
+        (lambda: cl.results(cl.Session("s", None), "reproduction", view="rank"), "ranks"),
+        (lambda: cl.answers(cl.Session("s", None), "bisect"), "bisection"),
         (lambda: cl.simulate_group([]), "no tasks"),
         (lambda: cl.Bisection(protocol="long"), "short, full"),
         (lambda: cl.Reproduction(["bar", "pie"]), "luminance"),

@@ -39,7 +39,7 @@ class Fit:
         table = self._table()
         if table.empty:
             return self.summary
-        return f"{self.summary}\n\n{table.to_string(index=False)}\n{self._legend}"
+        return f"{self.summary}\n\n{table.to_string(index=False, na_rep='–')}\n{self._legend}"
 
     def _repr_html_(self) -> str:
         return paragraphs(self.summary) + self._table_html()

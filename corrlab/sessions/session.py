@@ -45,6 +45,7 @@ class Session:
             self.path = Path(folder).expanduser().resolve() / file_name(participant)
         self._new_seed = secrets.randbelow(2**31) if seed is None else int(seed)
         self._listeners: list[Callable[[], None]] = []
+        self._when_finished: list[Callable[[], None]] = []
         self._journal = Journal(self.path)
         for header in self._journal.records[:1]:
             if header["participant"] != participant:

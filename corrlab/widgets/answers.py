@@ -1,19 +1,20 @@
-"""A table that fills in as a task is done."""
+"""A table and a plot that fill in as a task is done, for the cells that follow it."""
 
 import ipywidgets
 
 from corrlab.models.result import paragraphs
+from corrlab.plots.plot import plot
+from corrlab.plots.style import html_image
 from corrlab.sessions.session import Session, check_session
 from corrlab.sessions.tables import TASKS
+from corrlab.widgets.results import FITS, latest_fit
 
 LAST_ROWS = 8
 
 
 def answers(session: Session, task: str) -> ipywidgets.Widget:
     """The latest rows of one of the session's tables, kept up to date. `task` is its name."""
-    check_session(session)
-    if not isinstance(task, str) or task not in TASKS:
-        raise ValueError(f"task is {task!r}. Give one of these names: {', '.join(TASKS)}.")
+    _check(session, task)
     widget = ipywidgets.HTML()
 
     def update() -> None:
@@ -30,3 +31,26 @@ def answers(session: Session, task: str) -> ipywidgets.Widget:
     session._listeners.append(update)
     update()
     return widget
+
+
+def results(session: Session, task: str, *, view: str | None = None) -> ipywidgets.Widget:
+    """A plot of the latest attempt at `task`, redrawn when one ends. `view` is as for `plot`."""
+    _check(session, task)
+    plot(FITS[task](session._table(task)[:0]), view=view)  # Refuses a wrong view now, not later.
+    widget = ipywidgets.HTML()
+
+    def update() -> None:
+        fit = latest_fit(session, task)
+        waiting = paragraphs("Your plot appears here when the task above has a result.")
+        html = waiting if fit is None else html_image(plot(fit, view=view))
+        widget.value = f'<div class="corrlab-text corrlab-later">{html}</div>'
+
+    session._when_finished.append(update)
+    update()
+    return widget
+
+
+def _check(session: Session, task: str) -> None:
+    check_session(session)
+    if not isinstance(task, str) or task not in TASKS:
+        raise ValueError(f"task is {task!r}. Give one of these names: {', '.join(TASKS)}.")

@@ -139,6 +139,8 @@ class Panel(ipywidgets.VBox):
                 self._results.value = ""
                 raise
             self._fitted = self._attempt
+            for update in list(self._attempt.session._when_finished):
+                update()
 
     def _start_again(self) -> None:
         if self._again.layout.display == "none":

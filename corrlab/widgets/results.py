@@ -13,6 +13,7 @@ from corrlab.models.result import Fit, paragraphs
 from corrlab.plots.plot import both_laws, plot
 from corrlab.plots.style import html_image
 from corrlab.sessions.attempt import Attempt
+from corrlab.sessions.session import Session
 
 FITS: dict[str, Callable[[pd.DataFrame], Fit]] = {
     "discrimination": fit_discrimination,
@@ -38,7 +39,7 @@ def _pictured(attempt: Attempt, fit: Fit) -> str:
     if other is None:
         return html_image(plot(fit))
     condition = fit.params["condition"].iloc[0]
-    partner = _partner_fit(attempt, other, condition)
+    partner = latest_fit(attempt.session, other, condition)
     weber, fechner = (fit, partner) if other == "bisection" else (partner, fit)
     if isinstance(weber, DiscriminationFit) and isinstance(fechner, BisectionFit):
         verdict = agreement(weber, fechner, condition) or ""
@@ -53,9 +54,11 @@ def _has_result(fit: Fit) -> bool:
     return bool(fit.params["estimate"].notna().any())
 
 
-def _partner_fit(attempt: Attempt, task: str, condition: str) -> Fit | None:
-    """The person's latest attempt at the other task that has a result."""
-    table: pd.DataFrame = attempt.session._table(task)
-    own = table[(table["condition"] == condition) & ~table["simulated"]]
+def latest_fit(session: Session, task: str, condition: str | None = None) -> Fit | None:
+    """The fit of the person's own latest attempt at `task` that has a result."""
+    table = session._table(task)
+    own = table[~table["simulated"]]
+    if condition is not None:
+        own = own[own["condition"] == condition]
     fits = (FITS[task](rows) for _, rows in reversed(list(own.groupby("attempt"))))
     return next((fit for fit in fits if _has_result(fit)), None)

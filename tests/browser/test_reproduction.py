@@ -1,4 +1,5 @@
 import pytest
+from playwright.sync_api import expect
 
 from tests.browser import eyes
 
@@ -17,8 +18,14 @@ def drag(book, chart, mark, marks, value):
 
 
 def test_a_robot_redraws_what_it_saw_in_all_six_channels(notebook):
-    book = notebook("import corrlab as cl", 'cl.run(cl.Reproduction(), cl.Session("me", seed=4))')
+    book = notebook(
+        'import corrlab as cl\nsession = cl.Session("me", seed=4)',
+        "cl.run(cl.Reproduction(), session)",
+        'cl.results(session, "reproduction", view="ranks")',
+    )
     book.state("ready")
+    later = book.page.locator(".corrlab-later")
+    expect(later).to_contain_text("appears here")
     book.stage.evaluate(eyes.WATCH)
     book.stage.get_by_text("Full screen").click()
     book.page.wait_for_function("document.fullscreenElement?.matches('.corrlab-stage')")
@@ -54,6 +61,7 @@ def test_a_robot_redraws_what_it_saw_in_all_six_channels(notebook):
     off = (trials["exposure_ms"] - 750).abs() > trials["frame_ms"] / 2 + 1
     assert trials["mistimed"][off].all()
     assert "marks" in book.result()
+    expect(later.locator("img")).to_have_count(1)
     assert book.page.evaluate("document.fullscreenElement") is None
 
 
