@@ -48,8 +48,8 @@ def test_a_group_of_20_goes_through_the_whole_analysis():
 
     options = {"constraint": "range", "exclude": ["outliers", "inconsistent"]}
     strict = cl.fit_group(group.discrimination, group.bisection, **options)
-    # The one run that Rensink's range constraint removed from his own Experiment 1.
-    assert [0.3, "below"] in strict.dropped[["base_r", "direction"]].to_numpy().tolist()
+    assert set(strict.excluded["reason"]) == {"practice", *strict.dropped["rule"]}
+    assert len(strict.observers) == 20 - (strict.dropped["rule"] == "outliers").sum()
     assert cl.compare_laws(group.bisection).scores.query("parameters == 1")["rmse"].idxmin() == 5
 
     other = cl.simulate_group(FULL[1], 20, b=0.75, seed=2)

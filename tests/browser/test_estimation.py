@@ -18,10 +18,14 @@ def has_thumb(book):
     return (blue - red > 100).any()
 
 
-def rate(book, value, how):
+def on_track(book, value):
     box = book.stage.locator("canvas").bounding_box()
     scale = box["width"] / 480
-    at = box["x"] + (40 + 400 * value) * scale, box["y"] + (340 - 26) * scale
+    return box["x"] + (40 + 400 * value) * scale, box["y"] + (340 - 26) * scale
+
+
+def rate(book, value, how):
+    at = on_track(book, value)
     if how == "keyboard":
         book.page.keyboard.type(f"{value:.2f}" if value < 1 else "100")
     elif how == "mouse":
@@ -73,7 +77,10 @@ def test_a_robot_with_weak_eyes_completes_the_task(task):
 def test_a_mask_comes_first_and_a_pause_does_not_spoil_the_trial(task):
     book = task('cl.Estimation("scatter")')
     book.state("answering")
+    book.page.mouse.move(*on_track(book, 0.9))
+    book.page.mouse.down()
     book.press("Escape")
+    book.page.mouse.up()
     mask = book.stage.evaluate(
         """async stage => {
             stage.focus();
@@ -91,8 +98,10 @@ def test_a_mask_comes_first_and_a_pause_does_not_spoil_the_trial(task):
     assert set(squares.ravel()) == {0, 255}
     assert (squares[1:] == squares[:-1]).mean() == pytest.approx(0.5, abs=0.1)
     book.state("answering")
-    for key in ["Home", "ArrowUp", "ArrowUp", "ArrowLeft", "Enter"]:
+    for key in ["Home", "ArrowUp", "ArrowUp", "ArrowLeft"]:
         book.press(key)
+    book.page.mouse.move(*on_track(book, 0.7))  # The drag ended during the pause.
+    book.press("Enter")
     book.state("answering")
     assert book.session().estimation[["response", "interrupted"]].to_numpy().tolist() == [
         [0.19, False]

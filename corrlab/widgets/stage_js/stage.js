@@ -92,7 +92,8 @@ class Stage {
       pointer("press", event);
     });
     on(holder, "pointermove", (event) => pointer("move", event));
-    on(holder, "lostpointercapture", (event) => pointer("release", event));
+    // In any state, or a drag that a pause cut short would go on with no button down.
+    on(holder, "lostpointercapture", () => this.trial?.response.release?.());
     signal.addEventListener("abort", () => this.clock.stop());
   }
 
