@@ -43,6 +43,8 @@ def pixels(canvas):
 
 def plots(image, tall=0.6):
     """The inside of each pair of axes, left to right, as darkness from 0 to 1."""
+    if not image.any():
+        return []  # An ipycanvas that has not been painted yet.
     dark = 1 - image.mean(axis=2) / 255
     upright = np.flatnonzero((dark > 0.2).mean(axis=0) > tall)
     found = []

@@ -15,6 +15,8 @@ from pathlib import Path
 import nbformat
 from playwright.sync_api import expect, sync_playwright
 
+import corrlab as cl
+from corrlab.sessions.attempt import Attempt
 from tests.run import system_chromium
 
 PATIENCE_MS = 60_000
@@ -115,6 +117,8 @@ class Notebook:
         self.path = self.folder / "test.ipynb"
         if cells[0].endswith(".ipynb"):
             shutil.copy(NOTEBOOKS / cells[0], self.path)
+            # It names no seed, so it finds a session that has one, and every run is the same.
+            Attempt(cl.Reproduction(), cl.Session("me", self.folder / "corrlab-data", seed=4))
         else:
             book = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(c) for c in cells])
             book.metadata.kernelspec = {"name": "python3", "display_name": "Python 3"}
@@ -192,8 +196,6 @@ class Notebook:
         return state == "answering"
 
     def session(self, participant="me"):
-        import corrlab as cl
-
         return cl.Session(participant, self.folder / "corrlab-data")
 
     def result(self):

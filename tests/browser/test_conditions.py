@@ -12,12 +12,11 @@ from tests.browser import eyes
 FILM = """stage => {
     const canvas = stage.querySelector("canvas");
     window.film = [];
-    const after = new MessageChannel();
-    after.port1.onmessage = () => {
+    (function look() {
         const picture = stage.dataset.state === "showing" && canvas.toDataURL();
         if (picture && picture !== film.at(-1)) film.push(picture);
-    };
-    (function tick() { after.port2.postMessage(0); requestAnimationFrame(tick); })();
+        requestAnimationFrame(look);
+    })();
 }"""
 # One second of feedback after each of a hundred answers would only make the tests slow.
 BRISK = "from corrlab.tasks import discrimination\ndiscrimination.FEEDBACK_MS = 30"
@@ -42,7 +41,9 @@ def pass_grey_check(book):
 
 
 def test_luminance_on_the_canvas_is_the_light_that_the_paper_specifies(notebook):
-    book = notebook("import corrlab as cl", 'cl.run(cl.Bisection("luminance-3"), cl.Session("me"))')
+    book = notebook(
+        "import corrlab as cl", 'cl.run(cl.Bisection("luminance-3"), cl.Session("me", seed=1))'
+    )
     book.state("ready")
     pass_grey_check(book)
     book.press("ArrowLeft")
