@@ -29,19 +29,21 @@ if _TYPE_CHECKING:
     from corrlab.tasks.bisection import Bisection
     from corrlab.tasks.discrimination import Discrimination
     from corrlab.tasks.estimation import Estimation
+    from corrlab.tasks.lab import Lab
     from corrlab.tasks.reproduction import Reproduction
     from corrlab.tasks.staircase import Staircase
     from corrlab.widgets.answers import answers, results
     from corrlab.widgets.calibrate import calibrate
     from corrlab.widgets.explorers import explore, gallery
-    from corrlab.widgets.panel import run
     from corrlab.widgets.replay import replay
+    from corrlab.widgets.run import run
 
 # Each name is imported on first use, so a script that only fits never loads a widget library.
 _HOMES = {
     "Bisection": "tasks.bisection",
     "Discrimination": "tasks.discrimination",
     "Estimation": "tasks.estimation",
+    "Lab": "tasks.lab",
     "Observer": "simulation.observer",
     "Reproduction": "tasks.reproduction",
     "Session": "sessions.session",
@@ -65,7 +67,7 @@ _HOMES = {
     "recompute": "models.recompute",
     "replay": "widgets.replay",
     "results": "widgets.answers",
-    "run": "widgets.panel",
+    "run": "widgets.run",
     "scatterplot": "plots.own_data",
     "simulate": "simulation.simulate",
     "simulate_group": "simulation.group",
@@ -76,6 +78,7 @@ __all__ = [
     "Bisection",
     "Discrimination",
     "Estimation",
+    "Lab",
     "Observer",
     "Reproduction",
     "Session",

@@ -1,6 +1,7 @@
 """One pass through a task, kept in step with the session's journal."""
 
 import math
+from contextlib import suppress
 from typing import Any
 
 import pandas as pd
@@ -18,45 +19,70 @@ class CannotResume(JournalError):
 class Attempt:
     """The latest attempt at `task` in `session`, or a new one if there is none or it is `fresh`.
 
-    The procedure moves only by replaying the journal, so an answer that is not on the disk has
-    not happened, and resuming is the same code as carrying on.
+    The procedure never gets ahead of the journal, so an answer that is not on the disk has not
+    happened, and resuming is the same code as carrying on. `place` is the task's place in a lab.
     """
 
     def __init__(
-        self, task: Task, session: Session, *, fresh: bool = False, simulated: bool = False
+        self,
+        task: Task,
+        session: Session,
+        *,
+        fresh: bool = False,
+        simulated: bool = False,
+        place: Record | None = None,
     ) -> None:
         self.task = task
         self.session = session
         self._journal = session._journal
-        wanted = {"task": task.name, "settings": task._settings(), "simulated": simulated}
+        same = {"task": task.name, "settings": task._settings(), "simulated": simulated}
+        # A teacher may reword the consent text without sending anyone back to the start.
+        wanted = same | ({key: place[key] for key in ("lab", "step")} if place else {})
         with self._journal.writing():
             records = self._journal.records
-            earlier = [r for r in records if r["kind"] == "attempt" and r | wanted == r]
-            if fresh or not earlier:
-                opening: Record = {
+            earlier = [r for r in records if r["kind"] == "attempt" and r | same == r]
+            opening = next((r for r in reversed(earlier) if r | wanted == r), None)
+            if fresh or opening is None:
+                opening = {
                     "kind": "attempt",
                     "attempt": 1 + max((r.get("attempt", 0) for r in records), default=0),
-                    **wanted,
-                    "seed": derive_seed(session.seed, wanted, len(earlier)),
+                    **same,
+                    **(place or {}),
+                    "seed": derive_seed(session.seed, same, len(earlier)),
                     "order": session.seed + len(earlier),
                     "corrlab": __version__,
                 }
                 session._append(opening)
-            else:
-                opening = earlier[-1]
         self.number: int = opening["attempt"]
-        self.procedure = Procedure(task, opening["seed"], opening["order"])
+        self._opening = opening
+        self._replacements = self._journal.replacements
+        self._rewind()
+
+    def _rewind(self) -> None:
+        self.procedure = Procedure(self.task, self._opening["seed"], self._opening["order"])
         self._replayed = 0
         self._shown = 0
+        self._unsaved: Record | None = None
+
+    @property
+    def outdated(self) -> bool:
+        """Whether a saved copy has since taken the journal's place."""
+        return self._replacements != self._journal.replacements
 
     def table(self) -> pd.DataFrame:
         rows = self.session._table(self.task.name)
         return rows[rows["attempt"] == self.number]
 
     def resume(self) -> None:
-        """Catch up with the journal. A timed trial that was seen but not answered is replaced."""
+        """Catch up with the journal, and save an answer that only the page's copy had.
+
+        A timed trial that was seen but not answered is replaced.
+        """
         self._journal.refresh()
         self._replay()
+        if unsaved := self._unsaved:
+            with suppress(TypeError, ValueError):  # If it was garbled, the trial is asked again.
+                self.record(unsaved["trial"], unsaved.get("answer"), unsaved["measured"])
         if self._shown == self.procedure.number:
             self.record(self._shown, None, {})
 
@@ -74,6 +100,8 @@ class Attempt:
             asked = self.procedure.trial
             assert asked is not None
             accepted = None if answer is None else asked.accept(answer)
+            if "pixel_ratio" in measured and (screen := self.session.calibration):
+                measured = measured | {"dot_pitch_mm": screen.dot_pitch_mm}
             record = {
                 "kind": "trial",
                 "attempt": self.number,
@@ -83,26 +111,34 @@ class Attempt:
                 "interrupted": accepted is None,
                 "answer": accepted,
                 "rows": asked.rows(accepted),
-                "measured": measured,
+                "measured": {name: _tidy(value) for name, value in measured.items()},
             }
-            self.session._append(record)
-            self._replay(own=trial)
+            try:
+                self.procedure.advance(accepted)
+                following = self.procedure.trial
+                done = 1.0 if following is None else min(round(following.progress, 3), 0.999)
+                self.session._append(record | {"progress": done})
+            except BaseException:
+                self._rewind()
+                self._replay()
+                raise
         self.session._changed()
 
     def _is_next(self, trial: int) -> bool:
         self._replay()
         return self.procedure.trial is not None and trial == self.procedure.number
 
-    def _replay(self, own: int | None = None) -> None:
+    def _replay(self) -> None:
         records = self._journal.records
         while self._replayed < len(records):
             record = records[self._replayed]
             if record.get("attempt") == self.number:
                 if record["kind"] == "shown":
                     self._shown = record["trial"]
+                elif record["kind"] == "unsaved":
+                    self._unsaved = record
                 elif record["kind"] == "trial" and record["trial"] >= self.procedure.number:
-                    if record["trial"] != own:
-                        self._check(record)
+                    self._check(record)
                     self.procedure.advance(record["answer"])
             self._replayed += 1
 
@@ -130,3 +166,9 @@ def _same(expected: Row, stored: Row) -> bool:
         for name, value in expected.items()
         if name in stored
     )
+
+
+def _tidy(value: Any) -> Any:
+    if isinstance(value, float):
+        return round(value, 4) if math.isfinite(value) else None
+    return value

@@ -1,15 +1,31 @@
-"""Tables as one CSV file that opens properly in a spreadsheet."""
+"""Tables as one CSV or xlsx file that opens properly in a spreadsheet."""
 
-from collections.abc import Sequence
+import io
+import re
+from collections.abc import Mapping, Sequence
+from os import PathLike
+from pathlib import Path
 
 import pandas as pd
 
+from corrlab.sessions.disk import save_as
 from corrlab.sessions.journal import VERSION
 from corrlab.sessions.tables import LEADING, TRAILING
 
 # A spreadsheet runs a cell that starts with one of the first six. An apostrophe in front keeps it
 # text, so text that already starts with an apostrophe gets one too, and removing one is exact.
 GUARDED = ("=", "+", "-", "@", "\t", "\r", "'")
+# What XML cannot hold or would alter, and text that looks like xlsx's own escape for it.
+UNSAFE_IN_XML = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
+
+
+def export(tables: Mapping[str, pd.DataFrame], path: str | PathLike[str]) -> Path:
+    target = Path(path).expanduser()
+    if target.suffix.lower() == ".csv":
+        return save_as(target, to_csv(list(tables.values())))
+    if target.suffix.lower() == ".xlsx":
+        return save_as(target, to_xlsx(tables))
+    raise ValueError(f'Cannot export to "{path}". Give a file name that ends in .csv or .xlsx.')
 
 
 def to_csv(tables: Sequence[pd.DataFrame]) -> bytes:
@@ -17,13 +33,47 @@ def to_csv(tables: Sequence[pd.DataFrame]) -> bytes:
     filled = [table for table in tables if len(table)] or tables
     joined = pd.concat([table.astype(object) for table in filled], ignore_index=True)
     own = [name for name in joined if name not in LEADING and name not in TRAILING]
-    joined = joined[[*LEADING, *own, *TRAILING]].assign(format_version=VERSION)
+    ordered = [name for name in [*LEADING, *own, *TRAILING] if name in joined]
+    joined = joined[ordered].assign(format_version=VERSION)
     guarded = pd.DataFrame(
-        {name: [_guard(cell) for cell in cells] for name, cells in joined.items()}, dtype=object
+        {_guard(name): [_guard(cell) for cell in cells] for name, cells in joined.items()},
+        dtype=object,
     )
     text: str = guarded.to_csv(index=False, lineterminator="\r\n")
     return text.encode("utf-8-sig")
 
 
+def to_xlsx(tables: Mapping[str, pd.DataFrame]) -> bytes:
+    """A sheet for each task. Text is stored as text, so that 007 stays 007 and nothing runs."""
+    from openpyxl import Workbook
+    from openpyxl.cell import WriteOnlyCell
+
+    book = Workbook(write_only=True)
+
+    def typed(value: object) -> object:
+        if not isinstance(value, str):
+            return None if pd.isna(value) else value
+        text = UNSAFE_IN_XML.sub(lambda found: f"_x{ord(found[0]):04X}_", value)
+        cell = WriteOnlyCell(sheet, f"'{text}" if text.startswith("'") else text)
+        cell.data_type = "s"
+        if not value[:1].isalpha():
+            cell.quotePrefix = True  # It stays text when someone edits the cell, too.
+        return cell
+
+    for name, table in ({n: t for n, t in tables.items() if len(t)} or tables).items():
+        sheet = book.create_sheet(name)
+        sheet.freeze_panes = "B2"
+        cells = table.assign(format_version=VERSION).astype(object)
+        for row in [cells.columns, *cells.to_numpy()]:
+            sheet.append([typed(value) for value in row])
+    buffer = io.BytesIO()
+    book.save(buffer)
+    return buffer.getvalue()
+
+
 def _guard(cell: object) -> object:
     return f"'{cell}" if isinstance(cell, str) and cell.startswith(GUARDED) else cell
+
+
+def unguard(text: str) -> str:
+    return text[1:] if text.startswith("'") and text[1:].startswith(GUARDED) else text

@@ -7,17 +7,21 @@ import os
 import re
 import threading
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from filelock import FileLock, Timeout
 
+from corrlab.sessions.disk import write_whole
+
 Record = dict[str, Any]
 
 FORMAT = "corrlab-journal"
 VERSION = 1
+OPENING = f'{{"format":"{FORMAT}"'.encode()
 LOCK_SECONDS = 10
 # What each kind of line must hold to be usable. Extra fields are kept.
 FIELDS: dict[str, dict[str, type]] = {
@@ -26,6 +30,7 @@ FIELDS: dict[str, dict[str, type]] = {
     "calibration": {"px_per_mm": float, "distance_cm": float, "pixel_ratio": float, "screen": list},
     "shown": {"attempt": int, "trial": int},
     "trial": {"attempt": int, "trial": int, "rows": list, "measured": dict},
+    "unsaved": {"attempt": int, "trial": int, "measured": dict},
 }
 
 
@@ -48,6 +53,7 @@ class Journal:
     def __init__(self, path: Path | None) -> None:
         self.path = path
         self.records: list[Record] = []
+        self.replacements = 0
         self._read = b""
         # JupyterLab can run widget callbacks on another thread than the cells.
         self._threads = threading.RLock()
@@ -70,35 +76,16 @@ class Journal:
     def _take(self, content: bytes) -> None:
         if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
             raise JournalError(f"{self.path} was saved as UTF-16. Save it again as UTF-8.")
-        for line in content[len(self._read) :].splitlines(keepends=True):
-            record = _parse(line)
-            if not self.records and line.strip():
-                self._check_header(record)
-            if record is not None and _usable(record):
-                self.records.append(record)
-            elif not line.endswith((b"\n", b"\r")):
-                return  # Cut off by a crash, or still being written by another kernel.
-            elif line.strip():
-                warnings.warn(
-                    f"{self.path}, line {len(self._read.splitlines()) + 1} is cut off or damaged "
-                    "and was skipped. The other lines were read, and the file is unchanged.",
-                    stacklevel=2,
-                )
-            self._read += line
-
-    def _check_header(self, record: Record | None) -> None:
-        if record is not None and record.get("format") == FORMAT:
-            if record.get("version") != VERSION:
-                raise JournalError(
-                    f"{self.path} has format version {record.get('version')!r}, and this corrlab "
-                    f"reads version {VERSION}. Upgrade corrlab to open it."
-                )
-            if record.get("kind") == "session" and _usable(record):
-                return
-        raise JournalError(
-            f"{self.path} does not start like a corrlab journal, so it was left alone. "
-            "Move it away, or use another participant id or folder."
-        )
+        start = len(self._read)
+        found = read_lines(content[start:], str(self.path), begun=bool(self.records))
+        self.records += found.records
+        self._read = content[: start + found.length]
+        for line in found.damaged:
+            warnings.warn(
+                f"{self.path}, line {len(content[:start].splitlines()) + line} is cut off or "
+                "damaged and was skipped. The other lines were read, and the file is unchanged.",
+                stacklevel=2,
+            )
 
     @contextmanager
     def writing(self) -> Iterator[None]:
@@ -133,8 +120,10 @@ class Journal:
         if self.path is None:
             self.records.append(record)
             return
-        line = json.dumps(record, allow_nan=False, separators=(",", ":")).encode("ascii") + b"\n"
+        line = encoded([record])
         with self.path.open("a+b", buffering=0) as file:
+            if not self.records:
+                file.truncate(0)  # At most the start of a first line, which a crash cut short.
             size = file.seek(0, os.SEEK_END)
             if size:
                 file.seek(size - 1)
@@ -148,11 +137,73 @@ class Journal:
                 raise
         self.refresh()
 
+    def replace(self, records: list[Record]) -> None:
+        """Swap the whole journal for another, all at once. Call it within `writing`."""
+        if self.path is not None:
+            content = encoded(records)
+            write_whole(self.path, content)
+            self._read = content
+        self.records[:] = records
+        self.replacements += 1
+
+
+def encoded(records: Iterable[Record]) -> bytes:
+    lines = (json.dumps(record, allow_nan=False, separators=(",", ":")) for record in records)
+    return "".join(f"{line}\n" for line in lines).encode("ascii")
+
+
+@dataclass
+class Lines:
+    """The usable `records`, the numbers of the `damaged` lines, and the bytes that these took."""
+
+    records: list[Record]
+    damaged: list[int]
+    length: int = 0
+
+
+def read_lines(content: bytes, name: str, *, begun: bool = False) -> Lines:
+    """Read a journal, or more of one that has `begun`, up to any last line that is incomplete."""
+    found = Lines([], [])
+    for number, line in enumerate(content.splitlines(keepends=True), 1):
+        record, ended = _parse(line), line.endswith((b"\n", b"\r"))
+        if not begun and line.strip():
+            if record is None and not ended and OPENING.startswith(line[: len(OPENING)]):
+                break
+            _check_header(record, name)
+            begun = True
+        if record is not None and _usable(record):
+            found.records.append(record)
+        elif not ended:
+            break  # Cut off by a crash, or still being written by another kernel.
+        elif line.strip():
+            found.damaged.append(number)
+        found.length += len(line)
+    return found
+
+
+def newer_format(name: str, version: object) -> str:
+    return (
+        f"{name} has format version {version!r}, and this corrlab reads version {VERSION}. "
+        "Upgrade corrlab to open it."
+    )
+
+
+def _check_header(record: Record | None, name: str) -> None:
+    if record is not None and record.get("format") == FORMAT:
+        if record.get("version") != VERSION:
+            raise JournalError(newer_format(name, record.get("version")))
+        if record.get("kind") == "session" and _usable(record):
+            return
+    raise JournalError(
+        f"{name} does not start like a corrlab journal, so it was left alone. "
+        "Move it away, or use another participant id or folder."
+    )
+
 
 def _parse(line: bytes) -> Record | None:
     try:
-        record = json.loads(line.decode("utf-8-sig"))
-    except ValueError:
+        record = json.loads(line.removeprefix(codecs.BOM_UTF8).decode())
+    except (ValueError, RecursionError):
         return None
     return record if isinstance(record, dict) else None
 

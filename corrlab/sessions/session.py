@@ -12,7 +12,7 @@ import pandas as pd
 from corrlab._numbers import is_whole
 from corrlab._version import __version__
 from corrlab.sessions.calibration import Calibration
-from corrlab.sessions.export import to_csv
+from corrlab.sessions.export import export, to_csv
 from corrlab.sessions.journal import FORMAT, VERSION, Journal, JournalError, Record, file_name
 from corrlab.sessions.tables import TASKS, table
 
@@ -91,23 +91,8 @@ class Session:
         return Calibration.latest(self._journal.records)
 
     def export(self, path: str | PathLike[str]) -> Path:
-        """Write every answer to one CSV file, and return its path."""
-        target = Path(path).expanduser()
-        if target.suffix.lower() != ".csv":
-            raise ValueError(f'Cannot export to "{path}". Give a file name that ends in .csv.')
-        target.parent.mkdir(parents=True, exist_ok=True)
-        draft = target.with_name(f".{uuid.uuid4().hex}.part")
-        try:
-            draft.write_bytes(self._csv())
-            draft.replace(target)
-        except OSError as error:
-            raise OSError(
-                f"Cannot write {target}: {error.strerror or error}. Close it if a spreadsheet has "
-                "it open, or export somewhere else."
-            ) from error
-        finally:
-            draft.unlink(missing_ok=True)
-        return target
+        """Write every answer to one .csv or .xlsx file, and return its path."""
+        return export({task: self._table(task) for task in TASKS}, path)
 
     def __repr__(self) -> str:
         counts = ", ".join(f"{len(self._table(task))} {task}" for task in TASKS)

@@ -34,12 +34,32 @@ TRAILING = {
     "settings": "str",
     "seed": "int64",
     "session": "str",
+    "progress": "float64",
+    "lab": "str",
+    "group": "str",
+    "lab_tasks": "float64",
+    "corrlab": "str",
 }
 WITH_GAPS = {"bool": "boolean", "int64": "Int64", "str": "object"}
 
 
 def table(records: Sequence[Record], task: str) -> pd.DataFrame:
     """Every recorded trial of `task`, straight from the records: nothing is replayed."""
+    found = rows(records, task)
+    return pd.DataFrame(
+        {
+            name: column([row.get(name) for row in found], dtype)
+            for name, dtype in columns(task).items()
+        }
+    )
+
+
+def columns(task: str) -> dict[str, str]:
+    """The name and type of each column of a task's table."""
+    return LEADING | TASKS[task]._columns | TRAILING
+
+
+def rows(records: Sequence[Record], task: str) -> list[Record]:
     attempts = {
         record["attempt"]: {
             "participant": records[0]["participant"],
@@ -48,6 +68,7 @@ def table(records: Sequence[Record], task: str) -> pd.DataFrame:
             "settings": json.dumps(record["settings"]),
             "simulated": record.get("simulated", False),
             "mistimed": False,
+            **{name: record.get(name) for name in ("lab", "group", "lab_tasks", "corrlab")},
         }
         for record in records
         if record["kind"] == "attempt" and record["task"] == task
@@ -57,16 +78,12 @@ def table(records: Sequence[Record], task: str) -> pd.DataFrame:
         for record in records
         if record["kind"] == "trial" and record["attempt"] in attempts
     }
-    rows = [
+    return [
         attempts[trial["attempt"]] | trial | trial["measured"] | row
         for trial in trials.values()
         for row in trial["rows"]
     ]
-    columns = LEADING | TASKS[task]._columns | TRAILING
-    return pd.DataFrame(
-        {name: _column([row.get(name) for row in rows], dtype) for name, dtype in columns.items()}
-    )
 
 
-def _column(values: list[object], dtype: str) -> pd.Series:
+def column(values: list[object], dtype: str) -> pd.Series:
     return pd.Series(values, dtype=WITH_GAPS.get(dtype, dtype) if None in values else dtype)

@@ -5,17 +5,37 @@ from typing import Any
 from corrlab.sessions.attempt import Attempt
 from corrlab.sessions.session import Session, check_session
 from corrlab.simulation.observer import Observer
-from corrlab.tasks.procedure import Task, check_task
+from corrlab.tasks.lab import Lab, Step, steps_of
+from corrlab.tasks.procedure import Task
 
 
-def simulate(task: Task, observer: Any, session: Session | None = None) -> Session:
-    """Let `observer` do the whole of `task`, and return the session. Its rows are marked simulated.
+def simulate(task: Task | Lab, observer: Any, session: Session | None = None) -> Session:
+    """Let `observer` do the whole of a task or lab, and return the session, marked simulated.
 
     An observer is any object with the task's method: `discriminate(first_r, second_r)`,
     `bisect(low_r, high_r)`, `reproduce(channel, values)` or `estimate(r, condition)`. With no
     session, one is kept in memory.
     """
-    check_task(task)
+    if session is None:
+        seed = observer._session_seed if isinstance(observer, Observer) else None
+        session = Session("simulated", folder=None, seed=seed)
+    check_session(session)
+    steps = steps_of(task, session.participant)
+    for step in steps:
+        _check_observer(observer, step.task)
+    for step in steps:
+        play(step, observer, session)
+    return session
+
+
+def play(step: Step, observer: Any, session: Session) -> None:
+    attempt = Attempt(step.task, session, fresh=True, simulated=True, place=step.place)
+    while (trial := attempt.procedure.trial) is not None:
+        # Accepting here catches a method that returns None, which `record` takes as interrupted.
+        attempt.record(attempt.procedure.number, trial.accept(trial.ask(observer)), {})
+
+
+def _check_observer(observer: Any, task: Task) -> None:
     if isinstance(observer, type):
         raise TypeError(f"Add brackets to make the observer: {observer.__name__}(...).")
     if not callable(getattr(observer, task._observer_method, None)):
@@ -23,12 +43,3 @@ def simulate(task: Task, observer: Any, session: Session | None = None) -> Sessi
             f"{type(task).__name__} needs an observer with a {task._observer_method} method, and "
             f"{observer!r} has none. Add one, or use cl.Observer(k=0.21, b=0.9)."
         )
-    if session is None:
-        seed = observer._session_seed if isinstance(observer, Observer) else None
-        session = Session("simulated", folder=None, seed=seed)
-    check_session(session)
-    attempt = Attempt(task, session, fresh=True, simulated=True)
-    while (trial := attempt.procedure.trial) is not None:
-        # Accepting here catches a method that returns None, which `record` takes as interrupted.
-        attempt.record(attempt.procedure.number, trial.accept(trial.ask(observer)), {})
-    return session

@@ -7,7 +7,7 @@ import anywidget
 
 SOURCES = Path(__file__).with_name("stage_js")
 # In order of dependence. anywidget takes one module, so they are joined without their imports.
-MODULES = ["painter", "surface", "clock", "responses", "chrome", "link", "stage"]
+MODULES = ["painter", "surface", "clock", "responses", "chrome", "link", "copy", "stage"]
 
 
 def _module() -> str:

@@ -8,7 +8,7 @@ function add(parent, tag, name, properties = {}) {
 }
 
 export class Chrome {
-  /** `actions` has `key(key, event)`, `pause()`, `fullScreen()` and `download()`. */
+  /** `actions` has `key(key, event)`, `pause()`, `fullScreen()`, `download()`, `save()`, `open(file)`. */
   constructor(parent, actions) {
     this.actions = actions;
     const root = add(parent, "div", "stage", { tabIndex: 0 });
@@ -25,7 +25,18 @@ export class Chrome {
     this.progress.setAttribute("aria-label", "Progress");
     this.button(bar, "pause", "Pause", actions.pause);
     this.fullScreen = this.button(bar, "full-screen", "Full screen", actions.fullScreen);
+    this.button(bar, "save", "Save copy", actions.save).title =
+      "Download every answer so far, to hand in or to carry on elsewhere. It works without Python.";
+    const chooser = add(bar, "input", "chooser", { type: "file", hidden: true });
+    chooser.addEventListener("change", () => {
+      if (chooser.files.length) actions.open(chooser.files[0]);
+      chooser.value = "";
+    });
+    this.button(bar, "open", "Open copy", () => chooser.click()).title =
+      "Carry on from a file that Save copy made.";
     this.button(bar, "download", "Download CSV", actions.download);
+    this.banner = add(root, "div", "banner");
+    this.banner.setAttribute("role", "alert");
 
     const view = add(root, "div", "view");
     this.card = add(view, "div", "card");
@@ -59,6 +70,10 @@ export class Chrome {
     for (const textContent of paragraphs) add(this.card, "p", null, { textContent });
   }
 
+  announce(text) {
+    if (this.banner.textContent !== text) this.banner.textContent = text;
+  }
+
   showButtons(buttons) {
     const signature = buttons.map(({ key, label }) => key + label).join();
     if (signature === this.signature) return;
@@ -72,8 +87,8 @@ export class Chrome {
     }
   }
 
-  save(name, bytes) {
-    const href = URL.createObjectURL(new Blob([bytes], { type: "text/csv" }));
+  save(name, bytes, type) {
+    const href = URL.createObjectURL(new Blob([bytes], { type }));
     Object.assign(document.createElement("a"), { href, download: name }).click();
     setTimeout(() => URL.revokeObjectURL(href), 60_000);
   }

@@ -3,30 +3,48 @@
 import { attachNumbers } from "./painter.js";
 
 const PATIENCE_MS = 3000;
+const LOOK_MS = 1000;
 
 export class Link {
-  constructor(model, { onMessage, onSilence, signal }) {
+  constructor(model, { onMessage, onSilence, onConnection, signal }) {
     this.model = model;
     this.onSilence = onSilence;
     this.pending = null;
     this.timer = 0;
     const listener = (message, [view] = []) => {
+      this.ended = false;
       // The copy is aligned for Float32Array, and is this view's own to change.
       const bytes = view && new Uint8Array(view.buffer, view.byteOffset, view.byteLength).slice();
       const own = structuredClone(message);
       if (bytes && message.type !== "file") attachNumbers(own, new Float32Array(bytes.buffer));
       onMessage(own, bytes);
     };
+    const ended = () => {
+      this.ended = true;
+    };
     model.on("msg:custom", listener);
+    model.on("comm_live_update", ended);
+    // Asking the kernel itself would keep an idle Binder session alive for ever.
+    const watch = setInterval(() => onConnection(this.connected), LOOK_MS);
     signal.addEventListener("abort", () => {
+      clearInterval(watch);
       model.off("msg:custom", listener);
+      model.off("comm_live_update", ended);
       clearTimeout(this.timer);
     });
   }
 
-  send(message) {
+  /** False once the page knows that this widget's kernel has restarted, stopped or is cut off. */
+  get connected() {
+    const manager = this.model.widget_manager;
+    if (!manager || !("kernel" in manager)) return true;
+    const { kernel } = manager;
+    return !this.ended && kernel?.connectionStatus === "connected";
+  }
+
+  send(message, buffers = []) {
     try {
-      this.model.send(message);
+      this.model.send(message, undefined, buffers);
     } catch {
       this.onSilence();
     }

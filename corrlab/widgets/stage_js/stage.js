@@ -2,6 +2,7 @@
 
 import { Chrome } from "./chrome.js";
 import { Clock } from "./clock.js";
+import { Copy } from "./copy.js";
 import { Link } from "./link.js";
 import { RESPONSES } from "./responses.js";
 import { Surface } from "./surface.js";
@@ -22,6 +23,8 @@ class Stage {
       pause: () => this.pause(),
       fullScreen: () => this.toggleFullScreen(),
       download: () => this.link.send({ type: "download", view: this.view }),
+      save: () => this.copy.save(),
+      open: (file) => this.copy.open(file),
     });
     this.root = this.chrome.root;
     this.view = Math.random().toString(36);
@@ -30,11 +33,13 @@ class Stage {
     this.link = new Link(model, {
       onMessage: (message, bytes) => this.guard(() => this.receive(message, bytes)),
       onSilence: () => this.say(SILENCE),
+      onConnection: (connected) => this.copy.watch(connected),
       signal,
     });
+    this.copy = new Copy(this.chrome, this.link, signal);
     this.listen(signal);
     this.enter("waiting", "Loading…");
-    this.link.insist({ type: "ready" });
+    this.link.insist(this.copy.greeting);
   }
 
   get state() {
@@ -118,20 +123,22 @@ class Stage {
     } else if (key === " " && (this.state === "ready" || this.state === "paused")) {
       if (this.state === "ready") this.noticesRead.add(this.unread.key);
       if (this.link.pending) this.link.insist(this.link.pending);
-      else if (!this.screen) this.link.insist({ type: "ready" });
+      else if (!this.screen) this.link.insist(this.copy.greeting);
       this.root.scrollIntoView({ block: "nearest" });
       this.proceed();
     }
   }
 
   receive(message, bytes) {
+    if (message.copy) this.copy.take(message.copy);
     if (message.type === "screen") this.take(message);
+    else if (message.type === "note") this.copy.tell(message.text);
     else if (message.type === "error") this.fail(message.text);
     else if (message.type === "calibration") {
       this.surface.calibration = message.calibration;
       this.surface.repaint();
     } else if (message.type === "file") {
-      if (message.view === this.view) this.chrome.save(message.name, bytes);
+      if (message.view === this.view) this.chrome.save(message.name, bytes, "text/csv");
     } else if (message.type === "more" && message.id === this.screen?.id) {
       this.trial?.response.stock(message.pictures);
     }
@@ -141,7 +148,11 @@ class Stage {
     // A message sent twice is answered twice.
     if (screen.id === this.screen?.id || screen.id === this.link.pending?.id) return;
     this.link.settle();
-    if (this.trial || this.state === "done") this.noticesRead.clear(); // It moved on elsewhere.
+    // It moved on elsewhere, or this is another task.
+    if (this.trial || this.state === "done" || screen.attempt !== this.attempt) {
+      this.noticesRead.clear();
+    }
+    this.attempt = screen.attempt;
     const { chrome } = this;
     this.screen = screen;
     this.trial = null;
@@ -181,6 +192,7 @@ class Stage {
 
   begin() {
     const { screen } = this;
+    this.copy.tell("");
     this.trial ??= this.newTrial(screen);
     const { trial } = this;
     if (this.timed) this.link.send({ type: "shown", id: screen.id });
@@ -250,12 +262,13 @@ class Stage {
     const measured = { ...trial.facts, ...facts, ...setting, pauses: trial.pauses };
     this.screen = null;
     this.trial = null;
+    this.copy.hold({ attempt: screen.attempt, trial: screen.trial, answer, measured });
     this.link.insist({ type: "answer", id: screen.id, answer, measured });
   }
 
   pause() {
     if (!["showing", "answering", "waiting"].includes(this.state)) return;
-    if (!this.noticesRead.size && !this.trial) return; // Still loading.
+    if (this.attempt === undefined) return; // Still loading.
     const { trial } = this;
     const spoilt = trial && this.timed;
     if (spoilt) {

@@ -1,0 +1,98 @@
+"""Carry on from the copy of a journal that a page kept."""
+
+import uuid
+from collections.abc import Sequence
+
+from corrlab.sessions.attempt import Attempt
+from corrlab.sessions.disk import write_whole
+from corrlab.sessions.journal import FORMAT, JournalError, Record, encoded, read_lines
+from corrlab.sessions.session import Session
+from corrlab.sessions.tables import TASKS
+from corrlab.sessions.text import decode
+
+
+def read_copy(content: bytes, name: str) -> list[Record]:
+    text = decode(content).text
+    records = read_lines(text.encode(), name).records if is_journal(text) else []
+    if not records:
+        raise JournalError(
+            f"{name} is not a saved copy. Choose the .jsonl file that “Save copy” made. A CSV "
+            "file can be handed in, but a task cannot carry on from it."
+        )
+    return records
+
+
+def is_journal(text: str) -> bool:
+    start = text.lstrip()[:200]
+    return start.startswith("{") and FORMAT in start
+
+
+def restore(session: Session, records: list[Record], name: str) -> str:
+    """Make `records` the session's, losing no answer of either, and say what was done."""
+    owner, journal = records[0]["participant"], session._journal
+    if owner != session.participant:
+        raise JournalError(
+            f"{name} holds the answers of {owner!r}, and this session is {session.participant!r}. "
+            f"Change the id in the notebook to {owner!r}, run the cells, and open it again."
+        )
+    note = f"Opened {name}. You carry on where it stopped."
+    with journal.writing():
+        mine, theirs = _answers(journal.records), _answers(records)
+        same = journal.records[:1] == records[:1]
+        if same and theirs <= mine:
+            note = f"This session already has every answer in {name}."
+        else:
+            if mine and not (same and mine <= theirs):
+                note += f" The answers that were here before are kept in {_set_aside(session)}."
+            journal.replace(records)
+        for record in records:
+            if record["kind"] == "unsaved":
+                keep_unsaved(session, record)
+    session._changed()
+    return note
+
+
+def keep_unsaved(session: Session, unsaved: Record) -> None:
+    """Note an answer that no kernel saved. Call it within the journal's `writing`."""
+    own = [r for r in session._journal.records if r.get("attempt") == unsaved["attempt"]]
+    if own and not any(r["kind"] != "shown" and r.get("trial") == unsaved["trial"] for r in own):
+        session._append(unsaved)
+
+
+def completed(records: list[Record]) -> list[Record] | None:
+    """`records`, with a trial for each answer that no kernel saved. None if one cannot be made."""
+    saved = {(r["attempt"], r["trial"]) for r in records if r["kind"] == "trial"}
+    openings = {r["attempt"]: r for r in records if r["kind"] == "attempt"}
+    for last in [r for r in records if r["kind"] == "unsaved"]:
+        if (last["attempt"], last["trial"]) in saved:
+            continue
+        try:
+            opening = openings[last["attempt"]]
+            session = Session(records[0]["participant"], None)
+            # Without the other attempts' openings, this is the one that is resumed.
+            session._journal.replace([r for r in records if r["kind"] != "attempt" or r is opening])
+            before = len(session._journal.records)
+            Attempt(TASKS[opening["task"]](**opening["settings"]), session).resume()
+        except (KeyError, TypeError, ValueError, JournalError):
+            return None
+        records = records + session._journal.records[before:]
+    return records
+
+
+def _answers(records: Sequence[Record]) -> set[bytes]:
+    return {
+        encoded([{key: record.get(key) for key in ("attempt", "trial", "answer", "rows")}])
+        for record in records
+        if record["kind"] == "trial"
+    }
+
+
+def _set_aside(session: Session) -> str:
+    if session.path is None:
+        raise JournalError(
+            "This session has other answers, and no folder to keep them in. Press “Save copy”, "
+            "then run the cell with cl.Session(...) again and open the file."
+        )
+    aside = session.path.with_name(f"{session.path.name}.{uuid.uuid4().hex[:8]}.old")
+    write_whole(aside, session.path.read_bytes())
+    return aside.name

@@ -1,0 +1,52 @@
+"""Bytes as text, in whichever encoding a person's editor or spreadsheet saved them."""
+
+import codecs
+from dataclasses import dataclass
+
+MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32-le",
+    codecs.BOM_UTF32_BE: "utf-32-be",
+    codecs.BOM_UTF16_LE: "utf-16-le",
+    codecs.BOM_UTF16_BE: "utf-16-be",
+    codecs.BOM_UTF8: "utf-8",
+}
+# A byte-order mark may be doubled, or have been read as Windows-1252 and saved again.
+STRAY_MARKS = ("\ufeff", codecs.BOM_UTF8.decode("cp1252"))
+
+
+@dataclass(frozen=True)
+class Decoded:
+    """`guessed` is true if the bytes were not Unicode, and were taken for Windows-1252."""
+
+    text: str
+    guessed: bool = False
+
+
+def decode(content: bytes) -> Decoded:
+    encoding = next((name for mark, name in MARKS.items() if content.startswith(mark)), None)
+    encoding = encoding or _unmarked_utf_16(content[:400])
+    if encoding not in (None, "utf-8"):
+        return Decoded(_unmarked(codecs.getincrementaldecoder(str(encoding))("replace"), content))
+    try:
+        text = _unmarked(codecs.getincrementaldecoder("utf-8")(), content)
+        # A last byte that is left over is a cut-off character only if there are others like it.
+        if encoding or not text.isascii() or content.isascii():
+            return Decoded(text)
+    except UnicodeDecodeError:
+        pass
+    return Decoded(content.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace"), guessed=True)
+
+
+def _unmarked(decoder: codecs.IncrementalDecoder, content: bytes) -> str:
+    text = decoder.decode(content)
+    while text.startswith(STRAY_MARKS):
+        text = text.removeprefix(STRAY_MARKS[0]).removeprefix(STRAY_MARKS[1])
+    return text
+
+
+def _unmarked_utf_16(start: bytes) -> str | None:
+    """Mostly Latin text in UTF-16 has a zero in every other byte."""
+    even, odd = start[::2].count(0), start[1::2].count(0)
+    if max(even, odd) <= len(start) / 4 or min(even, odd) > len(start) / 40:
+        return None
+    return "utf-16-le" if odd > even else "utf-16-be"

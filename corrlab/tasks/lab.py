@@ -1,0 +1,119 @@
+"""Several tasks in a row, in an order and a group that follow from each person's id."""
+
+import re
+import secrets
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from os import PathLike
+from typing import Any
+
+import pandas as pd
+
+from corrlab.tasks.procedure import Task, check_task, derive_seed, latin_order
+
+ANIMALS = (
+    "badger beaver bison camel crane dingo dolphin eagle falcon finch gecko heron ibex jaguar "
+    "kiwi koala lark lemur llama lynx marten moose newt orca otter owl panda puffin quail raven "
+    "robin salmon seal stork swift tapir tiger trout wren zebra"
+)
+
+
+@dataclass(frozen=True)
+class Step:
+    """One task of one person's lab, and what the journal notes about its place there."""
+
+    task: Task
+    place: dict[str, Any]
+
+
+class Lab:
+    """`tasks` for everyone, or a dict of them for each group. Give it to `run` or `simulate`.
+
+    Ids that end in consecutive numbers take the groups in turn, and consecutive rows of a Latin
+    square for the order of tasks. With `counterbalance=False` the order is as given. `consent` is
+    shown before anything is recorded, and `debrief` at the end. Sessions that `run(lab)` opens
+    are saved in `folder`.
+    """
+
+    def __init__(
+        self,
+        tasks: Task | Iterable[Task] | Mapping[str, Task | Iterable[Task]],
+        *,
+        name: str = "Lab",
+        consent: str | None = None,
+        debrief: str | None = None,
+        counterbalance: bool = True,
+        folder: str | PathLike[str] = "corrlab-data",
+    ) -> None:
+        self._groups: dict[str | None, list[Task]] = {}
+        if isinstance(tasks, Mapping):
+            for group, own in tasks.items():
+                self._groups[_text("A group's name", group)] = task_list(own)
+        self._groups = self._groups or {None: task_list(tasks)}
+        if counterbalance not in (True, False):
+            raise ValueError(f"counterbalance is {counterbalance!r}. Give True or False.")
+        if not isinstance(folder, str | PathLike):
+            raise TypeError(f'folder is {folder!r}. Give a path, like "corrlab-data".')
+        self.name = _text("name", name)
+        self._consent = None if consent is None else _text("consent", consent)
+        self._debrief = None if debrief is None else _text("debrief", debrief)
+        self._counterbalance = counterbalance
+        self._folder = folder
+
+    def assign(self, participants: str | Iterable[str]) -> pd.DataFrame:
+        """The group of each id, and its tasks in the order that it gets them."""
+        ids = [participants] if isinstance(participants, str) else participants
+        rows = [
+            (participant, step.place["group"], step.place["step"], repr(step.task))
+            for participant in ids
+            for step in self._steps(_text("A participant id", participant))
+        ]
+        return pd.DataFrame(rows, columns=["participant", "group", "step", "task"])
+
+    def _steps(self, participant: str) -> list[Step]:
+        ending = re.search(r"[0-9]{1,9}$", participant)
+        number = int(ending[0]) if ending else derive_seed(participant)
+        row, turn = divmod(number, len(self._groups))
+        group, tasks = list(self._groups.items())[turn]
+        shared = {"lab": self.name, "group": group, "lab_tasks": len(tasks)}
+        return [
+            Step(task, shared | {"step": step, "consent": self._consent})
+            for step, task in enumerate(
+                latin_order(tasks, row) if self._counterbalance else tasks, 1
+            )
+        ]
+
+    def __repr__(self) -> str:
+        tasks = self._groups.get(None, self._groups)
+        return f"Lab({tasks!r}, name={self.name!r})"
+
+
+def steps_of(given: Task | Lab, participant: str) -> list[Step]:
+    """What `participant` is to do. A lone task is one step, with no place in a lab."""
+    if isinstance(given, Lab):
+        return given._steps(participant)
+    check_task(given)
+    return [Step(given, {})]
+
+
+def task_list(tasks: Any) -> list[Task]:
+    several = isinstance(tasks, Iterable) and not isinstance(tasks, str)
+    given = list(tasks) if several else [tasks]
+    if not given:
+        raise ValueError(
+            "There are no tasks. Give some, like [cl.Discrimination(), cl.Bisection()]."
+        )
+    for task in given:
+        check_task(task)
+    return given
+
+
+def new_code() -> str:
+    """An id that names nobody and is easy to note down, such as otter-48213."""
+    return f"{secrets.choice(ANIMALS.split())}-{10_000 + secrets.randbelow(90_000)}"
+
+
+def _text(what: str, value: object) -> str:
+    if not isinstance(value, str) or not value.strip():
+        raise ValueError(f"{what} is {value!r}. Give some text, in quotes.")
+    return value

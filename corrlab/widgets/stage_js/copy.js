@@ -1,0 +1,92 @@
+// The page's own copy of the journal, which can be saved when the kernel and its disk have gone.
+
+// A message of 10 MiB closes Jupyter's connection. A session of every full task takes about 2 MB.
+const LARGEST_UPLOAD = 8e6;
+
+// Every stage on the page shares these, by session id, and they outlast a cell that is run again.
+globalThis.corrlabJournals ??= new Map();
+const journals = globalThis.corrlabJournals;
+
+export class Copy {
+  constructor(chrome, link, signal) {
+    this.chrome = chrome;
+    this.link = link;
+    this.journal = null;
+    this.lost = false;
+    this.note = "";
+    const warn = (event) =>
+      this.lost && this.answers && !this.journal.saved && event.preventDefault();
+    window.addEventListener("beforeunload", warn, { signal });
+  }
+
+  get answers() {
+    return this.journal ? this.journal.answers + Number(Boolean(this.journal.unsaved)) : 0;
+  }
+
+  /** A view's first message. It brings any answer that an earlier kernel did not live to save. */
+  get greeting() {
+    const held = [...journals].filter(([, journal]) => journal.unsaved);
+    const unsaved = Object.fromEntries(held.map(([id, journal]) => [id, journal.unsaved]));
+    return { type: "ready", unsaved };
+  }
+
+  /** `lines` are the journal's, from line `start` on. `trials` has [attempt, trial] of each answer. */
+  take({ session, name, start, lines, trials, answers }) {
+    if (!journals.has(session)) journals.set(session, { lines: [], unsaved: null });
+    const journal = journals.get(session);
+    this.journal = Object.assign(journal, { name, answers });
+    if (start > journal.lines.length) {
+      this.link.send({ type: "copy" });
+      return;
+    }
+    for (const [offset, line] of lines.entries()) {
+      if (journal.lines[start + offset] === line) continue;
+      journal.lines.splice(start + offset, Number.POSITIVE_INFINITY, line);
+      journal.saved = false;
+    }
+    const { attempt, trial } = journal.unsaved ?? {};
+    if (trials.some((pair) => pair[0] === attempt && pair[1] === trial)) journal.unsaved = null;
+  }
+
+  /** Keep an answer until the kernel's own line for it arrives. */
+  hold(answer) {
+    Object.assign(this.journal, { unsaved: { kind: "unsaved", ...answer }, saved: false });
+  }
+
+  save() {
+    const { journal } = this;
+    if (!journal) {
+      this.tell("There is nothing to save yet.");
+      return;
+    }
+    const lines = [...journal.lines, ...(journal.unsaved ? [JSON.stringify(journal.unsaved)] : [])];
+    this.chrome.save(journal.name, `${lines.join("\n")}\n`, "application/jsonl");
+    journal.saved = true;
+  }
+
+  async open(file) {
+    if (file.size > LARGEST_UPLOAD) {
+      this.tell(
+        `${file.name} is over 8 MB, which is too large to open here. If it is a saved copy, ` +
+          "put it in the session's folder with the file browser, and run the cells again.",
+      );
+      return;
+    }
+    this.link.send({ type: "open", name: file.name }, [await file.arrayBuffer()]);
+  }
+
+  tell(note) {
+    this.note = note;
+    this.watch(!this.lost);
+  }
+
+  watch(connected) {
+    this.lost = !connected;
+    const count = this.answers === 1 ? "1 answer" : `${this.answers} answers`;
+    const gone =
+      `Python has stopped or cannot be reached. This page has its own copy of your ${count}: ` +
+      "press Save copy before you close it. Then run the cells again, here or in a new " +
+      "session, and press Open copy if your answers are not there.";
+    this.chrome.announce(connected ? this.note : gone);
+  }
+}

@@ -1,0 +1,82 @@
+// Buttons that send files to the kernel in pieces, and wait for it after every few megabytes.
+
+const PIECE_BYTES = 4e6;
+
+function render({ model, el }) {
+  const { label, many, fileBytes, zipBytes, files: mostFiles } = model.get("settings");
+  const status = document.createElement("span");
+  status.setAttribute("role", "status");
+  let received = () => {};
+  const listener = () => received();
+  model.on("msg:custom", listener);
+
+  const send = (message, buffers = []) => model.send(message, undefined, buffers);
+  const sendAndWait = (message, buffers) =>
+    new Promise((resolve) => {
+      received = resolve;
+      send({ ...message, wait: true }, buffers);
+    });
+
+  async function sendFiles(files) {
+    let unconfirmed = 0;
+    for (const [index, file] of files.entries()) {
+      status.textContent = `Sending ${index + 1} of ${files.length}…`;
+      const name = file.webkitRelativePath || file.name;
+      const limit = /\.zip$/i.test(name) ? zipBytes : fileBytes;
+      if (file.size > limit) {
+        send({ type: "large", name, limit });
+        continue;
+      }
+      for (let start = 0; start === 0 || start < file.size; start += PIECE_BYTES) {
+        const piece = await file.slice(start, start + PIECE_BYTES).arrayBuffer();
+        const message = { type: "piece", name, last: start + PIECE_BYTES >= file.size };
+        const buffers = piece.byteLength ? [piece] : [];
+        // Small files count for more, to stay under Jupyter's limit on messages a second.
+        unconfirmed += Math.max(piece.byteLength, PIECE_BYTES / 20);
+        if (unconfirmed < PIECE_BYTES) {
+          send(message, buffers);
+        } else {
+          unconfirmed = 0;
+          await sendAndWait(message, buffers);
+        }
+      }
+    }
+  }
+
+  async function upload(files) {
+    if (!files.length) return;
+    for (const button of el.querySelectorAll("button")) button.disabled = true;
+    try {
+      send({ type: "begin" });
+      if (files.length > mostFiles) send({ type: "many" });
+      else await sendFiles(files);
+      status.textContent = "Reading…";
+      await sendAndWait({ type: "end" });
+      status.textContent = "";
+    } catch (error) {
+      status.textContent = `Nothing was added. ${error.message} Choose the files again.`;
+    }
+    for (const button of el.querySelectorAll("button")) button.disabled = false;
+  }
+
+  function addButton(textContent, options) {
+    const chooser = Object.assign(document.createElement("input"), options);
+    Object.assign(chooser, { type: "file", hidden: true });
+    chooser.addEventListener("change", () => {
+      upload([...chooser.files]);
+      chooser.value = "";
+    });
+    const className = "jupyter-widgets jupyter-button widget-button";
+    const button = Object.assign(document.createElement("button"), { textContent, className });
+    button.style.width = "auto";
+    button.addEventListener("click", () => chooser.click());
+    el.append(button, chooser);
+  }
+
+  addButton(label, { multiple: many });
+  if (many) addButton("Add a folder", { webkitdirectory: true });
+  el.append(status);
+  return () => model.off("msg:custom", listener);
+}
+
+export default { render };

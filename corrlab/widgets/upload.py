@@ -1,0 +1,61 @@
+"""A button that brings files from the user's computer into the kernel."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+import anywidget
+import traitlets
+
+from corrlab.sessions import limits
+
+# A file's name, with its content or the reason why it was not sent.
+Uploaded = tuple[str, bytes | str]
+
+
+class Upload(anywidget.AnyWidget):
+    """Files come in pieces, since ipywidgets' own upload breaks the connection at 10 MiB.
+
+    With `many`, it takes several files or a folder.
+    """
+
+    _esm = Path(__file__).with_name("upload.js").read_text(encoding="utf-8")
+
+    settings = traitlets.Dict().tag(sync=True)
+
+    def __init__(
+        self, on_files: Callable[[list[Uploaded]], None], label: str, *, many: bool = False
+    ) -> None:
+        settings = {
+            "label": label,
+            "many": many,
+            "fileBytes": limits.FILE_BYTES,
+            "zipBytes": limits.ZIP_BYTES,
+            "files": limits.FILES,
+        }
+        super().__init__(settings=settings)
+        self._on_files = on_files
+        self._files: list[Uploaded] = []
+        self._pieces: list[bytes] = []
+        self.on_msg(lambda _, message, buffers: self._receive(message, buffers))
+
+    def _receive(self, message: dict[str, Any], buffers: Sequence[memoryview]) -> None:
+        kind = message["type"]
+        try:
+            if kind == "begin":
+                self._files, self._pieces = [], []
+            elif kind == "piece":
+                self._pieces += map(bytes, buffers)
+                if message["last"]:
+                    self._files.append((message["name"], b"".join(self._pieces)))
+                    self._pieces = []
+            elif kind == "large":
+                self._files.append((message["name"], limits.too_large(message["limit"])))
+            elif kind == "many":
+                self._files.append(("The files chosen", limits.TOO_MANY))
+            elif kind == "end":
+                files, self._files = self._files, []
+                self._on_files(files)
+        finally:
+            if kind == "end" or message.get("wait"):
+                self.send({"type": "received"})
