@@ -1,12 +1,20 @@
 """Weber's law from discrimination trials or JNDs, and what it means in plain words."""
 
+import re
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 
 from corrlab import published
-from corrlab.models import checks, laws, weber_likelihood, weber_staircase
+from corrlab.models import (
+    adaptive,
+    checks,
+    laws,
+    weber_equivalent,
+    weber_likelihood,
+    weber_staircase,
+)
 from corrlab.models.result import (
     ESTIMATE,
     PARAMS,
@@ -21,6 +29,8 @@ from corrlab.models.weber_likelihood import B_RANGE, Likelihood
 from corrlab.stimuli.samples import Floats
 
 METHODS = ("staircase", "likelihood")
+EQUIVALENT = "staircase equivalent"
+ADAPTIVE = re.compile(r'"protocol":\s*"adaptive"')
 FEWEST_TRIALS = 24
 FEWEST_CELLS = 3
 RS = np.arange(51) / 50
@@ -43,7 +53,11 @@ JNDS = {
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class DiscriminationFit(Fit):
     """`params` comes from `method`. `jnds` has the staircases' JNDs, averaged for each base and
-    direction, and `curves` the JND against r with its band, by each method that the data allow."""
+    direction, and `curves` the JND against r with its band, by each method that the data allow.
+
+    Adaptive trials add the "staircase equivalent": what the papers' procedure would have measured.
+    It is in `curves`, and in `params` and `observers` as `k_staircase` and `b_staircase`.
+    """
 
     method: str
     jnds: pd.DataFrame
@@ -53,6 +67,10 @@ class DiscriminationFit(Fit):
         "JND = k × (1/b − r). A smaller k means finer judgements everywhere. The nearer b is to 1, "
         "the more the JND shrinks as r nears 1. low and high span a 95% interval."
     )
+
+    def _table(self) -> pd.DataFrame:
+        names = {f"{name}_staircase": f"{name}, as staircases would measure it" for name in "kb"}
+        return super()._table().replace({"parameter": names})
 
 
 @dataclass
@@ -88,17 +106,23 @@ def fit_discrimination(data: pd.DataFrame, method: str | None = None) -> Discrim
         fitted = _fit_condition(own if has_trials else None, own_jnds)
         k, b = fitted.lines.get(method, [UNKNOWN, UNKNOWN])[:2]
         params += [(name, "k", *k), (name, "b", *b)]
+        if method == "likelihood" and EQUIVALENT in fitted.lines:
+            k, b = fitted.lines[EQUIVALENT][:2]
+            params += [(name, "k_staircase", *k), (name, "b_staircase", *b)]
         for how, line in fitted.lines.items():
             curves += [(name, how, r, *jnd) for r, jnd in zip(RS, line[2:], strict=True)]
         points += [(name, *cell) for cell in weber_staircase.cells(own_jnds).to_numpy()]
         each = each_person(own_jnds if method == "staircase" else own, method)
         observers += [(p, name, *each.get(p, UNKNOWN[:2])) for p in own["participant"].unique()]
         findings[name] = fitted.refusals.get(method) or _describe(
-            name, fitted, method, who(own, read.simulated), own["base_r"]
+            name, fitted, method, who(own, read.simulated), own
         )
+    people = frame(observers, ["participant", "condition", "k", "b"])
+    if any(row[1] == "k_staircase" for row in params):
+        people[["k_staircase", "b_staircase"]] = staircase_equivalents(people["k"], people["b"])
     return DiscriminationFit(
         params=frame(params, PARAMS),
-        observers=frame(observers, ["participant", "condition", "k", "b"]),
+        observers=people,
         excluded=read.excluded,
         summary=summarise(read, findings),
         simulated=read.simulated,
@@ -106,6 +130,26 @@ def fit_discrimination(data: pd.DataFrame, method: str | None = None) -> Discrim
         jnds=frame(points, POINTS),
         curves=frame(curves, ["condition", "method", "r", *ESTIMATE]),
     )
+
+
+def staircase_equivalents(k: pd.Series, b: pd.Series) -> Floats:
+    """The staircase k and b for each pair of likelihood estimates, which may be missing."""
+    found, known = np.full((len(k), 2), np.nan), k.notna().to_numpy()
+    found[known] = weber_equivalent.line(k[known].to_numpy(float), b[known].to_numpy(float), NO_RS)
+    return found
+
+
+def is_adaptive(trials: pd.DataFrame) -> pd.Series:
+    """Which rows the adaptive protocol gave: by their `settings`, or else by their pairs."""
+    if "settings" in trials:
+        kinds = trials["settings"].astype(str)
+        return kinds.isin([kind for kind in kinds.unique() if ADAPTIVE.search(kind)])
+    pairs = trials["base_r"].round(6) + 1j * trials["test_r"].round(6)
+    offered = pairs.isin(adaptive.BASE_R + 1j * adaptive.TEST_R)
+    if "jnd" in trials:
+        offered &= trials["jnd"].isna()
+    # A staircase moves in hundredths, so it soon shows a pair that the adaptive test lacks.
+    return offered.groupby([trials["participant"], trials["condition"]]).transform("all")
 
 
 def _has_trials(data: pd.DataFrame) -> bool:
@@ -125,7 +169,7 @@ def read_discrimination(data: pd.DataFrame) -> tuple[checks.Checked, pd.DataFram
     rows["direction"] = np.where(rows["test_r"] > rows["base_r"], "above", "below")
     if "jnd" in rows:
         rows["jnd"] = JNDS["jnd"](rows["jnd"])
-    return replace(read, rows=rows), weber_staircase.run_jnds(rows)
+    return replace(read, rows=rows), weber_staircase.run_jnds(rows[~is_adaptive(rows)])
 
 
 def _fit_condition(trials: pd.DataFrame | None, jnds: pd.DataFrame) -> _Condition:
@@ -135,9 +179,16 @@ def _fit_condition(trials: pd.DataFrame | None, jnds: pd.DataFrame) -> _Conditio
         if isinstance(likelihood, str):
             return _Condition(refusals=dict.fromkeys(METHODS, likelihood))
         fitted.lines["likelihood"] = weber_likelihood.fit(trials, likelihood, RS)
+        if is_adaptive(trials).any():
+            fitted.lines[EQUIVALENT] = weber_likelihood.fit(trials, likelihood, RS, equivalent=True)
     points = len(jnds.drop_duplicates(["base_r", "direction"]))
     if points >= FEWEST_CELLS and np.isfinite(weber_staircase.line(jnds, NO_RS)).all():
         fitted.lines["staircase"] = weber_staircase.fit(jnds, RS)
+    elif trials is not None and is_adaptive(trials).all():
+        fitted.refusals["staircase"] = (
+            'The adaptive test has no staircases to fit. Use method="likelihood", which also says '
+            "what staircases would have measured."
+        )
     else:
         fitted.refusals["staircase"] = (
             f"The staircase fit needs {FEWEST_CELLS} different finished runs, at two or more base "
@@ -184,12 +235,14 @@ def each_person(rows: pd.DataFrame, method: str) -> dict[str, Floats]:
     return found
 
 
-def _describe(name: str, fitted: _Condition, method: str, subject: str, bases: pd.Series) -> str:
+def _describe(name: str, fitted: _Condition, method: str, subject: str, rows: pd.DataFrame) -> str:
     line = fitted.lines[method]
     k, b = line[0, 0], line[1, 0]
     # Speak only of correlations that were tested.
+    columns = ["base_r", "test_r"] if EQUIVALENT in fitted.lines else ["base_r"]
+    tested = rows[columns].to_numpy(float)
     weak, middle, strong = (
-        int(np.abs(RS - r).argmin()) for r in np.clip([0.3, 0.6, 0.9], bases.min(), bases.max())
+        int(np.abs(RS - r).argmin()) for r in np.clip([0.3, 0.6, 0.9], tested.min(), tested.max())
     )
     jnd = line[2:].clip(min=0)
     sentences = [
@@ -215,6 +268,16 @@ def _describe(name: str, fitted: _Condition, method: str, subject: str, bases: p
     elif method == "likelihood" and b > B_RANGE[1] - 1e-6:
         sentences.append("b is at its upper limit: the line heads for zero at r = 1.")
     paper = published.laws(name)
+    if method == "likelihood" and EQUIVALENT in fitted.lines:
+        equivalent = interval(fitted.lines[EQUIVALENT][2 + middle].clip(min=0))
+        sentences.append(
+            "Published curves come from staircases, which read large JNDs low. At r = "
+            f"{RS[middle]:g} they would have measured about {equivalent} for {subject}."
+        )
+        if paper is not None:
+            theirs = laws.jnd(RS[middle], k=paper.k, b=paper.b_disc)
+            sentences.append(f"Compare that with {theirs:.2f} in {paper.source}.")
+            return " ".join(sentences)
     if paper is None:
         sentences.append("There is no published curve for this condition.")
     elif "staircase" in fitted.lines:

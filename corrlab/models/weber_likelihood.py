@@ -1,11 +1,13 @@
 """corrlab's own fit of Weber's law: the k and b that make every answer most likely."""
 
+from functools import cached_property
+
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.optimize import minimize
 
-from corrlab.models import laws
+from corrlab.models import laws, weber_equivalent
 from corrlab.models.intervals import across_people
 from corrlab.stimuli.samples import Floats
 
@@ -45,16 +47,23 @@ class Likelihood:
         guessing = 2 * np.log(2) * (self.right + self.wrong).sum()
         return bool(guessing - self.deviance(self.best) > BETTER_THAN_GUESSING)
 
-    def line(self, rs: Floats, points: Floats | None = None) -> Floats:
-        """k, b, and the JND at each of `rs`, at the best point or at each of `points`."""
-        k, b = (value[..., None] for value in self.k_and_b(self.best if points is None else points))
+    def line(self, rs: Floats, points: Floats | None = None, equivalent: bool = False) -> Floats:
+        """k, b, and the JND at each of `rs`, at the best point or at each of `points`.
+
+        With `equivalent`, they are what the papers' staircases would measure for that observer.
+        """
+        k, b = self.k_and_b(self.best if points is None else points)
+        if equivalent:
+            return weber_equivalent.line(k, b, rs)
+        k, b = k[..., None], b[..., None]
         return np.concatenate([k, b, laws.jnd(rs, k=k, b=b)], axis=-1)
 
-    def profile(self, rs: Floats) -> Floats:
+    def profile(self, rs: Floats, equivalent: bool = False) -> Floats:
         """`line`, with the range of each value over the 95% likelihood-ratio region."""
-        values = self.line(rs, self._region())
-        return np.column_stack([self.line(rs), values.min(axis=0), values.max(axis=0)])
+        best, values = (self.line(rs, points, equivalent) for points in (self.best, self._region))
+        return np.column_stack([best, values.min(axis=0), values.max(axis=0)])
 
+    @cached_property
     def _region(self) -> Floats:
         """Points in the region and on its edge, from a grid that closes in on it."""
         box, least = BOX, self.deviance(self.best)
@@ -84,12 +93,16 @@ def _crossings(grid: Floats, z: Floats) -> Floats:
     return np.asarray(grid[:-1][crossed] + share[:, None] * np.diff(grid, axis=0)[crossed])
 
 
-def fit(trials: pd.DataFrame, likelihood: Likelihood, rs: Floats) -> Floats:
+def fit(
+    trials: pd.DataFrame, likelihood: Likelihood, rs: Floats, equivalent: bool = False
+) -> Floats:
     """k, b and the JND at each of `rs`, with intervals. A group's are widened to span people."""
-    estimates = likelihood.profile(rs)
+    estimates = likelihood.profile(rs, equivalent)
     if trials["participant"].nunique() > 1:
-        people = across_people(trials, lambda some: Likelihood(some).line(rs))
+        answers = trials[["participant", "base_r", "test_r", "correct"]]
+        people = across_people(answers, lambda some: Likelihood(some).line(rs, None, equivalent))
         estimates[:, 1] = np.minimum(estimates[:, 1], people[:, 1].clip(min=0))
         estimates[:, 2] = np.maximum(estimates[:, 2], people[:, 2])
-        estimates[1] = estimates[1].clip(*B_RANGE)
+        if not equivalent:
+            estimates[1] = estimates[1].clip(*B_RANGE)
     return estimates

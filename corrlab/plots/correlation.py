@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from corrlab import published
 from corrlab.models import laws
 from corrlab.models.bisection import BisectionFit
-from corrlab.models.discrimination import DiscriminationFit
+from corrlab.models.discrimination import EQUIVALENT, DiscriminationFit
 from corrlab.models.result import Fit
 from corrlab.plots import style
 from corrlab.stimuli.samples import Floats
@@ -29,6 +29,10 @@ def weber(fit: DiscriminationFit, ax: Axes) -> None:
                 label = f"{method.capitalize()} fit, with 95% band" if alone else style.plain(name)
                 ax.plot(curve["r"], curve["estimate"], color=colour, lw=2, label=label)
                 ax.fill_between(curve["r"], curve["low"], curve["high"], fc=colour, alpha=0.15)
+            elif method == EQUIVALENT:
+                label = "What staircases would measure" if alone else ""
+                colour = style.colour(1 if alone else index)
+                ax.plot(curve["r"], curve["estimate"], ":", color=colour, lw=2, label=label)
             elif alone:
                 label = f"{method.capitalize()} fit"
                 ax.plot(curve["r"], curve["estimate"], "-.", color=colour, lw=2, label=label)
@@ -42,6 +46,8 @@ def weber(fit: DiscriminationFit, ax: Axes) -> None:
             label = f"Staircase JNDs, from {direction}" if alone else ""
             ax.plot(runs["adjusted_r"], runs["jnd"], "o", c=colour, mfc=face, mew=1.3, label=label)
             tallest.append(runs["jnd"].max())
+    if not alone and (fit.curves["method"] == EQUIVALENT).any():
+        ax.plot([], [], ":", color=style.PUBLISHED, lw=2, label="What staircases would measure")
     tallest += _published(
         ax, names, ", staircase fit", lambda paper: laws.jnd(RS, k=paper.k, b=paper.b_disc)
     )

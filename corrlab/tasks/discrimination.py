@@ -6,7 +6,9 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from corrlab.models import adaptive
 from corrlab.stimuli.scene import Scene
+from corrlab.tasks.band import SIGN_RISE, draw_band
 from corrlab.tasks.condition import Condition
 from corrlab.tasks.correlation import CorrelationTask, CorrelationTrial
 from corrlab.tasks.procedure import Row, Script, latin_order
@@ -33,6 +35,8 @@ STRIP_PRACTICE = [(0.0, 1.0), (0.0, 1.0), (0.1, 0.95), (0.2, 0.95), *PRACTICE[:4
 PRACTICE_SETS = 4
 PASS_MARK = 0.75
 FEEDBACK_MS = 1000
+ADAPTIVE_PACE = 0.7  # The adaptive test's feedback lasts this share of the paper's.
+SIGN_COLOURS = {True: "#009e73", False: "#d55e00"}
 # Rensink 2014 gives neither of these.
 FIXATION_MS = 500
 MASK_MS = 200
@@ -51,15 +55,17 @@ HOW = {
 
 
 class Discrimination(CorrelationTask):
-    """Measure the just noticeable difference in correlation with staircases.
+    """Measure the just noticeable difference in correlation.
 
-    The "short" protocol has 3 runs of 24 to 52 trials, and the "full" one the paper's 17.
-    `negative` shows falling trends. With `exposure_ms`, the first plot is shown for that long and
-    masked, and the second follows (Rensink 2014, section 3.4).
+    The "short" protocol has 3 staircases of 24 to 52 trials, and the "full" one the paper's 17.
+    The "adaptive" one has 80 trials, each chosen to tell the most about k and b.
+    `negative` shows falling trends. With `exposure_ms`, in any protocol, the first plot is shown
+    for that long and masked, and the second follows (Rensink 2014, section 3.4).
     """
 
     name = "discrimination"
     _observer_method = "discriminate"
+    _protocols = ("short", "full", "adaptive")
     _columns: ClassVar[dict[str, str]] = {
         "condition": "str",
         "run": "int64",
@@ -87,6 +93,29 @@ class Discrimination(CorrelationTask):
     def _script(self, rng: np.random.Generator, order: int) -> Script:
         shared = yield from self._opening()
         yield from self._practice(rng, shared)
+        if self.protocol == "adaptive":
+            yield from self._adaptive(rng, shared)
+        else:
+            yield from self._staircases(rng, order, shared)
+
+    def _adaptive(self, rng: np.random.Generator, shared: dict[str, Any]) -> Script:
+        belief = adaptive.Belief.prior()
+        for answered in range(adaptive.TRIALS):
+            index = int(belief.best_pairs()[0])
+            pair = AdaptivePair(
+                **shared,
+                run=1,
+                base_r=float(adaptive.BASE_R[index]),
+                test_r=float(adaptive.TEST_R[index]),
+                test_first=rng.random() < 0.5,
+                belief=belief,
+                index=index,
+                status=f"Pair {answered + 1} of {adaptive.TRIALS}",
+                progress=answered / adaptive.TRIALS,
+            )
+            belief = belief.after(index, (yield pair) == pair.right_answer)
+
+    def _staircases(self, rng: np.random.Generator, order: int, shared: dict[str, Any]) -> Script:
         runs = latin_order(RUNS[self.protocol], order)
         for run, (base_r, direction) in enumerate(runs, 1):
             staircase, answered = Staircase(base_r, direction), 0
@@ -197,10 +226,9 @@ class Pair(CorrelationTrial):
             ]
         options = []
         for index, (key, label) in enumerate(KEYS[layout].items()):
-            right = index == self.right_answer
-            sign = _sign(condition.blank(places), "#009e73" if right else "#d55e00", 24, right)
+            feedback = self._feedback(condition.blank(places), index == self.right_answer)
             box = condition.box(index, 2) if places == 2 else None
-            options.append(Option(key, label, box, Frame(sign, FEEDBACK_MS)))
+            options.append(Option(key, label, box, feedback))
         return Screen(
             self._notice(HOW[layout]),
             "Which plot is more correlated?",
@@ -209,6 +237,9 @@ class Pair(CorrelationTrial):
             preface=self._preface(),
             in_degrees=True,
         )
+
+    def _feedback(self, blank: Scene, right: bool) -> Frame:
+        return Frame(_sign(blank, SIGN_COLOURS[right], 24, right), FEEDBACK_MS)
 
     def _notice(self, how: str) -> Notice:
         picture = self.condition.example([(0.3, "less correlated"), (0.9, "more correlated")])
@@ -225,8 +256,30 @@ class Pair(CorrelationTrial):
         return Notice(f"run {self.run}", self.status, paragraphs, picture)
 
 
-def _sign(scene: Scene, colour: str, size: float, plus: bool) -> Scene:
-    x, y, half = scene.width / 2, scene.height / 2, size / 5
+@dataclass(frozen=True, kw_only=True)
+class AdaptivePair(Pair):
+    """The band is in the feedback alone, so the plots are judged just as in the other protocols."""
+
+    belief: adaptive.Belief
+    index: int
+
+    def _feedback(self, blank: Scene, right: bool) -> Frame:
+        scene = draw_band(blank, self.belief.after(self.index, right).band())
+        _sign(scene, SIGN_COLOURS[right], 20, right, SIGN_RISE)
+        return Frame(scene, round(ADAPTIVE_PACE * FEEDBACK_MS))
+
+    def _notice(self, how: str) -> Notice:
+        paragraphs = [
+            f"{how} Take the time you need, and guess when you cannot tell.",
+            "Each pair is picked to learn the most about you, so expect to miss some. After each "
+            "answer you see your result so far, in a band that narrows as it gets surer.",
+        ]
+        picture = super()._notice(how).picture
+        return Notice("adaptive", f"The test: {adaptive.TRIALS} pairs", paragraphs, picture)
+
+
+def _sign(scene: Scene, colour: str, size: float, plus: bool, rise: float = 0) -> Scene:
+    x, y, half = scene.width / 2, scene.height / 2 - rise, size / 5
     scene.fill_style = colour
     scene.fill_rects(x - size, y - half, 2 * size, 2 * half)
     if plus:

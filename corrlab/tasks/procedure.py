@@ -13,7 +13,6 @@ from corrlab.tasks.screens import Screen
 
 Row = dict[str, Any]
 Item = TypeVar("Item")
-PROTOCOLS = ("short", "full")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,10 +53,14 @@ class Task(ABC):
     name: ClassVar[str]
     _columns: ClassVar[dict[str, str]]
     _observer_method: ClassVar[str]
+    _protocols: ClassVar[tuple[str, ...]] = ("short", "full")
 
     def __init__(self, protocol: str) -> None:
-        if protocol not in PROTOCOLS:
-            raise ValueError(f"protocol is {protocol!r}. Choose from: {', '.join(PROTOCOLS)}.")
+        if protocol not in self._protocols:
+            why = ", which only Discrimination has" if protocol == "adaptive" else ""
+            raise ValueError(
+                f"protocol is {protocol!r}{why}. Choose from: {', '.join(self._protocols)}."
+            )
         self.protocol = protocol
 
     @abstractmethod

@@ -1,0 +1,40 @@
+"""What the papers' staircases would measure for an observer whose true k and b are known.
+
+Staircases read low, by an amount that has no formula. `weber_equivalent.csv` tabulates it from
+model observers, and `python -m tests.benchmarks.equivalent` makes that table.
+"""
+
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy.interpolate import RegularGridInterpolator
+
+from corrlab.models import laws
+from corrlab.stimuli.samples import Floats
+
+TABLE = Path(__file__).with_suffix(".csv")
+
+
+def _place(jnd: ArrayLike, b: ArrayLike) -> tuple[Floats, Floats]:
+    """Coordinates in which the table is nearly flat, from the true JND at r = 0.5 and true b."""
+    return np.log(jnd), -np.sqrt(1 - np.asarray(b))
+
+
+@cache
+def _table() -> RegularGridInterpolator:
+    rows = pd.read_csv(TABLE)
+    axes = _place(rows["true_jnd"].unique(), rows["true_b"].unique())
+    values = rows[["intercept", "k"]].to_numpy().reshape(*map(len, axes), 2)
+    return RegularGridInterpolator(axes, values)
+
+
+def line(k: ArrayLike, b: ArrayLike, rs: Floats) -> Floats:
+    """The staircase fit's k, b and JND at each of `rs`, along a new last axis."""
+    table, place = _table(), _place(laws.jnd(0.5, k=k, b=b), b)
+    inside = [np.clip(at, axis[0], axis[-1]) for at, axis in zip(place, table.grid, strict=True)]
+    found = table(np.stack(inside, axis=-1)).reshape(*np.shape(k), 2)
+    intercept, slope = found[..., :1], found[..., 1:]
+    return np.concatenate([slope, slope / intercept, intercept - slope * rs], axis=-1)
