@@ -11,7 +11,7 @@ from corrlab.stimuli.scene import Scene
 
 DEGREE = 40.0  # Design pixels in one degree of visual angle.
 
-Draw = Callable[[Scene, Floats, Floats], None]
+Draw = Callable[[Scene, Floats, Floats], object]
 
 
 @dataclass(frozen=True, kw_only=True)

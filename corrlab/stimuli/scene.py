@@ -44,19 +44,19 @@ class Scene:
         return self.background == "#000000"
 
     def fill_circles(self, x: ArrayLike, y: ArrayLike, radius: ArrayLike) -> None:
-        self._record("fill_circles", _columns(x=x, y=y, radius=radius), "fill_style")
+        self._record("fill_circles", columns(x=x, y=y, radius=radius), "fill_style")
 
     def stroke_circles(self, x: ArrayLike, y: ArrayLike, radius: ArrayLike) -> None:
-        self._record("stroke_circles", _columns(x=x, y=y, radius=radius), *_STROKE)
+        self._record("stroke_circles", columns(x=x, y=y, radius=radius), *_STROKE)
 
     def fill_styled_circles(
         self, x: ArrayLike, y: ArrayLike, radius: ArrayLike, color: ArrayLike, alpha: ArrayLike = 1
     ) -> None:
-        columns = _columns(x=x, y=y, radius=radius, alpha=alpha)
-        self._record("fill_styled_circles", _with_colours(columns, color))
+        given = columns(x=x, y=y, radius=radius, alpha=alpha)
+        self._record("fill_styled_circles", _with_colours(given, color))
 
     def fill_rects(self, x: ArrayLike, y: ArrayLike, width: ArrayLike, height: ArrayLike) -> None:
-        self._record("fill_rects", _columns(x=x, y=y, width=width, height=height), "fill_style")
+        self._record("fill_rects", columns(x=x, y=y, width=width, height=height), "fill_style")
 
     def fill_styled_rects(
         self,
@@ -67,8 +67,8 @@ class Scene:
         color: ArrayLike,
         alpha: ArrayLike = 1,
     ) -> None:
-        columns = _columns(x=x, y=y, width=width, height=height, alpha=alpha)
-        self._record("fill_styled_rects", _with_colours(columns, color))
+        given = columns(x=x, y=y, width=width, height=height, alpha=alpha)
+        self._record("fill_styled_rects", _with_colours(given, color))
 
     def stroke_lines(self, points: ArrayLike) -> None:
         """One path through `points`, an (n, 2) array."""
@@ -80,7 +80,7 @@ class Scene:
 
     def fill_text(self, text: str, x: float, y: float) -> None:
         style = ("fill_style", "font", "text_align")
-        self._record("fill_text", _columns(x=x, y=y), *style, text=str(text))
+        self._record("fill_text", columns(x=x, y=y), *style, text=str(text))
 
     def place(self, other: "Scene", x: float, y: float) -> None:
         """Draw all of `other` with its top left corner at (x, y)."""
@@ -105,7 +105,7 @@ _STROKE = ("stroke_style", "line_width", "line_cap", "line_join")
 _RANGES = {"radius": (0, np.inf), "alpha": (0, 1), "color": (0, 255)}
 
 
-def _numbers(name: str, values: ArrayLike) -> Floats:
+def numbers(name: str, values: ArrayLike) -> Floats:
     try:
         array = np.array(values, dtype=float)
     except (TypeError, ValueError):
@@ -122,28 +122,28 @@ def _numbers(name: str, values: ArrayLike) -> Floats:
     return array
 
 
-def _columns(**named: ArrayLike) -> list[Floats]:
+def columns(**named: ArrayLike) -> list[Floats]:
     """Arguments that each give one number for all marks, or one number a mark."""
-    arrays = {name: _numbers(name, values) for name, values in named.items()}
+    arrays = {name: numbers(name, values) for name, values in named.items()}
     shapes = {name: array.shape for name, array in arrays.items() if array.ndim}
     if len(set(shapes.values())) > 1 or any(len(shape) > 1 for shape in shapes.values()):
         raise ValueError(f"Give each of these one number, or one for each mark: {shapes}.")
     return list(arrays.values())
 
 
-def _with_colours(columns: list[Floats], color: ArrayLike) -> list[Floats]:
+def _with_colours(given: list[Floats], color: ArrayLike) -> list[Floats]:
     """The colours go before the last column, which is the opacity."""
-    array = _numbers("color", color)
-    marks = np.broadcast(*columns).size
+    array = numbers("color", color)
+    marks = np.broadcast(*given).size
     if array.shape != (marks, 3):
         raise ValueError(
             f"color has shape {array.shape}. Give red, green and blue for each mark: {(marks, 3)}."
         )
-    return [*columns[:-1], array, columns[-1]]
+    return [*given[:-1], array, given[-1]]
 
 
 def _points(points: ArrayLike, ndim: int) -> Floats:
-    array = _numbers("points", points)
+    array = numbers("points", points)
     if array.ndim != ndim or array.shape[-1] != 2 or array.shape[-2] < 2:
         raise ValueError(f"points has shape {array.shape}. A path needs two or more (x, y) pairs.")
     return array

@@ -8,6 +8,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from corrlab._numbers import is_number
+from corrlab.stimuli.design import Design
 from corrlab.stimuli.scene import Scene
 from corrlab.tasks.condition import Condition
 from corrlab.tasks.correlation import CorrelationTask, CorrelationTrial
@@ -49,7 +50,7 @@ class Bisection(CorrelationTask):
     }
 
     def __init__(
-        self, display: str = "scatter", protocol: str = "short", *, negative: bool = False
+        self, display: str | Design = "scatter", protocol: str = "short", *, negative: bool = False
     ) -> None:
         super().__init__(Condition(display, negative), protocol)
 

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from corrlab._numbers import is_number
+from corrlab.stimuli.design import Design, records
 from corrlab.stimuli.display import DEGREE
 from corrlab.stimuli.displays import find_display
 from corrlab.stimuli.scene import Scene
@@ -21,7 +22,9 @@ MASK_DENSITY = 12
 class Condition:
     """Tasks work with the strength of a correlation, from 0 to 1. The sign is added here."""
 
-    def __init__(self, display: str, negative: bool, exposure_ms: float | None = None) -> None:
+    def __init__(
+        self, display: str | Design, negative: bool, exposure_ms: float | None = None
+    ) -> None:
         self.display_name, self.display = find_display(display)
         if negative not in (True, False):
             raise ValueError(f"negative is {negative!r}. Give True or False.")
@@ -32,6 +35,9 @@ class Condition:
                 f"exposure_ms is {exposure_ms!r}. Give milliseconds, from 10 to 60000. "
                 "The paper used 100, 400 and 1600."
             )
+        self._check_design()
+        if negative and isinstance(self.display, Design):
+            self.display._check(sign=-1)
         self.negative = bool(negative)
         self.exposure_ms = None if exposure_ms is None else round(exposure_ms)
         self.cue = self.display.cues[self.negative]
@@ -45,7 +51,12 @@ class Condition:
     def settings(self) -> dict[str, Any]:
         """Arguments left at their defaults are left out, so old journals match later options."""
         given = {"negative": self.negative, "exposure_ms": self.exposure_ms}
-        return {"display": self.display_name} | {key: v for key, v in given.items() if v}
+        changed = {key: value for key, value in given.items() if value}
+        return {"display": self.display_name} | changed | records([self.display])
+
+    def _check_design(self) -> None:
+        if isinstance(self.display, Design):
+            self.display._check_unchanged()
 
     def signed(self, strength: float) -> float:
         return 0.0 - strength if self.negative else strength
@@ -78,12 +89,16 @@ class Condition:
     def mask(self, rng: np.random.Generator) -> Scene:
         """The display's own marks, many times as dense and with no correlation."""
         scene = self.blank(1)
-        clutter = self.display.drawn(*rng.random((2, MASK_DENSITY * 100)))
-        scene.place(clutter, *self.box(0, 1)[:2])
+        # A user's function may count on its usual number of points, so it is drawn in layers.
+        own = isinstance(self.display, Design)
+        shape = (MASK_DENSITY, 2, self.display.points) if own else (1, 2, MASK_DENSITY * 100)
+        for x, y in rng.random(shape):
+            scene.place(self.display.drawn(x, y), *self.box(0, 1)[:2])
         return scene
 
     def example(self, captioned: Sequence[tuple[float, str]]) -> Scene:
         """Plots with a caption for each, for instructions."""
+        self._check_design()  # Every screen has an example, so this guards every trial.
         display, count, rng = self.display, len(captioned), np.random.default_rng(0)
         if display.stacked:
             scene = Scene(display.width + 380, count * (display.height + 12), display.background)

@@ -10,6 +10,7 @@ import numpy as np
 from corrlab._numbers import is_number
 from corrlab.stimuli import decay
 from corrlab.stimuli.decay import Decay
+from corrlab.stimuli.design import Design, records
 from corrlab.stimuli.scene import Scene
 from corrlab.tasks import slider
 from corrlab.tasks.condition import Condition
@@ -50,14 +51,15 @@ class Estimation(Task):
 
     def __init__(
         self,
-        displays: Iterable[str] | str = decay.TWO_BY_TWO,
+        displays: Iterable[str | Design] | str | Design = decay.TWO_BY_TWO,
         protocol: str = "short",
         *,
         visibility: bool = False,
     ) -> None:
         super().__init__(protocol)
-        many = isinstance(displays, Iterable) and not isinstance(displays, str)
-        given = [Condition(name, False) for name in (displays if many else [str(displays)])]
+        if isinstance(displays, str) or not isinstance(displays, Iterable):
+            displays = [displays]
+        given = [Condition(display, False) for display in displays]
         if not given:
             raise ValueError('There are no displays. Give one or more, like ["scatter"].')
         if visibility not in (True, False):
@@ -68,7 +70,8 @@ class Estimation(Task):
 
     def _settings(self) -> dict[str, Any]:
         tested = {"visibility": True} if self.visibility else {}
-        return {"displays": list(self.displays), "protocol": self.protocol, **tested}
+        own = records(condition.display for condition in self._conditions)
+        return {"displays": list(self.displays), "protocol": self.protocol, **tested, **own}
 
     def _script(self, rng: np.random.Generator, order: int) -> Script:
         conditions = self._conditions
@@ -180,7 +183,9 @@ class Rating(CorrelationTrial):
         ]
         title = "How correlated is it? Two to practise on" if self.practice else "Now they count"
         picture = plain.example([(r, f"r = {r}") for r in EXAMPLES])
-        return Notice(title + plain.cue, title, paragraphs, picture)
+        # Designs can share a cue and still look nothing alike.
+        kind = plain.name if isinstance(plain.display, Design) else plain.cue
+        return Notice(title + kind, title, paragraphs, picture)
 
 
 def _mask(plot: Scene, rng: np.random.Generator) -> Scene:

@@ -1,11 +1,15 @@
 """Things to play with before a task, drawn by the same functions as its trials."""
 
+from collections.abc import Callable, Iterable
+
 import ipywidgets
 import numpy as np
 
+from corrlab.models.result import paragraphs
 from corrlab.models.theory import isofraction
 from corrlab.stimuli import channels
 from corrlab.stimuli.decay import Decay
+from corrlab.stimuli.design import Design, DesignError
 from corrlab.stimuli.display import DEGREE, Display
 from corrlab.stimuli.displays import DISPLAYS, find_display
 from corrlab.stimuli.samples import MEAN, SD
@@ -14,12 +18,13 @@ from corrlab.widgets.canvas import SceneCanvas
 from corrlab.widgets.decay_explorer import explore_decay
 
 MARGIN = 12
+SHEET_WIDTH, PADDING, TITLE = 920, 24, 22
 WIDE = {"description_width": "initial"}
 # The ellipse describes a gaussian cloud of dots. Each has its SD along x.
 ELLIPSE_DISPLAYS = {"scatter": SD, "scatter-25": SD, "scatter-compressed": SD / 2}
 
 
-def explore(display: str = "scatter", *, ellipse: bool = False) -> ipywidgets.Widget:
+def explore(display: str | Design = "scatter", *, ellipse: bool = False) -> ipywidgets.Widget:
     """Drag a slider and see the correlation, in any display.
 
     With `ellipse`, a scatterplot also shows its isofraction ellipse, and the cloud's entropy.
@@ -34,41 +39,78 @@ def explore(display: str = "scatter", *, ellipse: bool = False) -> ipywidgets.Wi
         return explore_decay(adjustable)
     names = list(dict.fromkeys([*(ELLIPSE_DISPLAYS if ellipse else DISPLAYS), name]))
     menu = ipywidgets.Dropdown(options=names, value=name, description="Display", style=WIDE)
+
+    def picture(r: float, seed: int) -> tuple[Scene, str]:
+        _, chosen = find_display(menu.value)
+        plot, caption = chosen.scene(r, seed), chosen.cues[r < 0]
+        if ellipse:
+            caption = _draw_ellipse(plot, r, ELLIPSE_DISPLAYS[menu.value])
+        return _framed(plot, chosen), caption
+
+    return _with_slider(picture, [menu])
+
+
+def _with_slider(
+    picture: Callable[[float, int], tuple[Scene, str]], menus: list[ipywidgets.Widget]
+) -> ipywidgets.Widget:
+    """`picture(r, seed)` and its caption. One seed for every r makes the same cloud tighten."""
     slider = ipywidgets.FloatSlider(
         0.5, min=-1, max=1, step=0.01, description="Correlation r", style=WIDE
     )
     button = ipywidgets.Button(description="New sample")
-    caption = ipywidgets.Label()
     seed = 0
+    first, words = picture(slider.value, seed)
+    canvas, caption = SceneCanvas(first), ipywidgets.HTML(paragraphs(words))
 
-    def scene() -> Scene:
-        _, chosen = find_display(menu.value)
-        # One seed for every r makes the same cloud tighten as the slider moves.
-        plot = chosen.scene(slider.value, seed)
-        caption.value = chosen.cues[slider.value < 0]
-        if ellipse:
-            caption.value = _draw_ellipse(plot, slider.value, ELLIPSE_DISPLAYS[menu.value])
-        return _framed(plot, chosen)
+    def redraw(_: object) -> None:
+        try:
+            scene, words = picture(slider.value, seed)
+        except DesignError as error:  # Raised in a callback, it would reach no cell.
+            scene, words = Scene(first.width, first.height), str(error)
+        canvas.show(scene)
+        caption.value = paragraphs(words)
 
     def resample(_: object) -> None:
         nonlocal seed
         seed += 1
-        canvas.show(scene())
+        redraw(None)
 
-    canvas = SceneCanvas(scene())
-    for control in (menu, slider):
-        control.observe(lambda _: canvas.show(scene()), "value")
+    for control in (*menus, slider):
+        control.observe(redraw, "value")
     button.on_click(resample)
-    controls = ipywidgets.HBox([slider, menu, button], layout={"flex_flow": "row wrap"})
+    controls = ipywidgets.HBox([slider, *menus, button], layout={"flex_flow": "row wrap"})
     return ipywidgets.VBox([controls, canvas, caption])
 
 
 def _framed(plot: Scene, display: Display) -> Scene:
     """A stripplot's outermost marks can reach two degrees beyond its axes."""
-    side = 2 * DEGREE if display.stacked else MARGIN
-    framed = Scene(plot.width + 2 * side, plot.height + 2 * MARGIN, plot.background)
-    framed.place(plot, side, MARGIN)
+    side, top = 2 * DEGREE if display.stacked else MARGIN, float(MARGIN)
+    if isinstance(display, Design):
+        side, top = display._slack
+    framed = Scene(plot.width + 2 * side, plot.height + 2 * top, plot.background)
+    framed.place(plot, side, top)
     return framed
+
+
+def sheet_of(plots: list[tuple[str, Scene]]) -> Scene:
+    """Titled plots in rows, each on its own background."""
+    places, left, top, bottom = [], 0.0, 0.0, 0.0
+    for _, plot in plots:
+        if left and left + plot.width + 2 * PADDING > SHEET_WIDTH:
+            left, top = 0, bottom
+        places.append((left, top + TITLE))
+        left += plot.width + 2 * PADDING
+        bottom = max(bottom, top + TITLE + plot.height + 2 * PADDING)
+    right = max(x + plot.width for (x, _), (_, plot) in zip(places, plots, strict=True))
+    sheet = Scene(right + 2 * PADDING, bottom)
+    sheet.font = "14px sans-serif"
+    for (title, plot), (x, y) in zip(plots, places, strict=True):
+        sheet.fill_style = plot.background
+        sheet.fill_rects(x, y, plot.width + 2 * PADDING, plot.height + 2 * PADDING)
+        sheet.fill_style = "#222222"
+        sheet.fill_text(title, x + PADDING, y - 4)
+        sheet.place(plot, x + PADDING, y + PADDING)
+    return sheet
 
 
 def _draw_ellipse(plot: Scene, r: float, sd_x: float) -> str:
@@ -86,8 +128,21 @@ def _draw_ellipse(plot: Scene, r: float, sd_x: float) -> str:
     return f"Width (orange) {shape['width']:.2f} · area {shape['area']:.3f} · entropy {entropy}"
 
 
-def gallery() -> ipywidgets.Widget:
-    """The same values in all six channels."""
+def gallery(displays: Iterable[str | Design] | str | Design | None = None) -> ipywidgets.Widget:
+    """The same values in all six channels, or the same correlation in each of `displays`."""
+    if displays is None:
+        return _channels()
+    if isinstance(displays, str) or not isinstance(displays, Iterable):
+        displays = [displays]
+    found = [find_display(display) for display in displays]
+    if not found:
+        raise ValueError('There are no displays. Give one or more, like ["scatter", "rainbow"].')
+    return _with_slider(
+        lambda r, seed: (sheet_of([(name, each.scene(r, seed)) for name, each in found]), ""), []
+    )
+
+
+def _channels() -> ipywidgets.Widget:
     marks = ipywidgets.Dropdown(options=[2, 4, 8], value=4, description="Marks")
     button = ipywidgets.Button(description="New values")
     values = ipywidgets.Label()

@@ -1,4 +1,6 @@
-"""Any past trial of the reproduction task: the chart that was shown, beside the one redrawn."""
+"""Any past trial, drawn again. A reproduced chart stands beside the one that was shown."""
+
+from collections.abc import Callable
 
 import ipywidgets
 import numpy as np
@@ -11,6 +13,7 @@ from corrlab.models.result import SIMULATED, paragraphs
 from corrlab.sessions.session import Session
 from corrlab.stimuli import channels
 from corrlab.stimuli.scene import Scene
+from corrlab.widgets import replay_plots
 from corrlab.widgets.canvas import SceneCanvas
 
 HEAD, FOOT = 56, 84
@@ -20,9 +23,10 @@ DRAWABLE = COLUMNS | {"channel": checks.one_of(*channels.CHANNELS)}
 
 
 def replay(data: Session | pd.DataFrame, trial: int | None = None) -> ipywidgets.Widget:
-    """Step through the charts of a session, or of a reproduction table, starting at `trial`.
+    """Step through the charts of a session, or of one of its tables, starting at `trial`.
 
-    Given a session, it keeps up with new answers.
+    Given a session, it keeps up with new answers. It shows the reproduction task if the session has
+    begun one, and otherwise the correlation tasks.
     """
     if not isinstance(data, Session | pd.DataFrame):
         raise TypeError(
@@ -30,10 +34,19 @@ def replay(data: Session | pd.DataFrame, trial: int | None = None) -> ipywidgets
             f"{type(data).__name__}."
         )
     if not isinstance(data, Session):
-        return _Replay(_answered(data), trial)
-    widget = _Replay(_answered(data.reproduction), trial)
-    data._listeners.append(lambda: widget.offer(_answered(data.reproduction)))
+        return _Replay(_answered(data), trial, lambda _: None)
+    widget = _Replay(_of_session(data), trial, lambda label: replay_plots.source(data, label))
+    data._listeners.append(lambda: widget.offer(_of_session(data)))
     return widget
+
+
+def _of_session(session: Session) -> pd.DataFrame:
+    reproduction = session.reproduction
+    if not any(record.get("task") == "reproduction" for record in session._journal.records):
+        plots = checks.stack([session._table(task) for task in replay_plots.SHOWN])
+        if len(plots):
+            return _answered(plots.sort_values("time", kind="stable"))
+    return _answered(reproduction)
 
 
 def _answered(table: pd.DataFrame) -> pd.DataFrame:
@@ -43,6 +56,8 @@ def _answered(table: pd.DataFrame) -> pd.DataFrame:
         f"is_{flag}": (checks.truth(table[flag]) == 1).to_numpy() if flag in table else False
         for flag in ("practice", "simulated")
     }
+    if "condition" in table and ("channel" not in table or table["channel"].isna().all()):
+        return replay_plots.answered(table.assign(**flags))
     kept = table.drop(columns="practice", errors="ignore").assign(**flags)
     rows = checks.checked(kept, "reproduction", DRAWABLE).rows
     keys = [key for key in CHART if key in rows]
@@ -57,14 +72,16 @@ def _answered(table: pd.DataFrame) -> pd.DataFrame:
 
 
 class _Replay(ipywidgets.VBox):
-    def __init__(self, rows: pd.DataFrame, trial: int | None) -> None:
+    def __init__(
+        self, rows: pd.DataFrame, trial: int | None, source: Callable[[str], str | None]
+    ) -> None:
         if trial is not None and not (is_whole(trial) and (rows["trial"] == trial).any()):
             known = f"from {rows['trial'].min():g} to {rows['trial'].max():g}"
             raise ValueError(
                 f"trial is {trial!r}, but no such trial was answered. "
                 + (f"Their numbers run {known}." if len(rows) else "Do the task first.")
             )
-        self._offering = False
+        self._offering, self._rows, self._source = False, rows, source
         self._menu = ipywidgets.Dropdown(layout={"width": "26em", "max_width": "60%"})
         self._buttons = [ipywidgets.Button(description=name) for name in ("Previous", "Next")]
         self._caption = ipywidgets.HTML(paragraphs(EMPTY))
@@ -79,6 +96,7 @@ class _Replay(ipywidgets.VBox):
 
     def offer(self, rows: pd.DataFrame, chart: int | None = None) -> None:
         """List these charts. The one on show is left alone, as a timed trial may be running."""
+        kind_changed = ("_about" in rows) != ("_about" in self._rows)
         self._rows = rows
         labels = _labels(rows.drop_duplicates("chart"))
         before = self._menu.index
@@ -88,8 +106,7 @@ class _Replay(ipywidgets.VBox):
         self._menu.options = labels
         self._menu.index = min(int(before or 0 if chart is None else chart), len(labels) - 1)
         self._offering = False
-        self.children = [self._controls, self._canvas, self._caption]
-        self._show(draw=self._menu.index != before)
+        self._show(draw=self._menu.index != before or kind_changed)
 
     def _move(self, step: int) -> None:
         self._menu.index = min(max(self._menu.index + step, 0), len(self._menu.options) - 1)
@@ -98,11 +115,18 @@ class _Replay(ipywidgets.VBox):
         index = self._menu.index
         self._buttons[0].disabled = index == 0
         self._buttons[1].disabled = index == len(self._menu.options) - 1
-        if draw:
-            marks = self._rows[self._rows["chart"] == index]
+        if not draw:
+            return
+        marks = self._rows[self._rows["chart"] == index]
+        if "_about" in marks:
+            scene, caption = replay_plots.redrawn(marks.iloc[0], self._source)
+        else:
             marks = marks.sort_values("mark") if "mark" in marks else marks
-            self._canvas.show(_side_by_side(marks))
-            self._caption.value = paragraphs(_caption(marks))
+            scene, caption = _side_by_side(marks), paragraphs(_caption(marks))
+        if scene is not None:
+            self._canvas.show(scene)
+        self._caption.value = caption
+        self.children = [self._controls, *[self._canvas] * (scene is not None), self._caption]
 
 
 def _labels(charts: pd.DataFrame) -> list[str]:
@@ -112,7 +136,8 @@ def _labels(charts: pd.DataFrame) -> list[str]:
     ]
     labels = [
         "".join(f"{key} {row[key]}, " for key in named)
-        + f"trial {row['trial']:g}: {row['channel']}, {row['marks']:g} marks"
+        + f"trial {row['trial']:g}: "
+        + (row["_about"] if "_about" in row else f"{row['channel']}, {row['marks']:g} marks")
         + " (practice)" * row["is_practice"]
         for row in charts.to_dict("records")
     ]

@@ -50,7 +50,7 @@ function sharpRects(context, columns, colour) {
 
 function circles(context, columns, method, colour) {
   eachMark(columns, (x, y, radius, alpha, i) => {
-    if (colour) context.fillStyle = rgba(colour, i, alpha);
+    if (colour) context[`${method}Style`] = rgba(colour, i, alpha);
     context.beginPath();
     context.arc(x, y, radius, 0, 2 * Math.PI);
     context[method]();
@@ -70,11 +70,30 @@ function strokePaths(context, [points], { shape }) {
   }
 }
 
+/** Paths that each have a colour, an opacity and a count of points. */
+function styledPaths(method, closed) {
+  return (context, [points, colour, alpha, counts]) => {
+    let at = 0;
+    counts.forEach((count, i) => {
+      context[`${method}Style`] = rgba(colour, i, alpha[i]);
+      context.beginPath();
+      for (const end = at + 2 * count; at < end; at += 2) {
+        context.lineTo(points[at], points[at + 1]);
+      }
+      if (closed) context.closePath();
+      context[method]();
+    });
+  };
+}
+
 const CALLS = {
   fill_circles: (context, columns) => circles(context, [...columns, [1]], "fill"),
   stroke_circles: (context, columns) => circles(context, [...columns, [1]], "stroke"),
   fill_styled_circles(context, [x, y, radius, colour, alpha]) {
     circles(context, [x, y, radius, alpha], "fill", colour);
+  },
+  stroke_styled_circles(context, [x, y, radius, colour, alpha]) {
+    circles(context, [x, y, radius, alpha], "stroke", colour);
   },
   fill_rects(context, columns) {
     sharpRects(context, [...columns, [1]]);
@@ -84,6 +103,9 @@ const CALLS = {
   },
   stroke_lines: strokePaths,
   stroke_line_segments: strokePaths,
+  stroke_styled_line_segments: styledPaths("stroke", false),
+  stroke_styled_polygons: styledPaths("stroke", true),
+  fill_styled_polygons: styledPaths("fill", true),
   fill_text(context, [x, y], { text }) {
     context.fillText(text, x[0], y[0]);
   },
