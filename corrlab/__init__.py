@@ -20,6 +20,7 @@ if _TYPE_CHECKING:
     from corrlab.plots.own_data import scatterplot
     from corrlab.plots.plot import plot
     from corrlab.published import published_table
+    from corrlab.sessions.loading import load
     from corrlab.sessions.session import Session
     from corrlab.simulation.group import simulate_group
     from corrlab.simulation.observer import Observer
@@ -61,6 +62,7 @@ _HOMES = {
     "fit_reproduction": "models.reproduction",
     "gallery": "widgets.explorers",
     "isofraction": "models.theory",
+    "load": "sessions.loading",
     "load_fit": "models.reproduction",
     "plot": "plots.plot",
     "published_table": "published",
@@ -97,6 +99,7 @@ __all__ = [
     "fit_reproduction",
     "gallery",
     "isofraction",
+    "load",
     "load_fit",
     "plot",
     "published_table",

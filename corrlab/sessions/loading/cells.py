@@ -1,0 +1,138 @@
+"""One column's cells as values of its type, however a spreadsheet spelt them."""
+
+import math
+import re
+from collections.abc import Callable, Iterable, Sequence
+from datetime import date, time
+from functools import partial
+from typing import Any
+
+from corrlab.sessions.export import unguard
+
+NOTHING = {"", "na", "n/a", "#n/a", "nan", "none", "null", "undefined", "[]", "--", "-", "<na>"}
+# As spreadsheets write them in Czech, Danish, Dutch, Finnish, French, German, Hungarian, Italian,
+# Norwegian, Polish, Portuguese, Russian, Spanish, Swedish and Turkish.
+TRUE = (
+    "true t yes y 1 1.0 1,0 pravda sand waar tosi vrai wahr igaz vero sann prawda verdadeiro "
+    "\u0438\u0441\u0442\u0438\u043d\u0430 verdadero sant do\u011fru"
+)
+FALSE = (
+    "false f no n 0 0.0 0,0 nepravda falsk onwaar epätosi faux falsch hamis falso usann fa\u0142sz "
+    "\u043b\u043e\u0436\u044c falskt yanl\u0131\u015f yanli\u015f"
+)
+TRUTHS = dict.fromkeys(TRUE.split(), True) | dict.fromkeys(FALSE.split(), False)
+EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE | re.ASCII)
+GROUPED = {
+    ".": re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?"),
+    ",": re.compile(r"[+-]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?"),
+}
+SPACING = str.maketrans({"−": "-", " ": "", "\xa0": "", "\u202f": "", "’": "", "'": ""})
+LARGEST = 2**62
+
+
+class Unusable(ValueError):
+    """The end of a sentence that begins "base_r is 'x', but"."""
+
+
+def decimal_mark(columns: Iterable[Sequence[Any]]) -> str | None:
+    """The mark that these columns of numbers use, if they show it and agree."""
+    seen = set()
+    for cells in columns:
+        for cell in set(cells):
+            if isinstance(cell, str) and not EITHER.fullmatch(cell := cell.strip()):
+                seen |= set(re.findall(r"^[+-]?\d*([.,])\d+$", cell))
+    return seen.pop() if len(seen) == 1 else None
+
+
+def number(cell: Any, mark: str | None = None) -> float | None:
+    if isinstance(cell, str):
+        cell = _spelt(cell, mark)
+    if cell is None or cell != cell:
+        return None
+    if isinstance(cell, date | time):
+        raise Unusable("it must be a number. A spreadsheet took it for a date: use the original.")
+    if not isinstance(cell, int | float) or not abs(cell) < LARGEST:
+        raise Unusable("it must be a number of ordinary size.")
+    return float(cell)
+
+
+def _spelt(cell: str, mark: str | None) -> float | None:
+    if cell.strip().lower() in NOTHING:
+        return None
+    text = cell.strip().translate(SPACING)
+    scale = 100 if text.endswith("%") else 1
+    text = text.removesuffix("%")
+    if EITHER.fullmatch(text):
+        if mark is None and "," in text:
+            raise Unusable(
+                "the file does not show whether that comma marks decimals or thousands. "
+                "Save it with decimal points."
+            )
+        text = text.replace("." if mark == "," else ",", "")
+    elif GROUPED["."].fullmatch(text):
+        text = text.replace(",", "")
+    elif GROUPED[","].fullmatch(text):
+        text = text.replace(".", "")
+    if not PLAIN.fullmatch(text := text.replace(",", ".")):
+        raise Unusable("it must be a number.")
+    return float(text) / scale
+
+
+def whole(cell: Any, mark: str | None = None) -> int | None:
+    value = number(cell, mark)
+    if value is not None and value != math.floor(value):
+        raise Unusable("it must be a whole number.")
+    return None if value is None else int(value)
+
+
+def truth(cell: Any) -> bool | None:
+    word = "" if cell is None else str(cell).strip().lower()
+    if word not in NOTHING and word not in TRUTHS:
+        raise Unusable("it must be TRUE or FALSE, or 1 or 0.")
+    return TRUTHS.get(word)
+
+
+def text(cell: Any, *, strip: bool = True, guarded: bool = False) -> str | None:
+    """Only an empty cell is missing: NA is somebody's initials."""
+    if cell is None or cell != cell:
+        return None
+    if isinstance(cell, float) and cell.is_integer():
+        cell = int(cell)
+    value = cell.isoformat() if isinstance(cell, date | time) else str(cell)
+    value = value.strip() if strip else value
+    return (unguard(value) if guarded else value) or None
+
+
+def reader(dtype: str, mark: str | None) -> Callable[[Any], Any]:
+    readers: dict[str, Callable[[Any], Any]] = {
+        "float64": partial(number, mark=mark),
+        "int64": partial(whole, mark=mark),
+        "bool": truth,
+    }
+    return readers[dtype]
+
+
+def each(cells: Sequence[Any], read: Callable[[Any], Any]) -> tuple[list[Any], dict[int, str]]:
+    """The values, with None for each cell that cannot be read, and the reasons by position."""
+    values, reasons = {}, {}
+    for cell in set(cells):
+        try:
+            values[cell] = read(cell)
+        except Unusable as error:
+            values[cell], reasons[cell] = None, str(error)
+    bad = {at: reasons[cell] for at, cell in enumerate(cells) if cell in reasons} if reasons else {}
+    return [values[cell] for cell in cells], bad
+
+
+def as_they_come(cells: Sequence[Any], mark: str | None) -> list[Any]:
+    """A column of no known type: numbers if all are, then TRUE and FALSE, and otherwise text."""
+    distinct = set(cells)
+    padded = any(isinstance(cell, str) and re.match(r"0\d", cell) for cell in distinct)
+    if not padded and not any(isinstance(cell, bool) for cell in distinct):
+        values, bad = each(cells, partial(number, mark=mark))
+        if not bad:
+            return values
+    if {str(cell).lower() for cell in distinct} <= NOTHING | {"true", "false"}:
+        return each(cells, truth)[0]
+    return each(cells, text)[0]

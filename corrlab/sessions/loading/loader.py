@@ -1,0 +1,137 @@
+"""`load`, and a loader that reads again only what has changed."""
+
+import io
+import warnings
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+
+import pandas as pd
+
+from corrlab.models.result import SIMULATED, paragraphs
+from corrlab.sessions.export import export
+from corrlab.sessions.loading import files
+from corrlab.sessions.loading.mapping import ColumnMap, Source
+from corrlab.sessions.loading.part import Part
+from corrlab.sessions.loading.pooling import pool
+from corrlab.sessions.loading.reading import read_file
+from corrlab.sessions.tables import TASKS
+
+MOST_SHOWN = 10
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Loaded:
+    """The four tables, pooled. `problems` has a `file`, `row` and `problem` for each fault."""
+
+    discrimination: pd.DataFrame
+    bisection: pd.DataFrame
+    reproduction: pd.DataFrame
+    estimation: pd.DataFrame
+    problems: pd.DataFrame
+
+    def export(self, path: str | PathLike[str]) -> Path:
+        """Write every row to one .csv or .xlsx file, and return its path."""
+        return export({task: getattr(self, task) for task in TASKS}, path)
+
+    def __repr__(self) -> str:
+        found = {task: table for task in TASKS if len(table := getattr(self, task))}
+        people = {who for table in found.values() for who in table.get("participant", [])}
+        counts = ", ".join(f"{len(table)} {task}" for task, table in found.items())
+        lines = [
+            f"Loaded {len(people)} participant{'s' * (len(people) != 1)}: {counts or 'no'} rows."
+        ]
+        if any(table["simulated"].any() for table in found.values()):
+            lines.append(SIMULATED)
+        lines += problem_lines(self.problems[:MOST_SHOWN])
+        if len(self.problems) > MOST_SHOWN:
+            lines.append(f"All {len(self.problems)} problems are in .problems.")
+        return "\n".join(lines)
+
+    def _repr_html_(self) -> str:
+        return paragraphs(repr(self))
+
+
+def problem_lines(problems: pd.DataFrame) -> list[str]:
+    return [
+        f"{file}{'' if pd.isna(row) else f', row {row}'}: {problem}"
+        for file, row, problem in problems.itertuples(index=False)
+    ]
+
+
+def load(paths: files.Paths, columns: Mapping[str, Source] | None = None) -> Loaded:
+    """Read journals, CSV, xlsx and JSON from files, folders and zips, and pool them.
+
+    For another program's files, `columns` gives, for each of corrlab's names, the file's name for
+    it, a list of names to join, or a function of the file's table: {"base_r": "rbase"}.
+
+    A bad file or row never stops the rest. Look in the result's `problems`.
+    """
+    loader = Loader(paths, columns)
+    loader.check_found()
+    loader.refresh()
+    loaded = loader.pooled()
+    if not any(len(getattr(loaded, task)) for task in TASKS):
+        why = problem_lines(loaded.problems[:3]) or ["There are no files there."]
+        warnings.warn(" ".join(["No answers were loaded.", *why]), stacklevel=2)
+    return loaded
+
+
+class Loader:
+    def __init__(self, paths: files.Paths, columns: Mapping[str, Source] | None = None) -> None:
+        self.paths = files.as_paths(paths)
+        self._columns = ColumnMap(columns)
+        self._read: dict[Path, tuple[object, list[Part]]] = {}
+        self._added: list[Part] = []
+
+    def check_found(self) -> None:
+        found = files.find(self.paths)
+        if found and all(trouble == files.ABSENT for trouble in found.values()):
+            raise FileNotFoundError(
+                f"There is no file or folder {next(iter(found)).absolute()}. Check its spelling, "
+                "and which folder this is running in."
+            )
+
+    def refresh(self, progress: Callable[[list[Path]], Iterable[Path]] = iter) -> bool:
+        """Read the files that are new or have changed. False if everything is as it was."""
+        found, before = files.find(self.paths), self._read
+        self._read = {}
+        for path in progress(list(found)):
+            trouble = found[path]
+            stamp = trouble or _stamp(path)
+            if path in before and before[path][0] == stamp:
+                self._read[path] = before[path]
+            else:
+                contents = [(str(path), trouble)] if trouble else files.read(path)
+                self._read[path] = stamp, self._parts(contents)
+        return _stamps(self._read) != _stamps(before)
+
+    def add(self, uploaded: Iterable[files.File]) -> None:
+        """Take in files that are not on this disk."""
+        for name, content in uploaded:
+            if isinstance(content, str):
+                self._added += self._parts([(name, content)])
+            else:
+                self._added += self._parts(files.unpack(name, io.BytesIO(content), len(content)))
+
+    def _parts(self, contents: Iterable[files.File]) -> list[Part]:
+        return [read_file(name, content, self._columns) for name, content in contents]
+
+    def pooled(self) -> Loaded:
+        parts = [part for _, own in self._read.values() for part in own] + self._added
+        tables, problems = pool(parts)
+        listed = pd.DataFrame(dict.fromkeys(problems).keys(), columns=["file", "row", "problem"])
+        return Loaded(**tables, problems=listed.astype({"row": "Int64"}))
+
+
+def _stamp(path: Path) -> object:
+    try:
+        status = path.stat()
+    except OSError as error:
+        return error.errno
+    return status.st_size, status.st_mtime_ns, status.st_mode
+
+
+def _stamps(read: dict[Path, tuple[object, list[Part]]]) -> dict[Path, object]:
+    return {path: stamp for path, (stamp, _) in read.items()}

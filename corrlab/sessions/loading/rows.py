@@ -1,0 +1,72 @@
+"""Type and check the rows of one task from one file, and leave out those that cannot be used."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from corrlab.sessions import tables
+from corrlab.sessions.loading import cells, schema
+from corrlab.sessions.loading.part import Causes, Columns, Part
+
+# A row with one of these unreadable is left out. Any other such cell is just emptied.
+VITAL = {*schema.FLAGS, "check_target", *(name for _, needs in schema.NEEDS for name in needs)}
+# Other programs' trials and items may have names instead of numbers.
+LABELS = {"item", "trial", "run"}
+
+
+@dataclass(frozen=True)
+class Style:
+    """`own` files are corrlab's. `mark` is the decimal mark. For the rest, see `cells.text`."""
+
+    own: bool = False
+    mark: str | None = None
+    strip: bool = False
+    guarded: bool = False
+
+
+def take(
+    part: Part, task: str, table: Columns, numbers: Sequence[int | None], style: Style
+) -> Causes:
+    """Add the usable rows to `part`, and return what was wrong with the others."""
+    types, count = tables.columns(task), len(numbers)
+    read: Columns = {flag: [False] * count for flag in schema.FLAGS} | {"task": [task] * count}
+    causes: Causes = []
+    dropped: set[int] = set()
+    for name, given in table.items():
+        if name not in types:
+            plain = cells.each(given, partial(_unguarded, style))[0]
+            read[name] = cells.as_they_come(plain, style.mark)
+            continue
+        read[name], bad = cells.each(given, _reader(task, name, types[name], style))
+        if bad and name in LABELS and not style.own:
+            codes = {label: code for code, label in enumerate(dict.fromkeys(given), 1)}
+            read[name], read[f"their_{name}"], bad = [codes[c] for c in given], list(given), {}
+        if name in schema.FLAGS:
+            read[name] = [bool(flag) for flag in read[name]]
+        outcome = "The row was left out." if name in VITAL else "The cell was left empty."
+        causes += [
+            (numbers[at], f"{name} is {_shown(given[at])}, but {bad[at]} {outcome}") for at in bad
+        ]
+        dropped |= set(bad if name in VITAL else [])
+    if 2 * len(dropped) > count:
+        # The rows that pass are then likely to be wrong too, as 0 and 1 are on a scale to 100.
+        causes.insert(0, (None, f"Most of its {task} rows are unusable, so all were left out."))
+    elif count:
+        kept = [at for at in range(count) if at not in dropped]
+        whole = {name: [read[name][at] for at in kept] for name in read} if dropped else read
+        part.tables.append((task, whole))
+    return causes
+
+
+def _reader(task: str, name: str, dtype: str, style: Style) -> Callable[[Any], Any]:
+    text = partial(cells.text, strip=style.strip, guarded=style.guarded)
+    return schema.checked(task, name, text if dtype == "str" else cells.reader(dtype, style.mark))
+
+
+def _unguarded(style: Style, cell: Any) -> Any:
+    return cells.text(cell, guarded=style.guarded) if isinstance(cell, str) else cell
+
+
+def _shown(cell: Any) -> str:
+    return repr(cell[:60]) if isinstance(cell, str) else str(cell)[:60]
