@@ -26,6 +26,7 @@ if _TYPE_CHECKING:
     from corrlab.simulation.observer import Observer
     from corrlab.simulation.simulate import simulate
     from corrlab.stimuli.decay import decay
+    from corrlab.stimuli.design import design
     from corrlab.stimuli.samples import correlated
     from corrlab.tasks.bisection import Bisection
     from corrlab.tasks.discrimination import Discrimination
@@ -54,6 +55,7 @@ _HOMES = {
     "compare_laws": "models.rivals",
     "correlated": "stimuli.samples",
     "decay": "stimuli.decay",
+    "design": "stimuli.design",
     "explore": "widgets.explorers",
     "fit_bisection": "models.bisection",
     "fit_discrimination": "models.discrimination",
@@ -91,6 +93,7 @@ __all__ = [
     "compare_laws",
     "correlated",
     "decay",
+    "design",
     "explore",
     "fit_bisection",
     "fit_discrimination",

@@ -9,6 +9,7 @@ import pandas as pd
 from corrlab._version import __version__
 from corrlab.sessions.journal import JournalError, Record
 from corrlab.sessions.session import Session
+from corrlab.stimuli.design import without_source
 from corrlab.tasks.procedure import Procedure, Row, Task, derive_seed
 
 
@@ -36,11 +37,11 @@ class Attempt:
         self.session = session
         self._journal = session._journal
         same = {"task": task.name, "settings": task._settings(), "simulated": simulated}
-        # A teacher may reword the consent text without sending anyone back to the start.
-        wanted = same | ({key: place[key] for key in ("lab", "step")} if place else {})
+        # Rewording the consent text, or a design's comments, sends nobody back to the start.
+        wanted = {key: place[key] for key in ("lab", "step")} if place else {}
         with self._journal.writing():
             records = self._journal.records
-            earlier = [r for r in records if r["kind"] == "attempt" and r | same == r]
+            earlier = [r for r in records if r["kind"] == "attempt" and _kind(r) == _kind(same)]
             opening = next((r for r in reversed(earlier) if r | wanted == r), None)
             if fresh or opening is None:
                 opening = {
@@ -156,6 +157,10 @@ class Attempt:
             f"{self.session.path}, so the task cannot carry on from there. The saved answers are "
             "still in the session's tables. Press “Start again” to do the task afresh."
         )
+
+
+def _kind(opening: Record) -> tuple[object, ...]:
+    return opening["task"], without_source(opening["settings"]), opening.get("simulated")
 
 
 def _same(expected: Row, stored: Row) -> bool:

@@ -9,6 +9,7 @@ from corrlab.sessions.journal import FORMAT, JournalError, Record, encoded, read
 from corrlab.sessions.session import Session
 from corrlab.sessions.tables import TASKS
 from corrlab.sessions.text import decode
+from corrlab.stimuli.design import without_source
 
 
 def read_copy(content: bytes, name: str) -> list[Record]:
@@ -72,7 +73,7 @@ def completed(records: list[Record]) -> list[Record] | None:
             # Without the other attempts' openings, this is the one that is resumed.
             session._journal.replace([r for r in records if r["kind"] != "attempt" or r is opening])
             before = len(session._journal.records)
-            Attempt(TASKS[opening["task"]](**opening["settings"]), session).resume()
+            Attempt(TASKS[opening["task"]](**without_source(opening["settings"])), session).resume()
         except (KeyError, TypeError, ValueError, JournalError):
             return None
         records = records + session._journal.records[before:]

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from corrlab.sessions.journal import Record
+from corrlab.stimuli.design import without_source
 from corrlab.tasks.bisection import Bisection
 from corrlab.tasks.discrimination import Discrimination
 from corrlab.tasks.estimation import Estimation
@@ -65,7 +66,7 @@ def rows(records: Sequence[Record], task: str) -> list[Record]:
             "participant": records[0]["participant"],
             "session": records[0]["session"],
             "task": task,
-            "settings": json.dumps(record["settings"]),
+            "settings": json.dumps(without_source(record["settings"])),
             "simulated": record.get("simulated", False),
             "mistimed": False,
             **{name: record.get(name) for name in ("lab", "group", "lab_tasks", "corrlab")},

@@ -60,7 +60,7 @@ def _with_matches(missing: list[str], header: list[str]) -> str:
 
 def nearest(name: str, header: list[str]) -> str:
     folded = {theirs.lower(): theirs for theirs in header}
-    near = get_close_matches(name.lower(), folded, 3, cutoff=0.4)
+    near = get_close_matches(name.lower(), folded, 3, cutoff=0.5)
     return f" (nearest: {listed([folded[match] for match in near])})" if near else ""
 
 
