@@ -53,7 +53,7 @@ def fit_bisection(data: pd.DataFrame) -> BisectionFit:
         spread = of_means(own.groupby(["g", "participant"])["r"].mean(), ["g"])
         points += [(name, *at, *ends) for at, ends in zip(_means(own).items(), spread, strict=True)]
         for person, theirs in own.groupby("participant", sort=False):
-            observers.append((person, name, _b(_bend(theirs))))
+            observers.append((person, name, own_b(theirs)))
         bends = _bend_with_interval(own)
         if isinstance(bends, str):
             params.append((name, "b", *UNKNOWN))
@@ -77,6 +77,10 @@ def fit_bisection(data: pd.DataFrame) -> BisectionFit:
 def read_bisection(data: pd.DataFrame) -> checks.Checked:
     read = checks.checked(data, "bisection", SETTINGS)
     return replace(read, rows=read.rows.assign(r=read.rows["r"].abs()))
+
+
+def own_b(settings: pd.DataFrame) -> float:
+    return _b(_bend(settings))
 
 
 def _b(bend: float) -> float:

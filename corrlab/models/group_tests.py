@@ -94,7 +94,7 @@ def _by_condition(
             yield name, scale, wide[known["condition"].unique()]
 
 
-def _usable(wide: pd.DataFrame) -> tuple[pd.DataFrame, bool]:
+def usable(wide: pd.DataFrame) -> tuple[pd.DataFrame, bool]:
     """People who did every condition if that is most of them, or else those who did just one."""
     complete = wide.dropna()
     within = len(complete) > 1 and 2 * len(complete) >= wide.count().min()
@@ -106,7 +106,7 @@ def comparisons(observers: pd.DataFrame, scales: dict[str, Scale]) -> pd.DataFra
     rows = []
     for name, scale, wide in _by_condition(observers, scales):
         for pair in combinations(wide, 2):
-            people, within = _usable(wide[list(pair)])
+            people, within = usable(wide[list(pair)])
             first, second = (people[condition].dropna().to_numpy() for condition in pair)
             if min(len(first), len(second)) > 1:
                 ends = scale.back(np.array([first.mean(), second.mean()]))
@@ -115,10 +115,10 @@ def comparisons(observers: pd.DataFrame, scales: dict[str, Scale]) -> pd.DataFra
                     (name, *pair, design, ends[0] - ends[1], *t_test(first, second, within))
                 )
     table = frame(rows, PAIRS)
-    return table.assign(p_holm=table.groupby("parameter")["p"].transform(_holm))
+    return table.assign(p_holm=table.groupby("parameter")["p"].transform(holm))
 
 
-def _holm(p: pd.Series) -> pd.Series:
+def holm(p: pd.Series) -> pd.Series:
     rising = p.dropna().sort_values()
     return (rising * np.arange(len(rising), 0, -1)).cummax().clip(upper=1).reindex(p.index)
 
@@ -127,7 +127,7 @@ def anova(observers: pd.DataFrame, scales: dict[str, Scale]) -> pd.DataFrame:
     """One-way analysis of variance over all conditions, with repeated measures where it can."""
     rows = []
     for name, _, wide in _by_condition(observers, scales):
-        people, within = _usable(wide)
+        people, within = usable(wide)
         people = people.dropna(axis=1, how="all")
         if within:
             people = people.sub(people.mean(axis=1), axis=0)

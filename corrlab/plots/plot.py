@@ -7,12 +7,14 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from corrlab.models.bisection import BisectionFit
+from corrlab.models.comparison import PARAMETERS, DesignComparison
 from corrlab.models.discrimination import DiscriminationFit
 from corrlab.models.estimation import EstimationFit
 from corrlab.models.group import GroupFit
 from corrlab.models.result import Fit
 from corrlab.models.rivals import LawComparison
-from corrlab.plots import correlation, estimation, group, reproduction, style
+from corrlab.plots import correlation, estimation, group, pilot, reproduction, style
+from corrlab.simulation.planning import Plan
 
 Panel = Callable[[Axes], None]
 
@@ -36,6 +38,8 @@ def plot(fit: Fit, ax: Axes | None = None, *, view: str | None = None) -> Figure
         others = ", ".join(repr(name) for name in views if name)
         remedy = f"Choose from {others}, or leave it out" if others else "This fit has one picture"
         raise ValueError(f"view is {view!r}. {remedy}.")
+    if ax is None and isinstance(fit, DesignComparison):
+        return pilot.figure(fit, views[view])
     if ax is None:
         return _side_by_side(views[view])
     views[view][0](ax)
@@ -61,6 +65,15 @@ def _views(fit: Fit) -> dict[str | None, list[Panel]]:
         return {
             None: [partial(estimation.errors, fit), partial(estimation.precision, fit)],
             "power": [partial(estimation.power, fit)],
+        }
+    if isinstance(fit, DesignComparison):
+        names = ["scatter", *(name for name in PARAMETERS if name != "scatter")]
+        differences: list[Panel] = [partial(pilot.differences, fit, name) for name in names]
+        return {None: [partial(pilot.ranking, fit)], "differences": differences}
+    if isinstance(fit, Plan):
+        return {
+            None: [partial(pilot.power, fit), partial(pilot.precision, fit)],
+            "precision": [partial(pilot.precision, fit)],
         }
     assert isinstance(fit, GroupFit)
     laws = _laws(fit.discrimination, fit.bisection)

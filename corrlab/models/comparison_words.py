@@ -1,0 +1,77 @@
+"""A comparison of designs in plain words."""
+
+import numpy as np
+import pandas as pd
+
+from corrlab.models.group_words import ALPHA
+from corrlab.models.result import interval, p_value
+
+HOW = {"within": "the same people", "between": "different people", "single": "one observer"}
+
+
+def describe(
+    ranking: pd.DataFrame,
+    differences: pd.DataFrame,
+    unranked: list[str],
+    guessed: dict[str, int],
+    bisected: bool,
+) -> str:
+    by = "scatter" if (differences["parameter"] == "scatter").any() else "error"
+    pairs = differences[differences["parameter"] == by]
+    if len(pairs):
+        lines = [_verdict(pairs, by), _order(ranking, pairs, by)]
+        if by == "scatter":
+            lines.append(_errors(differences[differences["parameter"] == "error"], bisected))
+    else:
+        names = "; ".join(ranking["condition"])
+        lines = [f"There is nothing to compare yet ({names}). Do one task with two displays."]
+    if guessed:
+        counts = "; ".join(f"{name}: {count}" for name, count in guessed.items())
+        lines.append(f"Some people could not be told from guessers, and are kept in ({counts}).")
+    if unranked:
+        lines.append(f"Not ranked, for want of answers that can be fitted: {'; '.join(unranked)}.")
+    return "\n".join(filter(None, lines))
+
+
+def _verdict(pairs: pd.DataFrame, by: str) -> str:
+    """On the best two."""
+    best = pairs.iloc[0]
+    first, second, clear = best["first"], best["second"], best["p_holm"] < ALPHA
+    if np.isnan(best["p"]):
+        return f"{first} and {second} cannot be tested: everyone shows the same difference."
+    test = p_value(best["p_holm"]) + " with Holm's correction" * (len(pairs) > 1)
+    if by == "scatter":
+        ratio = best[["ratio", "ratio_low", "ratio_high"]].to_numpy(float)
+        size = f"with {first} the mean JND was {interval(ratio)} times the other's"
+        better, worse = (first, second) if ratio[0] < 1 else (second, first)
+    else:
+        gap = best[["difference", "low", "high"]].to_numpy(float)
+        size = f"the error with {first}, less the other's, was {interval(gap)}"
+        better, worse = first, second
+    quality = "precisely" if by == "scatter" else "accurately"
+    verdict = (
+        f"Correlation was seen more {quality} with {better} than with {worse}"
+        if clear
+        else f"These answers do not settle whether {first} or {second} is better"
+    )
+    alone = " One observer cannot speak for people in general."
+    return (
+        f"{verdict}: {size} ({HOW[best['design']]}, {test}).{alone * (best['design'] == 'single')}"
+    )
+
+
+def _order(ranking: pd.DataFrame, pairs: pd.DataFrame, by: str) -> str:
+    if len(pairs) == 1:
+        return ""
+    names = "; ".join(ranking.dropna(subset=by)["condition"])
+    clear = (pairs["p_holm"] < ALPHA).sum()
+    return f"From best to worst: {names}. {clear} of the {len(pairs)} pairs differ reliably."
+
+
+def _errors(pairs: pd.DataFrame, bisected: bool) -> str:
+    if not bisected:
+        return "Error is inferred from the b of discrimination. Bisect every design to measure it."
+    clear = (pairs["p_holm"] < ALPHA).sum()
+    if len(pairs) == 1:
+        return f"Their errors, from bisection, {'differ' if clear else 'do not differ'} reliably."
+    return f"In error, from bisection, {clear} of {len(pairs)} pairs differ reliably."

@@ -1,0 +1,127 @@
+"""Designs ranked beside the published carriers, their differences, and a study's plan."""
+
+from collections.abc import Callable
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator, PercentFormatter
+
+from corrlab import published
+from corrlab.models import theory
+from corrlab.models.comparison import DesignComparison
+from corrlab.plots import style
+from corrlab.simulation.planning import ALPHA, ENOUGH, Plan
+
+CARRIERS = {
+    "scatter": "position (scatterplot)",
+    "luminance (average)": "luminance",
+    "colour axis (average)": "colour axis",
+    "rainbow": "rainbow",
+    "orientation (average)": "orientation",
+    "line-length": "line length",
+    "circle-diameter": "circle diameter",
+}
+
+
+def carriers() -> dict[str, float]:
+    """Each carrier's scatter, from the k and b in Tables 1 to 4 of Rensink 2022."""
+    laws = published.published_table("laws").query("source == 'Rensink (2022)'")
+    rows = laws.set_index("condition").loc[list(CARRIERS)]
+    return dict(zip(CARRIERS.values(), theory.scatter(rows["k"], rows["b_disc"]), strict=True))
+
+
+def figure(fit: DesignComparison, panels: list[Callable[[Axes], None]]) -> Figure:
+    """The ranking, or the four differences in a square, as tall as the designs need."""
+    side, designs = (1 if len(panels) == 1 else 2), len(fit.ranking)
+    height = 1.6 + 0.26 * (designs + len(CARRIERS)) if side == 1 else 2.6 + 0.5 * max(designs, 3)
+    made = style.new_figure(7 if side == 1 else 9, height)
+    for panel, ax in zip(panels, made.subplots(side, side, squeeze=False).flat, strict=True):
+        panel(ax)
+    return made
+
+
+def ranking(fit: DesignComparison, ax: Axes) -> None:
+    own = fit.ranking.dropna(subset="staircase")
+    if own.empty and len(fit.ranking):
+        differences(fit, "error", ax)
+        return
+    label = "Mean JND, as the papers' staircases measure it"
+    style.dress(ax, fit, "Precision: lower is better", label, "")
+    papers = carriers()
+    values = np.array([*own["staircase"], *papers.values()])
+    rows = values.argsort(kind="stable").argsort()
+    mine, theirs = rows[: len(own)], rows[len(own) :]
+    if len(own):
+        ax.hlines(mine, own["staircase_low"], own["staircase_high"], color=style.colour(0))
+        ax.plot(
+            own["staircase"], mine, "o", color=style.colour(0), label="These data, 95% interval"
+        )
+    else:
+        ax.plot([], [], " ", label="No answers to rank yet")
+    ax.plot(
+        values[len(own) :],
+        theirs,
+        "D",
+        color=style.PUBLISHED,
+        mfc="white",
+        ms=5,
+        label="Rensink (2022)",
+    )
+    ax.set_yticks(rows, [*map(style.plain, own["condition"]), *papers])
+    for tick in ax.get_yticklabels()[: len(own)]:
+        tick.set(color=style.colour(0), fontweight="bold")
+    ax.set_ylim(len(rows) - 0.4, -1.6)
+    ax.set_xlim(0, min(ax.get_xlim()[1], 2 * values.max()))
+    ax.legend(loc="upper left", ncols=2, fontsize=8.5, framealpha=0.85, edgecolor="none")
+
+
+def differences(fit: DesignComparison, parameter: str, ax: Axes) -> None:
+    """Each design less the best, so that a worse one lies to the right."""
+    pairs = fit.differences[fit.differences["parameter"] == parameter]
+    if pairs.empty:
+        style.dress(ax, fit, f"Difference in {parameter}", "", "")
+        style.say(ax, "It takes two designs with answers.", 24)
+        return
+    best = pairs["first"].iloc[0]
+    pairs = pairs[pairs["first"] == best]
+    style.dress(ax, fit, f"Difference in {parameter}", style.plain(f"Each design less {best}"), "")
+    rows = range(len(pairs))
+    ax.axvline(0, color=style.FAINT)
+    ax.hlines(rows, -pairs["high"], -pairs["low"], color=style.colour(0))
+    ax.plot(-pairs["difference"], rows, "o", color=style.colour(0))
+    ax.set_yticks(rows, [style.plain(name) for name in pairs["second"]])
+    ax.set_ylim(len(pairs) - 0.5, -0.5)
+    ax.locator_params(axis="x", nbins=4)
+
+
+def power(plan: Plan, ax: Axes) -> None:
+    table = plan.power
+    _by_people(plan, ax, "Power", "Studies that find a difference")
+    ax.fill_between(table["people"], table["low"], table["high"], color=style.colour(0), alpha=0.2)
+    ax.plot(table["people"], table["power"], "o-", color=style.colour(0), label="With 95% interval")
+    ax.axhline(ENOUGH, color=style.PUBLISHED, ls="--", lw=1, label=f"{ENOUGH:.0%} power")
+    ax.axhline(ALPHA, color=style.FAINT, ls=":", label="With no effect")
+    ax.set_ylim(0, 1.03)
+    ax.legend(loc="best", fontsize=8.5, framealpha=0.85, edgecolor="none")
+
+
+def precision(plan: Plan, ax: Axes) -> None:
+    table = plan.power
+    _by_people(plan, ax, "Precision", "Margin of error, over the baseline")
+    ax.plot(table["people"], table["margin"], "o-", color=style.colour(0), label="Median study")
+    if plan._effect:
+        ax.axhline(abs(plan._effect), color=style.PUBLISHED, ls="--", lw=1, label="The effect")
+    ax.set_ylim(0, 1.25 * ax.get_ylim()[1])
+    style.legend(ax, "upper right")
+
+
+def _by_people(plan: Plan, ax: Axes, title: str, ylabel: str) -> None:
+    style.dress(ax, plan, title, "People in the study", ylabel)
+    ax.xaxis.set_major_locator(MaxNLocator(8, integer=True, steps=[1, 2, 5, 10]))
+    ax.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    each = plan.minutes / 60
+    hours = ax.secondary_xaxis(
+        "top", (lambda n: np.multiply(n, each), lambda h: np.divide(h, each))
+    )
+    hours.set_xlabel("Hours of testing", fontsize=9)

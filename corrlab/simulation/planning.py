@@ -1,0 +1,236 @@
+"""How many people a comparison of two designs needs, and how long it will take."""
+
+import sys
+from collections.abc import Iterable
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from tqdm import tqdm
+
+from corrlab import published
+from corrlab._numbers import is_number, is_whole
+from corrlab.models.group_words import ALPHA as ALPHA
+from corrlab.models.result import PARAMS, Fit, frame
+from corrlab.models.weber_likelihood import Z_95
+from corrlab.simulation import pace
+from corrlab.simulation.group import SD_OF_LOG_K
+from corrlab.simulation.observer import Observer
+from corrlab.simulation.studies import Batch, Study, run_batch
+from corrlab.stimuli.samples import Floats
+from corrlab.tasks.bisection import Bisection
+from corrlab.tasks.discrimination import Discrimination
+from corrlab.tasks.procedure import check_task
+
+ENOUGH = 0.8
+BATCH = 100
+MOST_PEOPLE = 2000
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class Plan(Fit):
+    """`power` has a row for each number of people, and `minutes` is one person's time.
+
+    `needed` is the fewest of those numbers with 80% power, or None.
+    """
+
+    power: pd.DataFrame
+    needed: int | None
+    minutes: float
+    _effect: float
+
+    _legend = (
+        "power is the share of studies with p < 0.05, and low and high are the simulation's own "
+        "uncertainty. margin is half the width of a median study's interval, over the baseline."
+    )
+
+    def _table(self) -> pd.DataFrame:
+        return self.power.round(3).round({"hours": 1})
+
+
+def plan(
+    task: Discrimination | Bisection | None = None,
+    effect: float = 0.2,
+    people: int | Iterable[int] = (6, 10, 15, 20, 25, 30, 40),
+    *,
+    within: bool = True,
+    spread: float = SD_OF_LOG_K,
+    effect_spread: float = 0.1,
+    k: float | None = None,
+    b: float | None = None,
+    pilot: Any = None,
+    studies: int = 1000,
+    seed: int | None = 0,
+    executor: Executor | None = None,
+    progress: bool = True,
+) -> Plan:
+    """Simulate studies that compare a new design with a baseline, as `compare_designs` will.
+
+    `task` is the baseline's, by default the adaptive test of the scatterplot. The new design's JND,
+    or in bisection its error, is smaller by the share `effect`. `people` counts everyone in a
+    study: they each see both designs if `within`, and are otherwise split between them.
+
+    People vary around `k` and `b`, by default the published ones. `spread` is the SD of their
+    log k, and `effect_spread` that of the log ratio between one person's two designs. A `pilot`,
+    such as a session, gives the time that a trial takes. An `executor` shares out the work, and
+    does not change the result.
+    """
+    task = Discrimination("scatter", "adaptive") if task is None else task
+    study = _study(task, effect, within, spread, effect_spread, k, b)
+    sizes = _sizes(people, within)
+    if not is_whole(studies) or studies < BATCH:
+        raise ValueError(f"studies is {studies!r}. Give a whole number, {BATCH} or more.")
+    if seed is not None and not (is_whole(seed) and seed >= 0):
+        raise ValueError(f"seed is {seed!r}. Give a whole number, 0 or more, or None.")
+    seconds, basis = pace.seconds_a_trial(task, pilot)
+
+    counts = [len(part) for part in np.array_split(range(studies), studies // BATCH)]
+    seeds = np.random.SeedSequence(seed).spawn(len(counts))
+    jobs = [(study, sizes, count, own) for count, own in zip(counts, seeds, strict=True)]
+    batches = _run(jobs, executor, progress)
+
+    trials = (2 if within else 1) * float(np.mean([batch.trials for batch in batches]))
+    minutes = trials * seconds / 60
+    table = frame(zip(sizes, *_power(batches), strict=True), ["people", "power", "low", "high"])
+    table["margin"] = np.nanmedian(np.hstack([batch.margin for batch in batches]), axis=1)
+    table["hours"] = table["people"] * minutes / 60
+    enough = table.loc[table["power"] >= ENOUGH, "people"]
+    needed = int(enough.iloc[0]) if len(enough) else None
+    time = (
+        f"Each person does about {trials:.0f} trials in {minutes:.0f} minutes, at {seconds:.1f} s "
+        f"a trial ({basis}). Instructions and breaks come on top."
+    )
+    params = [(f"{row.people} people", "power", *row[2:5]) for row in table.itertuples()]
+    return Plan(
+        params=frame(params, PARAMS),
+        observers=frame([], ["participant", "condition"]),
+        excluded=frame([], ["reason"]),
+        summary="\n".join([_assumed(study, studies), _verdict(study, table, needed), time]),
+        simulated=True,
+        power=table,
+        needed=needed,
+        minutes=minutes,
+        _effect=study.effect,
+    )
+
+
+def _study(
+    task: object,
+    effect: float,
+    within: bool,
+    spread: float,
+    effect_spread: float,
+    k: float | None,
+    b: float | None,
+) -> Study:
+    if not isinstance(task, Discrimination | Bisection):
+        if isinstance(task, type):
+            check_task(task)
+        raise TypeError(
+            f"task is {task!r}. Give the baseline's task alone, as a cl.Discrimination or a "
+            'cl.Bisection: cl.plan(cl.Discrimination("scatter", "adaptive"), effect=0.2).'
+        )
+    if not is_number(effect) or not -2 <= effect <= 0.9:
+        raise ValueError(
+            f"effect is {effect!r}. Give a share from -2 to 0.9: 0.2 means that the new design's "
+            "JND is 20% smaller, and -0.2 that it is 20% larger."
+        )
+    if within not in (True, False):
+        raise ValueError(f"within is {within!r}. Give True, or False for separate groups.")
+    for name, value in [("spread", spread), ("effect_spread", effect_spread)]:
+        if not is_number(value) or not 0 <= value <= 1:
+            raise ValueError(f"{name} is {value!r}. Give an SD from 0 to 1: 0.25 is about 25%.")
+    paper = published.laws(task._condition.name) or published.laws("scatter")
+    assert paper is not None
+    usual_b = paper.b_est if isinstance(task, Bisection) else paper.b_disc
+    centre = Observer(paper.k if k is None else k, usual_b if b is None else b)
+    return Study(
+        task=task.name,
+        protocol=task.protocol,
+        within=bool(within),
+        k=centre.k,
+        b=centre.b,
+        effect=float(effect),
+        spread=float(spread),
+        effect_spread=float(effect_spread),
+    )
+
+
+def _sizes(people: int | Iterable[int], within: bool) -> list[int]:
+    given = list(people) if isinstance(people, Iterable) else [people]
+    fewest = 2 if within else 4
+    if not given or not all(is_whole(n) and fewest <= n <= MOST_PEOPLE for n in given):
+        raise ValueError(
+            f"people is {people!r}. Give whole numbers from {fewest} to {MOST_PEOPLE}, like "
+            "[10, 20, 40]."
+        )
+    return sorted({int(n) for n in given})
+
+
+def _run(
+    jobs: list[tuple[Study, list[int], int, Any]], executor: Executor | None, progress: bool
+) -> list[Batch]:
+    if executor is not None and (isinstance(executor, type) or not hasattr(executor, "submit")):
+        raise TypeError(
+            f"executor is {executor!r}. Give one such as ProcessPoolExecutor(), or a Dask client's "
+            "get_executor()."
+        )
+    futures = [executor.submit(run_batch, *job) for job in jobs] if executor else []
+    results = (future.result() for future in futures) if futures else (run_batch(*j) for j in jobs)
+    batches, total = [], sum(job[2] for job in jobs)
+    # A notebook shows anything on stderr as if it were an error.
+    bar = tqdm(total=total, unit=" studies", file=sys.stdout, disable=not progress, ncols=80)
+    try:
+        for batch in results:
+            batches.append(batch)
+            bar.update(batch.p.shape[1])
+    finally:
+        bar.close()
+        for future in futures[len(batches) :]:
+            future.cancel()
+    return batches
+
+
+def _power(batches: list[Batch]) -> tuple[Floats, Floats, Floats]:
+    """With Wilson's interval, widened by as much as batches disagree beyond chance."""
+    found = [batch.p < ALPHA for batch in batches]
+    power, n = np.hstack(found).mean(axis=1), np.hstack(found).shape[1]
+    excess = np.ones_like(power)
+    if len(batches) > 1:
+        seen = np.var([hits.mean(axis=1) for hits in found], axis=0, ddof=1) / len(batches)
+        excess = np.maximum(seen * n / np.maximum(power * (1 - power), 1e-12), 1)
+    z = Z_95**2 * excess / n
+    centre, reach = power + z / 2, np.sqrt(z * power * (1 - power) + z**2 / 4)
+    return (
+        power,
+        ((centre - reach) / (1 + z)).clip(0, power),
+        ((centre + reach) / (1 + z)).clip(power, 1),
+    )
+
+
+def _assumed(study: Study, studies: int) -> str:
+    return (
+        f"SIMULATED: {studies:,} studies of each size, of {study.protocol} {study.task} "
+        f"{'within' if study.within else 'between'} people, with k = {study.k:g}, b = {study.b:g}, "
+        f"spread = {study.spread:g} and effect_spread = {study.effect_spread:g}."
+    )
+
+
+def _verdict(study: Study, table: pd.DataFrame, needed: int | None) -> str:
+    row = table[table["people"] == (needed or table["people"].max())].iloc[0]
+    found = (
+        f"{row['power']:.0%} of studies with {row['people']:.0f} people find a difference, with a "
+        f"margin of error of ±{row['margin']:.0%}, in {row['hours']:.1f} hours of testing."
+    )
+    if not study.effect:
+        return f"With no true effect, {found} These are false alarms."
+    measure = "error" if study.task == "bisection" else "JND"
+    size = f"{abs(study.effect):.0%} {'smaller' if study.effect > 0 else 'larger'}"
+    advice = (
+        f"That is the fewest people, of the numbers tried, to reach {ENOUGH:.0%}."
+        if needed
+        else f"That is short of {ENOUGH:.0%}: try more people, or a longer protocol."
+    )
+    return f"If the new design's {measure} is {size}, {found} {advice}"

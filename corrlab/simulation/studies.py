@@ -1,0 +1,166 @@
+"""Many simulated studies of two designs, made quickly.
+
+Giving every trial to every person would take hours. A batch gives the task to a few hundred
+observers, fits them as real people are fitted, and learns how the estimate strays from the truth.
+Its studies then draw new people, and estimates for them. Batches share nothing.
+"""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.spatial import KDTree
+from scipy.special import ndtr, ndtri
+
+from corrlab.models import adaptive, contrasts, laws, measures, theory
+from corrlab.models.bisection import own_b
+from corrlab.models.group_tests import Scale
+from corrlab.simulation.group import LARGEST_B, LARGEST_K, SD_OF_LOG_K, SD_OF_PROBIT_B
+from corrlab.simulation.observer import Observer
+from corrlab.stimuli.samples import Floats
+from corrlab.tasks.bisection import Bisection
+from corrlab.tasks.discrimination import PRACTICE, Discrimination
+from corrlab.tasks.procedure import Procedure, Task
+
+OBSERVERS, OBSERVERS_IF_FULL = 200, 100
+NEIGHBOURS = 40
+BS = 1 - np.geomspace(0.999, 0.001, 500)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Study:
+    """Plain values only, so that it can be sent to another process."""
+
+    task: str
+    protocol: str
+    within: bool
+    k: float
+    b: float
+    effect: float
+    spread: float
+    effect_spread: float
+
+    @property
+    def scale(self) -> Scale:
+        return contrasts.ERROR_OF_BISECTION if self.task == "bisection" else contrasts.LOG
+
+    def observers(self, shape: tuple[int, ...], rng: np.random.Generator) -> tuple[Floats, Floats]:
+        """People's true k and b. The first axis is the design: the baseline, then the new one."""
+        own_k, own_b = rng.normal(0, self.spread, (2, 1 if self.within else 2, *shape))
+        k = self.k * np.exp(own_k)
+        b = ndtr(ndtri(self.b) + own_b * SD_OF_PROBIT_B / SD_OF_LOG_K)
+        b = np.clip(b, BS[0], max(LARGEST_B, self.b))
+        # Half of the variance goes to each design, so that with no effect the two are alike.
+        factor = np.exp(rng.normal(0, self.effect_spread / np.sqrt(2), (2, *shape)))
+        factor[1] *= 1 - self.effect
+        if self.task == "bisection":
+            b = np.interp(theory.error(b) * factor, theory.error(BS), BS)
+        else:
+            k = k * factor
+        k, b = np.broadcast_arrays(np.minimum(k, LARGEST_K), b)
+        return k, b
+
+
+@dataclass(frozen=True)
+class Batch:
+    """`p` and `margin` are (sizes, studies). `trials` is the mean for one design, with practice."""
+
+    p: Floats
+    margin: Floats
+    trials: float
+
+
+def run_batch(study: Study, sizes: list[int], studies: int, seed: np.random.SeedSequence) -> Batch:
+    rng = np.random.default_rng(seed)
+    count = OBSERVERS_IF_FULL if study.protocol == "full" else OBSERVERS
+    # Observers who were all alike would say little of how the estimate follows the truth.
+    varied = replace(study, within=False, spread=max(study.spread, SD_OF_LOG_K))
+    k, b = (truth.ravel() for truth in varied.observers((count // 2,), rng))
+    fitted, trials = _give_task(study, k, b, rng)
+    known = np.isfinite(fitted)
+    if known.mean() < 0.8:
+        raise ValueError(
+            f"With k = {study.k:g}, many observers get every answer right, so the task cannot "
+            "measure them. Give a larger k."
+        )
+    estimator = _Estimator(k[known], b[known], study.scale.to(fitted[known]))
+    p, margin = np.empty((2, len(sizes), studies))
+    for row, people in enumerate(sizes):
+        each = people if study.within else (people + 1) // 2
+        old, new = estimator.draw(*study.observers((studies, each), rng), rng)
+        new = new if study.within else new[:, : people - each]
+        found = contrasts.of_people(new, old, study.scale, study.within)
+        baseline = np.abs(study.scale.back(old.mean(axis=-1)))
+        p[row], margin[row] = found.p, (found.difference[:, 2] - found.difference[:, 0]) / baseline
+    return Batch(p, margin, trials)
+
+
+class _Estimator:
+    """An estimate is a smooth function of the truth, plus the residual of a similar observer."""
+
+    def __init__(self, k: Floats, b: Floats, fitted: Floats) -> None:
+        places = _places(k, b)
+        self._centre, self._unit = places.mean(axis=0), places.std(axis=0) + 1e-9
+        self._ends = places.min(axis=0), places.max(axis=0)
+        terms = self._terms(places)
+        self._weights, _, rank, _ = np.linalg.lstsq(terms, fitted, rcond=1e-6)
+        # Fitting shrinks the residuals, and so does centring them in a small neighbourhood.
+        shrunk = (1 - rank / len(fitted)) * (1 - 1 / NEIGHBOURS)
+        self._residuals = (fitted - terms @ self._weights) / np.sqrt(shrunk)
+        self._tree = KDTree((places - self._centre) / self._unit)
+
+    def _terms(self, places: Floats) -> Floats:
+        """A quadratic, which goes on as a straight line beyond the observers that were tested."""
+        u, v = ((places - self._centre) / self._unit).T
+        s, t = ((places.clip(*self._ends) - self._centre) / self._unit).T
+        return np.column_stack([np.ones(len(u)), u, v, s * s, s * t, t * t])
+
+    def draw(self, k: Floats, b: Floats, rng: np.random.Generator) -> Floats:
+        places = _places(k.ravel(), b.ravel())
+        near = self._residuals[
+            self._tree.query((places - self._centre) / self._unit, NEIGHBOURS)[1]
+        ]
+        picked = near[np.arange(len(near)), rng.integers(NEIGHBOURS, size=len(near))]
+        drawn = self._terms(places) @ self._weights + picked - near.mean(axis=1)
+        return np.asarray(drawn.reshape(k.shape))
+
+
+def _places(k: Floats, b: Floats) -> Floats:
+    return np.column_stack([np.log(theory.scatter(k, b)), ndtri(b)])
+
+
+def _give_task(
+    study: Study, k: Floats, b: Floats, rng: np.random.Generator
+) -> tuple[Floats, float]:
+    """Each observer's fitted scatter, or b for bisection, and the mean number of trials."""
+    task = (Bisection if study.task == "bisection" else Discrimination)("scatter", study.protocol)
+    observers = list(map(Observer, k, b, rng.integers(2**31, size=len(k)).tolist()))
+    if study.protocol == "adaptive":
+        chances = laws.p_correct(adaptive.BASE_R, adaptive.TEST_R, k=k[:, None], b=b[:, None])
+        pairs, correct, _ = adaptive.answer_all(chances, rng)
+        tables = [
+            pd.DataFrame({"base_r": adaptive.BASE_R[i], "test_r": adaptive.TEST_R[i], "correct": c})
+            for i, c in zip(pairs, correct, strict=True)
+        ]
+        trials = [adaptive.TRIALS + len(PRACTICE)]
+    else:
+        passes = [_one_pass(task, observer, rng) for observer in observers]
+        tables, trials = [table for table, _ in passes], [count for _, count in passes]
+    if study.task == "bisection":
+        return np.array([own_b(table) for table in tables]), float(np.mean(trials))
+    fits = map(measures.likelihood_of, tables)
+    scatter = [fit.line(measures.HALF)[2] if fit else np.nan for fit in fits]
+    return np.array(scatter), float(np.mean(trials))
+
+
+def _one_pass(task: Task, observer: Observer, rng: np.random.Generator) -> tuple[pd.DataFrame, int]:
+    """The task's own procedure with no journal: the answers that count, and the trials in all."""
+    procedure = Procedure(task, *rng.integers(2**31, size=2).tolist())
+    rows: list[dict[str, Any]] = []
+    while (trial := procedure.trial) is not None:
+        answer = trial.accept(trial.ask(observer))
+        if not trial.practice:
+            rows += trial.rows(answer)
+        procedure.advance(answer)
+    return pd.DataFrame(rows).assign(participant=""), procedure.number - 1
