@@ -7,6 +7,7 @@ from scipy.stats import entropy
 
 import corrlab as cl
 from corrlab.models import adaptive, laws, weber_equivalent, weber_staircase
+from corrlab.models.weber_likelihood import Likelihood
 from corrlab.sessions.attempt import Attempt
 from corrlab.stimuli.displays import DISPLAYS
 from corrlab.tasks.discrimination import RUNS
@@ -190,3 +191,30 @@ def test_the_staircase_equivalent_is_what_real_staircases_measure(k, b):
     many = np.random.default_rng(2).random((52, 500, 17))
     intercept, slope = equivalent.staircase_line(k, b, many)
     assert tabulated[2:] == pytest.approx(intercept - slope * rs, rel=0.025)
+
+
+def test_a_group_analysis_takes_staircase_equivalents_for_those_with_no_staircases():
+    tested = cl.simulate_group(TASK, people=3, seed=1).discrimination
+    other = cl.simulate(cl.Discrimination(), cl.Observer(0.2, 0.9, seed=1)).discrimination
+    group = cl.fit_group(pd.concat([tested, other]))
+    expected = [
+        *cl.fit_discrimination(tested).observers[["k_staircase", "b_staircase"]].to_numpy(),
+        *cl.fit_discrimination(other, "staircase").observers[["k", "b"]].to_numpy(),
+    ]
+    assert group.observers[["k", "b_disc"]].to_numpy() == pytest.approx(np.array(expected))
+    assert "what the papers' staircases would have measured" in group.summary
+    assert len(cl.fit_group(tested).discrimination.curves)
+
+
+def test_model_observers_are_recovered_and_their_intervals_cover():
+    """200 observers drawn as in the benchmark, but stepped together and not through a session."""
+    rng, rs = np.random.default_rng(0), np.array([0.3, 0.6, 0.9])
+    k, b = np.exp(rng.uniform(*np.log([0.1, 0.5]), (200, 1))), rng.uniform(0.55, 0.97, (200, 1))
+    right = laws.p_correct(adaptive.BASE_R, adaptive.TEST_R, k=k, b=b)
+    found = []
+    for pairs, correct in zip(*adaptive.answer_all(right, rng)[:2], strict=True):
+        shown = {"base_r": adaptive.BASE_R[pairs], "test_r": adaptive.TEST_R[pairs]}
+        found.append(Likelihood(pd.DataFrame(shown | {"correct": correct})).profile(rs)[2:])
+    true, (estimate, low, high) = k * (1 / b - rs), np.moveaxis(found, -1, 0)
+    assert np.median(np.abs(estimate / true - 1)) <= 0.17
+    assert 0.90 <= np.mean((low <= true) & (true <= high)) <= 0.99

@@ -178,9 +178,8 @@ def _fit_condition(trials: pd.DataFrame | None, jnds: pd.DataFrame) -> _Conditio
         likelihood = _likelihood(trials)
         if isinstance(likelihood, str):
             return _Condition(refusals=dict.fromkeys(METHODS, likelihood))
-        fitted.lines["likelihood"] = weber_likelihood.fit(trials, likelihood, RS)
-        if is_adaptive(trials).any():
-            fitted.lines[EQUIVALENT] = weber_likelihood.fit(trials, likelihood, RS, equivalent=True)
+        lines = weber_likelihood.fit(trials, likelihood, RS, bool(is_adaptive(trials).any()))
+        fitted.lines.update(zip(["likelihood", EQUIVALENT], lines, strict=False))
     points = len(jnds.drop_duplicates(["base_r", "direction"]))
     if points >= FEWEST_CELLS and np.isfinite(weber_staircase.line(jnds, NO_RS)).all():
         fitted.lines["staircase"] = weber_staircase.fit(jnds, RS)
@@ -227,7 +226,8 @@ def _likelihood(trials: pd.DataFrame) -> Likelihood | str:
 def each_person(rows: pd.DataFrame, method: str) -> dict[str, Floats]:
     """k and b of everyone whose own JNDs or trials support them."""
     found = {}
-    for person, theirs in rows.groupby("participant"):
+    needed = rows.filter(["participant", "base_r", "test_r", "correct", "direction", "jnd"])
+    for person, theirs in needed.groupby("participant"):
         if method == "staircase":
             found[person] = weber_staircase.line(theirs, NO_RS)
         elif isinstance(likelihood := _likelihood(theirs), Likelihood):

@@ -12,7 +12,9 @@ from corrlab.models.discrimination import (
     DiscriminationFit,
     each_person,
     fit_discrimination,
+    is_adaptive,
     read_discrimination,
+    staircase_equivalents,
 )
 from corrlab.models.group_tests import B_CAP, B_FLOOR, PLAIN, TRANSFORMS, Scale
 from corrlab.models.group_words import describe
@@ -89,13 +91,18 @@ def fit_group(
     )
     both = checks.Checked(observers, excluded, runs.simulated or halves.simulated)
     findings = describe(observers, params, fechner, comparisons, transform)
+    if adaptive := "correct" in runs.rows and is_adaptive(runs.rows).any():
+        findings["Adaptive test"] = (
+            "For those who took it, k and b_disc are what the papers' staircases would have "
+            "measured. Their own estimates are k_likelihood and b_likelihood in .observers."
+        )
     return GroupFit(
         params=params,
         observers=observers,
         excluded=excluded,
         summary=summarise(both, findings, label=True),
         simulated=both.simulated,
-        discrimination=fit_discrimination(runs.rows, "staircase"),
+        discrimination=fit_discrimination(runs.rows, "likelihood" if adaptive else "staircase"),
         bisection=fit_bisection(halves.rows),
         fechner=fechner,
         comparisons=comparisons,
@@ -156,6 +163,12 @@ def _observers(runs: checks.Checked, halves: checks.Checked) -> pd.DataFrame:
     names = ["k", "b_disc", "b_est", "k_likelihood", "b_likelihood"]
     rows = [(*key, *(values.get(name, np.nan) for name in names)) for key, values in found.items()]
     table = frame(rows, [*PERSON, *names]).astype(dict.fromkeys(names, float))
+    if "correct" in runs.rows:
+        took_it = pd.MultiIndex.from_frame(runs.rows.loc[is_adaptive(runs.rows), PERSON])
+        lacking = pd.MultiIndex.from_frame(table[PERSON]).isin(took_it) & table["k"].isna()
+        table.loc[lacking, ["k", "b_disc"]] = staircase_equivalents(
+            table.loc[lacking, "k_likelihood"], table.loc[lacking, "b_likelihood"]
+        )
     bounded = table["b_disc"].clip(B_FLOOR, B_CAP)
     return table.assign(
         scatter=theory.scatter(table["k"], table["b_disc"]),

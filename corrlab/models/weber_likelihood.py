@@ -16,6 +16,9 @@ from corrlab.stimuli.samples import Floats
 B_RANGE = (0.01, 0.999)
 BOX = np.array([np.log([0.001, 3.0]), np.sqrt(1 - np.array(B_RANGE[::-1]))])
 LARGEST_K = 1.99
+ANSWERS = ["participant", "base_r", "test_r", "correct"]
+NUDGE = 1e-6
+NEIGHBOURS = NUDGE * np.array([[0, 0], [1, 0], [0, 1], [-1, 0], [0, -1]])
 Z_95 = 1.959964
 BETTER_THAN_GUESSING = 9.21  # Twice the log likelihood ratio: the 99% point of χ² with 2 df.
 
@@ -30,9 +33,13 @@ class Likelihood:
         self.right = np.bincount(which, trials["correct"].to_numpy())
         self.wrong = np.bincount(which) - self.right
         self.middle = float(np.mean(pairs.real + pairs.imag) / 2)
-        grid = _grid(BOX, 12).reshape(-1, 2)
-        start = grid[self.deviance(grid).argmin()]
-        self.best = minimize(self.deviance, start, bounds=BOX, tol=1e-12).x
+        start = STARTS[self.deviance(STARTS).argmin()]
+        self.best = minimize(self._with_slope, start, jac=True, bounds=BOX, tol=1e-12).x
+
+    def _with_slope(self, point: Floats) -> tuple[float, Floats]:
+        """The deviance and its gradient from one call, which halves the time that a fit takes."""
+        around = self.deviance(point + NEIGHBOURS)
+        return around[0], (around[1:3] - around[3:]) / (2 * NUDGE)
 
     def k_and_b(self, points: Floats) -> tuple[Floats, Floats]:
         b = 1 - points[..., 1] ** 2
@@ -86,6 +93,9 @@ def _grid(box: ArrayLike, size: int) -> Floats:
     return np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1)
 
 
+STARTS = _grid(BOX, 12).reshape(-1, 2)
+
+
 def _crossings(grid: Floats, z: Floats) -> Floats:
     """Where z passes its 95% limit between neighbours along the first axis."""
     crossed = (z[:-1] <= Z_95) != (z[1:] <= Z_95)
@@ -96,13 +106,20 @@ def _crossings(grid: Floats, z: Floats) -> Floats:
 def fit(
     trials: pd.DataFrame, likelihood: Likelihood, rs: Floats, equivalent: bool = False
 ) -> Floats:
-    """k, b and the JND at each of `rs`, with intervals. A group's are widened to span people."""
-    estimates = likelihood.profile(rs, equivalent)
+    """k, b and the JND at each of `rs`, with intervals. A group's are widened to span people.
+
+    The first axis has the likelihood line and, with `equivalent`, its staircase equivalent.
+    """
+    kinds = [False, True] if equivalent else [False]
+    estimates = np.array([likelihood.profile(rs, kind) for kind in kinds])
+
+    def lines(some: pd.DataFrame) -> Floats:
+        theirs = Likelihood(some)
+        return np.array([theirs.line(rs, equivalent=kind) for kind in kinds])
+
     if trials["participant"].nunique() > 1:
-        answers = trials[["participant", "base_r", "test_r", "correct"]]
-        people = across_people(answers, lambda some: Likelihood(some).line(rs, None, equivalent))
-        estimates[:, 1] = np.minimum(estimates[:, 1], people[:, 1].clip(min=0))
-        estimates[:, 2] = np.maximum(estimates[:, 2], people[:, 2])
-        if not equivalent:
-            estimates[1] = estimates[1].clip(*B_RANGE)
+        people = across_people(trials[ANSWERS], lines)
+        estimates[..., 1] = np.minimum(estimates[..., 1], people[..., 1].clip(min=0))
+        estimates[..., 2] = np.maximum(estimates[..., 2], people[..., 2])
+        estimates[0, 1] = estimates[0, 1].clip(*B_RANGE)
     return estimates

@@ -36,8 +36,8 @@ def set_halfway(book, b, by_mouse):
     return low, middle, high
 
 
-def test_the_start_page_gives_a_first_result(notebook):
-    book = notebook("00-start.ipynb")
+def test_the_shipped_notebook_gives_a_result(notebook):
+    book = notebook("02-bisection.ipynb")
     book.start()
     seen = []
     while book.next_trial():

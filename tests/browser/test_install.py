@@ -56,8 +56,8 @@ def test_corrlab_lab_opens_the_start_page_and_runs_a_task(source, repository, tm
         book.url = f"http://127.0.0.1:{server.port}/?token={server.token}"
         book.open().start()
         book.next_trial()
-        book.press("Enter")
-        book.state("ready")
+        book.press("ArrowLeft")
+        book.stage.get_by_text("Practice 2 of").wait_for()
         assert "00-start.ipynb" in book.page.url
         assert (server.root / "corrlab-data" / "me.jsonl").read_text().count('"kind":"trial"') == 1
         book.page.context.close()
