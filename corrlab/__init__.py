@@ -36,6 +36,7 @@ if _TYPE_CHECKING:
     from corrlab.tasks.staircase import Staircase
     from corrlab.widgets.answers import answers, results
     from corrlab.widgets.calibrate import calibrate
+    from corrlab.widgets.class_view import class_view
     from corrlab.widgets.explorers import explore, gallery
     from corrlab.widgets.replay import replay
     from corrlab.widgets.run import run
@@ -52,6 +53,7 @@ _HOMES = {
     "Staircase": "tasks.staircase",
     "answers": "widgets.answers",
     "calibrate": "widgets.calibrate",
+    "class_view": "widgets.class_view",
     "compare_laws": "models.rivals",
     "correlated": "stimuli.samples",
     "decay": "stimuli.decay",
@@ -90,6 +92,7 @@ __all__ = [
     "__version__",
     "answers",
     "calibrate",
+    "class_view",
     "compare_laws",
     "correlated",
     "decay",

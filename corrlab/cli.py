@@ -3,20 +3,36 @@
 import argparse
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 from corrlab._version import __version__
 
-DEFAULT_FOLDER = "corrlab-notebooks"
-
 
 def main(argv: Sequence[str] | None = None) -> int:
+    parser = _parser()
+    given = list(sys.argv[1:] if argv is None else argv)
+    if given[:1] == ["lab"]:
+        options, for_jupyter = parser.parse_known_args(_join_values(given))
+        options.for_jupyter = for_jupyter
+    else:
+        options = parser.parse_args(given)
+    if trouble := options.command(options):
+        parser.exit(1, f"corrlab: {trouble}\n")
+    return 0
+
+
+def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="corrlab", description="Experiments on how people see charts."
     )
     parser.add_argument("--version", action="version", version=f"corrlab {__version__}")
-    lab = parser.add_subparsers(required=True, metavar="command").add_parser(
+    commands = parser.add_subparsers(required=True, metavar="command")
+    default = "default: %(default)s"
+
+    lab = commands.add_parser(
         "lab",
         help="copy the notebooks into a folder and open the first in JupyterLab",
         description="Copy the notebooks into a folder, keeping any that are there already, and "
@@ -24,20 +40,104 @@ def main(argv: Sequence[str] | None = None) -> int:
         epilog="Other options, such as --no-browser or --port=8890, go to JupyterLab.",
         allow_abbrev=False,
     )
-    lab.add_argument("folder", nargs="?", default=DEFAULT_FOLDER, help="default: %(default)s")
-    given = list(sys.argv[1:] if argv is None else argv)
-    options, for_jupyter = parser.parse_known_args(_join_values(given))
+    lab.add_argument("folder", nargs="?", default="corrlab-notebooks", help=default)
+    lab.set_defaults(command=_lab)
+
+    what = "write a class's results as one web page"
+    report = commands.add_parser("report", help=what, description=what, allow_abbrev=False)
+    report.add_argument("paths", nargs="+", metavar="PATH", help="files, folders and zips")
+    report.add_argument("-o", "--output", default="report.html", help=default)
+    report.add_argument("--hide-ids", action="store_true", help="put no id anywhere in the page")
+    report.add_argument(
+        "--leave-out", action="append", default=[], metavar="ID", help="give it once for each id"
+    )
+    report.add_argument("--leave-out-flagged", action="store_true", help="guessers and rushers")
+    report.set_defaults(command=_report)
+
+    what = "make a folder of simulated students to rehearse with"
+    simulate = commands.add_parser("simulate", help=what, description=what, allow_abbrev=False)
+    simulate.add_argument("folder", nargs="?", default="practice-class", help=default)
+    simulate.add_argument("--students", type=int, default=30, help=default)
+    simulate.add_argument("--tasks", default="discrimination,bisection,reproduction", help=default)
+    simulate.add_argument("--seed", type=int, help="the same seed gives the same answers")
+    simulate.set_defaults(command=_simulate)
+    return parser
+
+
+def _lab(options: argparse.Namespace) -> str | None:
     folder = Path(options.folder).expanduser().resolve()
     try:
         first = copy_notebooks(folder)
     except OSError as error:
-        parser.exit(
-            1,
-            f"corrlab: cannot put the notebooks in {folder}: {error.strerror or error}. "
-            "Name a folder that you can write to: corrlab lab FOLDER\n",
+        return (
+            f"cannot put the notebooks in {folder}: {error.strerror or error}. "
+            "Name a folder that you can write to: corrlab lab FOLDER"
         )
-    _start_jupyterlab(folder, first, for_jupyter)
-    return 0
+    _start_jupyterlab(folder, first, options.for_jupyter)
+    return None
+
+
+def _report(options: argparse.Namespace) -> str | None:
+    from corrlab.models.classroom import classroom
+    from corrlab.plots.class_page import page
+    from corrlab.sessions.disk import save_as
+    from corrlab.sessions.loading import Loader, problem_lines
+
+    output = Path(options.output).expanduser()
+    if output.suffix.lower() not in (".html", ".htm"):
+        return f"the report is a web page, so {output} will not do. Give a name that ends in .html."
+    try:
+        loader = Loader(options.paths)
+        loader.check_found()
+        loader.refresh(_bar("Reading"))
+        data = loader.pooled()
+        for line in problem_lines(data.problems):
+            print(line, file=sys.stderr)
+        room = classroom(
+            data,
+            leave_out=options.leave_out,
+            leave_out_flagged=options.leave_out_flagged,
+            progress=_bar("Fitting"),
+        )
+        if room.roster.empty:
+            return "there are no answers in those files, so no report was written."
+        if unknown := [who for who in options.leave_out if who not in room.roster.index]:
+            return f"nobody has the id {unknown[0]!r}. Check its spelling and letter case."
+        save_as(output, page(room, data.problems, hide_ids=options.hide_ids).encode())
+    except (OSError, ValueError) as error:
+        return str(error)
+    print(f"Wrote {output}. Students: {len(room.roster)}. Problems: {len(data.problems)}.")
+    return None
+
+
+def _simulate(options: argparse.Namespace) -> str | None:
+    from corrlab.sessions.tables import TASKS
+    from corrlab.simulation.practice import write_practice_class
+
+    names = options.tasks.lower().replace(",", " ").split()
+    if not names or not set(names) <= set(TASKS):
+        return f"--tasks is {options.tasks!r}. Choose from {','.join(TASKS)}."
+    if options.students < 1 or (options.seed or 0) < 0:
+        return "--students must be 1 or more, and --seed 0 or more."
+    folder = Path(options.folder).expanduser()
+    tasks = [
+        TASKS[name](protocol="adaptive" if name == "discrimination" else "short") for name in names
+    ]
+    try:
+        write_practice_class(folder, tasks, options.students, options.seed, _bar("Simulating"))
+    except OSError as error:
+        return (
+            f"cannot put a class in {folder}: {error.strerror or error}. "
+            "Name a new folder: corrlab simulate FOLDER"
+        )
+    print(f"{folder} has {options.students} SIMULATED students. Try: corrlab report {folder}")
+    return None
+
+
+def _bar(label: str) -> Callable[[Iterable[Any]], Iterable[Any]]:
+    from tqdm import tqdm
+
+    return partial(tqdm, desc=label, bar_format="{l_bar}{bar:30}| {n_fmt}/{total_fmt} [{elapsed}]")
 
 
 def _join_values(arguments: list[str]) -> list[str]:

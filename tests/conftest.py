@@ -6,14 +6,19 @@ import pytest
 
 
 @pytest.fixture(scope="session")
-def reference():
-    """Reads a file of real people's trials, which are not ours to ship."""
+def reference_folder():
+    """The files of real people's trials, which are not ours to ship."""
     folder = os.environ.get("CORRLAB_REFERENCE_DATA")
     if not folder:
         pytest.skip(
             "set CORRLAB_REFERENCE_DATA to the folder of public trials (docs/architecture.md)"
         )
-    return lambda name: pd.read_csv(Path(folder) / name)
+    return Path(folder)
+
+
+@pytest.fixture(scope="session")
+def reference(reference_folder):
+    return lambda name: pd.read_csv(reference_folder / name)
 
 
 def pytest_collection_modifyitems(items):

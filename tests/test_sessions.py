@@ -10,18 +10,10 @@ import pytest
 
 import corrlab as cl
 from corrlab.sessions.attempt import Attempt
+from tests.people import answer
 
 FIXTURES = Path(__file__).with_name("fixtures")
 TASKS = [cl.Discrimination(), cl.Bisection(), cl.Reproduction(), cl.Estimation(visibility=True)]
-
-
-def answer(attempt, count):
-    """Answer as a person would, with answers that depend on the trial's number alone."""
-    for _ in range(count):
-        if trial := attempt.procedure.trial:
-            number = attempt.procedure.number
-            attempt.record(number, trial.ask(cl.Observer(0.2, 0.9, number)), {"rt_ms": 500.0})
-    return attempt
 
 
 @pytest.fixture

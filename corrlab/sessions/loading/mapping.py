@@ -47,12 +47,11 @@ class ColumnMap:
         return schema.NAMES | {simple(name) for source in lists for name in source}
 
     def apply(self, table: Columns) -> Columns:
-        """The table under corrlab's names. Its other columns keep theirs."""
+        """The table under corrlab's names, bar the computed ones. Other columns keep theirs."""
         folded = {simple(name): name for name in reversed(table)}
         mapped, used = {}, set()
         for ours, source in self._sources.items():
             if not isinstance(source, list):
-                mapped[ours] = _computed(ours, source, table)
                 continue
             names = [name if name in table else folded.get(simple(name), name) for name in source]
             for name in names:
@@ -75,6 +74,22 @@ class ColumnMap:
                 mapped[ours] = values
         return mapped
 
+    @property
+    def functions(self) -> dict[str, Callable[[pd.DataFrame], Any]]:
+        return {ours: source for ours, source in self._sources.items() if callable(source)}
+
+    def compute(self, ours: str, table: Columns) -> list[Any]:
+        mark = cells.decimal_mark(table.values())
+        frame = pd.DataFrame({name: cells.as_they_come(table[name], mark) for name in table})
+        try:
+            values = frame.assign(result=self.functions[ours](frame))["result"]
+        except Exception as error:
+            raise Unreadable(
+                f"The function that columns= gives for {ours} failed on it with "
+                f"{type(error).__name__}: {error}. Its columns are {schema.listed(list(table))}."
+            ) from error
+        return [None if pd.isna(value) else value for value in values.tolist()]
+
     def __contains__(self, name: str) -> bool:
         return name in self._sources
 
@@ -88,16 +103,3 @@ def _joined(table: Columns, names: list[str]) -> list[str | None]:
         None if None in row else ", ".join(f"{n} {v}" for n, v in zip(names, row, strict=True))
         for row in rows
     ]
-
-
-def _computed(ours: str, function: Callable[[pd.DataFrame], Any], table: Columns) -> list[Any]:
-    mark = cells.decimal_mark(table.values())
-    frame = pd.DataFrame({name: cells.as_they_come(column, mark) for name, column in table.items()})
-    try:
-        values = frame.assign(result=function(frame))["result"]
-    except Exception as error:
-        raise Unreadable(
-            f"The function that columns= gives for {ours} failed on it with "
-            f"{type(error).__name__}: {error}. Its columns are {schema.listed(list(table))}."
-        ) from error
-    return [None if pd.isna(value) else value for value in values.tolist()]

@@ -112,9 +112,11 @@ def _read_grid(part: Part, grid: Grid, columns: ColumnMap, stem: str = "") -> No
     if "format_version" in names or {"task", "session", "attempt", "trial"} <= names:
         padded = any(name != name.strip() for name in grid.header)
         causes += _read_export(part, ColumnMap(None).apply(table), numbers, padded)
+    elif not columns and not names & schema.NAMES and len(names) < 3:
+        raise Unreadable(NOT_DATA)
     else:
         stem = stem or PurePath(part.name).stem
-        causes += _read_foreign(part, columns.apply(table), numbers, columns, stem)
+        causes += _read_foreign(part, table, numbers, columns, stem)
     part.complain_of_rows(sorted(causes, key=lambda cause: cause[0] or 0))
 
 
@@ -180,9 +182,13 @@ def _read_export(part: Part, table: Columns, numbers: list[int | None], padded: 
 
 
 def _read_foreign(
-    part: Part, table: Columns, numbers: list[int | None], columns: ColumnMap, stem: str
+    part: Part, theirs: Columns, numbers: list[int | None], columns: ColumnMap, stem: str
 ) -> Causes:
-    task, needs = schema.task_of(table, list(table))
+    table = columns.apply(theirs)
+    task, needs = schema.task_of({*table, *columns.functions}, list(table))
+    # These two are needed to find the trials. Other functions see the trials alone.
+    early = {needs[0], "participant"} & set(columns.functions)
+    table |= {name: columns.compute(name, theirs) for name in early}
     people = set(map(cells.text, table.get("participant", []))) - {None}
     if len(people) <= 1:  # jsPsych has the id only on the row that asked for it.
         table["participant"] = [people.pop() if people else stem] * len(numbers)
@@ -197,5 +203,7 @@ def _read_foreign(
         if name in schema.NAMES and name not in trusted and name not in columns:
             name = f"their_{name}"
         kept[name] = [values[i] for i in at]
+    trials = {name: [values[i] for i in at] for name, values in theirs.items()}
+    kept |= {name: columns.compute(name, trials) for name in columns.functions if name not in early}
     mark = cells.decimal_mark(kept[name] for name in needs)
     return take(part, task, kept, [numbers[i] for i in at], Style(mark=mark, strip=True))

@@ -1,0 +1,112 @@
+"""A class's results as HTML, for the notebook and for a page of its own."""
+
+from html import escape
+from pathlib import Path
+
+import pandas as pd
+
+from corrlab._version import __version__
+from corrlab.models.classroom import Classroom
+from corrlab.models.fits import FITS
+from corrlab.models.result import SIMULATED, paragraphs
+from corrlab.plots import classroom as plots
+from corrlab.sessions.loading import problem_lines
+
+STYLE = Path(__file__).with_suffix(".css").read_text(encoding="utf-8")
+SCRIPT = Path(__file__).with_suffix(".js").read_text(encoding="utf-8")
+HIGHLIGHT = (
+    '{scope} [id^="{mark}"] path {{ stroke: #b0008e !important; stroke-width: 3 !important; '
+    'stroke-opacity: 1 !important; opacity: 1 !important }} {scope} [data-student="{mark}"] '
+    "{{ display: block }}"
+)
+FOUND = "Your own lines are the thick purple ones."
+
+
+def status_html(room: Classroom) -> str:
+    """How many have finished. It names nobody."""
+    people = room.roster
+    if people.empty:
+        return paragraphs("\n".join([*room.notes, "There are no answers yet."]))
+    finished, flagged = int(people["finished"].sum()), int((people["flags"] != "").sum())
+    headline = f"{finished} of {len(people)} have finished" + f" · {flagged} flagged" * bool(
+        flagged
+    )
+    bar = f'<progress aria-label="Finished" max="{len(people)}" value="{finished}"></progress>'
+    return f'<p class="corrlab-headline">{headline} {bar}</p>' + paragraphs("\n".join(room.notes))
+
+
+def results_html(room: Classroom) -> str:
+    """The figures and findings. Students are known by their place on the roster alone."""
+    html = ""
+    for number, (who, lines) in enumerate(room.standings().items()):
+        left_out = room.roster.at[who, "left_out"]
+        nothing = "Your answers are left out." if left_out else "You have no curve of your own yet."
+        text = paragraphs("\n".join([*lines, FOUND] if lines else [nothing]))
+        html += f'<div data-student="{plots.mark(number)}">{text}</div>'
+    for heading, figure in plots.figures(room):
+        label = escape(heading)
+        html += f'<h3>{label}</h3><div role="img" aria-label="{label}">{plots.svg(figure)}</div>'
+    for task, fit in room.fits.items():
+        summary = fit.summary.removeprefix(SIMULATED).strip()
+        if task == "discrimination":
+            summary += "\nThis fit pools all answers, so it rises above the median if some guess."
+        html += (
+            f"<details><summary>{task.capitalize()}, in words and numbers</summary>"
+            f"{paragraphs(summary)}{fit._table_html()}</details>"
+        )
+    return html
+
+
+def people_html(room: Classroom, problems: pd.DataFrame | None, *, hide_ids: bool) -> str:
+    """The roster, and the files' problems, whose names often hold ids."""
+    html, count = "", 0 if problems is None else len(problems)
+    if problems is not None and count:
+        shown = "They are hidden with the ids." if hide_ids else "\n".join(problem_lines(problems))
+        heading = f"{count} problem{'s' * (count != 1)} with files"
+        html += f"<h3>{heading}</h3><div class='corrlab-list'>{paragraphs(shown)}</div>"
+    people = room.roster
+    if hide_ids or people.empty:
+        return html
+    tasks = [task for task in FITS if task in people]
+    columns = ["group"] * bool(people["group"].notna().any()) + tasks
+    rows = []
+    for number, (who, own) in enumerate(people.iterrows()):
+        remarks = "Left out. " * bool(own["left_out"]) + own["flags"]
+        cells = [*own[columns].fillna(""), "yes" if own["finished"] else "no", remarks]
+        head = f'<th scope="row" data-mark="{plots.mark(number)}">{escape(who)}</th>'
+        row = f"<tr>{head}{''.join(f'<td>{escape(cell)}</td>' for cell in cells)}</tr>"
+        rows.append((not own["flags"], own["finished"], row))
+    heads = "".join(
+        f"<th>{name.capitalize()}</th>" for name in ["id", *columns, "finished", "flags"]
+    )
+    body = "".join(row for *_, row in sorted(rows, key=lambda row: row[:2]))
+    return (
+        f"{html}<h3>Students</h3><div class='corrlab-list' tabindex='0'><table>"
+        f"<thead><tr>{heads}</tr></thead><tbody>{body}</tbody></table></div>"
+    )
+
+
+def section(html: str) -> str:
+    return f'<div class="corrlab-class tex2jax_ignore mathjax_ignore">{html}</div>'
+
+
+def page(room: Classroom, problems: pd.DataFrame | None, *, hide_ids: bool = False) -> str:
+    """One file that needs nothing else. With `hide_ids`, no id is anywhere in it."""
+    title = "Class results" + " (simulated)" * room.simulated
+    finder = (
+        '<p><label>Find yourself: <input id="code" placeholder="Your code"></label> '
+        '<span id="verdict" role="status"></span></p>'
+    )
+    rule = escape(HIGHLIGHT.format(scope="body", mark="MARK"))
+    finding = f'<style id="highlight" data-rule="{rule}"></style><script>{SCRIPT}</script>'
+    body = (
+        f"<h1>{title}</h1>{status_html(room)}{finder * (not hide_ids)}{results_html(room)}"
+        f"{people_html(room, problems, hide_ids=hide_ids)}<p>Made by corrlab {__version__}.</p>"
+    )
+    return (
+        '<!doctype html><html lang="en"><head><meta charset="utf-8">'
+        '<meta name="viewport" content="width=device-width, initial-scale=1">'
+        f"<title>{title}</title><style>{STYLE}</style></head>"
+        f'<body style="max-width: 62em; margin: auto; padding: 1em">{section(body)}'
+        f"{finding * (not hide_ids)}</body></html>"
+    )

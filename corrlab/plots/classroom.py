@@ -1,0 +1,165 @@
+"""Every student's curve under the class's, and the spread of their k and b."""
+
+import io
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import MaxNLocator
+
+from corrlab import published
+from corrlab.models import laws
+from corrlab.models.bisection import BisectionFit
+from corrlab.models.classroom import Classroom
+from corrlab.models.discrimination import DiscriminationFit, staircase_equivalents
+from corrlab.plots import correlation, style
+from corrlab.plots.plot import plot
+from corrlab.plots.reproduction.look import footnote
+from corrlab.plots.reproduction.ranks import KEY
+from corrlab.stimuli.samples import Floats
+
+MOST_CONDITIONS = 12
+GS = np.linspace(0, 1, 21)
+# The task and parameter, the published value's name, the title, and the range of the histogram.
+SPREADS = [
+    ("discrimination", "k", "k", "k: smaller is finer", (0, 0.8)),
+    ("discrimination", "b", "b_disc", "b, from discrimination", (0, 1)),
+    ("bisection", "b", "b_est", "b, from bisection", (0, 1)),
+]
+
+
+def mark(number: int) -> str:
+    """How the ids of the SVG elements of the roster's nth student begin."""
+    return f"corrlab-student-{number}-"
+
+
+def figures(room: Classroom) -> Iterator[tuple[str, Figure]]:
+    """Each figure, with its heading."""
+    numbers = {who: number for number, who in enumerate(room.roster.index)}
+    laws_ = {task: fit for task, fit in room.fits.items() if task in {row[0] for row in SPREADS}}
+    conditions = dict.fromkeys(name for fit in laws_.values() for name in fit.params["condition"])
+    for index, condition in enumerate(list(conditions)[:MOST_CONDITIONS]):
+        own = {task: _only(fit, condition) for task, fit in laws_.items()}
+        done = {task: fit for task, fit in own.items() if len(fit.params)}
+        yield f"Correlation: {condition}", _correlation(done, condition, numbers, index)
+    if "reproduction" in room.fits:
+        made = style.new_figure(9.4, 4.6)
+        plot(room.fits["reproduction"], made.subplots(), view="ranks")
+        footnote(made, KEY)
+        yield "Channel ranks", made
+    if "estimation" in room.fits:
+        yield "Direct estimates", plot(room.fits["estimation"])
+
+
+def svg(figure: Figure) -> str:
+    buffer = io.StringIO()
+    figure.savefig(
+        buffer, format="svg", metadata=dict.fromkeys(["Creator", "Date", "Format", "Type"])
+    )
+    return buffer.getvalue()[buffer.getvalue().index("<svg") :]
+
+
+def _only(fit: Any, condition: str) -> Any:
+    tables = {
+        name: table[table["condition"] == condition]
+        for name in ("params", "observers", "curves", "jnds", "points")
+        if (table := getattr(fit, name, None)) is not None
+    }
+    lines = [line for line in fit.summary.splitlines() if line.startswith(f"{condition}: ")]
+    return replace(fit, **tables, summary="\n".join(lines) or fit.summary)
+
+
+def _correlation(
+    fits: Mapping[str, Any], condition: str, numbers: Mapping[str, int], index: int
+) -> Figure:
+    spreads = [spread for spread in SPREADS if spread[0] in fits]
+    made = style.new_figure(9.4 if len(fits) > 1 else 6.6, 6.2)
+    top, bottom = made.subfigures(2, 1, squeeze=False, height_ratios=[2, 1])[:, 0]
+    for (task, fit), ax in zip(
+        fits.items(), top.subplots(1, len(fits), squeeze=False)[0], strict=True
+    ):
+        draw = _weber if task == "discrimination" else _fechner
+        draw(fit, ax, partial(_gid, numbers, f"{index}-{task}"))
+    paper = published.laws(condition)
+    for spread, ax in zip(spreads, bottom.subplots(1, len(spreads), squeeze=False)[0], strict=True):
+        task, parameter, printed, title, span = spread
+        style.dress(ax, replace(fits[task], simulated=False), title, "", "Students")
+        values = fits[task].observers.set_index("participant")[parameter].dropna().astype(float)
+        _histogram(values.clip(*span), span, ax, partial(_gid, numbers, f"{index}-{printed}"))
+        if paper is not None:
+            label = paper.source + ",\nstaircase fit" * (task == "discrimination")
+            ax.axvline(getattr(paper, printed), color=style.PUBLISHED, ls="--", label=label)
+            style.legend(ax, "upper right" if parameter == "k" else "upper left")
+    return made
+
+
+def _gid(numbers: Mapping[str, int], where: str, who: str) -> str:
+    return mark(numbers[who]) + where
+
+
+def _faint(ax: Axes, people: pd.DataFrame) -> dict[str, Any]:
+    ax.plot([], [], color=style.FAINT, lw=0.8, label=f"Each student ({len(people)})")
+    return {"color": "#777777", "lw": 0.8, "alpha": min(0.4, 2 / np.sqrt(len(people) + 1))}
+
+
+def _weber(fit: DiscriminationFit, ax: Axes, gid: partial[str]) -> None:
+    """The class's curve is the students' median, since one guesser drags a fit of pooled trials."""
+    people = fit.observers.dropna(subset="b")
+    if people.empty:
+        correlation.weber(fit, ax)
+        return
+    labels = "Correlation r (mean of the two plots)", "Just noticeable difference (JND)"
+    style.dress(ax, fit, "Weber's law: the smallest difference seen", *labels)
+    faint, lines = _faint(ax, people), _jnds(people[["k", "b"]].to_numpy(float))
+    for who, line in zip(people["participant"], lines, strict=True):
+        _add(ax, Line2D([0, 1], line[[0, -1]], zorder=1.5, gid=gid(who), **faint))
+    ax.plot(GS, np.median(lines, axis=0), color=style.colour(0), lw=2.5, label="Class median")
+    staircase = fit.curves[fit.curves["method"] == "staircase"]
+    look: dict[str, Any] = {"color": style.colour(1), "lw": 2, "ls": "-."}
+    if len(staircase):
+        ax.plot(staircase["r"], staircase["estimate"], label="Class, staircase fit", **look)
+    elif fit.method == "likelihood":
+        median = np.median(_jnds(staircase_equivalents(people["k"], people["b"])), axis=0)
+        ax.plot(GS, median, label="Class, as staircases would measure it", **look)
+    condition = people["condition"].iloc[0]
+    if paper := published.laws(condition):
+        jnd, label = laws.jnd(GS, k=paper.k, b=paper.b_disc), f"{paper.source}, staircase fit"
+        ax.plot(GS, jnd, "--", color=style.PUBLISHED, label=label)
+    else:
+        style.no_published_curve(ax, [condition])
+    ax.set(xlim=(0, 1), ylim=(0, max(0.35, 1.25 * np.quantile(lines[:, 0], 0.9))))
+    style.legend(ax, "upper right")
+
+
+def _jnds(k_and_b: Floats) -> Floats:
+    return laws.jnd(GS, k=k_and_b[:, :1], b=k_and_b[:, 1:])
+
+
+def _fechner(fit: BisectionFit, ax: Axes, gid: partial[str]) -> None:
+    people = fit.observers.dropna(subset="b")
+    faint = _faint(ax, people)
+    correlation.fechner(fit, ax)
+    for who, b in zip(people["participant"], people["b"], strict=True):
+        _add(ax, Line2D(laws.physical(GS, b=b), GS, zorder=1.5, gid=gid(who), **faint))
+
+
+def _histogram(values: pd.Series, span: tuple[float, float], ax: Axes, gid: partial[str]) -> None:
+    counts, edges = np.histogram(values, bins=20, range=span)
+    ax.stairs(counts, edges, fill=True, color=style.colour(0), alpha=0.55)
+    tallest = 1.5 * max(counts.max(), 1)
+    ax.set(xlim=(span[0] - 0.02, span[1] + 0.02), ylim=(0, tallest))
+    ax.yaxis.set_major_locator(MaxNLocator(4, integer=True))
+    for who, value in values.items():
+        # It is not seen until a student looks for themself.
+        _add(ax, Line2D([value, value], [0, tallest], color="k", alpha=0, gid=gid(who)))
+
+
+def _add(ax: Axes, line: Line2D) -> None:
+    line.set_in_layout(False)
+    ax.add_artist(line)

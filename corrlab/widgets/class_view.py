@@ -1,0 +1,141 @@
+"""The class's results on the teacher's screen, kept up to date."""
+
+import logging
+from collections.abc import Callable
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+import ipywidgets
+
+from corrlab.models.classroom import classroom
+from corrlab.models.fits import FITS
+from corrlab.plots import class_page
+from corrlab.plots.classroom import mark
+from corrlab.sessions.disk import save_as
+from corrlab.sessions.loading import Loader
+from corrlab.widgets.controls import button, prose
+from corrlab.widgets.ticker import Ticker
+from corrlab.widgets.upload import Upload, Uploaded
+
+
+def class_view(source: Any = None, *, hide_ids: bool = False) -> "ClassView":
+    """Who has finished, everyone's curves, and flags. Its `data` is what `load` would give.
+
+    `source` is a folder to watch, or other paths as for `load`; or tables, such as those of
+    `simulate_group`; or nothing, to add files by hand.
+    """
+    return ClassView(source, hide_ids)
+
+
+class ClassView(ipywidgets.VBox):
+    def __init__(self, source: Any, hide_ids: bool) -> None:
+        has_tables = all(hasattr(source, task) for task in FITS)
+        self._loader = Loader([] if has_tables or source is None else source)
+        self._loader.refresh()
+        self._data = source if has_tables else self._loader.pooled()
+        self._quiet = False
+        self._hide = ipywidgets.Checkbox(bool(hide_ids), description="Hide ids", indent=False)
+        self._flagged = ipywidgets.Checkbox(description="Leave out the flagged", indent=False)
+        self._hide.layout.width = self._flagged.layout.width = "auto"
+        asking = {"description": "Find", "placeholder": "Your code", "layout": {"width": "17em"}}
+        self._finders = [ipywidgets.Text(**asking), ipywidgets.Password(**asking)]
+        self._chosen = ipywidgets.SelectMultiple(
+            description="Leave out", tooltip="Hold Ctrl or ⌘ to choose several, or to undo."
+        )
+        self._status, self._said, self._highlight, self._results, self._people = (
+            ipywidgets.HTML() for _ in range(5)
+        )
+        saving = [button("Save report", lambda: self._guard(self._save_report))]
+        if not has_tables:
+            saving.insert(
+                0, Upload(lambda new: self._guard(self._add, new), "Add files", many=True)
+            )
+        wrap = {"flex_flow": "row wrap", "align_items": "center", "grid_gap": "0 12px"}
+        super().__init__(
+            [
+                self._status,
+                ipywidgets.HBox([self._hide, self._flagged, *self._finders, *saving], layout=wrap),
+                self._said,
+                self._results,
+                self._people,
+                self._chosen,
+                self._highlight,
+                *([Ticker(lambda: self._guard(self._look))] if self._loader.paths else []),
+            ]
+        )
+        self._scope = f"corrlab-view-{self.model_id}"
+        self.add_class(self._scope)
+        self._hide.observe(lambda _: self._guard(self._show_people), "value")
+        for control in (self._flagged, self._chosen):
+            control.observe(lambda _: None if self._quiet else self._guard(self._fit), "value")
+        for finder in self._finders:
+            finder.observe(lambda _: self._guard(self._find), "value")
+        self._fit()
+
+    @property
+    def data(self) -> Any:
+        """Every row that the view has, whoever is left out of its results."""
+        return self._data
+
+    def __repr__(self) -> str:
+        return f"<Class view of {len(self._room.roster)}: run this cell in JupyterLab to see it>"
+
+    def _guard(self, action: Callable[..., None], *arguments: Any) -> None:
+        try:
+            action(*arguments)
+        except Exception as error:
+            if not isinstance(error, OSError | ValueError):
+                logging.getLogger("corrlab").exception("The class view could not be updated")
+            self._said.value = prose(f"That did not work. {error}", alert=True)
+
+    def _look(self) -> None:
+        if self._loader.refresh():
+            self._data = self._loader.pooled()
+            self._fit()
+
+    def _add(self, uploaded: list[Uploaded]) -> None:
+        self._loader.add(uploaded)
+        self._data = self._loader.pooled()
+        self._fit()
+
+    def _fit(self) -> None:
+        chosen = self._chosen.value
+        self._room = room = classroom(
+            self._data, leave_out=chosen, leave_out_flagged=self._flagged.value
+        )
+        ids = tuple(room.roster.index)
+        if ids != self._chosen.options:
+            self._quiet = True  # New options clear the choice, which is then put back.
+            self._chosen.options = ids
+            self._chosen.value = [who for who in chosen if who in ids]
+            self._quiet = False
+        status = class_page.section(class_page.status_html(room))
+        self._status.value = f"<style>{class_page.STYLE}</style>{status}"
+        self._results.value = class_page.section(class_page.results_html(room))
+        self._show_people()
+
+    def _show_people(self) -> None:
+        hidden, problems = self._hide.value, getattr(self._data, "problems", None)
+        people = class_page.people_html(self._room, problems, hide_ids=hidden)
+        self._people.value = class_page.section(people)
+        self._chosen.layout.display = "none" if hidden or self._room.roster.empty else None
+        for finder, shown in zip(self._finders, (not hidden, hidden), strict=True):
+            finder.layout.display = None if shown else "none"
+        self._find()
+
+    def _find(self) -> None:
+        typed, ids = self._finders[self._hide.value].value.strip(), list(self._room.roster.index)
+        exact = [at for at, who in enumerate(ids) if who == typed]
+        found = exact or [at for at, who in enumerate(ids) if who.lower() == typed.lower()]
+        scope = f".{self._scope}"
+        rule = class_page.HIGHLIGHT.format(scope=scope, mark=mark(found[0])) if found else ""
+        self._highlight.value = f"<style>{rule}</style>"
+        self._said.value = prose("No such code so far." if typed and not found else "")
+
+    def _save_report(self) -> None:
+        names = (Path(f"report{f'-{n}' * (n > 1)}.html") for n in count(1))
+        target = next(path for path in names if not path.exists())
+        problems = getattr(self._data, "problems", None)
+        save_as(target, class_page.page(self._room, problems, hide_ids=self._hide.value).encode())
+        self._said.value = prose(f"Saved {target}, beside this notebook.")
