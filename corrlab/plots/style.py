@@ -1,12 +1,13 @@
-"""The look that all figures share. Nothing here touches pyplot or Matplotlib's global settings."""
+"""The look that all figures share. Nothing here uses pyplot, or leaves a global setting changed."""
 
 import base64
 import io
 import textwrap
 from collections.abc import Sequence
 from html import escape
-from typing import Literal
+from typing import Any, Literal
 
+from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -40,6 +41,11 @@ class NotebookFigure(Figure):
 
     def _repr_png_(self) -> tuple[bytes, dict[str, int]]:
         return png(self)
+
+    def savefig(self, *args: Any, **kwargs: Any) -> None:
+        """Text stays text, to edit or search, and avoids the Type 3 fonts that journals refuse."""
+        with rc_context({"svg.fonttype": "none", "pdf.fonttype": 42, "ps.fonttype": 42}):
+            super().savefig(*args, **kwargs)
 
 
 def new_figure(width: float, height: float) -> NotebookFigure:

@@ -7,6 +7,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from corrlab.models import adaptive
+from corrlab.stimuli.design import Design
 from corrlab.stimuli.scene import Scene
 from corrlab.tasks.band import SIGN_RISE, draw_band
 from corrlab.tasks.condition import Condition
@@ -82,7 +83,7 @@ class Discrimination(CorrelationTask):
 
     def __init__(
         self,
-        display: str = "scatter",
+        display: str | Design = "scatter",
         protocol: str = "short",
         *,
         negative: bool = False,

@@ -9,6 +9,7 @@ from typing import Any, ClassVar, Self, TypeVar
 
 import numpy as np
 
+from corrlab.stimuli.design import without_source
 from corrlab.tasks.screens import Screen
 
 Row = dict[str, Any]
@@ -72,7 +73,8 @@ class Task(ABC):
         """Yield each trial and receive its answer. `order` picks the counterbalancing."""
 
     def __repr__(self) -> str:
-        arguments = ", ".join(f"{key}={value!r}" for key, value in self._settings().items())
+        settings = without_source(self._settings())
+        arguments = ", ".join(f"{key}={value!r}" for key, value in settings.items())
         return f"{type(self).__name__}({arguments})"
 
 

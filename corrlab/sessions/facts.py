@@ -1,0 +1,101 @@
+"""Any table's rows in one form, so that a write-up can count them, and words for the counts."""
+
+import json
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from corrlab._numbers import is_number
+from corrlab.models.checks import TRUTHS
+from corrlab.sessions.tables import TASKS, columns
+
+FLAGS = ["simulated", "practice", "interrupted", "mistimed"]
+ATTEMPT = ["person", "session", "attempt"]
+
+
+def facts(table: pd.DataFrame, task: str) -> pd.DataFrame:
+    """`table` with all of corrlab's columns, empty where it lacks them or they cannot be read.
+
+    It gains `person`, and what `settings` say: `protocol`, `display` and `intended_ms`. `ours` is
+    whether corrlab gave the trial. Only then is anything known of its procedure.
+    """
+    types = columns(task)
+    given = table.loc[:, ~table.columns.duplicated()].reset_index(drop=True)
+    given = given.reindex(columns=list(types))
+    rows = pd.DataFrame({name: _read(given[name], kind) for name, kind in types.items()})
+    rows[FLAGS] = rows[FLAGS] == 1
+    parsed = {text: _settings(text, task) for text in rows["settings"].unique()}
+    for name, key in [
+        ("protocol", "protocol"),
+        ("display", "display"),
+        ("intended_ms", "exposure_ms"),
+    ]:
+        rows[name] = rows["settings"].map({text: own.get(key, "") for text, own in parsed.items()})
+    rows["ours"] = rows["protocol"] != ""
+    if task == "estimation":
+        rows["display"] = rows["condition"].where(rows["ours"], "")
+    # A model that answers in a person's session is another observer.
+    rows["person"] = list(zip(rows["participant"], rows["simulated"], strict=True))
+    return rows.assign(task=task)
+
+
+def _read(column: pd.Series, kind: str) -> pd.Series:
+    if kind == "str":
+        return column.astype(object).where(column.notna(), "").map(str).astype(object)
+    if kind == "bool":
+        known = {cell: TRUTHS.get(str(cell).strip().lower()) for cell in column.dropna().unique()}
+        return column.astype(object).map(known).astype(float)
+    numbers = pd.to_numeric(column.astype(object), errors="coerce").astype(float)
+    return numbers.where(np.isfinite(numbers))
+
+
+def _settings(text: str, task: str) -> dict[str, Any]:
+    try:
+        found = json.loads(text)
+    except (ValueError, RecursionError):
+        return {}
+    if not isinstance(found, dict) or found.get("protocol") not in TASKS[task]._protocols:
+        return {}
+    timed = {"exposure_ms": ms} if is_number(ms := found.get("exposure_ms")) else {}
+    return {"protocol": found["protocol"], "display": str(found.get("display", "")), **timed}
+
+
+def one_row_a_trial(rows: pd.DataFrame) -> pd.DataFrame:
+    """Reproduction has a row for each mark."""
+    if "marks" not in rows:
+        return rows
+    again = rows.duplicated([*ATTEMPT, "channel", "marks", "trial"])
+    return rows[~(again & rows["trial"].notna())]
+
+
+def counted(number: float, noun: str) -> str:
+    return f"{number:,.0f} {noun}{'' if number == 1 else 's'}"
+
+
+def observers(rows: pd.DataFrame) -> str:
+    """How many gave these rows, which are all simulated or all not."""
+    noun = "simulated observer" if rows["simulated"].any() else "participant"
+    if (rows["participant"] == "").any():
+        return f"an unrecorded number of {noun}s"
+    return counted(rows["person"].nunique(), noun)
+
+
+def listed(items: Iterable[object]) -> str:
+    *others, last = map(str, items)
+    return f"{', '.join(others)} and {last}" if others else last
+
+
+def quoted(names: Iterable[object]) -> str:
+    return listed(f"“{name}”" for name in names)
+
+
+def span(values: pd.Series, digits: int = 0) -> str:
+    low, high = (f"{value:.{digits}f}" for value in (values.min(), values.max()))
+    return low if low == high else f"{low} to {high}"
+
+
+def present(column: pd.Series) -> list[str]:
+    """The different values of a text column, in the order of first use."""
+    return [value for value in column.unique() if value]

@@ -1,0 +1,131 @@
+"""A methods section's paragraphs on what people saw: displays, sizes and measured timing."""
+
+from collections.abc import Iterator, Sequence
+
+import pandas as pd
+
+from corrlab.sessions.facts import counted, listed, observers, present, span
+from corrlab.sessions.journal import Record
+from corrlab.stimuli.decay import SIZE_OFFSET, Decay
+from corrlab.stimuli.design import LABEL
+from corrlab.stimuli.display import DEGREE, Display
+from corrlab.stimuli.displays import find_display
+from corrlab.tasks.reproduction import EXPOSURE_MS
+
+SAMPLES = {
+    "gaussian": "Gaussian samples had exactly the stated r, mean 0.5 and SD 0.2, and no point "
+    "beyond 2.5 SD.",
+    "uniform": "Uniform samples had mean 0.5, SD 0.29 and an r within 0.005 of the stated one.",
+    "untrimmed": "Samples for the plots of Strain et al. (2024) were normal and untrimmed, with "
+    "exactly the stated r.",
+}
+
+
+def find(name: str) -> Display | None:
+    try:
+        return find_display(name)[1]
+    except ValueError:
+        return None
+
+
+def displays(trials: pd.DataFrame) -> Iterator[str]:
+    """`trials` are those that corrlab gave to people, here and below."""
+    names = present(trials["display"])
+    yield from map(_display, names)
+    used = {found.distribution for name in names if (found := find(name))}
+    yield from (sentence for kind, sentence in SAMPLES.items() if kind in used)
+    if "condition" in trials and trials["condition"].str.contains(r", negative\b").any():
+        yield "In conditions marked negative, the same strengths were shown with a falling trend."
+
+
+def _display(name: str) -> str:
+    found = find(name)
+    if own := LABEL.fullmatch(name):
+        points = f" of {found.points} points" if found else ""
+        return f"“{name}” was a custom design{points}, whose code has the fingerprint {own[2]}."
+    if found is None:
+        return f"“{name}” is a display that this version of corrlab does not know."
+    if decay := Decay.named(name):
+        return f"“{name}” was a scatterplot of {found.points} points{_decay(decay)}."
+    kind, paper = "a scatterplot", ", after Rensink (2017)"
+    if found.stacked:
+        kind, paper = "a stripplot", ", after Rensink (2022)"
+    elif name.startswith("dots-"):
+        paper = ", after Rensink (2014)"
+    elif name == "parallel-coordinates":
+        kind, paper = "a parallel-coordinates plot", ""
+    size = f"{found.width / DEGREE:.3g}° × {found.height / DEGREE:.3g}°"
+    return f"“{name}” was {kind} of {found.points} points, nominally {size}{paper}."
+
+
+def _decay(decay: Decay) -> str:
+    weights = {"typical": f"{decay.base:g}^e", "inverted": f"1 − {decay.base:g}^e"}
+    rules = []
+    if decay.size in weights:
+        rules.append(f"size {decay.scale:g} × ({weights[decay.size]} + {SIZE_OFFSET})")
+    if decay.opacity in weights:
+        floor = f" (at least {decay.lowest_opacity:g})" if decay.lowest_opacity else ""
+        rules.append(f"opacity {weights[decay.opacity]}{floor}")
+    return f" with {listed(rules)}, for an absolute residual e" if rules else " that were all alike"
+
+
+def apparatus(trials: pd.DataFrame, records: Sequence[Record]) -> Iterator[str]:
+    """Only what the browser measured. `records` are the journal's, if it is at hand."""
+    if inputs := present(trials["input"]):
+        yield f"Answers were given by {listed(sorted(inputs))}."
+    if len(shown := trials.dropna(subset="pixel_ratio")):
+        yield from _sizes(shown, records)
+    else:
+        yield "The data hold no measurements of the screen."
+    if "greys_seen" in trials and len(asked := trials.dropna(subset="greys_seen")):
+        failed = asked.loc[asked["greys_seen"] == 0, "person"].nunique()
+        yield (
+            f"Of {observers(asked)} asked whether 16 greys could all be told apart, "
+            f"{failed or 'none'} said no."
+        )
+    if len(shown):
+        yield "The screen's luminance and colours were not measured."
+    yield from _timing(trials[~trials["interrupted"]].dropna(subset="exposure_ms"))
+
+
+def _sizes(shown: pd.DataFrame, records: Sequence[Record]) -> Iterator[str]:
+    calibrated = shown.dropna(subset="dot_pitch_mm")
+    if calibrated.empty:
+        yield "No screen was calibrated, so plots filled the space at hand, at an unknown size."
+        return
+    distances = pd.Series(_distances(records), dtype=float)
+    stated = f"a stated viewing distance{f' of {span(distances)} cm' if len(distances) else ''}"
+    yield (
+        f"For {observers(calibrated)} ({len(calibrated):,} of {counted(len(shown), 'trial')}, "
+        f"with practice), the screen was calibrated with a bank card and {stated}. Its dot pitch "
+        f"was {span(calibrated['dot_pitch_mm'], 2)} mm."
+    )
+    sizes = calibrated["true_size"].dropna()
+    if len(sizes):
+        yield f"In {counted(len(sizes), 'trial')}, plots had {span(100 * sizes)}% of nominal size."
+    if len(sizes) < len(shown):
+        yield f"In {counted(len(shown) - len(sizes), 'trial')}, size in degrees was not controlled."
+
+
+def _distances(records: Sequence[Record]) -> list[float]:
+    """The viewing distance in force at each trial. A later calibration says nothing of it."""
+    found, distance = [], None
+    for record in records:
+        if record["kind"] == "calibration":
+            distance = record["distance_cm"]
+        elif record["kind"] == "trial" and distance and record["measured"].get("dot_pitch_mm"):
+            found.append(distance)
+    return found
+
+
+def _timing(timed: pd.DataFrame) -> Iterator[str]:
+    intended = timed["intended_ms"].mask(timed["task"] == "reproduction", EXPOSURE_MS)
+    for ms in sorted(present(intended)):
+        own = timed[intended == ms]
+        yield (
+            f"By the browser's clock, {counted(len(own), 'exposure')} of nominally {ms} ms lasted "
+            f"{span(own['exposure_ms'], 1)} ms (median {own['exposure_ms'].median():.1f}), with "
+            f"{own['mistimed'].sum() or 'none'} mistimed by more than half a frame."
+        )
+    if len(frames := timed.loc[timed["frame_ms"] > 0, "frame_ms"]):
+        yield f"The refresh rate was {span(1000 / frames)} Hz."

@@ -1,0 +1,152 @@
+"""A methods section, references and a data dictionary, from what was really run."""
+
+import platform
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from importlib.metadata import version
+
+import pandas as pd
+
+from corrlab._version import __version__
+from corrlab.models.checks import stack
+from corrlab.models.result import SIMULATED, paragraphs
+from corrlab.sessions import methods_screen
+from corrlab.sessions.dictionary import dictionary
+from corrlab.sessions.facts import (
+    counted,
+    facts,
+    listed,
+    observers,
+    one_row_a_trial,
+    present,
+    quoted,
+)
+from corrlab.sessions.methods_tasks import task_paragraphs
+from corrlab.sessions.session import Session
+from corrlab.sessions.tables import TASKS
+
+NOTHING = "There are no answers to write up yet. Do a task, and write up again."
+REFERENCES = {
+    "McColeman et al. (2021)": "McColeman, C. M., Yang, F., Brady, T. F., & Franconeri, S. (2021). "
+    "Rethinking the ranks of visual channels. IEEE Transactions on Visualization and Computer "
+    "Graphics. https://doi.org/10.1109/TVCG.2021.3114684",
+    "Rensink (2014)": "Rensink, R. A. (2014). On the prospects for a science of visualization. In "
+    "W. Huang (Ed.), Handbook of Human Centric Visualization (pp. 147–175). Springer.",
+    "Rensink (2017)": "Rensink, R. A. (2017). The nature of correlation perception in "
+    "scatterplots. Psychonomic Bulletin & Review, 24(3), 776–797.",
+    "Rensink (2022)": "Rensink, R. A. (2022). Visual features as carriers of abstract quantitative "
+    "information. Journal of Experimental Psychology: General, 151(8), 1793–1820. "
+    "https://doi.org/10.1037/xge0001165",
+    "Strain et al. (2024)": "Strain, Stewart, Warren, & Jay (2024). Effects of point size and "
+    "opacity adjustments in scatterplots.",
+    "Watson (2017)": "Watson, A. B. (2017). QUEST+: A general multidimensional Bayesian adaptive "
+    "psychometric method. Journal of Vision, 17(3):10, 1–27.",
+}
+TO_ADD = (
+    "Add what the data cannot tell: who took part, consent and ethics, the room and screens, and "
+    "how you analysed the answers."
+)
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class WriteUp:
+    """`methods` is plain text, with a blank line between paragraphs. `citations` lists the papers
+    that it cites, and `dictionary` has a row for each column of each table with answers."""
+
+    methods: str
+    citations: list[str]
+    dictionary: pd.DataFrame
+
+    def __repr__(self) -> str:
+        return "\n\n".join([self.methods, *["References"] * bool(self.citations), *self.citations])
+
+    def _repr_html_(self) -> str:
+        html = "<h3>Methods</h3>" + paragraphs(self.methods.replace("\n\n", "\n"))
+        if self.citations:
+            html += "<h3>References</h3>" + paragraphs("\n".join(self.citations))
+        if self.dictionary.empty:
+            return html
+        table = self.dictionary.to_html(index=False, border=0, justify="left")
+        table = table.replace("<td>", '<td style="text-align: left">')
+        return (
+            f"{html}<details><summary>Data dictionary</summary>"
+            f'<div class="tex2jax_ignore mathjax_ignore">{table}</div></details>'
+            f"<p><em>{TO_ADD}</em></p>"
+        )
+
+
+def write_up(data: object) -> WriteUp:
+    """Draft the methods of a report, with its references and a data dictionary.
+
+    `data` is a session, or what `load` or `simulate_group` returned. The text says only what the
+    data record: tasks, settings, trials, calibration, measured timing and versions.
+    """
+    tables = _tables(data)
+    known = {task: facts(table, task) for task, table in tables.items()}
+    methods = "\n\n".join(filter(None, _paragraphs(known, data))) if known else NOTHING
+    return WriteUp(
+        methods,
+        [reference for name, reference in REFERENCES.items() if name in methods],
+        dictionary(tables, {task: rows["ours"] for task, rows in known.items()}),
+    )
+
+
+def _tables(data: object) -> dict[str, pd.DataFrame]:
+    found = {task: getattr(data, task, None) for task in TASKS}
+    tables = {task: table for task, table in found.items() if isinstance(table, pd.DataFrame)}
+    if not tables:
+        raise TypeError(
+            f"write_up takes a session, or what load or simulate_group returned, and not "
+            f"{type(data).__name__}. Write cl.write_up(session), or "
+            'cl.write_up(cl.load("corrlab-data")) for everyone.'
+        )
+    return {task: table for task, table in tables.items() if len(table)}
+
+
+def _paragraphs(known: Mapping[str, pd.DataFrame], data: object) -> Iterator[str]:
+    trials = stack([one_row_a_trial(rows) for rows in known.values()])
+    seen = trials[trials["ours"] & ~trials["simulated"]]
+    if trials["simulated"].any():
+        yield f"{SIMULATED} Models were given the values as numbers, and saw no pictures."
+    yield " ".join(_overview(trials, getattr(data, "problems", None)))
+    if len(seen):
+        yield " ".join(methods_screen.displays(seen))
+    for task, rows in known.items():
+        yield from task_paragraphs(rows, task)
+    if len(seen):
+        records = data._journal.records if isinstance(data, Session) else []
+        yield " ".join(methods_screen.apparatus(seen, records))
+    libraries = [f"{name} {version(name)}" for name in ("NumPy", "SciPy", "pandas")]
+    yield (
+        f"This account was generated by corrlab {__version__}, with Python "
+        f"{platform.python_version()}, {listed(libraries)}."
+    )
+
+
+def _overview(trials: pd.DataFrame, problems: object) -> Iterator[str]:
+    yield f"The data come from {listed(observers(own) for _, own in trials.groupby('simulated'))}."
+    for simulated, own in trials[trials["ours"]].groupby("simulated"):
+        versions = present(own["corrlab"])
+        versions += ["an unrecorded version"] * bool(versions and (own["corrlab"] == "").any())
+        software = f"corrlab {listed(versions)}" if versions else "an unrecorded version of corrlab"
+        some = "" if trials["ours"].all() else f" of {observers(own)}"
+        if simulated:
+            yield f"The simulated answers{some} were made with {software}."
+        else:
+            yield f"The answers{some} were collected with {software}{_dates(own['time'])}."
+    for lab, own in trials[trials["ours"] & (trials["lab"] != "")].groupby("lab"):
+        sizes = own[own["group"] != ""].groupby("group")["person"].nunique()
+        groups = [f"“{group}” (n = {size})" for group, size in sizes.items()]
+        split = f", in the group{'s' * (len(groups) > 1)} {listed(groups)}" if groups else ""
+        people = counted(own["person"].nunique(), "observer")
+        yield f"The lab {quoted([lab])} gave its tasks to {people}{split}."
+    if isinstance(problems, pd.DataFrame) and len(problems):
+        yield f"Loading reported {counted(len(problems), 'problem')}, so some data may be missing."
+
+
+def _dates(times: pd.Series) -> str:
+    days = pd.to_datetime(times, errors="coerce", format="ISO8601", utc=True).dropna()
+    if days.empty:
+        return ""
+    first, last = (f"{day:%Y-%m-%d}" for day in (days.min(), days.max()))
+    return f", on {first}" if first == last else f", from {first} to {last}"
