@@ -10,6 +10,7 @@ from corrlab._version import __version__
 
 if _TYPE_CHECKING:
     from corrlab.models.bisection import fit_bisection
+    from corrlab.models.comparison import compare_designs
     from corrlab.models.discrimination import fit_discrimination
     from corrlab.models.estimation import fit_estimation
     from corrlab.models.group import fit_group
@@ -24,6 +25,7 @@ if _TYPE_CHECKING:
     from corrlab.sessions.session import Session
     from corrlab.simulation.group import simulate_group
     from corrlab.simulation.observer import Observer
+    from corrlab.simulation.planning import plan
     from corrlab.simulation.simulate import simulate
     from corrlab.stimuli.decay import decay
     from corrlab.stimuli.design import design
@@ -54,6 +56,7 @@ _HOMES = {
     "answers": "widgets.answers",
     "calibrate": "widgets.calibrate",
     "class_view": "widgets.class_view",
+    "compare_designs": "models.comparison",
     "compare_laws": "models.rivals",
     "correlated": "stimuli.samples",
     "decay": "stimuli.decay",
@@ -68,6 +71,7 @@ _HOMES = {
     "isofraction": "models.theory",
     "load": "sessions.loading",
     "load_fit": "models.reproduction",
+    "plan": "simulation.planning",
     "plot": "plots.plot",
     "published_table": "published",
     "recompute": "models.recompute",
@@ -93,6 +97,7 @@ __all__ = [
     "answers",
     "calibrate",
     "class_view",
+    "compare_designs",
     "compare_laws",
     "correlated",
     "decay",
@@ -107,6 +112,7 @@ __all__ = [
     "isofraction",
     "load",
     "load_fit",
+    "plan",
     "plot",
     "published_table",
     "recompute",

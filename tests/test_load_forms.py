@@ -71,6 +71,7 @@ FORMS = {
     "UTF-16 with tabs": lambda rows: written(rows, delimiter="\t").encode("utf-16"),
     "UTF-16, big end, unmarked": lambda rows: written(rows).encode("utf-16-be"),
     "Windows-1252": lambda rows: written(rows).encode("cp1252"),
+    "two encodings": lambda rows: written(rows).encode().replace("ë".encode(), b"\xeb", 1),
     "semicolons": lambda rows: written(rows, delimiter=";").encode(),
     "semicolons and decimal commas": lambda rows: written(commas(rows), delimiter=";").encode(),
     "quoted decimal commas": lambda rows: written(commas(rows)).encode(),

@@ -1,6 +1,7 @@
 """Bytes as text, in whichever encoding a person's editor or spreadsheet saved them."""
 
 import codecs
+import re
 from dataclasses import dataclass
 
 MARKS = {
@@ -16,7 +17,7 @@ STRAY_MARKS = ("\ufeff", codecs.BOM_UTF8.decode("cp1252"))
 
 @dataclass(frozen=True)
 class Decoded:
-    """`guessed` is true if the bytes were not Unicode, and were taken for Windows-1252."""
+    """`guessed` is true if some bytes were not Unicode, and were taken for Windows-1252."""
 
     text: str
     guessed: bool = False
@@ -27,14 +28,18 @@ def decode(content: bytes) -> Decoded:
     encoding = encoding or _unmarked_utf_16(content[:400])
     if encoding not in (None, "utf-8"):
         return Decoded(_unmarked(codecs.getincrementaldecoder(str(encoding))("replace"), content))
-    try:
-        text = _unmarked(codecs.getincrementaldecoder("utf-8")(), content)
-        # A last byte that is left over is a cut-off character only if there are others like it.
-        if encoding or not text.isascii() or content.isascii():
-            return Decoded(text)
-    except UnicodeDecodeError:
-        pass
-    return Decoded(content.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace"), guessed=True)
+    decoder = codecs.getincrementaldecoder("utf-8")("surrogateescape")
+    text = _unmarked(decoder, content)
+    # A last byte that is left over is a cut-off character only if there are others like it.
+    if not encoding and not re.search(r"[^\x00-\x7f\udc80-\udcff]", text):
+        text += decoder.decode(b"", final=True)
+    # Byte by byte, since a file that was edited twice can hold both encodings.
+    text, guesses = re.subn(r"[\udc80-\udcff]", _windows_1252, text)
+    return Decoded(text, guesses > 0)
+
+
+def _windows_1252(found: re.Match[str]) -> str:
+    return bytes([ord(found[0]) - 0xDC00]).decode("cp1252", "replace")
 
 
 def _unmarked(decoder: codecs.IncrementalDecoder, content: bytes) -> str:

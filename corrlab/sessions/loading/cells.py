@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Callable, Iterable, Sequence
 from datetime import date, time
 from functools import partial
@@ -27,7 +28,7 @@ GROUPED = {
     ".": re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?"),
     ",": re.compile(r"[+-]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?"),
 }
-SPACING = str.maketrans({"−": "-", " ": "", "\xa0": "", "\u202f": "", "’": "", "'": ""})
+SPACING = str.maketrans({"−": "-", " ": "", "’": "", "'": ""})
 LARGEST = 2**62
 
 
@@ -60,7 +61,7 @@ def number(cell: Any, mark: str | None = None) -> float | None:
 def _spelt(cell: str, mark: str | None) -> float | None:
     if cell.strip().lower() in NOTHING:
         return None
-    text = cell.strip().translate(SPACING)
+    text = unicodedata.normalize("NFKC", cell).strip().translate(SPACING)
     scale = 100 if text.endswith("%") else 1
     text = text.removesuffix("%")
     if EITHER.fullmatch(text):

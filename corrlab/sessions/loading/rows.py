@@ -13,6 +13,7 @@ from corrlab.sessions.loading.part import Causes, Columns, Part
 VITAL = {*schema.FLAGS, "check_target", *(name for _, needs in schema.NEEDS for name in needs)}
 # Other programs' trials and items may have names instead of numbers.
 LABELS = {"item", "trial", "run"}
+AS_TYPED = {"participant", "group", "lab"}
 
 
 @dataclass(frozen=True)
@@ -60,7 +61,7 @@ def take(
 
 
 def _reader(task: str, name: str, dtype: str, style: Style) -> Callable[[Any], Any]:
-    text = partial(cells.text, strip=style.strip, guarded=style.guarded)
+    text = partial(cells.text, strip=style.strip or name not in AS_TYPED, guarded=style.guarded)
     return schema.checked(task, name, text if dtype == "str" else cells.reader(dtype, style.mark))
 
 
