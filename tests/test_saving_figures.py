@@ -5,7 +5,9 @@ import matplotlib
 import pytest
 
 import corrlab as cl
+from corrlab.models.comparison import compare_designs
 from corrlab.plots.reproduction import VIEWS
+from corrlab.simulation.planning import plan
 
 NAME = "<a> & $b$"
 
@@ -14,6 +16,7 @@ NAME = "<a> & $b$"
 def figures():
     tasks = [
         cl.Discrimination(protocol="adaptive"),
+        cl.Discrimination("2A", "adaptive"),
         cl.Bisection(),
         cl.Reproduction(["bar", "area"], (2, 4)),
         cl.Estimation(),
@@ -28,6 +31,8 @@ def figures():
         ),
         "group": lambda: cl.plot(both),
         "ranking": lambda: cl.plot(both, view="ranking"),
+        "designs": lambda: cl.plot(compare_designs(group)),
+        "plan": lambda: cl.plot(plan(cl.Bisection(), people=(4, 8), studies=100, progress=False)),
         "rivals": lambda: cl.plot(cl.compare_laws(group.bisection)),
         "estimation": lambda: cl.plot(estimation),
         "power": lambda: cl.plot(estimation, view="power"),
@@ -49,6 +54,8 @@ def saved(figure, kind):
         "weber",
         "group",
         "ranking",
+        "designs",
+        "plan",
         "rivals",
         "estimation",
         "power",

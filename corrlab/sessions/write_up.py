@@ -1,6 +1,7 @@
 """A methods section, references and a data dictionary, from what was really run."""
 
 import platform
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from importlib.metadata import version
@@ -66,8 +67,8 @@ class WriteUp:
             html += "<h3>References</h3>" + paragraphs("\n".join(self.citations))
         if self.dictionary.empty:
             return html
-        table = self.dictionary.to_html(index=False, border=0, justify="left")
-        table = table.replace("<td>", '<td style="text-align: left">')
+        table = self.dictionary.to_html(index=False, border=0)
+        table = re.sub("<(t[dh])>", r'<\1 style="text-align: left">', table)
         return (
             f"{html}<details><summary>Data dictionary</summary>"
             f'<div class="tex2jax_ignore mathjax_ignore">{table}</div></details>'
