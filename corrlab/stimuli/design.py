@@ -35,6 +35,10 @@ DEFINED: dict[str, "Design"] = {}
 class DesignError(ValueError):
     """A mistake in a user's drawing function."""
 
+    def _render_traceback_(self) -> list[str]:
+        """For IPython. The message has the user's line, which corrlab's own frames would bury."""
+        return [f"DesignError: {self}"]
+
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Design(Display):

@@ -3,8 +3,9 @@
 import threading
 
 import ipycanvas
+import numpy as np
 
-from corrlab.stimuli.scene import Scene
+from corrlab.stimuli.scene import Call, Scene
 
 # ipycanvas ignores the pixel ratio, so it is given twice the pixels and shown at half the size.
 OVERSAMPLE = 2
@@ -20,8 +21,9 @@ class SceneCanvas(ipycanvas.Canvas):
         self.on_client_ready(lambda: self.show(self._scene))
         self.show(scene)
 
-    def show(self, scene: Scene) -> None:
+    def show(self, scene: Scene, zoom: float | None = None) -> None:
         with _ONE_AT_A_TIME, ipycanvas.hold_canvas():
+            self._zoom = self._zoom if zoom is None else zoom * OVERSAMPLE
             self._scene = scene
             self.width = round(scene.width * self._zoom)
             self.height = round(scene.height * self._zoom)
@@ -39,5 +41,12 @@ class SceneCanvas(ipycanvas.Canvas):
                     setattr(self, name, value)
                 text = [] if call.text is None else [call.text]
                 numbers = [array if array.ndim else float(array) for array in call.arrays]
+                if not text:  # Given only single numbers, a batch call loops for ever in the page.
+                    numbers[0] = np.broadcast_to(numbers[0], _shape(call)).copy()
                 getattr(self, call.name)(*text, *numbers)
                 self.restore()
+
+
+def _shape(call: Call) -> tuple[int, ...]:
+    """The shape that the first argument needs: its own, or else one number for each mark."""
+    return call.arrays[0].shape or (max(len(np.atleast_1d(array)) for array in call.arrays),)

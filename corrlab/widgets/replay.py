@@ -124,7 +124,7 @@ class _Replay(ipywidgets.VBox):
             marks = marks.sort_values("mark") if "mark" in marks else marks
             scene, caption = _side_by_side(marks), paragraphs(_caption(marks))
         if scene is not None:
-            self._canvas.show(scene)
+            self._canvas.show(scene, 1 if "_about" in marks else ZOOM)
         self._caption.value = caption
         self.children = [self._controls, *[self._canvas] * (scene is not None), self._caption]
 
