@@ -5,9 +5,7 @@ import matplotlib
 import pytest
 
 import corrlab as cl
-from corrlab.models.comparison import compare_designs
 from corrlab.plots.reproduction import VIEWS
-from corrlab.simulation.planning import plan
 
 NAME = "<a> & $b$"
 
@@ -31,8 +29,10 @@ def figures():
         ),
         "group": lambda: cl.plot(both),
         "ranking": lambda: cl.plot(both, view="ranking"),
-        "designs": lambda: cl.plot(compare_designs(group)),
-        "plan": lambda: cl.plot(plan(cl.Bisection(), people=(4, 8), studies=100, progress=False)),
+        "designs": lambda: cl.plot(cl.compare_designs(group)),
+        "plan": lambda: cl.plot(
+            cl.plan(cl.Bisection(), people=(4, 8), studies=100, progress=False)
+        ),
         "rivals": lambda: cl.plot(cl.compare_laws(group.bisection)),
         "estimation": lambda: cl.plot(estimation),
         "power": lambda: cl.plot(estimation, view="power"),

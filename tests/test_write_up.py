@@ -9,7 +9,6 @@ from corrlab.sessions.attempt import Attempt
 from corrlab.sessions.calibration import Calibration
 from corrlab.sessions.dictionary import OWN, SHARED, UNKNOWN
 from corrlab.sessions.tables import TASKS
-from corrlab.sessions.write_up import write_up
 
 ADAPTIVE = cl.Discrimination(protocol="adaptive")
 SCREEN = {"rt_ms": 1500.0, "input": "keyboard", "pixel_ratio": 1}
@@ -42,7 +41,7 @@ def everything():
 
 
 def test_the_counts_are_those_of_the_tasks(everything):
-    methods = write_up(everything).methods
+    methods = cl.write_up(everything).methods
     for expected in [
         "The data come from 1 participant.",
         f"collected with corrlab {cl.__version__}, on {everything.bisection['time'][0][:10]}",
@@ -74,7 +73,7 @@ def test_the_counts_are_those_of_the_tasks(everything):
     ids=repr,
 )
 def test_only_the_papers_behind_what_was_run_are_cited(task, papers):
-    assert cited(write_up(as_a_person(task, person(), trials=12))) == papers
+    assert cited(cl.write_up(as_a_person(task, person(), trials=12))) == papers
 
 
 def test_timing_is_what_was_measured():
@@ -84,7 +83,7 @@ def test_timing_is_what_was_measured():
         return {"spoilt": True} if trial == 12 else facts
 
     task = cl.Discrimination(exposure_ms=100)
-    methods = write_up(as_a_person(task, person(), measure, trials=20)).methods
+    methods = cl.write_up(as_a_person(task, person(), measure, trials=20)).methods
     assert "19 exposures of nominally 100 ms lasted 100.1 to 116.7 ms" in methods
     assert "(median 100.1), with 1 mistimed" in methods
     assert "60 Hz" in methods
@@ -96,10 +95,10 @@ def test_timing_is_what_was_measured():
 def test_a_calibration_speaks_only_for_the_trials_after_it():
     session = as_a_person(cl.Bisection(), person())
     session._calibrate(Calibration(4, 57, 1, (1920, 1080)))
-    assert "No screen was calibrated" in write_up(session).methods
+    assert "No screen was calibrated" in cl.write_up(session).methods
     as_a_person(cl.Bisection(), session, lambda trial: {"true_size": 0.8 if trial < 3 else 1.0})
     session._calibrate(Calibration(5, 90, 1, (1920, 1080)))
-    methods = write_up(session).methods
+    methods = cl.write_up(session).methods
     assert "7 of 14 trials" in methods
     assert "distance of 57 cm. Its dot pitch was 0.25 mm" in methods
     assert "80 to 100% of nominal size" in methods
@@ -108,7 +107,7 @@ def test_a_calibration_speaks_only_for_the_trials_after_it():
 
 def test_simulated_data_say_so_and_claim_no_screen():
     lab = cl.Lab([ADAPTIVE, cl.Discrimination("2A", "adaptive", exposure_ms=100)], name="Pilot")
-    methods = write_up(cl.simulate_group(lab, people=4, seed=1)).methods
+    methods = cl.write_up(cl.simulate_group(lab, people=4, seed=1)).methods
     assert methods.startswith("SIMULATED DATA")
     assert "640 trials from 4 simulated observers (160 each)" in methods
     assert "4 of 4 observers did all of them, in 2 orders." in methods
@@ -118,7 +117,7 @@ def test_simulated_data_say_so_and_claim_no_screen():
 
 def test_a_model_in_a_persons_session_is_counted_apart():
     session = as_a_person(cl.Bisection(), person())
-    methods = write_up(cl.simulate(cl.Bisection(), cl.Observer(0.2, 0.9), session)).methods
+    methods = cl.write_up(cl.simulate(cl.Bisection(), cl.Observer(0.2, 0.9), session)).methods
     assert "1 participant and 1 simulated observer." in methods
     assert "6 settings from 1 participant" in methods
     assert "6 settings from 1 simulated observer" in methods
@@ -133,7 +132,7 @@ def test_loaded_data_give_the_versions_that_ran_them_and_name_nobody(tmp_path):
         group=table["participant"].map({"alice": "A", "bob": "B"}),
         lab="<b>$1 lab$",
     )
-    result = write_up(SimpleNamespace(bisection=table))
+    result = cl.write_up(SimpleNamespace(bisection=table))
     assert "collected with corrlab 0.0.8 and 0.0.9" in result.methods
     assert "in the groups “A” (n = 1) and “B” (n = 1)" in result.methods
     assert "alice" not in result._repr_html_()
@@ -145,7 +144,7 @@ def test_loaded_data_give_the_versions_that_ran_them_and_name_nobody(tmp_path):
 def test_a_design_is_described_where_its_function_is_absent(everything):
     settings = '{"display": "rings (3fa2c1)", "protocol": "adaptive"}'
     table = everything.discrimination.assign(settings=settings, condition="rings (3fa2c1)")
-    methods = write_up(SimpleNamespace(discrimination=table)).methods
+    methods = cl.write_up(SimpleNamespace(discrimination=table)).methods
     assert "was a custom design, whose code has the fingerprint 3fa2c1." in methods
     assert "Gaussian" not in methods
 
@@ -154,7 +153,7 @@ def test_foreign_data_get_counts_and_no_procedure():
     jnds = pd.DataFrame(
         {"base_r": [0.3, 0.6, 0.9], "direction": "above", "jnd": 0.1, "mood": "ok", 7: np.nan}
     )
-    result = write_up(SimpleNamespace(discrimination=jnds))
+    result = cl.write_up(SimpleNamespace(discrimination=jnds))
     assert "3 JNDs from an unrecorded number of participants." in result.methods
     assert "their procedure is unknown" in result.methods
     assert "collected with" not in result.methods
@@ -175,14 +174,14 @@ def test_any_column_may_be_missing_or_garbled(everything, task):
         table.assign(settings=np.resize(["[1]", '{"protocol": []}', None, "{"], len(table))),
         pd.concat([table, kept, table[["participant"]]]),
     ):
-        result = write_up(SimpleNamespace(**{task: spoilt}))
+        result = cl.write_up(SimpleNamespace(**{task: spoilt}))
         assert "The data hold" in result.methods
         assert " nan" not in result.methods
         assert result.dictionary["column"].tolist() == list(spoilt.columns)
 
 
 def test_every_column_of_every_table_is_described_and_nothing_else(everything):
-    described = write_up(everything).dictionary
+    described = cl.write_up(everything).dictionary
     assert UNKNOWN not in set(described["meaning"])
     for task in TASKS:
         columns = list(getattr(everything, task).columns)
@@ -194,6 +193,6 @@ def test_every_column_of_every_table_is_described_and_nothing_else(everything):
 
 
 def test_nothing_to_write_up_and_the_wrong_argument(everything):
-    assert "no answers to write up" in write_up(person())._repr_html_()
+    assert "no answers to write up" in cl.write_up(person())._repr_html_()
     with pytest.raises(TypeError, match=r"cl\.write_up\(session\)"):
-        write_up(everything.bisection)
+        cl.write_up(everything.bisection)
