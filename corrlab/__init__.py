@@ -9,44 +9,40 @@ from typing import TYPE_CHECKING as _TYPE_CHECKING
 from corrlab._version import __version__
 
 if _TYPE_CHECKING:
+    from corrlab.models.bisection import fit_bisection
+    from corrlab.models.comparison import compare_designs
+    from corrlab.models.discrimination import fit_discrimination
+    from corrlab.models.estimation import fit_estimation
+    from corrlab.models.group import fit_group
+    from corrlab.models.recompute import recompute
+    from corrlab.models.reproduction import fit_reproduction, load_fit
+    from corrlab.models.rivals import compare_laws
+    from corrlab.models.theory import isofraction, theory
+    from corrlab.plots.own_data import scatterplot
+    from corrlab.plots.plot import plot
+    from corrlab.published import published_table
+    from corrlab.sessions.loading import load
+    from corrlab.sessions.session import Session
+    from corrlab.sessions.write_up import write_up
+    from corrlab.simulation.group import simulate_group
+    from corrlab.simulation.observer import Observer
+    from corrlab.simulation.planning import plan
+    from corrlab.simulation.simulate import simulate
+    from corrlab.stimuli.decay import decay
+    from corrlab.stimuli.design import design
+    from corrlab.stimuli.samples import correlated
     from corrlab.tasks.bisection import Bisection
     from corrlab.tasks.discrimination import Discrimination
     from corrlab.tasks.estimation import Estimation
     from corrlab.tasks.lab import Lab
-    from corrlab.simulation.observer import Observer
     from corrlab.tasks.reproduction import Reproduction
-    from corrlab.sessions.session import Session
     from corrlab.tasks.staircase import Staircase
-    from corrlab.widgets.answers import answers
+    from corrlab.widgets.answers import answers, results
     from corrlab.widgets.calibrate import calibrate
     from corrlab.widgets.class_view import class_view
-    from corrlab.models.comparison import compare_designs
-    from corrlab.models.rivals import compare_laws
-    from corrlab.stimuli.samples import correlated
-    from corrlab.stimuli.decay import decay
-    from corrlab.stimuli.design import design
-    from corrlab.widgets.explorers import explore
-    from corrlab.models.bisection import fit_bisection
-    from corrlab.models.discrimination import fit_discrimination
-    from corrlab.models.estimation import fit_estimation
-    from corrlab.models.group import fit_group
-    from corrlab.models.reproduction import fit_reproduction
-    from corrlab.widgets.explorers import gallery
-    from corrlab.models.theory import isofraction
-    from corrlab.sessions.loading import load
-    from corrlab.models.reproduction import load_fit
-    from corrlab.simulation.planning import plan
-    from corrlab.plots.plot import plot
-    from corrlab.published import published_table
-    from corrlab.models.recompute import recompute
+    from corrlab.widgets.explorers import explore, gallery
     from corrlab.widgets.replay import replay
-    from corrlab.widgets.answers import results
     from corrlab.widgets.run import run
-    from corrlab.plots.own_data import scatterplot
-    from corrlab.simulation.simulate import simulate
-    from corrlab.simulation.group import simulate_group
-    from corrlab.models.theory import theory
-    from corrlab.sessions.write_up import write_up
 
 # Each name is imported on first use, so a script that only fits never loads a widget library.
 _HOMES = {

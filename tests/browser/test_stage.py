@@ -134,18 +134,23 @@ def test_an_error_shows_in_the_widget_and_the_answer_is_saved_on_the_next_try(ta
     assert book.session().discrimination["choice"].tolist() == [0, 1]
 
 
-def test_a_dead_kernel_is_reported_and_markup_in_an_id_stays_text(notebook, server):
+def test_a_dead_kernel_is_reported_and_the_next_one_saves_the_answer_it_missed(notebook):
     book = notebook("import corrlab as cl", 'cl.run(cl.Bisection(), cl.Session("<b>x</b>"))')
     book.start()
     book.next_trial()
     expect(book.stage.locator(".corrlab-title")).to_have_text("Bisection · <b>x</b>")
     book.restart_kernel()
+    expect(book.stage.get_by_role("alert")).to_contain_text("Python has stopped")
     book.stage.focus()
     if book.state("answering", "paused") == "paused":
         book.press("Space")
     book.state("answering")
     book.press("Enter")
     expect(book.stage.locator(".corrlab-prompt")).to_contain_text("run the cells again")
+    book.run_all()
+    expect(book.stage.locator(".corrlab-prompt")).to_contain_text("Welcome back")
+    expect(book.stage.get_by_role("alert")).to_be_hidden()
+    assert book.session("<b>x</b>").bisection["trial"].tolist() == [1]
 
 
 def test_a_journal_that_cannot_be_resumed_offers_a_fresh_start(task):

@@ -1,0 +1,29 @@
+"""Gives each student a folder, ~/hand-in, that only they and the teachers can open.
+
+Add it to the configuration of a hub that runs as root and whose users have accounts on the machine.
+"""
+
+import grp
+import os
+import pwd
+from contextlib import suppress
+from pathlib import Path
+
+HAND_IN = Path("/srv/hand-in")
+TEACHERS = "teachers"  # A Unix group. No student may be in it.
+
+
+def make_hand_in_folder(spawner):
+    user, teachers = pwd.getpwnam(spawner.user.name), grp.getgrnam(TEACHERS).gr_gid
+    # Students can pass through the top folder, but not list it. Files take the teachers' group.
+    for folder, owner, mode in [(HAND_IN, 0, 0o751), (HAND_IN / user.pw_name, user.pw_uid, 0o2750)]:
+        folder.mkdir(mode=0o700, exist_ok=True)
+        os.chown(folder, owner, teachers)
+        folder.chmod(mode)
+    with suppress(FileExistsError):
+        Path(user.pw_dir, "hand-in").symlink_to(HAND_IN / user.pw_name)
+
+
+c.Spawner.pre_spawn_hook = make_hand_in_folder
+# Over TCP, anyone with an account on the machine could listen to a kernel's output.
+c.Spawner.args.append("--KernelManager.transport=ipc")
