@@ -95,7 +95,7 @@ def compare_designs(data: Any) -> DesignComparison:
         params=frame(params, PARAMS),
         observers=observers,
         excluded=excluded,
-        summary=summarise(both, {"": words} if designs else {}),
+        summary=summarise(both, {"": words} if len(runs.rows) + len(halves.rows) else {}),
         simulated=both.simulated,
         ranking=ranking,
         differences=differences,
@@ -138,7 +138,8 @@ def _ranking(designs: Designs, observers: pd.DataFrame, has_trials: bool) -> pd.
         people = (observers["condition"] == condition).sum()
         rows.append((condition, people, *scatter, *staircase, error[0]))
     table = frame(rows, ["condition", "people", "scatter", "low", "high", *STAIRCASE, "error"])
-    table = table.sort_values(["scatter", "error"], key=np.abs, ignore_index=True)
+    by = ["scatter", "error"] if table["scatter"].count() > 1 else ["error"]
+    table = table.sort_values(by, key=np.abs, ignore_index=True)
     table.insert(0, "rank", table.index + 1)
     return table
 

@@ -19,12 +19,11 @@ def describe(
     by = "scatter" if (differences["parameter"] == "scatter").any() else "error"
     pairs = differences[differences["parameter"] == by]
     if len(pairs):
-        lines = [_verdict(pairs, by), _order(ranking, pairs, by)]
+        lines = [_verdict(ranking, pairs, by), _order(ranking, pairs, by)]
         if by == "scatter":
             lines.append(_errors(differences[differences["parameter"] == "error"], bisected))
     else:
-        names = "; ".join(ranking["condition"])
-        lines = [f"There is nothing to compare yet ({names}). Do one task with two displays."]
+        lines = ["There is nothing to compare yet. Do the same task with two or more displays."]
     if guessed:
         counts = "; ".join(f"{name}: {count}" for name, count in guessed.items())
         lines.append(f"Some people could not be told from guessers, and are kept in ({counts}).")
@@ -33,7 +32,7 @@ def describe(
     return "\n".join(filter(None, lines))
 
 
-def _verdict(pairs: pd.DataFrame, by: str) -> str:
+def _verdict(ranking: pd.DataFrame, pairs: pd.DataFrame, by: str) -> str:
     """On the best two."""
     best = pairs.iloc[0]
     first, second, clear = best["first"], best["second"], best["p_holm"] < ALPHA
@@ -54,6 +53,8 @@ def _verdict(pairs: pd.DataFrame, by: str) -> str:
         if clear
         else f"These answers do not settle whether {first} or {second} is better"
     )
+    if clear and by == "error" and ranking["error"][:2].prod() < 0:
+        verdict = f"{first} and {second} err in opposite directions"
     alone = " One observer cannot speak for people in general."
     return (
         f"{verdict}: {size} ({HOW[best['design']]}, {test}).{alone * (best['design'] == 'single')}"
