@@ -46,6 +46,8 @@ def results_html(room: Classroom) -> str:
     for heading, figure in plots.figures(room):
         label = escape(heading)
         html += f'<h3>{label}</h3><div role="img" aria-label="{label}">{plots.svg(figure)}</div>'
+    if (more := len(plots.conditions(room)) - plots.MOST_CONDITIONS) > 0:
+        html += paragraphs(f"{more} more conditions are not drawn. Their numbers are below.")
     for task, fit in room.fits.items():
         summary = fit.summary.removeprefix(SIMULATED).strip()
         if task == "discrimination":

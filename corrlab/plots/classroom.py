@@ -18,6 +18,7 @@ from corrlab.models import laws
 from corrlab.models.bisection import BisectionFit
 from corrlab.models.classroom import Classroom
 from corrlab.models.discrimination import DiscriminationFit, staircase_equivalents
+from corrlab.models.result import Fit
 from corrlab.plots import correlation, style
 from corrlab.plots.plot import plot
 from corrlab.plots.reproduction.look import footnote
@@ -39,15 +40,26 @@ def mark(number: int) -> str:
     return f"corrlab-student-{number}-"
 
 
+def _laws(room: Classroom) -> dict[str, Fit]:
+    return {task: fit for task, fit in room.fits.items() if task in {row[0] for row in SPREADS}}
+
+
+def conditions(room: Classroom) -> list[str]:
+    """Those of the correlation tasks."""
+    return list({name: None for fit in _laws(room).values() for name in fit.params["condition"]})
+
+
 def figures(room: Classroom) -> Iterator[tuple[str, Figure]]:
     """Each figure, with its heading."""
     numbers = {who: number for number, who in enumerate(room.roster.index)}
-    laws_ = {task: fit for task, fit in room.fits.items() if task in {row[0] for row in SPREADS}}
-    conditions = dict.fromkeys(name for fit in laws_.values() for name in fit.params["condition"])
-    for index, condition in enumerate(list(conditions)[:MOST_CONDITIONS]):
-        own = {task: _only(fit, condition) for task, fit in laws_.items()}
+    tallest = _tallest_jnd(room)
+    for index, condition in enumerate(conditions(room)[:MOST_CONDITIONS]):
+        own = {task: _only(fit, condition) for task, fit in _laws(room).items()}
         done = {task: fit for task, fit in own.items() if len(fit.params)}
-        yield f"Correlation: {condition}", _correlation(done, condition, numbers, index)
+        made = _correlation(done, condition, numbers, index)
+        if "discrimination" in done:
+            made.axes[0].set_ylim(0, tallest)
+        yield f"Correlation: {condition}", made
     if "reproduction" in room.fits:
         made = style.new_figure(9.4, 4.6)
         plot(room.fits["reproduction"], made.subplots(), view="ranks")
@@ -63,6 +75,15 @@ def svg(figure: Figure) -> str:
         buffer, format="svg", metadata=dict.fromkeys(["Creator", "Date", "Format", "Type"])
     )
     return buffer.getvalue()[buffer.getvalue().index("<svg") :]
+
+
+def _tallest_jnd(room: Classroom) -> float:
+    """One scale for every condition, so that they can be compared by eye."""
+    if "discrimination" not in room.fits:
+        return 0
+    people = room.fits["discrimination"].observers
+    heights = (people["k"] / people["b"]).astype(float).groupby(people["condition"]).quantile(0.9)
+    return float(np.fmax(0.35, 1.25 * heights.max()))
 
 
 def _only(fit: Any, condition: str) -> Any:
@@ -133,7 +154,7 @@ def _weber(fit: DiscriminationFit, ax: Axes, gid: partial[str]) -> None:
         ax.plot(GS, jnd, "--", color=style.PUBLISHED, label=label)
     else:
         style.no_published_curve(ax, [condition])
-    ax.set(xlim=(0, 1), ylim=(0, max(0.35, 1.25 * np.quantile(lines[:, 0], 0.9))))
+    ax.set_xlim(0, 1)
     style.legend(ax, "upper right")
 
 

@@ -4,6 +4,7 @@ import pytest
 
 import corrlab as cl
 from tests.browser import eyes
+from tests.browser.test_adaptive import ANSWER, HURRY
 
 
 def click_plot(book, choice):
@@ -14,6 +15,8 @@ def click_plot(book, choice):
 
 def test_a_robot_that_sees_only_pixels_finishes_the_shipped_notebook(notebook):
     book = notebook("01-discrimination.ipynb")
+    book.state("ready")
+    book.page.evaluate(HURRY)
     book.start()
     # The robot measures both clouds, then judges its measurements with a person's noise.
     judge, seen, chosen = cl.Observer(k=0.15, b=0.9, seed=0), [], []
@@ -49,19 +52,11 @@ def test_a_robot_that_sees_only_pixels_finishes_the_shipped_notebook(notebook):
     assert pd.read_csv(download.value.path())["choice"].tolist() == chosen
 
 
-@pytest.mark.parametrize("right", [True, False])
-def test_feedback_is_a_plus_or_a_minus(task, right):
+def test_feedback_is_a_plus_or_a_minus(task):
     book = task("cl.Discrimination()")
-    book.next_trial()
-    canvas = book.stage.locator("canvas")
-    choice = int(np.argmax(eyes.correlations(canvas)))
-    sign = book.stage.evaluate(
-        """async (stage, key) => {
-            stage.dispatchEvent(new KeyboardEvent("keydown", { key }));
-            await new Promise(requestAnimationFrame);
-            return stage.querySelector("canvas").toDataURL();
-        }""",
-        ("ArrowLeft", "ArrowRight")[choice if right else 1 - choice],
-    )
-    ys, xs = np.nonzero(eyes.decode(sign).min(axis=2) < 200)
-    assert np.ptp(ys) / np.ptp(xs) == pytest.approx(1 if right else 0.2, abs=0.05)
+    for right in (True, False):
+        book.next_trial()
+        choice = int(np.argmax(eyes.correlations(book.stage.locator("canvas"))))
+        key = ("ArrowLeft", "ArrowRight")[choice if right else 1 - choice]
+        ys, xs = np.nonzero(eyes.decode(book.stage.evaluate(ANSWER, key)).min(axis=2) < 200)
+        assert np.ptp(ys) / np.ptp(xs) == pytest.approx(1 if right else 0.2, abs=0.05)
