@@ -23,7 +23,7 @@ if _TYPE_CHECKING:
     from corrlab.published import published_table
     from corrlab.sessions.loading import load
     from corrlab.sessions.session import Session
-    from corrlab.sessions.write_up import write_up
+    from corrlab.sessions.writing.draft import write_up
     from corrlab.simulation.group import simulate_group
     from corrlab.simulation.observer import Observer
     from corrlab.simulation.planning import plan
@@ -83,7 +83,7 @@ _HOMES = {
     "simulate": "simulation.simulate",
     "simulate_group": "simulation.group",
     "theory": "models.theory",
-    "write_up": "sessions.write_up",
+    "write_up": "sessions.writing.draft",
 }
 
 __all__ = [

@@ -7,8 +7,8 @@ import pytest
 import corrlab as cl
 from corrlab.sessions.attempt import Attempt
 from corrlab.sessions.calibration import Calibration
-from corrlab.sessions.dictionary import OWN, SHARED, UNKNOWN
 from corrlab.sessions.tables import TASKS
+from corrlab.sessions.writing.dictionary import OWN, SHARED, UNKNOWN
 
 ADAPTIVE = cl.Discrimination(protocol="adaptive")
 SCREEN = {"rt_ms": 1500.0, "input": "keyboard", "pixel_ratio": 1}

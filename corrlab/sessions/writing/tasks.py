@@ -6,7 +6,7 @@ import pandas as pd
 
 from corrlab.models import adaptive
 from corrlab.models.estimation import CHECK_TOLERANCE
-from corrlab.sessions.facts import (
+from corrlab.sessions.writing.facts import (
     ATTEMPT,
     counted,
     listed,
@@ -16,7 +16,7 @@ from corrlab.sessions.facts import (
     quoted,
     span,
 )
-from corrlab.sessions.methods_screen import find
+from corrlab.sessions.writing.screen import find
 from corrlab.tasks import bisection, discrimination, estimation, reproduction, staircase
 
 MOST_NAMED = 12
