@@ -155,6 +155,9 @@ def test_each_limit_refuses_before_reading(tmp_path, monkeypatch):
         file.truncate(limits.FILE_BYTES + 1)
     assert "over 100 MB" in problems(cl.load(good.parent))["huge.csv"]
 
+    good.with_name("long.csv").write_text("g,r\n" + "0,0\n" * limits.ROWS)
+    assert "over 1,000,000 rows" in problems(cl.load(good.parent))["long.csv"]
+
     monkeypatch.setattr(limits, "ZIP_BYTES", 2 * 10**6)
     monkeypatch.setattr(limits, "FILES", 20)
     nested = zipped({"a.csv": b"1"})
@@ -205,7 +208,7 @@ def test_bad_arguments_name_the_remedy(tmp_path):
     with pytest.raises(FileNotFoundError, match="Check its spelling"):
         cl.load(tmp_path / "nowhere")
     with pytest.raises(TypeError, match="Give a file, a folder or a zip"):
-        cl.load(7)
+        cl.load(pd.DataFrame(columns=["participant"]))
     with pytest.warns(UserWarning, match="There are no files there"):
         assert "base_r" in cl.load(tmp_path).discrimination
     sitting("s01", tmp_path, 2, BISECTION)

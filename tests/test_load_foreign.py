@@ -3,6 +3,9 @@ import json
 import pytest
 
 import corrlab as cl
+from corrlab.models.classroom import classroom
+from corrlab.plots.class_page import status_html
+from tests.people import sitting
 
 YANG = {"participant": "participantId", "base_r": "rbase", "test_r": "rv", "correct": "grade"}
 HARRISON = {"condition": "vis", "base_r": "rbase", "direction": "approach"}
@@ -130,3 +133,16 @@ def test_a_missing_column_is_named_with_its_nearest_matches(tmp_path):
         cl.load(tmp_path, {"baser": "rbase"})
     with pytest.raises(TypeError, match="Give a dict"):
         cl.load(tmp_path, ["rbase"])
+
+
+def test_foreign_rows_pool_with_corrlabs_own_in_every_analysis(tmp_path):
+    sitting("ours", tmp_path, 100, [cl.Discrimination(protocol="adaptive")])
+    (tmp_path / "theirs.csv").write_text("base_r,test_r,correct\n0.3,0.4,1\n0.6,0.7,0\n")
+    loaded = cl.load(tmp_path)
+    assert cl.fit_discrimination(loaded.discrimination).observers["k"].notna().tolist() == [
+        True,
+        False,
+    ]
+    assert cl.compare_designs(loaded).ranking["condition"].tolist() == ["scatter"]
+    assert "their procedure is unknown" in cl.write_up(loaded).methods
+    assert "1 of 1 have finished · 1 whose files do not" in status_html(classroom(loaded))

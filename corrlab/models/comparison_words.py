@@ -3,8 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from corrlab.models.group_words import ALPHA
-from corrlab.models.result import interval, p_value
+from corrlab.models.result import ALPHA, interval, p_value
 
 HOW = {"within": "the same people", "between": "different people", "single": "one observer"}
 

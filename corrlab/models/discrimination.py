@@ -142,8 +142,8 @@ def staircase_equivalents(k: pd.Series, b: pd.Series) -> Floats:
 def is_adaptive(trials: pd.DataFrame) -> pd.Series:
     """Which rows the adaptive protocol gave: by their `settings`, or else by their pairs."""
     if "settings" in trials:
-        kinds = trials["settings"].astype(str)
-        return kinds.isin([kind for kind in kinds.unique() if ADAPTIVE.search(kind)])
+        kinds = trials["settings"]
+        return kinds.isin([kind for kind in kinds.unique() if ADAPTIVE.search(str(kind))])
     pairs = trials["base_r"].round(6) + 1j * trials["test_r"].round(6)
     offered = pairs.isin(adaptive.BASE_R + 1j * adaptive.TEST_R)
     if "jnd" in trials:

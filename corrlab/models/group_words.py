@@ -4,9 +4,7 @@ import pandas as pd
 
 from corrlab import published
 from corrlab.models.group_tests import B_CAP, B_FLOOR
-from corrlab.models.result import ESTIMATE, interval, p_value
-
-ALPHA = 0.05
+from corrlab.models.result import ALPHA, ESTIMATE, interval, p_value
 
 
 def describe(

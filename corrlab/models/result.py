@@ -11,6 +11,7 @@ import pandas as pd
 from corrlab.models.checks import Checked
 from corrlab.stimuli.samples import Floats
 
+ALPHA = 0.05
 ESTIMATE = ["estimate", "low", "high"]
 PARAMS = ["condition", "parameter", *ESTIMATE]
 UNKNOWN = (np.nan, np.nan, np.nan)

@@ -17,7 +17,10 @@ DONE = "done"
 
 
 def roster(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
-    """For each participant: `group`, how far each task is, `finished`, and `flags` in words."""
+    """For each participant: `group`, how far each task is, `finished`, and `flags` in words.
+
+    `finished` is missing for those whose files do not record their progress.
+    """
     attempts = stack([_attempts(task, table) for task, table in tables.items()])
     people = pd.Index(sorted(set(attempts["participant"])), name="participant", dtype=object)
     # Of several attempts at the same thing, the furthest counts.
@@ -34,12 +37,14 @@ def roster(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
     whole = (best["progress"] == 1).groupby(best["participant"]).all()
     labs = attempts.assign(done=attempts["progress"] == 1).groupby(["participant", "lab"])
     lab_done = (labs["done"].sum() >= labs["lab_tasks"].last()).groupby("participant").all()
-    found["finished"] = lab_done.reindex(people).where(people.isin(lab_done.index), whole)
+    finished = lab_done.reindex(people).where(people.isin(lab_done.index), whole)
+    told = best["progress"].notna().groupby(best["participant"]).any()
+    found["finished"] = finished.astype("boolean").where(told)
     flags = pd.Series("", index=people, dtype=object)
     for task, table in tables.items():
         for words in _flags(task, table):
             flags[words.index] += f"{task.capitalize()}: " + words.astype(object) + ". "
-    return found.assign(finished=found["finished"].astype(bool), flags=flags.str.strip())
+    return found.assign(flags=flags.str.strip())
 
 
 def _attempts(task: str, table: pd.DataFrame) -> pd.DataFrame:

@@ -27,11 +27,16 @@ def status_html(room: Classroom) -> str:
     people = room.roster
     if people.empty:
         return paragraphs("\n".join([*room.notes, "There are no answers yet."]))
-    finished, flagged = int(people["finished"].sum()), int((people["flags"] != "").sum())
-    headline = f"{finished} of {len(people)} have finished" + f" · {flagged} flagged" * bool(
-        flagged
+    finished, known = int(people["finished"].sum()), int(people["finished"].count())
+    parts = {
+        f"{finished} of {known} have finished": known,
+        f"{len(people) - known} whose files do not record progress": len(people) - known,
+        f"{(people['flags'] != '').sum()} flagged": (people["flags"] != "").any(),
+    }
+    headline = " · ".join(words for words, shown in parts.items() if shown)
+    bar = f'<progress aria-label="Finished" max="{known}" value="{finished}"></progress>' * (
+        known > 0
     )
-    bar = f'<progress aria-label="Finished" max="{len(people)}" value="{finished}"></progress>'
     return f'<p class="corrlab-headline">{headline} {bar}</p>' + paragraphs("\n".join(room.notes))
 
 
@@ -74,10 +79,11 @@ def people_html(room: Classroom, problems: pd.DataFrame | None, *, hide_ids: boo
     rows = []
     for number, (who, own) in enumerate(people.iterrows()):
         remarks = "Left out. " * bool(own["left_out"]) + own["flags"]
-        cells = [*own[columns].fillna(""), "yes" if own["finished"] else "no", remarks]
+        finished = "" if pd.isna(own["finished"]) else "yes" if own["finished"] else "no"
+        cells = [*own[columns].fillna(""), finished, remarks]
         head = f'<th scope="row" data-mark="{plots.mark(number)}">{escape(who)}</th>'
         row = f"<tr>{head}{''.join(f'<td>{escape(cell)}</td>' for cell in cells)}</tr>"
-        rows.append((not own["flags"], own["finished"], row))
+        rows.append((not own["flags"], finished, row))
     heads = "".join(
         f"<th>{name.capitalize()}</th>" for name in ["id", *columns, "finished", "flags"]
     )

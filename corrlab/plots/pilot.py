@@ -10,8 +10,9 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 from corrlab import published
 from corrlab.models import theory
 from corrlab.models.comparison import DesignComparison
+from corrlab.models.result import ALPHA
 from corrlab.plots import style
-from corrlab.simulation.planning import ALPHA, ENOUGH, Plan
+from corrlab.simulation.planning import ENOUGH, Plan
 
 CARRIERS = {
     "scatter": "position (scatterplot)",

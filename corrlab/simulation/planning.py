@@ -12,8 +12,7 @@ from tqdm import tqdm
 
 from corrlab import published
 from corrlab._numbers import is_number, is_whole
-from corrlab.models.group_words import ALPHA as ALPHA
-from corrlab.models.result import PARAMS, Fit, frame
+from corrlab.models.result import ALPHA, PARAMS, Fit, frame
 from corrlab.models.weber_likelihood import Z_95
 from corrlab.simulation import pace
 from corrlab.simulation.group import SD_OF_LOG_K

@@ -62,7 +62,7 @@ class Lab:
 
     def assign(self, participants: str | Iterable[str]) -> pd.DataFrame:
         """The group of each id, and its tasks in the order that it gets them."""
-        ids = [participants] if isinstance(participants, str) else participants
+        ids = _one_or_many(participants)
         rows = [
             (participant, step.place["group"], step.place["step"], repr(step.task))
             for participant in ids
@@ -97,8 +97,7 @@ def steps_of(given: Task | Lab, participant: str) -> list[Step]:
 
 
 def task_list(tasks: Any) -> list[Task]:
-    several = isinstance(tasks, Iterable) and not isinstance(tasks, str)
-    given = list(tasks) if several else [tasks]
+    given = _one_or_many(tasks)
     if not given:
         raise ValueError(
             "There are no tasks. Give some, like [cl.Discrimination(), cl.Bisection()]."
@@ -106,6 +105,10 @@ def task_list(tasks: Any) -> list[Task]:
     for task in given:
         check_task(task)
     return given
+
+
+def _one_or_many(given: Any) -> list[Any]:
+    return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
 
 
 def new_code() -> str:

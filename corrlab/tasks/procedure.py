@@ -81,8 +81,10 @@ class Task(ABC):
 def check_task(task: object) -> None:
     if isinstance(task, type) and issubclass(task, Task):
         raise TypeError(f"Add brackets to make the task: cl.{task.__name__}().")
+    if isinstance(task, list | tuple):
+        raise TypeError("That is several tasks. To give them in a row, write cl.Lab([...]).")
     if not isinstance(task, Task):
-        raise TypeError(f"The first argument is {task!r}. Give a task, like cl.Discrimination().")
+        raise TypeError(f"The task is {task!r}. Give a task, like cl.Discrimination().")
 
 
 class Procedure:

@@ -9,7 +9,9 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path, PurePosixPath
-from typing import IO
+from typing import IO, Any
+
+import pandas as pd
 
 from corrlab.sessions import limits
 
@@ -20,13 +22,15 @@ ABSENT = "There is no such file or folder. Check its spelling."
 ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, OSError, ValueError)
 
 
-def as_paths(paths: Paths) -> list[Path]:
-    given = list(paths) if isinstance(paths, Iterable) and not isinstance(paths, str) else [paths]
+def as_paths(paths: Any) -> list[Path]:
+    several = isinstance(paths, Iterable) and not isinstance(paths, str | pd.DataFrame)
+    given = list(paths) if several else [paths]
     for path in given:
         if not isinstance(path, str | PathLike) or path == "":
+            what = "empty" if isinstance(path, str) else type(path).__name__
             raise TypeError(
-                f"A path is {type(path).__name__ if path != '' else 'empty'}. Give a file, a "
-                'folder or a zip, like "answers.zip", or a list of them.'
+                f'A path is {what}. Give a file, a folder or a zip, like "answers.zip", or a list '
+                "of them."
             )
     return [Path(path).expanduser() for path in given]
 

@@ -65,14 +65,15 @@ def from_workbook(content: bytes, known: Collection[str]) -> list[Grid]:
             book = load_workbook(io.BytesIO(content), read_only=True, data_only=True)
             for sheet in book.worksheets:
                 sheet.reset_dimensions()  # Some programs store wrong ones.
-                sheets[sheet.title] = [
-                    [_unescaped(cell) for cell in row] for row in sheet.iter_rows(values_only=True)
-                ]
+                rows = islice(sheet.iter_rows(values_only=True), limits.ROWS + 1)
+                sheets[sheet.title] = [[_unescaped(cell) for cell in row] for row in rows]
     except Exception as error:  # openpyxl lets through whatever its parsers raise.
         raise Unreadable(f"It is a damaged workbook ({error}). Save it again.") from error
     grids = []
-    for title, rows in sheets.items():
-        grids.append(_grid(list(rows), known))
+    for title, cells in sheets.items():
+        if len(cells) > limits.ROWS:
+            raise Unreadable(limits.TOO_LONG)
+        grids.append(_grid(list(cells), known))
         grids[-1].sheet = title if len(sheets) > 1 else ""
     return [grid for grid in grids if grid.header] or grids[:1]
 

@@ -4,7 +4,7 @@ import hashlib
 import re
 from pathlib import PurePath
 
-from corrlab.sessions import copies, journal, tables
+from corrlab.sessions import copies, journal, limits, tables
 from corrlab.sessions.export import unguard
 from corrlab.sessions.loading import cells, grids, schema
 from corrlab.sessions.loading.grids import Grid, is_blank, simple
@@ -44,6 +44,8 @@ def _read(part: Part, content: bytes, columns: ColumnMap) -> None:
         raise Unreadable("It is an old .xls workbook, or has a password. Save it as xlsx or CSV.")
     decoded = decode(content)
     text = decoded.text
+    if max(text.count("\n"), text.count("\r")) > limits.ROWS:
+        raise Unreadable(limits.TOO_LONG)
     if copies.is_journal(text):
         _read_journal(part, text)
     elif part.name.lower().endswith((".ipynb", ".html", ".pdf")) or (
