@@ -123,6 +123,6 @@ def _by_people(plan: Plan, ax: Axes, title: str, ylabel: str) -> None:
     ax.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
     each = plan.minutes / 60
     hours = ax.secondary_xaxis(
-        "top", (lambda n: np.multiply(n, each), lambda h: np.divide(h, each))
+        "top", functions=(lambda n: np.multiply(n, each), lambda h: np.divide(h, each))
     )
     hours.set_xlabel("Hours of testing", fontsize=9)
