@@ -1,4 +1,5 @@
 import ast
+import inspect
 import re
 import subprocess
 import sys
@@ -13,8 +14,15 @@ from corrlab.cli import copy_notebooks, main
 
 ROOT = Path(__file__).parents[1]
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+RELEASED = (ROOT / "tests" / "fixtures" / "public-names.txt").read_text(encoding="utf-8")
 PARTS = ["published", "stimuli", "models", "tasks", "sessions", "simulation", "plots", "widgets"]
 WIDGET_LIBRARIES = {"ipywidgets", "ipycanvas", "anywidget", "IPython"}
+
+
+def examples(page):
+    text = page.read_text(encoding="utf-8")
+    return "\n".join(re.findall(r"```python\n(.*?)```", text, flags=re.DOTALL))
 
 
 def imports(path):
@@ -41,6 +49,22 @@ def test_every_public_name_exists_and_is_in_the_reference():
     assert all(getattr(cl, name).__doc__ for name in documented)
 
 
+def test_every_public_name_has_an_example_that_is_run():
+    code = "".join(map(examples, PAGES))
+    assert [name for name in cl._HOMES if not re.search(rf"cl\.{name}\b", code)] == []
+
+
+def signature(name):
+    whole = inspect.signature(getattr(cl, name))
+    bare = [own.replace(annotation=own.empty) for own in whole.parameters.values()]
+    return f"{name}{inspect.Signature(bare)}"
+
+
+def test_the_public_signatures_are_the_released_ones():
+    """The fixture may gain a name or a last argument. Nothing may leave it or change."""
+    assert [signature(name) for name in sorted(cl._HOMES)] == RELEASED.splitlines()
+
+
 def test_fitting_loads_no_widget_or_plotting_library():
     code = "import sys, corrlab as cl; cl.fit_bisection, cl.simulate; print(*sys.modules)"
     loaded = subprocess.run(
@@ -63,15 +87,17 @@ def test_run_all_finishes_with_no_answers_given(path, tmp_path):
             assert path.with_name(link).exists()
 
 
-@pytest.mark.parametrize(
-    "page", [ROOT / "README.md", *(ROOT / "docs").glob("*.md")], ids=lambda p: p.stem
-)
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
 def test_the_docs_examples_run_and_their_links_lead_somewhere(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     text = page.read_text(encoding="utf-8")
-    exec("\n".join(re.findall(r"```python\n(.*?)```", text, flags=re.DOTALL)), {})
-    for link in re.findall(r"\]\((?!https?:)([^)#]+)", text):
-        assert (page.parent / link).exists(), link
+    exec(examples(page), {})
+    for link, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", text):
+        target = page.parent / link if link else page
+        assert target.exists(), link
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
 
 
 def test_the_lab_never_overwrites_a_users_notebook(tmp_path, capsys):

@@ -92,6 +92,11 @@ def interval(estimate: Sequence[float] | Floats) -> str:
     return f"{value:.{digits}f} (95% interval {low:.{digits}f} to {high:.{digits}f})"
 
 
+def listed(items: Iterable[object]) -> str:
+    words = list(map(str, items))
+    return f"{', '.join(words[:-1])}{' and ' * (len(words) > 1)}{''.join(words[-1:])}"
+
+
 def p_value(p: float) -> str:
     return "p < 0.001" if p < 0.001 else f"p = {p:.3f}"
 

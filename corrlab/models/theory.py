@@ -1,5 +1,7 @@
 """What k and b say about a design and its carrier (Rensink 2017 and 2022)."""
 
+import math
+
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
@@ -9,7 +11,7 @@ from corrlab.stimuli.samples import SD, Floats
 POSITION_B = 0.90  # Rensink 2017, Experiment 1.
 POSITION_LEVELS = 9.5  # Miller 1956, as quoted by Rensink 2022.
 RANGE_IN_SD = 5
-STEEPEST = np.exp(-0.5)  # The share of its peak at which a gaussian is steepest.
+STEEPEST = math.exp(-0.5)  # The share of its peak at which a gaussian is steepest.
 
 
 def scatter(k: ArrayLike, b: ArrayLike) -> Floats:

@@ -11,6 +11,7 @@ import pandas as pd
 from tqdm import tqdm
 
 from corrlab import published
+from corrlab._lists import one_or_many
 from corrlab._numbers import is_number, is_whole
 from corrlab.models.result import ALPHA, PARAMS, Fit, frame
 from corrlab.models.weber_likelihood import Z_95
@@ -158,7 +159,7 @@ def _study(
 
 
 def _sizes(people: int | Iterable[int], within: bool) -> list[int]:
-    given = list(people) if isinstance(people, Iterable) else [people]
+    given = one_or_many(people)
     fewest = 2 if within else 4
     if not given or not all(is_whole(n) and fewest <= n <= MOST_PEOPLE for n in given):
         raise ValueError(

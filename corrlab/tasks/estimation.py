@@ -7,6 +7,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from corrlab._lists import one_or_many
 from corrlab._numbers import is_number
 from corrlab.stimuli import decay
 from corrlab.stimuli.decay import Decay
@@ -57,9 +58,7 @@ class Estimation(Task):
         visibility: bool = False,
     ) -> None:
         super().__init__(protocol)
-        if isinstance(displays, str) or not isinstance(displays, Iterable):
-            displays = [displays]
-        given = [Condition(display, False) for display in displays]
+        given = [Condition(display, False) for display in one_or_many(displays)]
         if not given:
             raise ValueError('There are no displays. Give one or more, like ["scatter"].')
         if visibility not in (True, False):

@@ -9,6 +9,7 @@ from typing import Any
 
 import pandas as pd
 
+from corrlab._lists import one_or_many
 from corrlab.tasks.procedure import Task, check_task, derive_seed, latin_order
 
 ANIMALS = (
@@ -62,7 +63,7 @@ class Lab:
 
     def assign(self, participants: str | Iterable[str]) -> pd.DataFrame:
         """The group of each id, and its tasks in the order that it gets them."""
-        ids = _one_or_many(participants)
+        ids = one_or_many(participants)
         rows = [
             (participant, step.place["group"], step.place["step"], repr(step.task))
             for participant in ids
@@ -97,7 +98,7 @@ def steps_of(given: Task | Lab, participant: str) -> list[Step]:
 
 
 def task_list(tasks: Any) -> list[Task]:
-    given = _one_or_many(tasks)
+    given = one_or_many(tasks)
     if not given:
         raise ValueError(
             "There are no tasks. Give some, like [cl.Discrimination(), cl.Bisection()]."
@@ -105,10 +106,6 @@ def task_list(tasks: Any) -> list[Task]:
     for task in given:
         check_task(task)
     return given
-
-
-def _one_or_many(given: Any) -> list[Any]:
-    return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
 
 
 def new_code() -> str:

@@ -6,6 +6,7 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
+from corrlab._lists import one_or_many
 from corrlab.stimuli import channels as charts
 from corrlab.stimuli.channels import CHANNELS, MOST_MARKS, UNTOUCHED
 from corrlab.stimuli.samples import Floats
@@ -109,7 +110,7 @@ class Reproduction(Task):
 
 def _chosen(name: str, given: Any, allowed: list[Any]) -> tuple[Any, ...]:
     """The chosen options in their standard order, so that one choice has one spelling."""
-    items = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    items = one_or_many(given)
     if not items or any(item not in allowed for item in items):
         raise ValueError(f"{name} is {given!r}. Choose one or more of {allowed}.")
     return tuple(option for option in allowed if option in items)

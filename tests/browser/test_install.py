@@ -1,4 +1,4 @@
-"""corrlab as a user gets it: built from git or a wheel, and run far from the checkout."""
+"""corrlab as a user gets it: built from git and as a wheel, and run far from the checkout."""
 
 import os
 import shutil
@@ -30,18 +30,22 @@ def repository(tmp_path):
     return copy
 
 
-@pytest.mark.parametrize("source", ["wheel", "git"])
-def test_corrlab_lab_opens_the_start_page_and_runs_a_task(source, repository, tmp_path, browser):
-    target = f"git+{repository.as_uri()}"
-    if source == "wheel":
-        run(sys.executable, "-m", "build", cwd=repository)
-        (target,) = repository.glob("dist/*.whl")
+def files_in(package):
+    return {path.relative_to(package) for path in package.rglob("*.*") if path.suffix != ".pyc"}
+
+
+def test_corrlab_lab_opens_the_start_page_and_runs_a_task(repository, tmp_path, browser):
+    from_git = ["--no-deps", "--target", tmp_path / "git", f"git+{repository.as_uri()}"]
+    run(sys.executable, "-m", "pip", "install", *from_git, cwd=tmp_path)
+    run(sys.executable, "-m", "build", cwd=repository)
+    (target,) = repository.glob("dist/*.whl")
     # The new environment borrows this one's dependencies, to spare installing them twice.
     home = tmp_path / "home"
     venv.create(home / "env")
     paths = sysconfig.get_paths("venv", vars={"base": str(home / "env")})
     python, corrlab = (Path(paths["scripts"]) / name for name in ("python", "corrlab"))
     run(sys.executable, "-m", "pip", "--python", python, "install", "--no-deps", target, cwd=home)
+    assert files_in(Path(paths["purelib"]) / "corrlab") == files_in(tmp_path / "git" / "corrlab")
     (Path(paths["purelib"]) / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
     shared = Path(sys.prefix) / "share" / "jupyter"
     env = os.environ | {"JUPYTER_PATH": str(shared), "JUPYTERLAB_DIR": str(shared / "lab")}

@@ -8,8 +8,7 @@ from numpy.typing import ArrayLike
 
 from corrlab.models.reproduction.convergence import UNRELIABLE
 from corrlab.models.reproduction.posterior import Posterior, with_interval
-from corrlab.models.reproduction.wording import listed
-from corrlab.models.result import ESTIMATE, SIMULATED, Fit, frame
+from corrlab.models.result import ESTIMATE, SIMULATED, Fit, frame, listed
 from corrlab.stimuli.samples import Floats
 
 PARAMS = ["condition", "mark", "reference", "parameter", *ESTIMATE]

@@ -1,19 +1,14 @@
 """A reproduction fit in plain words."""
 
-from collections.abc import Sequence
-
 import numpy as np
 import pandas as pd
 
 from corrlab.models.reproduction.posterior import Posterior, with_interval
 from corrlab.models.reproduction.tables import by_cell
+from corrlab.models.result import listed
 
 SURE = 0.95
 NAMES = {"bias": "bias", "sd": "precision", "abs_error": "error"}
-
-
-def listed(parts: Sequence[str]) -> str:
-    return f"{', '.join(parts[:-1])}{' and ' * (len(parts) > 1)}{parts[-1]}"
 
 
 def describe(

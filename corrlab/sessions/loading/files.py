@@ -9,10 +9,9 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path, PurePosixPath
-from typing import IO, Any
+from typing import IO
 
-import pandas as pd
-
+from corrlab._lists import one_or_many
 from corrlab.sessions import limits
 
 Paths = str | PathLike[str] | Iterable[str | PathLike[str]]
@@ -22,9 +21,8 @@ ABSENT = "There is no such file or folder. Check its spelling."
 ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, OSError, ValueError)
 
 
-def as_paths(paths: Any) -> list[Path]:
-    several = isinstance(paths, Iterable) and not isinstance(paths, str | pd.DataFrame)
-    given = list(paths) if several else [paths]
+def as_paths(paths: Paths) -> list[Path]:
+    given = one_or_many(paths)
     for path in given:
         if not isinstance(path, str | PathLike) or path == "":
             what = "empty" if isinstance(path, str) else type(path).__name__

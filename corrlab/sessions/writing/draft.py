@@ -10,7 +10,7 @@ import pandas as pd
 
 from corrlab._version import __version__
 from corrlab.models.checks import stack
-from corrlab.models.result import SIMULATED, paragraphs
+from corrlab.models.result import SIMULATED, listed, paragraphs
 from corrlab.sessions.session import Session
 from corrlab.sessions.tables import TASKS
 from corrlab.sessions.writing import screen
@@ -18,7 +18,6 @@ from corrlab.sessions.writing.dictionary import dictionary
 from corrlab.sessions.writing.facts import (
     counted,
     facts,
-    listed,
     observers,
     one_row_a_trial,
     present,

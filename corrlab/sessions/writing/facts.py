@@ -9,6 +9,7 @@ import pandas as pd
 
 from corrlab._numbers import is_number
 from corrlab.models.checks import TRUTHS
+from corrlab.models.result import listed
 from corrlab.sessions.tables import TASKS, columns
 
 FLAGS = ["simulated", "practice", "interrupted", "mistimed"]
@@ -80,11 +81,6 @@ def observers(rows: pd.DataFrame) -> str:
     if (rows["participant"] == "").any():
         return f"an unrecorded number of {noun}s"
     return counted(rows["person"].nunique(), noun)
-
-
-def listed(items: Iterable[object]) -> str:
-    *others, last = map(str, items)
-    return f"{', '.join(others)} and {last}" if others else last
 
 
 def quoted(names: Iterable[object]) -> str:

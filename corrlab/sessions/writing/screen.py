@@ -4,8 +4,9 @@ from collections.abc import Iterator, Sequence
 
 import pandas as pd
 
+from corrlab.models.result import listed
 from corrlab.sessions.journal import Record
-from corrlab.sessions.writing.facts import counted, listed, observers, present, span
+from corrlab.sessions.writing.facts import counted, observers, present, span
 from corrlab.stimuli.decay import SIZE_OFFSET, Decay
 from corrlab.stimuli.design import LABEL
 from corrlab.stimuli.display import DEGREE, Display

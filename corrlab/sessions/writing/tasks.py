@@ -6,10 +6,10 @@ import pandas as pd
 
 from corrlab.models import adaptive
 from corrlab.models.estimation import CHECK_TOLERANCE
+from corrlab.models.result import listed
 from corrlab.sessions.writing.facts import (
     ATTEMPT,
     counted,
-    listed,
     observers,
     one_row_a_trial,
     present,
