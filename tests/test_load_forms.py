@@ -161,8 +161,14 @@ def test_a_number_that_became_a_date_is_named(tmp_path):
     assert "took it for a date" in problem
 
 
-def test_another_code_page_is_not_misread_silently(grid, tmp_path):
-    (tmp_path / "mac.csv").write_bytes(written(grid).encode("mac-roman"))
+def test_own_labels_that_differ_only_in_case_are_pointed_out(tmp_path):
+    (tmp_path / "a.csv").write_text("condition,g,r\ndots,0.5,0.7\nDots,0.5,0.8\n")
+    assert "'Dots' and 'dots' count as two" in cl.load(tmp_path).problems["problem"].item()
+
+
+@pytest.mark.parametrize(("name", "encoding"), [("Zoë", "mac-roman"), ("Пему", "cp1251")])
+def test_another_code_page_is_not_misread_silently(name, encoding, grid, tmp_path):
+    (tmp_path / "a.csv").write_bytes(written(grid).replace("Zoë", name).encode(encoding))
     ((_, row, problem),) = cl.load(tmp_path).problems.to_numpy()
     assert row == 2
     assert "save it as UTF-8" in problem

@@ -28,7 +28,18 @@ def pool(parts: Sequence[Part]) -> tuple[dict[str, pd.DataFrame], list[Problem]]
         pieces = [(part, own) for part in distinct for kind, own in part.tables if kind == task]
         pooled[task] = _once_each(_stacked(task, pieces), pieces, task, problems)
     _keep_apart(list(pooled.values()), problems)
-    return pooled, problems
+    return pooled, problems + _spelt_two_ways(list(pooled.values()))
+
+
+def _spelt_two_ways(pooled: list[pd.DataFrame]) -> list[Problem]:
+    """A user's own labels are kept as they are, so "Dots" and "dots" would be fitted apart."""
+    first, found = dict[str, str](), list[Problem]()
+    for table in (table for table in pooled if "condition" in table):
+        for label, file in table[["condition", "file"]].dropna().drop_duplicates().to_numpy():
+            if (other := first.setdefault(label.casefold(), label)) != label:
+                cause = f"{label!r} and {other!r} count as two conditions, unless spelt alike."
+                found.append((file, None, cause))
+    return found
 
 
 def _copies_under_other_ids(parts: Sequence[Part], distinct: list[Part]) -> list[Problem]:

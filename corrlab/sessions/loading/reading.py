@@ -13,6 +13,8 @@ from corrlab.sessions.loading.part import Causes, Columns, Part, Unreadable
 from corrlab.sessions.loading.rows import LABELS, Style, take
 from corrlab.sessions.text import decode
 
+# Signs that text was in another code page: a symbol within a word, or a run of accented letters.
+MISREAD = re.compile(r"\w[\x80-\x9f\xa1-\xbf\u2018\u201a-\u2030\ufffd]|[^\x00-\x7f]{3}")
 UNNAMED = "unnamed"
 UNAMBIGUOUS = {"participant", "condition", "jnd", "check_target", "rt_ms"}
 NOT_DATA = "It is not a file of answers. Ask for the one that “Save copy” or “Download CSV” makes."
@@ -56,10 +58,10 @@ def _read(part: Part, content: bytes, columns: ColumnMap) -> None:
         _read_grid(part, grids.from_json(text), columns)
     else:
         _read_grid(part, grids.from_text(text, columns.known), columns)
-    odd = decoded.guessed and re.search(r"[\x80-\xbf\u2018-\u2030\ufffd](?<=\w.)", text)
+    odd = decoded.guessed and MISREAD.search(text)
     if odd and part.tables:
         part.complain(
-            f"It is not in Unicode, so it was read as Windows-1252, and has {odd[0]!r} in a word. "
+            f"It is not in Unicode, so it was read as Windows-1252, which gave {odd[0]!r}. "
             "If ids or labels look wrong, save it as UTF-8.",
             len(text[: odd.end()].splitlines()),
         )
