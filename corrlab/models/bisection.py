@@ -47,13 +47,10 @@ def fit_bisection(data: pd.DataFrame) -> BisectionFit:
     read = read_bisection(data)
     rows = read.rows
     params: list[tuple[object, ...]] = []
-    points, curves, observers, findings = [], [], [], {}
-    # The ends of the scale are given and not measured.
-    for name, own in rows[~rows["g"].isin([0, 1])].groupby("condition", sort=False):
+    points, curves, findings = [], [], {}
+    for name, own in _measured(rows):
         spread = of_means(own.groupby(["g", "participant"])["r"].mean(), ["g"])
         points += [(name, *at, *ends) for at, ends in zip(_means(own).items(), spread, strict=True)]
-        for person, theirs in own.groupby("participant", sort=False):
-            observers.append((person, name, own_b(theirs)))
         bends = _bend_with_interval(own)
         if isinstance(bends, str):
             params.append((name, "b", *UNKNOWN))
@@ -65,7 +62,7 @@ def fit_bisection(data: pd.DataFrame) -> BisectionFit:
         findings[name] = _describe(name, b, who(own, read.simulated))
     return BisectionFit(
         params=frame(params, PARAMS),
-        observers=frame(observers, ["participant", "condition", "b"]),
+        observers=own_bs(rows),
         excluded=read.excluded,
         summary=summarise(read, findings),
         simulated=read.simulated,
@@ -77,6 +74,21 @@ def fit_bisection(data: pd.DataFrame) -> BisectionFit:
 def read_bisection(data: pd.DataFrame) -> checks.Checked:
     read = checks.checked(data, "bisection", SETTINGS)
     return replace(read, rows=read.rows.assign(r=read.rows["r"].abs()))
+
+
+def _measured(rows: pd.DataFrame) -> list[tuple[str, pd.DataFrame]]:
+    """Each condition's settings, without the ends of the scale, which are given."""
+    return list(rows[~rows["g"].isin([0, 1])].groupby("condition", sort=False))
+
+
+def own_bs(rows: pd.DataFrame) -> pd.DataFrame:
+    """Each person's b in each condition."""
+    found = [
+        (person, name, own_b(theirs))
+        for name, own in _measured(rows)
+        for person, theirs in own.groupby("participant", sort=False)
+    ]
+    return frame(found, ["participant", "condition", "b"])
 
 
 def own_b(settings: pd.DataFrame) -> float:

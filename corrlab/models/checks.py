@@ -6,15 +6,15 @@ from difflib import get_close_matches
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 Reader = Callable[[pd.Series], pd.Series]
 TRUTHS = {"true": 1.0, "1": 1.0, "1.0": 1.0, "false": 0.0, "0": 0.0, "0.0": 0.0}
 
 
-def _refuse(column: pd.Series, bad: pd.Series, rule: str) -> None:
+def _refuse(column: pd.Series, bad: ArrayLike, rule: str) -> None:
     """Raise for the first cell that is `bad` and not simply empty."""
-    found = column[bad.to_numpy() & column.notna().to_numpy()]
-    if len(found):
+    if np.any(bad) and len(found := column[np.asarray(bad) & column.notna().to_numpy()]):
         value = found.iloc[:1].tolist()[0]
         raise ValueError(f"Row {found.index[0]}: {column.name} is {value!r}, but {rule}")
 
@@ -23,9 +23,10 @@ def number(low: float, high: float, what: str) -> Reader:
     def read(column: pd.Series) -> pd.Series:
         values = pd.to_numeric(column, errors="coerce").astype(float)
         comma = "Was it saved with decimal commas?"
-        _refuse(column, values.isna(), f"it must be a number. {comma}")
+        numbers = values.to_numpy()
+        _refuse(column, np.isnan(numbers), f"it must be a number. {comma}")
         rule = f"{what} lies between {low:g} and {high:g}. {comma} Or as a percentage?"
-        _refuse(column, ~values.between(low, high), rule)
+        _refuse(column, (numbers < low) | (numbers > high), rule)
         return values
 
     return read
@@ -106,7 +107,7 @@ def checked(data: pd.DataFrame, task: str, needs: Mapping[str, Reader]) -> Check
 def _flagged(data: pd.DataFrame, flag: str) -> np.ndarray:
     if flag not in data:
         return np.zeros(len(data), dtype=bool)
-    return np.asarray(truth(data[flag]) == 1)
+    return np.asarray(truth(data[flag]).to_numpy() == 1)
 
 
 def stack(tables: list[pd.DataFrame]) -> pd.DataFrame:

@@ -111,9 +111,14 @@ def fit_discrimination(data: pd.DataFrame, method: str | None = None) -> Discrim
             params += [(name, "k_staircase", *k), (name, "b_staircase", *b)]
         for how, line in fitted.lines.items():
             curves += [(name, how, r, *jnd) for r, jnd in zip(RS, line[2:], strict=True)]
-        points += [(name, *cell) for cell in weber_staircase.cells(own_jnds).to_numpy()]
-        each = each_person(own_jnds if method == "staircase" else own, method)
-        observers += [(p, name, *each.get(p, UNKNOWN[:2])) for p in own["participant"].unique()]
+        if len(own_jnds):
+            points += [(name, *cell) for cell in weber_staircase.cells(own_jnds).to_numpy()]
+        everyone = own["participant"].unique()
+        if method == "likelihood" and len(everyone) == 1:
+            each = {everyone[0]: fitted.lines.get(method, np.array([UNKNOWN] * 2))[:2, 0]}
+        else:
+            each = each_person(own_jnds if method == "staircase" else own, method)
+        observers += [(person, name, *each.get(person, UNKNOWN[:2])) for person in everyone]
         findings[name] = fitted.refusals.get(method) or _describe(
             name, fitted, method, who(own, read.simulated), own
         )
@@ -169,7 +174,8 @@ def read_discrimination(data: pd.DataFrame) -> tuple[checks.Checked, pd.DataFram
     rows["direction"] = np.where(rows["test_r"] > rows["base_r"], "above", "below")
     if "jnd" in rows:
         rows["jnd"] = JNDS["jnd"](rows["jnd"])
-    return replace(read, rows=rows), weber_staircase.run_jnds(rows[~is_adaptive(rows)])
+    needed = rows.filter([*weber_staircase.RUN, *weber_staircase.RUN_LABELS, "test_r", "jnd"])
+    return replace(read, rows=rows), weber_staircase.run_jnds(needed[~is_adaptive(rows)])
 
 
 def _fit_condition(trials: pd.DataFrame | None, jnds: pd.DataFrame) -> _Condition:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from corrlab.models import checks, group_tests, screening, theory
-from corrlab.models.bisection import BisectionFit, fit_bisection, read_bisection
+from corrlab.models.bisection import BisectionFit, fit_bisection, own_bs, read_bisection
 from corrlab.models.discrimination import (
     DiscriminationFit,
     each_person,
@@ -76,10 +76,12 @@ def fit_group(
     if "inconsistent" in rules:
         dropped = checks.stack([dropped, screening.inconsistent(halves.rows)])
     if "outliers" in rules:
-        first_look = _observers(_screen(runs, dropped), _screen(halves, dropped))
+        seen = _screen(halves, dropped)
+        first_look = _observers(_screen(runs, dropped), seen, own_bs(seen.rows))
         dropped = checks.stack([dropped, screening.outliers(first_look, scale.to)])
     runs, halves = _screen(runs, dropped), _screen(halves, dropped)
-    observers = _observers(runs, halves)
+    fechner_fit = fit_bisection(halves.rows)
+    observers = _observers(runs, halves, fechner_fit.observers)
 
     scales = {"k": PLAIN, "b_disc": scale, "b_est": scale}
     scales |= dict.fromkeys(["scatter", "error", "t_c"], PLAIN)
@@ -103,7 +105,7 @@ def fit_group(
         summary=summarise(both, findings, label=True),
         simulated=both.simulated,
         discrimination=fit_discrimination(runs.rows, "likelihood" if adaptive else "staircase"),
-        bisection=fit_bisection(halves.rows),
+        bisection=fechner_fit,
         fechner=fechner,
         comparisons=comparisons,
         anova=group_tests.anova(observers, scales),
@@ -143,7 +145,7 @@ def _screen(data: checks.Checked, dropped: pd.DataFrame) -> checks.Checked:
     return checks.Checked(rows[reason == ""], excluded, data.simulated)
 
 
-def _observers(runs: checks.Checked, halves: checks.Checked) -> pd.DataFrame:
+def _observers(runs: checks.Checked, halves: checks.Checked, bs: pd.DataFrame) -> pd.DataFrame:
     _, jnds = read_discrimination(runs.rows)
     found: dict[tuple[str, str], dict[str, float]] = {}
 
@@ -157,7 +159,7 @@ def _observers(runs: checks.Checked, halves: checks.Checked) -> pd.DataFrame:
     add(jnds, "staircase", ["k", "b_disc"])
     if "correct" in runs.rows:
         add(runs.rows, "likelihood", ["k_likelihood", "b_likelihood"])
-    for person, condition, b in fit_bisection(halves.rows).observers.to_numpy():
+    for person, condition, b in bs.to_numpy():
         found[person, condition]["b_est"] = b
 
     names = ["k", "b_disc", "b_est", "k_likelihood", "b_likelihood"]

@@ -14,6 +14,8 @@ RUN_LABELS = ["session", "attempt", "run"]
 
 def run_jnds(trials: pd.DataFrame) -> pd.DataFrame:
     """One row for each finished run: its recorded `jnd`, or the mean of its last 24 differences."""
+    if trials.empty:
+        return trials[RUN].reset_index(drop=True).assign(jnd=np.empty(0))
     keys = RUN + [name for name in RUN_LABELS if name in trials]
     step = trials["test_r"] - trials["base_r"]
     trials = trials.assign(difference=step.abs())
