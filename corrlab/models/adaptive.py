@@ -9,8 +9,8 @@ from functools import cache
 from typing import Self
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike, NDArray
-from scipy.special import entr
 
 from corrlab.models import laws
 from corrlab.stimuli.samples import Floats
@@ -34,7 +34,7 @@ Indices = NDArray[np.intp]
 
 
 def _entropy(p: Floats) -> Floats:
-    return np.asarray(entr(p) + entr(1 - p))
+    return np.asarray(scipy.special.entr(p) + scipy.special.entr(1 - p))
 
 
 @cache

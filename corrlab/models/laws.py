@@ -1,8 +1,8 @@
 """The laws of correlation perception."""
 
 import numpy as np
+import scipy  # It loads scipy.special on first use, which a task's first screen need not wait for.
 from numpy.typing import ArrayLike
-from scipy.special import exprel, ndtr
 
 from corrlab.stimuli.samples import Floats
 
@@ -24,7 +24,7 @@ def perceived(r: ArrayLike, *, b: float) -> Floats:
 def physical(g: ArrayLike, *, b: float) -> Floats:
     """The r that is perceived as `g`: (1 − (1 − b)^g) / b, in a form that holds at b = 0."""
     seen, bend = np.asarray(g, dtype=float), np.log1p(-b)
-    return np.asarray(seen * exprel(bend * seen) / exprel(bend))
+    return np.asarray(seen * scipy.special.exprel(bend * seen) / scipy.special.exprel(bend))
 
 
 def log_threshold(k: ArrayLike) -> Floats:
@@ -36,4 +36,5 @@ def p_correct(first_r: ArrayLike, second_r: ArrayLike, *, k: ArrayLike, b: Array
     """Chance of picking the more correlated plot: 75% at one JND, but for lapses."""
     limit = 1 / np.asarray(b)
     distance = np.abs(np.log((limit - np.asarray(first_r)) / (limit - np.asarray(second_r))))
-    return np.asarray(LAPSE / 2 + (1 - LAPSE) * ndtr(Z_75 * distance / log_threshold(k)))
+    attending = scipy.special.ndtr(Z_75 * distance / log_threshold(k))
+    return np.asarray(LAPSE / 2 + (1 - LAPSE) * attending)

@@ -7,9 +7,11 @@ from collections.abc import Sequence
 from html import escape
 from typing import Any, Literal
 
-from matplotlib import rc_context
+from matplotlib import rc_context, rcParams
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from PIL import Image
 
 from corrlab.models.result import Fit
 
@@ -18,6 +20,7 @@ PALETTE = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9"]
 PUBLISHED = "#333333"
 FAINT = "#999999"
 DPI = 200
+TITLE: dict[str, Any] = {"loc": "left", "fontsize": 11, "fontweight": "bold"}
 
 Corner = Literal["upper left", "upper right"]
 
@@ -26,14 +29,40 @@ def png(figure: Figure) -> tuple[bytes, dict[str, int]]:
     """The image, and the width to show it at: half its pixels, to be sharp on any screen."""
     buffer = io.BytesIO()
     figure.savefig(buffer, format="png", dpi=DPI)
-    return buffer.getvalue(), {"width": round(figure.get_figwidth() * DPI / 2)}
+    return buffer.getvalue(), {"width": _width(figure)}
 
 
 def html_image(figure: Figure) -> str:
+    return _tag(figure, png(figure)[0])
+
+
+def quick_image(figure: Figure) -> str:
+    """`html_image` in half the time, for a row of panels with short labels. It uses `figure` up.
+
+    The margins are set and not measured, and it is drawn once where `savefig` draws it twice.
+    """
+    (width, height), em = figure.get_size_inches(), rcParams["font.size"] / 72
+    left, right, bottom, top = 5 * em, 1.2 * em, 3.5 * em, 0.27
+    each = width / len(figure.axes)
+    figure.set(layout_engine="none", dpi=DPI)
+    for index, ax in enumerate(figure.axes):
+        x, across = (index * each + left) / width, (each - left - right) / width
+        ax.set_position((x, bottom / height, across, 1 - (bottom + top) / height))
+        ax.set_title(ax.get_title(loc="left"), y=1, **TITLE)
+    pixels, size = FigureCanvasAgg(figure).print_to_buffer()  # type: ignore[no-untyped-call]
+    buffer = io.BytesIO()
+    Image.frombytes("RGB", size, pixels, "raw", "RGBX").save(buffer, "png", compress_level=3)
+    return _tag(figure, buffer.getvalue())
+
+
+def _width(figure: Figure) -> int:
+    return round(figure.get_figwidth() * DPI / 2)
+
+
+def _tag(figure: Figure, image: bytes) -> str:
     description = escape("; ".join(ax.get_title(loc="left") for ax in figure.axes))
-    image, size = png(figure)
     source = f"data:image/png;base64,{base64.b64encode(image).decode()}"
-    return f'<img alt="{description}" width="{size["width"]}" src="{source}">'
+    return f'<img alt="{description}" width="{_width(figure)}" src="{source}">'
 
 
 class NotebookFigure(Figure):
@@ -63,7 +92,7 @@ def plain(text: object) -> str:
 
 
 def dress(ax: Axes, fit: Fit, title: str, xlabel: str, ylabel: str) -> None:
-    ax.set_title(title, loc="left", fontsize=11, fontweight="bold")
+    ax.set_title(title, **TITLE)
     ax.set(xlabel=xlabel, ylabel=ylabel, axisbelow=True)
     ax.spines[["top", "right"]].set_visible(False)
     ax.grid(color="#ededed")

@@ -70,6 +70,12 @@ class Attempt:
         """Whether a saved copy has since taken the journal's place."""
         return self._replacements != self._journal.replacements
 
+    @property
+    def was_finished(self) -> bool:
+        """Whether the journal says so, which is known without replaying it."""
+        own = (r for r in self._journal.records if r.get("attempt") == self.number)
+        return any(record.get("progress") == 1 for record in own)
+
     def table(self) -> pd.DataFrame:
         rows = self.session._table(self.task.name)
         return rows[rows["attempt"] == self.number]
@@ -94,6 +100,11 @@ class Attempt:
                 self.session._append({"kind": "shown", "attempt": self.number, "trial": trial})
 
     def record(self, trial: int, answer: Any, measured: dict[str, Any]) -> None:
+        """`save`, and tell whatever follows the session."""
+        self.save(trial, answer, measured)
+        self.session._changed()
+
+    def save(self, trial: int, answer: Any, measured: dict[str, Any]) -> None:
         """Save the answer to `trial`, or None if it was interrupted. A second one is ignored."""
         with self._journal.writing():
             if not self._is_next(trial):
@@ -123,7 +134,6 @@ class Attempt:
                 self._rewind()
                 self._replay()
                 raise
-        self.session._changed()
 
     def _is_next(self, trial: int) -> bool:
         self._replay()

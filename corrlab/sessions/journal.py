@@ -54,35 +54,48 @@ class Journal:
         self.path = path
         self.records: list[Record] = []
         self.replacements = 0
-        self._read = b""
+        self._read = bytearray()
+        self._stamp: tuple[int, ...] = ()
         # JupyterLab can run widget callbacks on another thread than the cells.
         self._threads = threading.RLock()
         self.refresh()
 
-    def refresh(self) -> bool:
-        """Take in what was appended since. False if the file is no longer the one that was read."""
+    def refresh(self, *, own_change: bool = False) -> bool:
+        """Take in what was appended since. False if the file is no longer the one that was read.
+
+        The whole file is compared only after someone else has touched it.
+        """
         if self.path is None:
             return True
         with self._threads:
             try:
-                content = self.path.read_bytes()
+                # A network disk brings a file's status up to date only when it is opened.
+                with self.path.open("rb") as file:
+                    status = os.fstat(file.fileno())
+                    stamp = status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
+                    if stamp == self._stamp:
+                        return True
+                    if own_change:
+                        file.seek(len(self._read))
+                    elif file.read(len(self._read)) != self._read:
+                        return False
+                    new = file.read()
             except (FileNotFoundError, NotADirectoryError):
-                content = b""
-            if not content.startswith(self._read):
-                return False
-            self._take(content)
+                return not self._read
+            self._take(new)
+            self._stamp = stamp
             return True
 
-    def _take(self, content: bytes) -> None:
-        if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+    def _take(self, new: bytes) -> None:
+        if not self._read and new.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
             raise JournalError(f"{self.path} was saved as UTF-16. Save it again as UTF-8.")
         start = len(self._read)
-        found = read_lines(content[start:], str(self.path), begun=bool(self.records))
+        found = read_lines(new, str(self.path), begun=bool(self.records))
         self.records += found.records
-        self._read = content[: start + found.length]
+        self._read += new[: found.length]
         for line in found.damaged:
             warnings.warn(
-                f"{self.path}, line {len(content[:start].splitlines()) + line} is cut off or "
+                f"{self.path}, line {len(self._read[:start].splitlines()) + line} is cut off or "
                 "damaged and was skipped. The other lines were read, and the file is unchanged.",
                 stacklevel=2,
             )
@@ -124,6 +137,7 @@ class Journal:
         with self.path.open("a+b", buffering=0) as file:
             if not self.records:
                 file.truncate(0)  # At most the start of a first line, which a crash cut short.
+                self._read.clear()
             size = file.seek(0, os.SEEK_END)
             if size:
                 file.seek(size - 1)
@@ -135,14 +149,14 @@ class Journal:
             except OSError:
                 file.truncate(size)
                 raise
-        self.refresh()
+        self.refresh(own_change=True)
 
     def replace(self, records: list[Record]) -> None:
         """Swap the whole journal for another, all at once. Call it within `writing`."""
         if self.path is not None:
             content = encoded(records)
             write_whole(self.path, content)
-            self._read = content
+            self._read = bytearray(content)
         self.records[:] = records
         self.replacements += 1
 

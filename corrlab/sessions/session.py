@@ -6,6 +6,7 @@ from collections.abc import Callable
 from datetime import UTC, datetime
 from os import PathLike
 from pathlib import Path
+from typing import Literal
 
 import pandas as pd
 
@@ -15,6 +16,9 @@ from corrlab.sessions.calibration import Calibration
 from corrlab.sessions.export import export, to_csv
 from corrlab.sessions.journal import FORMAT, VERSION, Journal, JournalError, Record, file_name
 from corrlab.sessions.tables import TASKS, table
+
+# Anything new in the journal, or a person's task that has reached its result.
+Event = Literal["change", "finish"]
 
 
 class Session:
@@ -44,8 +48,7 @@ class Session:
         if folder is not None:
             self.path = Path(folder).expanduser().resolve() / file_name(participant)
         self._new_seed = secrets.randbelow(2**31) if seed is None else int(seed)
-        self._listeners: list[Callable[[], None]] = []
-        self._when_finished: list[Callable[[], None]] = []
+        self._listeners: dict[Callable[[], None], Event] = {}
         self._journal = Journal(self.path)
         for header in self._journal.records[:1]:
             if header["participant"] != participant:
@@ -106,9 +109,15 @@ class Session:
     def _csv(self) -> bytes:
         return to_csv([self._table(task) for task in TASKS])
 
-    def _changed(self) -> None:
-        for listener in list(self._listeners):
-            listener()
+    def _subscribe(self, listener: Callable[[], None], event: Event) -> Callable[[], object]:
+        """Returns the call that ends the subscription."""
+        self._listeners[listener] = event
+        return lambda: self._listeners.pop(listener, None)
+
+    def _changed(self, event: Event = "change") -> None:
+        for listener, wanted in list(self._listeners.items()):
+            if wanted == event:
+                listener()
 
     def _calibrate(self, calibration: Calibration) -> None:
         with self._journal.writing():

@@ -46,7 +46,10 @@ WITH_GAPS = {"bool": "boolean", "int64": "Int64", "str": "object"}
 
 def table(records: Sequence[Record], task: str) -> pd.DataFrame:
     """Every recorded trial of `task`, straight from the records: nothing is replayed."""
-    found = rows(records, task)
+    return framed(rows(records, task), task)
+
+
+def framed(found: Sequence[Record], task: str) -> pd.DataFrame:
     return pd.DataFrame(
         {
             name: column([row.get(name) for row in found], dtype)

@@ -4,7 +4,7 @@ import zlib
 from collections.abc import Callable
 
 import numpy as np
-from scipy.special import ndtri
+import scipy
 
 from corrlab.stimuli import css
 from corrlab.stimuli.samples import MEAN, SD, Floats
@@ -17,7 +17,7 @@ SCALE_UP = "x and y run from 0 to 1, and the canvas is in pixels from its top le
 def probe(r: float, n: int) -> tuple[Floats, Floats]:
     """A cloud made without random numbers, so that it is the same on every machine."""
     steps = np.outer([5**0.5, 2**0.5], np.arange(1, n + 1)) % 1
-    x, noise = ndtri(0.05 + 0.9 * steps)
+    x, noise = scipy.special.ndtri(0.05 + 0.9 * steps)
     return (MEAN + SD * x).round(6), (MEAN + SD * (r * x + (1 - r * r) ** 0.5 * noise)).round(6)
 
 

@@ -3,11 +3,9 @@
 import ipywidgets
 
 from corrlab.models.result import paragraphs
-from corrlab.plots.plot import plot
-from corrlab.plots.style import html_image
 from corrlab.sessions.session import Session, check_session
-from corrlab.sessions.tables import TASKS
-from corrlab.widgets.results import FITS, latest_fit
+from corrlab.sessions.tables import TASKS, framed, rows
+from corrlab.widgets.following import follow
 
 LAST_ROWS = 8
 
@@ -18,23 +16,30 @@ def answers(session: Session, task: str) -> ipywidgets.Widget:
     widget = ipywidgets.HTML()
 
     def update() -> None:
-        table = session._table(task)
+        session._journal.refresh()
+        found = rows(list(session._journal.records), task)
         html = paragraphs("No answers yet. They appear here as you do the task above.")
-        if len(table):
-            flags = [flag for flag in ("simulated", "interrupted") if table[flag].any()]
+        if found:
+            flags = [f for f in ("simulated", "interrupted") if any(r.get(f) for r in found)]
+            table = framed(found[-LAST_ROWS:], task)
             shown = table[["trial", "practice", *flags, *TASKS[task]._columns, "rt_ms"]]
-            latest = shown.tail(LAST_ROWS).dropna(axis=1, how="all").round(3).round({"rt_ms": 0})
-            html = paragraphs(f"The last {len(latest)} of {len(table)} rows in session.{task}:")
+            latest = shown.dropna(axis=1, how="all").round(3).round({"rt_ms": 0})
+            html = paragraphs(f"The last {len(latest)} of {len(found)} rows in session.{task}:")
             html += latest.to_html(index=False, border=0, na_rep="")
         widget.value = f'<div class="corrlab-answers jp-RenderedHTMLCommon">{html}</div>'
 
-    session._listeners.append(update)
+    follow(widget, session, update)
     update()
     return widget
 
 
 def results(session: Session, task: str, *, view: str | None = None) -> ipywidgets.Widget:
     """A plot of the latest attempt at `task`, redrawn when one ends. `view` is as for `plot`."""
+    from corrlab.models.fits import FITS
+    from corrlab.plots.plot import plot
+    from corrlab.plots.style import html_image
+    from corrlab.widgets.results import latest_fit
+
     _check(session, task)
     plot(FITS[task](session._table(task)[:0]), view=view)  # Refuses a wrong view now, not later.
     widget = ipywidgets.HTML()
@@ -45,7 +50,7 @@ def results(session: Session, task: str, *, view: str | None = None) -> ipywidge
         html = waiting if fit is None else html_image(plot(fit, view=view))
         widget.value = f'<div class="corrlab-text corrlab-later">{html}</div>'
 
-    session._when_finished.append(update)
+    follow(widget, session, update, on="finish")
     update()
     return widget
 

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable, Sequence
+from functools import cache
 
 import ipywidgets
 
@@ -13,9 +14,19 @@ from corrlab.sessions.session import Session
 from corrlab.stimuli.display import DEGREE
 from corrlab.tasks.lab import Step
 from corrlab.tasks.screens import Ladder, Screen
-from corrlab.widgets.results import results_html
+from corrlab.widgets.following import follow
 from corrlab.widgets.stage import Stage
 from corrlab.widgets.wire import Json, Packer
+
+
+@cache
+def _reporter() -> Callable[[Attempt], str]:
+    """SciPy and Matplotlib take a second to load. That is spent just after the first answer,
+    which is practice, so that neither the first screen nor the result waits for them."""
+    from corrlab.widgets import results
+
+    results.warm_up()
+    return results.results_html
 
 
 class Panel(ipywidgets.VBox):
@@ -27,7 +38,7 @@ class Panel(ipywidgets.VBox):
         self._screen: Screen | None = None
         self._fitted: Attempt | None = None
         self._sizes: Json | None = None
-        self._copied = 0
+        self._copied = self._answers = 0
         self._seen = False
         self._stage = Stage()
         self._results = ipywidgets.HTML()
@@ -39,7 +50,9 @@ class Panel(ipywidgets.VBox):
         super().__init__([self._stage, self._results, self._again])
         self._stage.on_msg(lambda _, *sent: self._guard(lambda: self._receive(*sent)))
         self._again.on_click(lambda _: self._guard(self._start_again))
-        session._listeners.append(lambda: self._guard(self._follow_session))
+        follow(self, session, lambda: self._guard(self._follow_session))
+        if self._attempt.was_finished:
+            _reporter()  # Now, or it would be importing on one thread while later cells do too.
 
     def __repr__(self) -> str:
         return f"<{self._attempt.task!r}: run this cell in JupyterLab to see the task>"
@@ -82,8 +95,12 @@ class Panel(ipywidgets.VBox):
             self._resume()
         elif kind == "answer":
             if current:
-                attempt.record(attempt.procedure.number, message["answer"], message["measured"])
-            self._present()
+                attempt.save(attempt.procedure.number, message["answer"], message["measured"])
+            try:
+                self._present()
+            finally:
+                self._session._changed()
+            _reporter()
         elif kind == "shown" and current:
             attempt.mark_shown(attempt.procedure.number)
         elif kind == "more" and current and self._screen is not None:
@@ -151,16 +168,18 @@ class Panel(ipywidgets.VBox):
 
     def _copy(self) -> Json:
         """What the page's copy of the journal still lacks."""
-        records = list(self._session._journal.records)
-        start, self._copied = self._copied, len(records)
+        records, start = self._session._journal.records, self._copied
         new = records[start:]
+        trials = [(r["attempt"], r["trial"]) for r in new if r["kind"] == "trial"]
+        self._copied = start + len(new)
+        self._answers = len(trials) + (self._answers if start else 0)
         return {
             "session": records[0]["session"],
             "name": file_name(self._session.participant),
             "start": start,
             "lines": encoded(new).decode().splitlines(),
-            "trials": [(r["attempt"], r["trial"]) for r in new if r["kind"] == "trial"],
-            "answers": sum(record["kind"] == "trial" for record in records),
+            "trials": trials,
+            "answers": self._answers,
         }
 
     def _true_sizes(self) -> Json | None:
@@ -176,7 +195,7 @@ class Panel(ipywidgets.VBox):
     def _follow_session(self) -> None:
         """Another widget may calibrate the screen, or open a saved copy, after this one starts."""
         if self._attempt.outdated:
-            self._attempts = [self._open(0)]
+            self._attempts, self._copied = [self._open(0)], 0
             self._hide_results()
             if self._seen:
                 self._resume()
@@ -189,13 +208,12 @@ class Panel(ipywidgets.VBox):
         if self._fitted is not self._attempt:
             self._results.value = self._closing + paragraphs("Fitting…")
             try:
-                self._results.value = self._closing + "".join(map(results_html, self._attempts))
+                self._results.value = self._closing + "".join(map(_reporter(), self._attempts))
             except Exception:
                 self._results.value = self._closing
                 raise
             self._fitted = self._attempt
-            for update in list(self._session._when_finished):
-                update()
+            self._session._changed("finish")
 
     def _hide_results(self) -> None:
         self._again.layout.display = "none"

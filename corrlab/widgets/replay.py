@@ -15,6 +15,7 @@ from corrlab.stimuli import channels
 from corrlab.stimuli.scene import Scene
 from corrlab.widgets import replay_plots
 from corrlab.widgets.canvas import SceneCanvas
+from corrlab.widgets.following import follow
 
 HEAD, FOOT = 56, 84
 ZOOM = 0.65
@@ -36,7 +37,7 @@ def replay(data: Session | pd.DataFrame, trial: int | None = None) -> ipywidgets
     if not isinstance(data, Session):
         return _Replay(_answered(data), trial, lambda _: None)
     widget = _Replay(_of_session(data), trial, lambda label: replay_plots.source(data, label))
-    data._listeners.append(lambda: widget.offer(_of_session(data)))
+    follow(widget, data, lambda: widget.offer(_of_session(data)))
     return widget
 
 

@@ -1,27 +1,25 @@
 """What appears when a task ends: the fit in words, its plot and its numbers."""
 
-from collections.abc import Callable
-
-import pandas as pd
+import gc
 
 from corrlab.models.agreement import agreement
-from corrlab.models.bisection import BisectionFit, fit_bisection
-from corrlab.models.discrimination import DiscriminationFit, fit_discrimination
-from corrlab.models.estimation import fit_estimation
-from corrlab.models.reproduction import fit_reproduction
+from corrlab.models.bisection import BisectionFit
+from corrlab.models.discrimination import DiscriminationFit
+from corrlab.models.fits import FITS
 from corrlab.models.result import Fit, paragraphs
 from corrlab.plots.plot import both_laws, plot
-from corrlab.plots.style import html_image
+from corrlab.plots.style import html_image, quick_image
 from corrlab.sessions.attempt import Attempt
 from corrlab.sessions.session import Session
+from corrlab.sessions.tables import table
 
-FITS: dict[str, Callable[[pd.DataFrame], Fit]] = {
-    "discrimination": fit_discrimination,
-    "bisection": fit_bisection,
-    "reproduction": fit_reproduction,
-    "estimation": fit_estimation,
-}
 PARTNER = {"discrimination": "bisection", "bisection": "discrimination"}
+
+
+def warm_up() -> None:
+    """Load the fonts, and the modules that the libraries leave until a first plot."""
+    quick_image(plot(FITS["bisection"](table([], "bisection"))))
+    gc.collect()  # After so many imports a full collection is due, and would fall in the result.
 
 
 def results_html(attempt: Attempt) -> str:
@@ -43,11 +41,12 @@ def _pictured(attempt: Attempt, fit: Fit) -> str:
     weber, fechner = (fit, partner) if other == "bisection" else (partner, fit)
     if isinstance(weber, DiscriminationFit) and isinstance(fechner, BisectionFit):
         verdict = agreement(weber, fechner, condition) or ""
-        return html_image(both_laws(weber, fechner)) + paragraphs(verdict)
+        return quick_image(both_laws(weber, fechner)) + paragraphs(verdict)
+    image = quick_image(plot(fit))
     if "exposure_ms" in attempt.task._settings():  # It has no bisection to go with it.
-        return html_image(plot(fit))
+        return image
     advice = f"Do the {other} task with this display too, to see whether the laws share one b."
-    return html_image(plot(fit)) + paragraphs(advice)
+    return image + paragraphs(advice)
 
 
 def _has_result(fit: Fit) -> bool:
@@ -56,8 +55,8 @@ def _has_result(fit: Fit) -> bool:
 
 def latest_fit(session: Session, task: str, condition: str | None = None) -> Fit | None:
     """The fit of the person's own latest attempt at `task` that has a result."""
-    table = session._table(task)
-    own = table[~table["simulated"]]
+    everyone = session._table(task)
+    own = everyone[~everyone["simulated"]]
     if condition is not None:
         own = own[own["condition"] == condition]
     fits = (FITS[task](rows) for _, rows in reversed(list(own.groupby("attempt"))))

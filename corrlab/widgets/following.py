@@ -1,0 +1,15 @@
+"""Keep a widget up to date with a session."""
+
+from collections.abc import Callable
+
+import ipywidgets
+
+from corrlab.sessions.session import Event, Session
+
+
+def follow(
+    widget: ipywidgets.Widget, session: Session, update: Callable[[], None], on: Event = "change"
+) -> None:
+    """Call `update` at each such event, until the widget is closed."""
+    end = session._subscribe(update, on)
+    widget.observe(lambda change: end() if change.new is None else None, "comm")
