@@ -1,6 +1,7 @@
 """The `corrlab` command."""
 
 import argparse
+import io
 import os
 import sys
 from collections.abc import Callable, Iterable, Sequence
@@ -12,6 +13,9 @@ from corrlab._version import __version__
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # Redirected output on Windows has a code page that lacks most of the world's letters.
+        sys.stdout.reconfigure(errors="backslashreplace")
     parser = _parser()
     given = list(sys.argv[1:] if argv is None else argv)
     if given[:1] == ["lab"]:

@@ -2,7 +2,6 @@
 
 import os
 import random
-import resource
 import signal
 import tempfile
 import threading
@@ -18,6 +17,7 @@ import corrlab as cl
 from corrlab.sessions.attempt import Attempt
 from tests.people import answer
 
+resource = pytest.importorskip("resource", reason="Windows has no fork, SIGKILL or file size limit")
 pytestmark = [
     pytest.mark.filterwarnings("ignore:.*cut off or damaged"),
     pytest.mark.filterwarnings("ignore:.*fork"),

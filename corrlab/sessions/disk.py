@@ -1,8 +1,24 @@
 """Write a file so that it is either whole or as it was."""
 
 import os
+import time
 import uuid
+from collections.abc import Callable
 from pathlib import Path
+from typing import TypeVar
+
+T = TypeVar("T")
+PAUSES = (0.01, 0.03, 0.1, 0.3, 0.6)
+
+
+def patiently(action: Callable[[], T]) -> T:
+    """Windows refuses a file for the moment that a virus scanner or OneDrive has it open."""
+    for pause in PAUSES:
+        try:
+            return action()
+        except PermissionError:
+            time.sleep(pause)
+    return action()
 
 
 def write_whole(target: Path, content: bytes) -> None:
@@ -12,7 +28,7 @@ def write_whole(target: Path, content: bytes) -> None:
             file.write(content)
             file.flush()
             os.fsync(file.fileno())
-        draft.replace(target)
+        patiently(lambda: draft.replace(target))
     finally:
         draft.unlink(missing_ok=True)
 

@@ -10,12 +10,13 @@ import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from filelock import FileLock, Timeout
 
-from corrlab.sessions.disk import write_whole
+from corrlab.sessions.disk import patiently, write_whole
 
 Record = dict[str, Any]
 
@@ -58,7 +59,15 @@ class Journal:
         self._stamp: tuple[int, ...] = ()
         # JupyterLab can run widget callbacks on another thread than the cells.
         self._threads = threading.RLock()
-        self.refresh()
+        try:
+            self.refresh()
+        except JournalError:
+            raise
+        except OSError as error:
+            raise JournalError(
+                f"Cannot read {path}: {error.strerror or error}. Close any program that has it "
+                "open, or name another folder."
+            ) from error
 
     def refresh(self, *, own_change: bool = False) -> bool:
         """Take in what was appended since. False if the file is no longer the one that was read.
@@ -70,7 +79,7 @@ class Journal:
         with self._threads:
             try:
                 # A network disk brings a file's status up to date only when it is opened.
-                with self.path.open("rb") as file:
+                with patiently(partial(self.path.open, "rb")) as file:
                     status = os.fstat(file.fileno())
                     stamp = status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
                     if stamp == self._stamp:
@@ -124,8 +133,9 @@ class Journal:
                 ) from None
             except OSError as error:
                 raise JournalError(
-                    f"Cannot save to {self.path}: {error.strerror or error}. Free some space or "
-                    "make the folder writable, then try again."
+                    f"Cannot save to {self.path}: {error.strerror or error}. Free some space, "
+                    "make the folder writable or close any program that has the file open, then "
+                    "try again."
                 ) from error
 
     def append(self, record: Record) -> None:
@@ -134,7 +144,7 @@ class Journal:
             self.records.append(record)
             return
         line = encoded([record])
-        with self.path.open("a+b", buffering=0) as file:
+        with patiently(partial(self.path.open, "a+b", buffering=0)) as file:
             if not self.records:
                 file.truncate(0)  # At most the start of a first line, which a crash cut short.
                 self._read.clear()
