@@ -20,8 +20,8 @@ def notebook(server, browser):
     """Opens a notebook and runs all its cells."""
     opened = []
 
-    def open_notebook(*cells, **options):
-        opened.append(Notebook(server, browser, *cells, **options))
+    def open_notebook(*cells, front_end=Notebook, **options):
+        opened.append(front_end(server, browser, *cells, **options))
         return opened[-1].open()
 
     yield open_notebook

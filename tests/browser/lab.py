@@ -1,4 +1,4 @@
-"""A real JupyterLab on loopback, and a notebook open in Chromium. Shared with the benchmarks."""
+"""A real Jupyter server on loopback, and a notebook open in Chromium. Shared with benchmarks."""
 
 import json
 import os
@@ -23,6 +23,8 @@ PATIENCE_MS = 60_000
 NOTEBOOKS = Path(__file__).parents[2] / "notebooks"
 SETTINGS = {
     "@jupyterlab/apputils-extension/notification": {"fetchNews": "false", "checkForUpdates": False},
+    # So that color_scheme="dark" darkens one page, and no other that shares its server.
+    "@jupyterlab/apputils-extension/themes": {"adaptive-theme": True},
 }
 expect.set_options(timeout=PATIENCE_MS)
 
@@ -32,7 +34,12 @@ def chromium():
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(
             executable_path=system_chromium(),
-            args=["--disable-background-networking", "--disable-component-update"],
+            args=[
+                "--disable-background-networking",
+                "--disable-component-update",
+                # Voilà's page asks other hosts for fonts and scripts. corrlab must need none.
+                "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+            ],
         )
         yield browser
         browser.close()
@@ -50,7 +57,7 @@ class Server:
         for plugin, values in SETTINGS.items():
             path = home / "settings" / f"{plugin}.jupyterlab-settings"
             path.parent.mkdir(parents=True, exist_ok=True)
-            path.write_text(json.dumps(values))
+            path.write_text(json.dumps(values), "utf-8")
         private = {
             "JUPYTERLAB_SETTINGS_DIR": "settings",
             "JUPYTERLAB_WORKSPACES_DIR": "workspaces",
@@ -60,7 +67,7 @@ class Server:
             "IPYTHONDIR": "ipython",
         }
         self.log = home / "server.log"
-        with self.log.open("w") as log:
+        with self.log.open("wb") as log:
             self.process = subprocess.Popen(
                 [
                     *command,
@@ -73,6 +80,7 @@ class Server:
                     "--ServerApp.port_retries=0",
                     f"--IdentityProvider.token={self.token}",
                     "--LabApp.expose_app_in_browser=True",
+                    "--JupyterNotebookApp.expose_app_in_browser=True",
                     "--LabApp.extension_manager=readonly",
                 ],
                 cwd=home,
@@ -90,7 +98,7 @@ class Server:
             except OSError:
                 time.sleep(0.2)
         self.__exit__()
-        raise RuntimeError(f"JupyterLab did not start:\n{self.log.read_text()}")
+        raise RuntimeError(f"JupyterLab did not start:\n{self.log.read_text('utf-8', 'replace')}")
 
     def __exit__(self, *_):
         self.process.terminate()
@@ -110,6 +118,8 @@ class Server:
 class Notebook:
     """One notebook in a folder of its own: a shipped one by name, or else the given cells."""
 
+    ROUTE = "lab/workspaces/{name}/tree/{name}"
+
     def __init__(self, server, browser, *cells, port=None, size=(1366, 768), **context):
         name = secrets.token_hex(4)
         self.folder = server.root / name
@@ -128,10 +138,8 @@ class Notebook:
         self.page.set_default_timeout(PATIENCE_MS)
         self.page.on("dialog", lambda dialog: dialog.accept())
         self.stage = self.page.locator(".corrlab-stage").last
-        self.url = (
-            f"http://127.0.0.1:{port or server.port}/lab/workspaces/{name}/tree/{name}/test.ipynb"
-            f"?token={server.token}"
-        )
+        route = self.ROUTE.format(name=name)
+        self.url = f"http://127.0.0.1:{port or server.port}/{route}/test.ipynb?token={server.token}"
 
     def open(self):
         self.page.goto(self.url)
@@ -154,6 +162,18 @@ class Notebook:
 
     def run_all(self):
         self.command("notebook:run-all-cells")
+
+    def run_instead(self, code):
+        """Replace the last cell and run it, which is much quicker than opening another page."""
+        self.page.evaluate(
+            """async code => {
+                const { content } = jupyterapp.shell.currentWidget;
+                content.activeCellIndex = content.widgets.length - 1;
+                content.activeCell.model.sharedModel.setSource(code);
+                await jupyterapp.commands.execute("notebook:run-cell");
+            }""",
+            code,
+        )
 
     def reload(self):
         self.command("docmanager:save")
@@ -204,3 +224,17 @@ class Notebook:
         expect(image).to_be_visible()
         assert image.evaluate("async image => (await image.decode(), image.naturalWidth)") > 600
         return self.page.locator(".corrlab-results").inner_text()
+
+
+class Notebook7(Notebook):
+    ROUTE = "notebooks/{name}"
+
+
+class Voila(Notebook):
+    """Voilà runs every cell itself, in a new kernel for each visit."""
+
+    ROUTE = "voila/render/{name}"
+
+    def open(self):
+        self.page.goto(self.url)
+        return self

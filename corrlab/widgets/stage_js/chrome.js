@@ -23,18 +23,19 @@ export class Chrome {
     this.status = add(bar, "span", "status");
     this.progress = add(bar, "progress", "progress", { max: 1, value: 0 });
     this.progress.setAttribute("aria-label", "Progress");
-    this.button(bar, "pause", "Pause", actions.pause);
-    this.fullScreen = this.button(bar, "full-screen", "Full screen", actions.fullScreen);
-    this.button(bar, "save", "Save copy", actions.save).title =
+    const tools = add(bar, "span", "tools");
+    this.button(tools, "pause", "Pause", actions.pause);
+    this.fullScreen = this.button(tools, "full-screen", "Full screen", actions.fullScreen);
+    this.button(tools, "save", "Save copy", actions.save).title =
       "Download every answer so far, to hand in or to carry on elsewhere. It works without Python.";
     const chooser = add(bar, "input", "chooser", { type: "file", hidden: true });
     chooser.addEventListener("change", () => {
       if (chooser.files.length) actions.open(chooser.files[0]);
       chooser.value = "";
     });
-    this.button(bar, "open", "Open copy", () => chooser.click()).title =
+    this.button(tools, "open", "Open copy", () => chooser.click()).title =
       "Carry on from a file that Save copy made.";
-    this.button(bar, "download", "Download CSV", actions.download);
+    this.button(tools, "download", "Download CSV", actions.download);
     this.banner = add(root, "div", "banner");
     this.banner.setAttribute("role", "alert");
 

@@ -1,5 +1,7 @@
 // The page's own copy of the journal, which can be saved when the kernel and its disk have gone.
 
+import { RUN_AGAIN } from "./link.js";
+
 // A message of 10 MiB closes Jupyter's connection. A session of every full task takes about 2 MB.
 const LARGEST_UPLOAD = 8e6;
 
@@ -85,7 +87,7 @@ export class Copy {
     const count = this.answers === 1 ? "1 answer" : `${this.answers} answers`;
     const gone =
       `Python has stopped or cannot be reached. This page has its own copy of your ${count}: ` +
-      "press Save copy before you close it. Then run the cells again, here or in a new " +
+      `press Save copy before you close it. Then ${RUN_AGAIN}, here or in a new ` +
       "session, and press Open copy if your answers are not there.";
     this.chrome.announce(connected ? this.note : gone);
   }

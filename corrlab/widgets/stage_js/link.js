@@ -4,6 +4,8 @@ import { attachNumbers } from "./painter.js";
 
 const PATIENCE_MS = 3000;
 const LOOK_MS = 1000;
+const IN_VOILA = Boolean(document.querySelector("#rendered_cells"));
+export const RUN_AGAIN = IN_VOILA ? "reload the page" : "run the cells again";
 
 export class Link {
   constructor(model, { onMessage, onSilence, onConnection, signal }) {
@@ -22,12 +24,20 @@ export class Link {
     const ended = () => {
       this.ended = true;
     };
+    // Voilà tells its widgets nothing when their kernel stops.
+    const news = model.widget_manager?.kernel?.iopubMessage;
+    const overhear = (_, { header, content }) => {
+      const died = ["restarting", "dead"].includes(content.execution_state);
+      if (died || header.msg_type === "shutdown_reply") ended();
+    };
+    news?.connect(overhear);
     model.on("msg:custom", listener);
     model.on("comm_live_update", ended);
     // Asking the kernel itself would keep an idle Binder session alive for ever.
     const watch = setInterval(() => onConnection(this.connected), LOOK_MS);
     signal.addEventListener("abort", () => {
       clearInterval(watch);
+      news?.disconnect(overhear);
       model.off("msg:custom", listener);
       model.off("comm_live_update", ended);
       clearTimeout(this.timer);

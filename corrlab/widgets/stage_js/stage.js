@@ -3,14 +3,13 @@
 import { Chrome } from "./chrome.js";
 import { Clock } from "./clock.js";
 import { Copy } from "./copy.js";
-import { Link } from "./link.js";
+import { Link, RUN_AGAIN } from "./link.js";
 import { RESPONSES } from "./responses.js";
 import { Surface } from "./surface.js";
 
 const START = [{ key: " ", label: "Start (Space)", primary: true }];
 const CONTINUE = [{ key: " ", label: "Continue (Space)", primary: true }];
-const SILENCE =
-  "Python is busy or has stopped. If it stopped, run the cells again: saved answers are kept.";
+const SILENCE = `Python is busy or has stopped. If it stopped, ${RUN_AGAIN}: saved answers are kept.`;
 
 class Stage {
   constructor(model, parent, signal) {
@@ -97,6 +96,8 @@ class Stage {
       pointer("press", event);
     });
     on(holder, "pointermove", (event) => pointer("move", event));
+    // Or Chromium takes a quick drag for a fling, and swallows the tap that follows it.
+    on(holder, "touchmove", (event) => this.state === "answering" && event.preventDefault());
     // In any state, or a drag that a pause cut short would go on with no button down.
     on(holder, "lostpointercapture", () => this.trial?.response.release?.());
     signal.addEventListener("abort", () => this.clock.stop());
