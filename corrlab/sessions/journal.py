@@ -10,7 +10,6 @@ import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -74,12 +73,12 @@ class Journal:
 
         The whole file is compared only after someone else has touched it.
         """
-        if self.path is None:
+        if (path := self.path) is None:
             return True
         with self._threads:
             try:
                 # A network disk brings a file's status up to date only when it is opened.
-                with patiently(partial(self.path.open, "rb")) as file:
+                with patiently(lambda: path.open("rb")) as file:
                     status = os.fstat(file.fileno())
                     stamp = status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
                     if stamp == self._stamp:
@@ -140,11 +139,11 @@ class Journal:
 
     def append(self, record: Record) -> None:
         """Add a record, and return once it is on the disk. Call it within `writing`."""
-        if self.path is None:
+        if (path := self.path) is None:
             self.records.append(record)
             return
         line = encoded([record])
-        with patiently(partial(self.path.open, "a+b", buffering=0)) as file:
+        with patiently(lambda: path.open("a+b", buffering=0)) as file:
             if not self.records:
                 file.truncate(0)  # At most the start of a first line, which a crash cut short.
                 self._read.clear()
