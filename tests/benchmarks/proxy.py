@@ -3,10 +3,23 @@
 import asyncio
 import random
 import threading
+from concurrent.futures import Future
 from contextlib import contextmanager, suppress
+from dataclasses import dataclass
 
 
-async def _relay(reader, writer, delay, jitter):
+@dataclass
+class Distance:
+    """What is added in each direction. It can be changed while the proxy runs."""
+
+    delay_ms: float = 0
+    jitter_ms: float = 0
+
+    def seconds(self):
+        return (self.delay_ms + random.uniform(-self.jitter_ms, self.jitter_ms)) / 1000
+
+
+async def _relay(reader, writer, distance):
     """Hold each chunk for its own delay, but keep the order, as TCP does."""
     loop, held = asyncio.get_running_loop(), asyncio.Queue()
 
@@ -21,31 +34,35 @@ async def _relay(reader, writer, delay, jitter):
     delivering = asyncio.create_task(deliver())
     with suppress(ConnectionError):
         while chunk := await reader.read(1 << 20):
-            held.put_nowait((loop.time() + random.uniform(delay - jitter, delay + jitter), chunk))
+            held.put_nowait((loop.time() + distance.seconds(), chunk))
     held.put_nowait(None)
     await delivering
 
 
 @contextmanager
-def distant(port, delay_ms, jitter_ms):
-    """Yield a port that reaches `port` with the delay added in each direction."""
-    timing = delay_ms / 1000, jitter_ms / 1000
+def distant(port, distance):
+    """Yield a port that reaches `port` from a `Distance`."""
 
     async def connect(reader, writer):
         with suppress(asyncio.CancelledError, ConnectionError):
             far_reader, far_writer = await asyncio.open_connection("127.0.0.1", port)
             await asyncio.gather(
-                _relay(reader, far_writer, *timing), _relay(far_reader, writer, *timing)
+                _relay(reader, far_writer, distance), _relay(far_reader, writer, distance)
             )
 
-    with asyncio.Runner() as runner:
-        server = runner.run(asyncio.start_server(connect, "127.0.0.1", 0))
-        loop = runner.get_loop()
-        thread = threading.Thread(target=loop.run_forever)
-        thread.start()
-        try:
-            yield server.sockets[0].getsockname()[1]
-        finally:
-            loop.call_soon_threadsafe(loop.stop)
-            thread.join()
-            server.close()
+    async def serve():
+        server, stop = await asyncio.start_server(connect, "127.0.0.1", 0), asyncio.Event()
+        started.set_result((server.sockets[0].getsockname()[1], asyncio.get_running_loop(), stop))
+        await stop.wait()
+        server.close()
+
+    # On a thread of its own, as Playwright has this thread's event loop.
+    started = Future()
+    thread = threading.Thread(target=asyncio.run, args=[serve()])
+    thread.start()
+    near_port, loop, stop = started.result(30)
+    try:
+        yield near_port
+    finally:
+        loop.call_soon_threadsafe(stop.set)
+        thread.join()

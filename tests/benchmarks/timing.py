@@ -1,74 +1,100 @@
-"""The stage's timing with a distant kernel, measured from canvas pixels on every frame.
+"""The stage's timing with a distant, busy kernel, measured from canvas pixels on every frame.
 
-Run it on an idle machine: python -m tests.benchmarks.timing
+It needs npm, for jsPsych. Run it on an idle machine: python -m tests.benchmarks.timing
 """
 
 import argparse
 import random
 import tempfile
-from itertools import groupby
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
 
-from tests.benchmarks.proxy import distant
+from tests.benchmarks import exposures
+from tests.benchmarks.exposures import PROBE, drain, period
+from tests.benchmarks.proxy import Distance, distant
+from tests.benchmarks.report import heading, row
+from tests.benchmarks.robot import close, in_kernel, jupyterlab
 from tests.browser import eyes
-from tests.browser.lab import Notebook, Server, chromium
+from tests.browser.lab import Notebook
 
-PROBE = Path(__file__).with_name("probe.js").read_text()
-CHART_INK = 60  # More of the probe's pixels than the fixation cross covers.
+# It fills one core, and contends for the interpreter's lock with every message from the page.
+BUSY = """
+import threading
+def spin():
+    while True:
+        pass
+threading.Thread(target=spin, daemon=True).start()
+"""
+EXACT = 0.99
 
 
-def begin(server, browser, port, task, setup=""):
+@contextmanager
+def far_away(server, browser, options, task, setup=""):
+    """A task that has begun, with the probe on. The page loads before the kernel moves away."""
     code = f'import corrlab as cl\n{setup}\ncl.run({task}, cl.Session("me", seed=1))'
-    book = Notebook(server, browser, code, port=port).open()
-    book.state("ready")
-    book.stage.evaluate(PROBE)
-    book.start()
-    return book
+    distance = Distance()
+    with distant(server.port, distance) as port:
+        book = Notebook(server, browser, code, port=port).open()
+        book.state("ready")
+        distance.delay_ms, distance.jitter_ms = options.delay, options.jitter
+        book.stage.evaluate(PROBE)
+        book.start()
+        yield book
+        close(server, book)
 
 
-def drain(book):
-    frames, inputs = book.page.evaluate("[probe.frames.splice(0), probe.inputs.splice(0)]")
-    return frames, inputs
+def compare_exposures(book, folder, ms, count):
+    """The kernel goes on spinning while jsPsych runs, so both have as much of the machine."""
+    pictures = exposures.pictures_of_a_trial(book.stage)
+    in_kernel(book, "0", BUSY)
+    book.state("answering", "ready")
+    first = len(book.session().discrimination) + 1
+    ours = exposures.measure(book.stage, count)
+    book.state("answering", "ready")
+    recorded = book.session().discrimination[first : first + count]
+    page = book.page.context.new_page()
+    book.page.close()
+    gap = float(np.median(ours.gaps))
+    theirs = exposures.in_jspsych(page, folder, pictures, ms, gap - ours.frame_ms / 2, count)
 
-
-def period(frames):
-    return float(np.median(np.diff([frame["frame"] for frame in frames])))
-
-
-def exposures(book, ms, count):
-    """The stimulus is the last chart before the blank that leads to the answer."""
-    measured = []
-    while len(measured) < count and book.next_trial():
-        book.page.wait_for_timeout(50)
-        frames, _ = drain(book)
-        runs = [list(run) for _, run in groupby(frames, lambda frame: frame["inked"] > CHART_INK)]
-        measured.append((runs[-2][0]["frame"] - runs[-3][0]["frame"], period(frames)))
-        book.press("Enter")
-    lasted, frame_ms = np.transpose(measured)
-    exact = np.abs(lasted - ms) < frame_ms / 2
-    rows = book.session().reproduction.drop_duplicates("trial")
-    recorded = rows["exposure_ms"].to_numpy()[:count]
-    print(
-        f"{ms} ms exposures: {exact.sum()} of {len(exact)} exact to the frame, median "
-        f"{np.median(lasted):.1f} ms; {rows['mistimed'].sum()} flagged; the recorded duration "
-        f"is within {np.abs(recorded - lasted[: len(recorded)]).max():.1f} ms of the pixels'"
+    exact, flagged = ours.exact(ms), recorded["mistimed"].to_numpy()
+    unflagged = (~exact & ~flagged).sum()
+    row(
+        f"{ms} ms exposures exact to the frame",
+        f"{exact.sum()} of {count}; jsPsych {theirs.exact(ms).sum()} of {count}. "
+        f"{flagged.sum()} flagged, and {unflagged} missed but not flagged. Recorded durations are "
+        f"within {np.abs(recorded['exposure_ms'] - ours.lasted).max():.1f} ms of the pixels'",
+        f"At least {EXACT:.0%}, no worse than jsPsych, every miss flagged",
+        exact.mean() >= max(EXACT, theirs.exact(ms).mean()) and not unflagged,
     )
+    spans = (
+        f"{name} {side.lasted.min():.0f} to {side.lasted.max():.0f} ms, after a median gap of "
+        f"{np.median(side.gaps):.0f} ms"
+        for name, side in [("corrlab", ours), ("jsPsych", theirs)]
+    )
+    row("Their range", "; ".join(spans))
 
 
-def report_lags(what, book):
+def lags(book):
     """From each input's own timestamp until the first frame that shows a change is painted."""
     book.page.wait_for_timeout(200)
-    frames, inputs = drain(book)
+    frames, inputs = drain(book.page)
     painted = np.array([frame["painted"] for frame in frames])
-    changes = painted[1:][np.diff([frame["hash"] for frame in frames]) != 0]
-    lags = np.array([changes[changes > at][0] - at for at in inputs])
-    frame_ms = period(frames)
-    print(
-        f"{what}: median {np.median(lags):.1f} ms = {np.median(lags) / frame_ms:.2f} frames, 95th "
-        f"percentile {np.percentile(lags, 95):.1f} ms "
-        f"({len(lags)} inputs, frame {frame_ms:.1f} ms)"
+    changed = np.flatnonzero(np.diff([frame["hash"] for frame in frames])) + 1
+    found = [painted[changed[painted[changed] > at][0]] - at for at in inputs]
+    return np.array(found), period(frames)
+
+
+def report_lags(what, found, frame_ms, most_frames, note=""):
+    median = np.median(found)
+    row(
+        f"{what}, {len(found)} times",
+        f"Median {median:.1f} ms ({median / frame_ms:.2f} frames), 95th percentile "
+        f"{np.percentile(found, 95):.0f} ms{note}",
+        f"Median within {most_frames} frame{'s' * (most_frames > 1)}",
+        median <= most_frames * frame_ms,
     )
 
 
@@ -77,52 +103,54 @@ def drags(book, count):
     canvas = book.stage.locator("canvas")
     chart, box = eyes.Chart(eyes.pixels(canvas)), canvas.bounding_box()
     x = chart.column(0, 8)
-    book.page.mouse.move(*chart.on_page(box, x, chart.height(0.5)))
+    book.page.mouse.move(*chart.on_page(box, x, chart.height(0.95)))
     book.page.mouse.down()
     book.page.wait_for_timeout(200)
-    drain(book)
+    drain(book.page)
     for step in range(count):
         book.page.wait_for_timeout(random.uniform(40, 80))
         book.page.mouse.move(*chart.on_page(box, x, chart.height(0.2 + step % 7 / 10)))
-    report_lags("Drag lag", book)
+    report_lags("Pointer move to painted mark", *lags(book), 1)
 
 
 def presses(book, count):
     book.next_trial()
-    drain(book)
+    drain(book.page)
     for step in range(count):
         book.page.wait_for_timeout(random.uniform(100, 200))
         book.press("ArrowRight" if step // 5 % 2 else "ArrowLeft")
-    report_lags("Bisection key press", book)
+    found = lags(book)
     book.press("Enter")
     book.next_trial()
     repeats = book.session().bisection["repeats"].iloc[0]
-    print(f"Pictures repeated for want of a fresh one: {repeats:.0f} in {count} presses")
+    note = f"; {repeats:.0f} pictures repeated for want of a fresh one"
+    report_lags("Bisection key press to new plots", *found, 2, note)
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--exposures", type=int, default=50)
-    parser.add_argument("--inputs", type=int, default=200)
+    parser.add_argument("--exposures", type=int, default=200, choices=range(401), metavar="0-400")
+    parser.add_argument("--inputs", type=int, default=100)
     parser.add_argument("--delay", type=float, default=150, help="ms added in each direction")
     parser.add_argument("--jitter", type=float, default=40)
     options = parser.parse_args()
     with (
-        tempfile.TemporaryDirectory() as home,
-        Server(Path(home)) as server,
-        distant(server.port, options.delay, options.jitter) as port,
-        chromium() as browser,
+        tempfile.TemporaryDirectory() as folder,
+        jupyterlab() as (server, browser),
     ):
-        print(f"Chromium {browser.version}, {options.delay:g} ± {options.jitter:g} ms each way")
-        for ms in (100, 750):
-            setup = f"from corrlab.tasks import reproduction\nreproduction.EXPOSURE_MS = {ms}"
-            book = begin(server, browser, port, 'cl.Reproduction(protocol="full")', setup)
-            exposures(book, ms, options.exposures)
-            book.page.close()
-        book = begin(server, browser, port, 'cl.Reproduction("bar", 8)')
-        drags(book, options.inputs)
-        book.page.close()
-        presses(begin(server, browser, port, "cl.Bisection()"), options.inputs)
+        heading(
+            f"Chromium {browser.version}",
+            f"jsPsych {exposures.install_jspsych(Path(folder))}",
+            f"kernel {options.delay:g} ± {options.jitter:g} ms away in each direction",
+        )
+        for ms in (100, 750) if options.exposures else ():
+            task = f'cl.Discrimination(protocol="full", exposure_ms={ms})'
+            with far_away(server, browser, options, task, exposures.SETUP) as book:
+                compare_exposures(book, Path(folder), ms, options.exposures)
+        inputs = {'cl.Reproduction("bar", 8)': drags, "cl.Bisection()": presses}
+        for task, give in inputs.items() if options.inputs else ():
+            with far_away(server, browser, options, task) as book:
+                give(book, options.inputs)
 
 
 if __name__ == "__main__":

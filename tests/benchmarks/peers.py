@@ -1,0 +1,171 @@
+"""The adaptive step, the likelihood fit and the import, each beside its peer in one run.
+
+It needs questplus and psignifit: python -m tests.benchmarks.peers
+"""
+
+import argparse
+import os
+import subprocess
+import sys
+import tempfile
+import time
+import warnings
+
+import numpy as np
+import psignifit
+import questplus
+
+import corrlab as cl
+from corrlab.models import adaptive, laws
+from tests.benchmarks.report import heading, named, row
+
+K, B = 0.21, 0.9
+TIMES_FASTER = 50
+IMPORT_RATIO = 1.2
+BASELINE = "import numpy, pandas, ipywidgets"
+IMPORTS = {
+    "`import corrlab`": "import corrlab",
+    "The same, and on to a first `cl.run` widget": (
+        'import corrlab as cl; cl.run(cl.Discrimination(), cl.Session("me", folder))'
+    ),
+}
+
+
+def timed(action, *arguments):
+    start = time.perf_counter()
+    result = action(*arguments)
+    return 1000 * (time.perf_counter() - start), result
+
+
+def compare(what, peer, ours, theirs, note):
+    ours, theirs = np.median(ours), np.median(theirs)
+    measured = f"{ours:.3g} ms against {theirs:,.1f} ms: {theirs / ours:.0f} times faster; {note}"
+    met = theirs / ours >= TIMES_FASTER
+    row(f"{what}, against `{peer}`", measured, f"{TIMES_FASTER} times faster", met)
+
+
+def same_quest():
+    """questplus has no Weber's law, so a grid of the same shape is given corrlab's likelihoods."""
+    right = laws.p_correct(
+        adaptive.BASE_R[:, None], adaptive.TEST_R[:, None], k=adaptive.K, b=adaptive.B
+    )
+    axis = np.arange(1.0, 1 + np.unique(adaptive.K).size)
+    quest = questplus.QuestPlus(
+        stim_domain={"intensity": np.arange(len(right))},
+        param_domain={"mean": axis, "sd": axis, "lapse_rate": laws.LAPSE},
+        outcome_domain={"response": ["right", "wrong"]},
+        func="norm_cdf_2",
+        stim_scale="linear",
+    )
+    table = quest.likelihoods.transpose("response", "intensity", ...)
+    quest.likelihoods = table.copy(data=np.reshape([right, 1 - right], table.shape))
+    return quest
+
+
+def our_steps(answers):
+    belief = adaptive.Belief.prior()
+    for right in answers:
+        pair = belief.best_pairs()[0]
+        belief = belief.after(pair, right[pair])
+        yield pair
+
+
+def their_steps(answers, quest):
+    for right in answers:
+        stimulus = quest.next_stim
+        pair = int(stimulus["intensity"])
+        quest.update(stim=stimulus, outcome={"response": "right" if right[pair] else "wrong"})
+        yield pair
+
+
+def steps(repeats):
+    """A step picks a pair and takes its answer. Neither side's tables are made in that time."""
+    chance, rng = (
+        laws.p_correct(adaptive.BASE_R, adaptive.TEST_R, k=K, b=B),
+        np.random.default_rng(0),
+    )
+    adaptive.Belief.prior().best_pairs()
+    ours, theirs, same = [], [], 0
+    for _ in range(repeats):
+        answers = rng.random((adaptive.TRIALS, chance.size)) < chance
+        our_ms, our_pairs = timed(list, our_steps(answers))
+        their_ms, their_pairs = timed(list, their_steps(answers, same_quest()))
+        ours.append(our_ms / adaptive.TRIALS)
+        theirs.append(their_ms / adaptive.TRIALS)
+        same += np.equal(our_pairs, their_pairs).sum()
+    what = f"Adaptive step, {chance.size} pairs × {adaptive.K.size:,} parameter values"
+    note = f"the same pair at {same} of {repeats * adaptive.TRIALS} steps"
+    compare(what, "questplus", ours, theirs, note)
+
+
+def blocks(trials):
+    """psignifit has one stimulus axis. It is given the distance between the plots in ln(1/b − r),
+    at the true b, pooled into its own limit of 25 levels, which is the quickest for it."""
+    distance = np.abs(np.log((1 / B - trials["base_r"]) / (1 / B - trials["test_r"])))
+    level = np.ceil(25 * distance.rank(method="min", pct=True))
+    pooled = trials.assign(distance=distance).groupby(level)
+    return pooled.agg(
+        level=("distance", "mean"), right=("correct", "sum"), total=("correct", "size")
+    ).to_numpy(float)
+
+
+def their_fit(data, **options):
+    with warnings.catch_warnings(action="ignore"):
+        return psignifit.psignifit(data, experiment_type="2AFC", verbose=False, **options)
+
+
+def two_parameter_fit(data):
+    return their_fit(data, fixed_parameters={"lambda": laws.LAPSE / 2, "eta": 0})
+
+
+def fits(repeats):
+    for protocol in ("adaptive", "full"):
+        times, counts = [], []
+        for seed in range(repeats + 1):
+            session = cl.simulate(cl.Discrimination(protocol=protocol), cl.Observer(K, B, seed))
+            trials = session.discrimination.query("not practice")
+            data = blocks(trials)
+            ours, fit = timed(cl.fit_discrimination, trials)
+            assert fit.params[["low", "high"]].notna().all(axis=None)
+            peer = (timed(peer_fit, data)[0] for peer_fit in (their_fit, two_parameter_fit))
+            times.append((ours, *peer))
+            counts.append(len(trials))
+        ours, theirs, fixed = np.transpose(times[1:])  # The first round warms both up.
+        what = f"Likelihood fit with intervals, {np.median(counts):.0f} simulated trials"
+        note = f"it takes {np.median(fixed):.0f} ms with its lapse rate and overdispersion fixed"
+        compare(what, "psignifit", ours, theirs, note)
+
+
+def import_ms(code, folder):
+    script = (
+        "import sys, time; folder = sys.argv[1]; start = time.perf_counter()\n"
+        f"{code}\nprint(1000 * (time.perf_counter() - start))"
+    )
+    # Compiled once, as an installed package is.
+    env = {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
+    return float(subprocess.check_output([sys.executable, "-c", script, folder], env=env))
+
+
+def imports(repeats):
+    with tempfile.TemporaryDirectory() as folder:
+        codes = [BASELINE, *IMPORTS.values()]
+        times = [[import_ms(code, folder) for code in codes] for _ in range(repeats + 1)]
+    baseline, *ours = np.median(times[1:], axis=0)
+    for what, ms in zip(IMPORTS, ours, strict=True):
+        measured = f"{ms:.0f} ms against {baseline:.0f} ms: {ms / baseline:.3g} times"
+        goal = f"At most {IMPORT_RATIO} times importing numpy, pandas and ipywidgets"
+        row(what, measured, goal, ms / baseline <= IMPORT_RATIO)
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--repeats", type=int, default=5)
+    repeats = parser.parse_args().repeats
+    heading(*map(named, ["questplus", "xarray", "psignifit"]))
+    steps(repeats)
+    fits(min(repeats, 3))
+    imports(repeats)
+
+
+if __name__ == "__main__":
+    main()
