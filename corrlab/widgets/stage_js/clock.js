@@ -7,10 +7,12 @@ export class Clock {
     this.gaps = [];
   }
 
-  /** The screen's frame period: the median of recent ones, which a dropped frame does not move. */
+  /** The screen's frame period: the median of recent ones, leaving out dropped frames. */
   get frameMs() {
     const sorted = [...this.gaps].sort((a, b) => a - b);
-    return sorted[Math.floor(sorted.length / 2)] ?? 1000 / 60;
+    const quick = sorted[Math.floor(sorted.length / 4)];
+    const single = sorted.filter((gap) => gap < 1.5 * quick);
+    return single[Math.floor(single.length / 2)] ?? 1000 / 60;
   }
 
   /** Call `tick` with the time of every frame, until `stop` or the next `run`. */
