@@ -64,6 +64,13 @@ def columns(task: str) -> dict[str, str]:
 
 
 def rows(records: Sequence[Record], task: str) -> list[Record]:
+    return rows_of(*attempts_and_trials(records, task))
+
+
+def attempts_and_trials(
+    records: Sequence[Record], task: str
+) -> tuple[dict[int, Record], list[Record]]:
+    """What all the rows of each attempt share, and the records of their trials."""
     attempts = {
         record["attempt"]: {
             "participant": records[0]["participant"],
@@ -82,9 +89,13 @@ def rows(records: Sequence[Record], task: str) -> list[Record]:
         for record in records
         if record["kind"] == "trial" and record["attempt"] in attempts
     }
+    return attempts, list(trials.values())
+
+
+def rows_of(attempts: dict[int, Record], trials: Sequence[Record]) -> list[Record]:
     return [
         attempts[trial["attempt"]] | trial | trial["measured"] | row
-        for trial in trials.values()
+        for trial in trials
         for row in trial["rows"]
     ]
 

@@ -4,7 +4,7 @@ import ipywidgets
 
 from corrlab.models.result import paragraphs
 from corrlab.sessions.session import Session, check_session
-from corrlab.sessions.tables import TASKS, framed, rows
+from corrlab.sessions.tables import TASKS, attempts_and_trials, framed, rows_of
 from corrlab.widgets.following import follow
 
 LAST_ROWS = 8
@@ -17,14 +17,15 @@ def answers(session: Session, task: str) -> ipywidgets.Widget:
 
     def update() -> None:
         session._journal.refresh()
-        found = rows(list(session._journal.records), task)
+        attempts, trials = attempts_and_trials(list(session._journal.records), task)
         html = paragraphs("No answers yet. They appear here as you do the task above.")
-        if found:
-            flags = [f for f in ("simulated", "interrupted") if any(r.get(f) for r in found)]
-            table = framed(found[-LAST_ROWS:], task)
+        if count := sum(len(trial["rows"]) for trial in trials):
+            flags = ["simulated"] * any(attempts[t["attempt"]]["simulated"] for t in trials)
+            flags += ["interrupted"] * any(trial.get("interrupted") for trial in trials)
+            table = framed(rows_of(attempts, trials[-LAST_ROWS:])[-LAST_ROWS:], task)
             shown = table[["trial", "practice", *flags, *TASKS[task]._columns, "rt_ms"]]
             latest = shown.dropna(axis=1, how="all").round(3).round({"rt_ms": 0})
-            html = paragraphs(f"The last {len(latest)} of {len(found)} rows in session.{task}:")
+            html = paragraphs(f"The last {len(latest)} of {count} rows in session.{task}:")
             html += latest.to_html(index=False, border=0, na_rep="")
         widget.value = f'<div class="corrlab-answers jp-RenderedHTMLCommon">{html}</div>'
 
