@@ -1,11 +1,20 @@
+import os
+
 import pytest
 
-from tests.browser.lab import Notebook, Server, chromium
+from tests.browser.lab import Notebook, Server, chromium, firefox
 
 
 @pytest.fixture(scope="session")
-def browser():
-    with chromium() as launched:
+def downloads(tmp_path_factory):
+    """Where Firefox saves files. Playwright does not report its downloads."""
+    return tmp_path_factory.mktemp("downloads")
+
+
+@pytest.fixture(scope="session")
+def browser(downloads):
+    path = os.environ.get("CORRLAB_FIREFOX")
+    with firefox(path, downloads) if path else chromium() as launched:
         yield launched
 
 

@@ -45,6 +45,17 @@ def chromium():
         browser.close()
 
 
+@contextmanager
+def firefox(path, downloads):
+    """An ordinary Firefox, driven through WebDriver BiDi."""
+    with sync_playwright() as playwright:
+        browser = playwright.firefox.launch(
+            channel="moz-firefox", executable_path=path, downloads_path=downloads
+        )
+        yield browser
+        browser.close()
+
+
 class Server:
     """JupyterLab as `corrlab lab` starts it, with settings of its own under `home`."""
 
