@@ -1,6 +1,7 @@
 """Error, precision and power against r, over the published curves."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,17 +10,14 @@ from matplotlib.axes import Axes
 from corrlab import published
 from corrlab.models import laws
 from corrlab.models.estimation import EstimationFit
-from corrlab.plots import style
-
-MARKERS = "osD^vP"
+from corrlab.plots import shapes, style
 
 
 def errors(fit: EstimationFit, ax: Axes) -> None:
     style.dress(ax, fit, "Error: above 0 is rated too low", "Real correlation r", "r − estimate")
     for colour, curve in _lines(fit, ax, "error"):
         ax.vlines(curve["r"], curve["low"], curve["high"], color=colour, lw=1, alpha=0.5)
-    paper = published.laws("scatter")
-    assert paper is not None
+    paper = published.usual_laws()
     r = np.linspace(0, 1, 201)
     label = f"Fechner's law for a plain plot, {paper.source}"
     ax.plot(r, r - laws.perceived(r, b=paper.b_est), ":", color=style.PUBLISHED, label=label)
@@ -60,16 +58,16 @@ def _lines(fit: EstimationFit, ax: Axes, column: str) -> Iterator[tuple[str, pd.
         curve = fit.curves[fit.curves["condition"] == name].dropna(subset=column)
         if curve.empty:
             continue
-        colour, label = style.colour(index), style.plain(name)
+        colour, marker, label = style.colour(index), shapes.marker(index), style.plain(name)
         if column == "power":
             label += f" (integral {integrals[name]:.2f})"
         elif len(paper := published.estimation_errors(name)):
-            ax.plot(paper["r"], paper[column], "--", color=colour, lw=1.1)
+            hollow: dict[str, Any] = {"marker": marker, "ms": 4, "mfc": "white", "markevery": 0.2}
+            ax.plot(paper["r"], paper[column], "--", color=colour, lw=1.1, **hollow)
             sources.add(paper["source"].iloc[0])
         else:
             unpublished.append(name)
-        marker = MARKERS[index % len(MARKERS)]
-        ax.plot(curve["r"], curve[column], marker=marker, ms=4, color=colour, label=label)
+        ax.plot(curve["r"], curve[column], marker=marker, ms=5, color=colour, label=label)
         yield colour, curve
     if sources:
         ax.plot([], [], "--", color=style.PUBLISHED, lw=1.1, label=" and ".join(sorted(sources)))

@@ -6,7 +6,7 @@ from corrlab import published
 from corrlab.models import theory
 from corrlab.models.group import GroupFit
 from corrlab.models.rivals import FECHNER, LawComparison
-from corrlab.plots import style
+from corrlab.plots import shapes, style
 
 MEASURES = {
     "scatter": ("Precision: lower is better", "Scatter S: the mean JND"),
@@ -46,7 +46,8 @@ def rivals(fit: LawComparison, ax: Axes) -> None:
     mean = mean.sort_values("rmse", ignore_index=True)
     for count, laws in mean.groupby("parameters"):
         label = f"{count} free parameter{'s' * (count != 1)}"
-        ax.barh(laws.index, laws["rmse"], color=style.colour(2 - count), label=label)
+        colour, hatch = style.colour(2 - count), shapes.hatch(2 - count)
+        ax.barh(laws.index, laws["rmse"], fc=colour, ec="white", hatch=hatch, label=label)
     names = [f"Fechner: {law}" if law == FECHNER else law for law in mean["law"]]
     ax.set_yticks(mean.index, names, fontsize=8.5)
     ax.set_ylim(len(mean) - 0.4, -0.6)

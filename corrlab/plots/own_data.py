@@ -82,8 +82,7 @@ def scatterplot(x: ArrayLike, y: ArrayLike, ax: Axes | None = None) -> Scatterpl
     ax.set_xlabel(style.plain("x" if labels[0] is None else labels[0]))
     ax.set_ylabel(style.plain("y" if labels[1] is None else labels[1]))
 
-    paper = published.laws("scatter")
-    assert paper is not None
+    paper = published.usual_laws()
     seen = float(np.sign(r) * laws.perceived(abs(r), b=paper.b_est))
     if constant:
         sentences = [f"Every {constant[0]} is the same, so there is no correlation and no decay."]

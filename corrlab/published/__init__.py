@@ -8,15 +8,15 @@ import pandas as pd
 
 MCCOLEMAN_2021 = "McColeman et al. (2021)"
 TABLES = {
-    "laws": "k and both values of b for every condition, with intervals",
+    "laws": "k and both values of b, for every condition",
     "jnds": "Mean JNDs for the twelve stripplots",
     "bisections": "Mean bisection settings for the twelve stripplots",
-    "fewer-points": "k and b for scatterplots, from fewer base correlations or halvings",
-    "rival-laws-2017": "RMSE of twelve laws of perceived correlation, for scatterplots",
-    "rival-laws-2022": "RMSE and AIC of eight laws of perceived correlation, for stripplots",
+    "fewer-points": "k and b for scatterplots, from shorter tasks",
+    "rival-laws-2017": "RMSE of twelve laws, for scatterplots",
+    "rival-laws-2022": "RMSE and AIC of eight laws, for stripplots",
     "threshold": "The threshold constant of each carrier",
-    "levels": "Residual noise, efficiency and perceptual levels of each carrier",
-    "estimation-errors": "Mean and SD of r minus its estimate, with size and opacity decay",
+    "levels": "Noise, efficiency and levels of each carrier",
+    "estimation-errors": "Mean and SD of r minus its estimate, by decay",
 }
 
 
@@ -63,3 +63,10 @@ def laws(condition: str) -> Laws | None:
         return None
     row = found.iloc[0]
     return Laws(float(row["k"]), float(row["b_disc"]), float(row["b_est"]), row["source"])
+
+
+def usual_laws(condition: str = "scatter") -> Laws:
+    """What was published for `condition`, or else for the basic scatterplot."""
+    paper = laws(condition) or laws("scatter")
+    assert paper is not None
+    return paper

@@ -93,8 +93,7 @@ def someone(
     b: float | None = None,
 ) -> Observer:
     """An observer who differs from the usual one for `task` by `own`, in log k and probit b."""
-    paper = published.laws(_condition(task)) or published.laws("scatter")
-    assert paper is not None
+    paper = published.usual_laws(_condition(task))
     centre = Observer(paper.k if k is None else k, paper.b_disc if b is None else b)
     return Observer(
         min(centre.k * np.exp(own[0]), LARGEST_K),

@@ -7,10 +7,9 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from corrlab.plots import style
+from corrlab.plots import shapes, style
 from corrlab.stimuli.channels import CHANNELS
 
-MARKERS = "osD^vP"
 LONGEST_NAME = 14
 
 
@@ -22,8 +21,7 @@ def looks(channels: Iterable[str]) -> dict[str, dict[str, Any]]:
     free = (i for i in count() if i not in slots.values())
     slots |= dict(zip(sorted(present - set(CHANNELS)), free, strict=False))
     return {
-        name: {"color": style.colour(i), "marker": MARKERS[(i + i // len(MARKERS)) % len(MARKERS)]}
-        for name, i in slots.items()
+        name: {"color": style.colour(i), "marker": shapes.marker(i)} for name, i in slots.items()
     }
 
 

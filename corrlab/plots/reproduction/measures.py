@@ -74,7 +74,8 @@ def _untouched(fit: ReproductionFit, ax: Axes) -> None:
     for channel, x in places.items():
         own = fit.untouched[fit.untouched["condition"] == channel]
         share = 100 * own["untouched"] / own["shown"]
-        ax.bar(x, share, width=0.5 / len(places), color=look[channel]["color"])
+        ax.bar(x, share, width=0.02, color=look[channel]["color"])
+        ax.plot(x, share.where(share > 0), ls="", ms=5, clip_on=False, **look[channel])
     ax.set_ylim(0, max(ax.get_ylim()[1], 25))
     if not fit.untouched["untouched"].any():
         ax.text(0.5, 0.15, "Every mark was moved", transform=ax.transAxes, ha="center")
