@@ -15,6 +15,7 @@ from corrlab.plots.classroom import mark
 from corrlab.sessions.disk import save_as
 from corrlab.sessions.loading import Loader
 from corrlab.widgets.controls import button, prose
+from corrlab.widgets.labels import Labels
 from corrlab.widgets.ticker import Ticker
 from corrlab.widgets.upload import Upload, Uploaded
 
@@ -61,6 +62,7 @@ class ClassView(ipywidgets.VBox):
                 self._people,
                 self._chosen,
                 self._highlight,
+                Labels(),
                 *([Ticker(lambda: self._guard(self._look))] if self._loader.paths else []),
             ]
         )

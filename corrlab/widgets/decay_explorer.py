@@ -5,6 +5,7 @@ import ipywidgets
 from corrlab.stimuli.decay import KINDS, PLAIN, Decay
 from corrlab.stimuli.scene import Scene
 from corrlab.widgets.canvas import SceneCanvas
+from corrlab.widgets.labels import Labels
 
 GAP = 24
 
@@ -36,8 +37,8 @@ def explore_decay(start: Decay) -> ipywidgets.Widget:
             both.place(display.scene(r.value, 0), GAP + place * (plain.width + GAP), GAP)
         return both
 
-    canvas = SceneCanvas(scene(), zoom=1.25)
+    canvas = SceneCanvas(scene(), 1.25, "A plain scatterplot, and the same points with decay")
     for control in (r, size, opacity, base, floor, scale):
         control.observe(lambda _: canvas.show(scene()), "value")
     controls = [ipywidgets.VBox([r, size, opacity]), ipywidgets.VBox([base, floor, scale])]
-    return ipywidgets.VBox([ipywidgets.HBox(controls), canvas, caption])
+    return ipywidgets.VBox([ipywidgets.HBox(controls), canvas, caption, Labels()])

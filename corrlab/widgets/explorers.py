@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 import ipywidgets
 import numpy as np
 
-from corrlab.models.result import paragraphs
+from corrlab.models.result import listed, paragraphs
 from corrlab.models.theory import isofraction
 from corrlab.stimuli import channels
 from corrlab.stimuli.decay import Decay
@@ -16,10 +16,12 @@ from corrlab.stimuli.samples import MEAN, SD
 from corrlab.stimuli.scene import Scene
 from corrlab.widgets.canvas import SceneCanvas
 from corrlab.widgets.decay_explorer import explore_decay
+from corrlab.widgets.labels import Labels
 
 MARGIN = 12
 SHEET_WIDTH, PADDING, TITLE = 920, 24, 22
 WIDE = {"description_width": "initial"}
+LONG = {"width": "390px"}  # A pixel or more for each step of the slider.
 # The ellipse describes a gaussian cloud of dots. Each has its SD along x.
 ELLIPSE_DISPLAYS = {"scatter": SD, "scatter-25": SD, "scatter-compressed": SD / 2}
 
@@ -39,6 +41,7 @@ def explore(display: str | Design = "scatter", *, ellipse: bool = False) -> ipyw
         return explore_decay(adjustable)
     names = list(dict.fromkeys([*(ELLIPSE_DISPLAYS if ellipse else DISPLAYS), name]))
     menu = ipywidgets.Dropdown(options=names, value=name, description="Display", style=WIDE)
+    menu.layout.width = "260px"
 
     def picture(r: float, seed: int) -> tuple[Scene, str]:
         _, chosen = find_display(menu.value)
@@ -47,27 +50,36 @@ def explore(display: str | Design = "scatter", *, ellipse: bool = False) -> ipyw
             caption = _draw_ellipse(plot, r, ELLIPSE_DISPLAYS[menu.value])
         return _framed(plot, chosen), caption
 
-    return _with_slider(picture, [menu])
+    return _with_slider(picture, lambda: menu.value, [menu])
 
 
 def _with_slider(
-    picture: Callable[[float, int], tuple[Scene, str]], menus: list[ipywidgets.Widget]
+    picture: Callable[[float, int], tuple[Scene, str]],
+    shown: Callable[[], str],
+    menus: list[ipywidgets.Widget],
 ) -> ipywidgets.Widget:
-    """`picture(r, seed)` and its caption. One seed for every r makes the same cloud tighten."""
+    """`picture(r, seed)` and its caption. One seed for every r makes the same cloud tighten.
+
+    `shown()` names the displays in it.
+    """
     slider = ipywidgets.FloatSlider(
-        0.5, min=-1, max=1, step=0.01, description="Correlation r", style=WIDE
+        0.5, min=-1, max=1, step=0.01, description="Correlation r", style=WIDE, layout=LONG
     )
     button = ipywidgets.Button(description="New sample")
     seed = 0
+
+    def text() -> str:
+        return f"A correlation of {slider.value:.2f}, drawn as {shown()}"
+
     first, words = picture(slider.value, seed)
-    canvas, caption = SceneCanvas(first), ipywidgets.HTML(paragraphs(words))
+    canvas, caption = SceneCanvas(first, text=text()), ipywidgets.HTML(paragraphs(words))
 
     def redraw(_: object) -> None:
         try:
             scene, words = picture(slider.value, seed)
         except DesignError as error:  # Raised in a callback, it would reach no cell.
             scene, words = Scene(first.width, first.height), str(error)
-        canvas.show(scene)
+        canvas.show(scene, text=text())
         caption.value = paragraphs(words)
 
     def resample(_: object) -> None:
@@ -79,7 +91,7 @@ def _with_slider(
         control.observe(redraw, "value")
     button.on_click(resample)
     controls = ipywidgets.HBox([slider, *menus, button], layout={"flex_flow": "row wrap"})
-    return ipywidgets.VBox([controls, canvas, caption])
+    return ipywidgets.VBox([controls, canvas, caption, Labels()])
 
 
 def _framed(plot: Scene, display: Display) -> Scene:
@@ -138,7 +150,9 @@ def gallery(displays: Iterable[str | Design] | str | Design | None = None) -> ip
     if not found:
         raise ValueError('There are no displays. Give one or more, like ["scatter", "rainbow"].')
     return _with_slider(
-        lambda r, seed: (sheet_of([(name, each.scene(r, seed)) for name, each in found]), ""), []
+        lambda r, seed: (sheet_of([(name, each.scene(r, seed)) for name, each in found]), ""),
+        lambda: listed(name for name, _ in found),
+        [],
     )
 
 
@@ -160,7 +174,7 @@ def _channels() -> ipywidgets.Widget:
             sheet.place(channels.chart(name, shown, lift), left, top + 70)
         return sheet
 
-    canvas = SceneCanvas(scene(), zoom=0.45)
+    canvas = SceneCanvas(scene(), 0.45, f"The same values as {listed(channels.CHANNELS)} charts")
     marks.observe(lambda _: canvas.show(scene()), "value")
     button.on_click(lambda _: canvas.show(scene()))
-    return ipywidgets.VBox([ipywidgets.HBox([marks, button, values]), canvas])
+    return ipywidgets.VBox([ipywidgets.HBox([marks, button, values]), canvas, Labels()])

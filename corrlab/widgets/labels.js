@@ -1,0 +1,42 @@
+// Mends the widgets that share a box with it. ipywidgets gives a slider no name, and leaves a menu's
+// keys to the notebook, where D twice deletes the cell. ipycanvas gives a canvas no name, and
+// swallows every key pressed in it, even Tab.
+
+function mend(box, picture) {
+  for (const slider of box.querySelectorAll(".widget-slider")) {
+    const name = slider.querySelector("label").textContent;
+    slider.querySelector("[role=slider]")?.setAttribute("aria-label", name);
+    const readout = slider.querySelector(".widget-readout");
+    readout.setAttribute("role", "textbox");
+    readout.setAttribute("aria-label", `${name}, as a number`);
+  }
+  for (const menu of box.querySelectorAll("select")) {
+    menu.setAttribute("data-lm-suppress-shortcuts", "true");
+  }
+  for (const canvas of box.querySelectorAll(":scope > canvas")) {
+    canvas.removeAttribute("tabindex");
+    canvas.setAttribute("role", "img");
+    canvas.setAttribute("aria-label", picture);
+  }
+}
+
+export default {
+  render({ model, el }) {
+    const update = () => el.parentElement && mend(el.parentElement, model.get("picture"));
+    const observer = new MutationObserver(update);
+    let timer;
+    // A view is drawn before it is put in its box, and its neighbours may come later still.
+    const watch = () => {
+      if (el.parentElement) observer.observe(el.parentElement, { childList: true, subtree: true });
+      else timer = setTimeout(watch, 50);
+      update();
+    };
+    watch();
+    model.on("change:picture", update);
+    return () => {
+      clearTimeout(timer);
+      observer.disconnect();
+      model.off("change:picture", update);
+    };
+  },
+};
