@@ -132,7 +132,10 @@ def fits(repeats):
             counts.append(len(trials))
         ours, theirs, fixed = np.transpose(times[1:])  # The first round warms both up.
         what = f"Likelihood fit with intervals, {np.median(counts):.0f} simulated trials"
-        note = f"it takes {np.median(fixed):.0f} ms with its lapse rate and overdispersion fixed"
+        note = (
+            f"{np.median(fixed) / np.median(ours):.0f} times ({np.median(fixed):,.0f} ms) with "
+            "psignifit's lapse rate and overdispersion fixed, to leave two parameters"
+        )
         compare(what, "psignifit", ours, theirs, note)
 
 
