@@ -11,7 +11,7 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 
 import corrlab as cl
-from corrlab.sessions import disk
+from corrlab import _disk
 from corrlab.sessions.attempt import Attempt
 from corrlab.sessions.journal import file_name
 from tests.people import answer, assert_same_trials, sitting
@@ -81,7 +81,7 @@ def held(monkeypatch):
 
     for name in refusals:
         monkeypatch.setattr(Path, name, refusing(name, getattr(Path, name)))
-    monkeypatch.setattr(disk, "PAUSES", [0] * len(disk.PAUSES))
+    monkeypatch.setattr(_disk, "PAUSES", [0] * len(_disk.PAUSES))
     return refusals
 
 

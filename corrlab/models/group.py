@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from corrlab._lists import one_or_many
 from corrlab.models import checks, group_tests, screening, theory
 from corrlab.models.bisection import BisectionFit, fit_bisection, own_bs, read_bisection
 from corrlab.models.discrimination import (
@@ -119,8 +120,7 @@ def _rules(transform: str, constraint: str | None, exclude: str | Iterable[str])
         raise ValueError(f'transform is {transform!r}. Choose "probit" or "midpoint".')
     if constraint not in [None, *screening.CONSTRAINTS]:
         raise ValueError(f'constraint is {constraint!r}. Choose "range", "boundary" or None.')
-    many = isinstance(exclude, Iterable) and not isinstance(exclude, str)
-    rules = list(exclude) if many else [] if exclude is None else [str(exclude)]
+    rules = [] if exclude is None else one_or_many(exclude)
     if any(rule not in EXCLUSIONS for rule in rules):
         raise ValueError(f'exclude is {exclude!r}. Choose "outliers", "inconsistent" or both.')
     return rules

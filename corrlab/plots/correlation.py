@@ -1,6 +1,7 @@
 """The Weber line and the Fechner curve, over the published ones."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,7 +12,7 @@ from corrlab.models import laws
 from corrlab.models.bisection import BisectionFit
 from corrlab.models.discrimination import EQUIVALENT, DiscriminationFit
 from corrlab.models.result import Fit
-from corrlab.plots import style
+from corrlab.plots import shapes, style
 from corrlab.stimuli.samples import Floats
 
 RS = np.linspace(0, 1, 201)
@@ -23,16 +24,17 @@ def weber(fit: DiscriminationFit, ax: Axes) -> None:
     names = _conditions(fit)
     alone, tallest = len(names) == 1, [0.25]
     for index, name in enumerate(names):
+        marker, tag = shapes.marker(index), {} if alone else _tag(index, 0)
         for method, curve in _of(fit.curves, name).groupby("method"):
             colour = style.colour(method == "staircase" if alone else index)
             if method == fit.method:
                 label = f"{method.capitalize()} fit, with 95% band" if alone else style.plain(name)
-                ax.plot(curve["r"], curve["estimate"], color=colour, lw=2, label=label)
+                ax.plot(curve["r"], curve["estimate"], color=colour, lw=2, label=label, **tag)
                 ax.fill_between(curve["r"], curve["low"], curve["high"], fc=colour, alpha=0.15)
             elif method == EQUIVALENT:
                 label = "What staircases would measure" if alone else ""
                 colour = style.colour(1 if alone else index)
-                ax.plot(curve["r"], curve["estimate"], ":", color=colour, lw=2, label=label)
+                ax.plot(curve["r"], curve["estimate"], ":", color=colour, lw=2, label=label, **tag)
             elif alone:
                 label = f"{method.capitalize()} fit"
                 ax.plot(curve["r"], curve["estimate"], "-.", color=colour, lw=2, label=label)
@@ -44,7 +46,8 @@ def weber(fit: DiscriminationFit, ax: Axes) -> None:
             ax.vlines(runs["adjusted_r"], runs["low"], runs["high"], color=colour, lw=1)
             face = "white" if direction == "above" else colour
             label = f"Staircase JNDs, from {direction}" if alone else ""
-            ax.plot(runs["adjusted_r"], runs["jnd"], "o", c=colour, mfc=face, mew=1.3, label=label)
+            at = runs["adjusted_r"]
+            ax.plot(at, runs["jnd"], marker, c=colour, mfc=face, mew=1.3, label=label)
             tallest.append(runs["jnd"].max())
     if not alone and (fit.curves["method"] == EQUIVALENT).any():
         ax.plot([], [], ":", color=style.PUBLISHED, lw=2, label="What staircases would measure")
@@ -65,10 +68,12 @@ def fechner(fit: BisectionFit, ax: Axes, weber: DiscriminationFit | None = None)
         colour, curve, points = style.colour(index), _of(fit.curves, name), _of(fit.points, name)
         if len(curve):
             label = "Fit, with 95% band" if alone else style.plain(name)
-            ax.plot(curve["estimate"], curve["g"], color=colour, lw=2, label=label)
+            tag = {} if alone else _tag(index)
+            ax.plot(curve["estimate"], curve["g"], color=colour, lw=2, label=label, **tag)
             ax.fill_betweenx(curve["g"], curve["low"], curve["high"], fc=colour, alpha=0.15)
         ax.hlines(points["g"], points["low"], points["high"], color=colour, lw=1)
-        ax.plot(points["r"], points["g"], "o", color=colour, label="Mean settings" if alone else "")
+        label = "Mean settings" if alone else ""
+        ax.plot(points["r"], points["g"], shapes.marker(index), color=colour, label=label)
         line = (
             None
             if weber is None
@@ -84,6 +89,11 @@ def fechner(fit: BisectionFit, ax: Axes, weber: DiscriminationFit | None = None)
     ax.plot([0, 1], [0, 1], ":", color=style.FAINT, label="If r looked as it is")
     ax.set(xlim=(0, 1), ylim=(0, 1))
     _finish(ax, fit, "upper left")
+
+
+def _tag(index: int, *at: int) -> dict[str, Any]:
+    """A line's marker, in the legend and at these of its points, so that colour is not needed."""
+    return {"marker": shapes.marker(index), "markevery": list(at)}
 
 
 def _conditions(fit: Fit) -> list[str]:
@@ -103,7 +113,9 @@ def _published(
         if len(names) == 1:
             ax.plot(RS, curve(paper), "--", color=style.PUBLISHED, label=f"{paper.source}{note}")
         else:
-            ax.plot(RS, curve(paper), "--", color=style.colour(names.index(name)), lw=1.2)
+            index = names.index(name)
+            tag = _tag(index, *range(0, len(RS), 20))
+            ax.plot(RS, curve(paper), "--", color=style.colour(index), lw=1.2, ms=3, **tag)
     if papers and len(names) > 1:
         sources = " and ".join(sorted({paper.source for paper in papers.values()}))
         ax.plot([], [], "--", color=style.PUBLISHED, lw=1.2, label=sources)

@@ -71,6 +71,11 @@ class NotebookFigure(Figure):
     def _repr_png_(self) -> tuple[bytes, dict[str, int]]:
         return png(self)
 
+    def _repr_mimebundle_(self, **_: object) -> tuple[dict[str, Any], dict[str, Any]]:
+        """JupyterLab gives a plain image no text alternative."""
+        image, size = png(self)
+        return {"text/html": _tag(self, image), "image/png": image}, {"image/png": size}
+
     def savefig(self, *args: Any, **kwargs: Any) -> None:
         """Text stays text, to edit or search, and avoids the Type 3 fonts that journals refuse."""
         with rc_context({"svg.fonttype": "none", "pdf.fonttype": 42, "ps.fonttype": 42}):

@@ -3,8 +3,8 @@
 import uuid
 from collections.abc import Sequence
 
+from corrlab._disk import write_whole
 from corrlab.sessions.attempt import Attempt
-from corrlab.sessions.disk import write_whole
 from corrlab.sessions.journal import FORMAT, JournalError, Record, encoded, read_lines
 from corrlab.sessions.session import Session
 from corrlab.sessions.tables import TASKS

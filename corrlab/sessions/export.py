@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from corrlab.sessions.disk import save_as
+from corrlab._disk import save_as
 from corrlab.sessions.journal import VERSION
 from corrlab.sessions.tables import LEADING, TRAILING
 

@@ -16,7 +16,7 @@ from typing import Any
 
 from filelock import FileLock, Timeout
 
-from corrlab.sessions.disk import patiently, write_whole
+from corrlab._disk import patiently, write_whole
 
 Record = dict[str, Any]
 

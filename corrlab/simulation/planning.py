@@ -142,8 +142,7 @@ def _study(
     for name, value in [("spread", spread), ("effect_spread", effect_spread)]:
         if not is_number(value) or not 0 <= value <= 1:
             raise ValueError(f"{name} is {value!r}. Give an SD from 0 to 1: 0.25 is about 25%.")
-    paper = published.laws(task._condition.name) or published.laws("scatter")
-    assert paper is not None
+    paper = published.usual_laws(task._condition.name)
     usual_b = paper.b_est if isinstance(task, Bisection) else paper.b_disc
     centre = Observer(paper.k if k is None else k, usual_b if b is None else b)
     return Study(

@@ -31,8 +31,9 @@ def simulate(task: Task | Lab, observer: Any, session: Session | None = None) ->
 def play(step: Step, observer: Any, session: Session) -> None:
     attempt = Attempt(step.task, session, fresh=True, simulated=True, place=step.place)
     while (trial := attempt.procedure.trial) is not None:
-        # Accepting here catches a method that returns None, which `record` takes as interrupted.
-        attempt.record(attempt.procedure.number, trial.accept(trial.ask(observer)), {})
+        # Accepting here catches a method that returns None, which `save` takes as interrupted.
+        attempt.save(attempt.procedure.number, trial.accept(trial.ask(observer)), {})
+    session._changed()
 
 
 def _check_observer(observer: Any, task: Task) -> None:

@@ -26,7 +26,7 @@ export default {
       form.querySelector("div").style.width = `${card.value}px`;
       form.querySelector("[role=status]").textContent = model.get("verdict");
     };
-    form.setAttribute("data-lm-suppress-shortcuts", "true");
+    for (const input of [card, distance]) input.setAttribute("data-lm-suppress-shortcuts", "true");
     form.addEventListener("input", show);
     form.addEventListener("submit", (event) => {
       event.preventDefault();

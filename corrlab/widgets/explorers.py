@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable
 import ipywidgets
 import numpy as np
 
+from corrlab._lists import one_or_many
 from corrlab.models.result import listed, paragraphs
 from corrlab.models.theory import isofraction
 from corrlab.stimuli import channels
@@ -144,9 +145,7 @@ def gallery(displays: Iterable[str | Design] | str | Design | None = None) -> ip
     """The same values in all six channels, or the same correlation in each of `displays`."""
     if displays is None:
         return _channels()
-    if isinstance(displays, str) or not isinstance(displays, Iterable):
-        displays = [displays]
-    found = [find_display(display) for display in displays]
+    found = [find_display(display) for display in one_or_many(displays)]
     if not found:
         raise ValueError('There are no displays. Give one or more, like ["scatter", "rainbow"].')
     return _with_slider(

@@ -20,7 +20,7 @@ from corrlab.widgets.wire import Json, Packer
 
 
 @cache
-def _reporter() -> Callable[[Attempt], str]:
+def _reporter() -> Callable[[Sequence[Attempt]], str]:
     """SciPy and Matplotlib take a second to load. That is spent just after the first answer,
     which is practice, so that neither the first screen nor the result waits for them."""
     from corrlab.widgets import results
@@ -110,6 +110,7 @@ class Panel(ipywidgets.VBox):
             reply = {"type": "more", "id": self._id, "pictures": pictures}
             self._stage.send(reply, [packer.buffer()])
         elif kind == "copy":
+            self._session._journal.refresh()
             self._copied = 0
             self._stage.send({"type": "copy", "copy": self._copy()})
         elif kind == "open":
@@ -208,7 +209,7 @@ class Panel(ipywidgets.VBox):
         if self._fitted is not self._attempt:
             self._results.value = self._closing + paragraphs("Fitting…")
             try:
-                self._results.value = self._closing + "".join(map(_reporter(), self._attempts))
+                self._results.value = self._closing + _reporter()(self._attempts)
             except Exception:
                 self._results.value = self._closing
                 raise

@@ -16,6 +16,7 @@ from corrlab.stimuli.scene import Scene
 from corrlab.widgets import replay_plots
 from corrlab.widgets.canvas import SceneCanvas
 from corrlab.widgets.following import follow
+from corrlab.widgets.labels import Labels
 
 HEAD, FOOT = 56, 84
 ZOOM = 0.65
@@ -83,11 +84,13 @@ class _Replay(ipywidgets.VBox):
                 + (f"Their numbers run {known}." if len(rows) else "Do the task first.")
             )
         self._offering, self._rows, self._source = False, rows, source
-        self._menu = ipywidgets.Dropdown(layout={"width": "26em", "max_width": "60%"})
+        self._menu = ipywidgets.Dropdown(
+            description="Chart", layout={"width": "32em", "max_width": "60%"}
+        )
         self._buttons = [ipywidgets.Button(description=name) for name in ("Previous", "Next")]
         self._caption = ipywidgets.HTML(paragraphs(EMPTY))
-        self._canvas = SceneCanvas(_sheet(), zoom=ZOOM)
-        self._controls = ipywidgets.HBox([self._buttons[0], self._menu, self._buttons[1]])
+        self._canvas = SceneCanvas(_sheet(), ZOOM, "The trial chosen above, drawn again")
+        self._controls = ipywidgets.HBox([self._buttons[0], self._menu, self._buttons[1], Labels()])
         super().__init__([self._caption])
         self.add_class("corrlab-replay")
         for button, step in zip(self._buttons, (-1, 1), strict=True):

@@ -1,6 +1,7 @@
 """What appears when a task ends: the fit in words, its plot and its numbers."""
 
 import gc
+from collections.abc import Sequence
 
 from corrlab.models.agreement import agreement
 from corrlab.models.bisection import BisectionFit
@@ -22,11 +23,20 @@ def warm_up() -> None:
     gc.collect()  # After so many imports a full collection is due, and would fall in the result.
 
 
-def results_html(attempt: Attempt) -> str:
+def results_html(attempts: Sequence[Attempt]) -> str:
+    """Each one's result. Both laws of a display are drawn together only after its last task."""
+    displays = [getattr(attempt.task, "display", None) for attempt in attempts]
+    return "".join(
+        _result(attempt, last=displays[at] not in displays[at + 1 :])
+        for at, attempt in enumerate(attempts)
+    )
+
+
+def _result(attempt: Attempt, *, last: bool) -> str:
     fit = FITS[attempt.task.name](attempt.table())
     html = paragraphs(fit.summary)
     if _has_result(fit):
-        html += _pictured(attempt, fit)
+        html += _pictured(attempt, fit) if last else html_image(plot(fit))
         html += f"<details><summary>The numbers</summary>{fit._table_html()}</details>"
     return f'<div class="corrlab-text corrlab-results jp-RenderedHTMLCommon">{html}</div>'
 
@@ -45,7 +55,7 @@ def _pictured(attempt: Attempt, fit: Fit) -> str:
     image = quick_image(plot(fit))
     if "exposure_ms" in attempt.task._settings():  # It has no bisection to go with it.
         return image
-    advice = f"Do the {other} task with this display too, to see whether the laws share one b."
+    advice = f"Do the {other} task with this display too, to see if one number explains both."
     return image + paragraphs(advice)
 
 

@@ -56,6 +56,7 @@ class LabPanel(ipywidgets.VBox):
             code = new_code()
         box = ipywidgets.Text(code, description="Your code")
         start = self._button("Begin", lambda: self._sign_in(box.value.strip()), "primary")
+        box.on_msg(lambda _, sent, __: sent.get("event") == "submit" and start.click())
         earlier = [
             self._button(f"Carry on as {begun}", partial(self._sign_in, begun))
             for begun in self._begun_here()

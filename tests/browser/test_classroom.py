@@ -90,7 +90,7 @@ def test_a_lab_from_consent_to_debrief(notebook, tmp_path):
     lab, code = book.page.locator(".corrlab-lab"), book.page.get_by_label("Your code")
     expect(code).to_have_value(re.compile(r"[a-z]+-\d{5}"))
     code.fill("<b>x</b>1")
-    click(book, "Begin")
+    code.press("Enter")
     expect(lab).to_contain_text("<i>Week 3</i>May we keep <b>your</b> answers? It costs $0 and")
     click(book, "I do not agree")
     expect(lab).to_contain_text("nothing was recorded")
@@ -116,6 +116,10 @@ def test_a_lab_from_consent_to_debrief(notebook, tmp_path):
     session = book.session("<b>x</b>1")
     assert session.bisection["condition"].tolist() == ["line-length"] * 8 + ["scatter"] * 7
     assert json.loads(session.path.read_text().splitlines()[1])["consent"].startswith("May we")
+
+    answer(Attempt(cl.Estimation(), session), 1)  # As a notebook in another tab would.
+    save_copy(book, tmp_path / "last.jsonl")
+    assert (tmp_path / "last.jsonl").read_bytes() == session.path.read_bytes()
 
 
 def test_the_class_view_follows_a_folder_takes_uploads_and_hides_ids(notebook, tmp_path):

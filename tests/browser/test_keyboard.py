@@ -7,10 +7,13 @@ from playwright.sync_api import expect
 WIDGETS = """
 import corrlab as cl
 session = cl.Session("me", seed=4)
+simulated = cl.simulate(cl.Bisection(), cl.Observer(0.2, 0.9, seed=1))
 for widget in [
     cl.explore(),
     cl.explore(cl.decay()),
     cl.gallery(),
+    cl.replay(simulated.bisection),
+    cl.plot(cl.fit_bisection(simulated.bisection)),
     cl.calibrate(session),
     cl.run(cl.Bisection(), session),
     cl.run(cl.Lab(cl.Bisection(), consent="May we?")),
@@ -23,7 +26,7 @@ NAMELESS = r"^ *- (?:slider|combobox|listbox|textbox|spinbutton|checkbox|button)
 
 
 def test_every_control_has_a_name_and_works_by_keyboard(notebook):
-    book = notebook(WIDGETS, size=(1366, 4000))
+    book = notebook(WIDGETS, size=(1366, 5000))
     area = book.page.locator(".jp-OutputArea")
     book.state("ready")
 
@@ -31,7 +34,7 @@ def test_every_control_has_a_name_and_works_by_keyboard(notebook):
         return area.get_by_role(role, name=name, exact=True).first
 
     expect(named("listbox", "Leave out")).to_be_visible()
-    expect(area.locator("canvas:not([aria-label])")).to_have_count(0)
+    expect(area.locator("canvas:not([aria-label]), img:not([alt])")).to_have_count(0)
     assert re.findall(NAMELESS, area.aria_snapshot(), flags=re.MULTILINE) == []
 
     controls = area.locator(CONTROLS).filter(visible=True)
@@ -45,10 +48,14 @@ def test_every_control_has_a_name_and_works_by_keyboard(notebook):
     named("slider", "Correlation r").press("ArrowRight")
     named("combobox", "Display").press("ArrowDown")
     expect(named("img", "A correlation of 0.51, drawn as scatter-25")).to_be_visible()
+    named("combobox", "Chart").press("ArrowDown")
+    expect(named("button", "Previous")).to_be_enabled()
     named("combobox", "Marks").press("ArrowUp")
     expect(area).to_contain_text(re.compile(r"Every chart shows \d\.\d, \d\.\d(?!,)"))
+    area.get_by_label("Hold a bank card").press("ArrowRight")
     named("button", "Save").press("Enter")
     expect(area).to_contain_text("Saved. At 57 cm")
+    assert round(book.session().calibration.px_per_mm * 85.6) == 325
     named("button", "Begin").press("Enter")
     expect(named("button", "I agree")).to_be_visible()
     named("listbox", "Leave out").press("ArrowDown")

@@ -3,8 +3,8 @@
 Every later release must open version 1. The tables are stored, not recomputed, so they never drift.
 """
 
+import io
 import json
-import uuid
 import zipfile
 import zlib
 from dataclasses import asdict
@@ -15,6 +15,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from corrlab._disk import save_as
 from corrlab._version import __version__
 from corrlab.models.reproduction.convergence import faults
 from corrlab.models.reproduction.marks import Setting
@@ -58,20 +59,8 @@ def write(path: str | PathLike[str], parts: dict[str, Any]) -> Path:
     }
     arrays: dict[str, Any] = {"lines": posterior.lines, "df": posterior.df} if posterior else {}
     text = json.dumps(header, default=_plain).encode()
-    draft = target.with_name(f".{uuid.uuid4().hex}.part")
-    try:
-        target.parent.mkdir(parents=True, exist_ok=True)
-        try:
-            with draft.open("wb") as file:
-                np.savez_compressed(file, header=np.frombuffer(text, np.uint8), **arrays)
-            draft.replace(target)
-        finally:
-            draft.unlink(missing_ok=True)
-    except OSError as error:
-        raise OSError(
-            f"Cannot write {target}: {error.strerror or error}. Save the fit somewhere else."
-        ) from error
-    return target
+    np.savez_compressed(buffer := io.BytesIO(), header=np.frombuffer(text, np.uint8), **arrays)
+    return save_as(target, buffer.getvalue())
 
 
 def read(path: str | PathLike[str]) -> dict[str, Any]:

@@ -2,8 +2,9 @@
 
 import { RUN_AGAIN } from "./link.js";
 
-// A message of 10 MiB closes Jupyter's connection. A session of every full task takes about 2 MB.
+// A message of 10 MiB closes Jupyter's connection. A session of every full task takes about 1 MB.
 const LARGEST_UPLOAD = 8e6;
+const CATCH_UP_MS = 1500;
 
 // Every stage on the page shares these, by session id, and they outlast a cell that is run again.
 globalThis.corrlabJournals ??= new Map();
@@ -16,6 +17,7 @@ export class Copy {
     this.journal = null;
     this.lost = false;
     this.note = "";
+    this.saving = 0;
     const warn = (event) =>
       this.lost && this.answers && !this.journal.saved && event.preventDefault();
     window.addEventListener("beforeunload", warn, { signal });
@@ -48,6 +50,7 @@ export class Copy {
     }
     const { attempt, trial } = journal.unsaved ?? {};
     if (trials.some((pair) => pair[0] === attempt && pair[1] === trial)) journal.unsaved = null;
+    if (this.saving && start === 0) this.download();
   }
 
   /** Keep an answer until the kernel's own line for it arrives. */
@@ -55,12 +58,22 @@ export class Copy {
     Object.assign(this.journal, { unsaved: { kind: "unsaved", ...answer }, saved: false });
   }
 
+  /** A notebook in another tab may have added answers, so a live kernel is asked first. */
   save() {
-    const { journal } = this;
-    if (!journal) {
+    if (!this.journal) {
       this.tell("There is nothing to save yet.");
-      return;
+    } else if (this.lost) {
+      this.download();
+    } else if (!this.saving) {
+      this.saving = setTimeout(() => this.download(), CATCH_UP_MS);
+      this.link.send({ type: "copy" });
     }
+  }
+
+  download() {
+    const { journal } = this;
+    clearTimeout(this.saving);
+    this.saving = 0;
     const lines = [...journal.lines, ...(journal.unsaved ? [JSON.stringify(journal.unsaved)] : [])];
     this.chrome.save(journal.name, `${lines.join("\n")}\n`, "application/jsonl");
     journal.saved = true;
