@@ -184,6 +184,7 @@ def test_each_limit_refuses_before_reading(tmp_path, monkeypatch):
         cl.load(good.parent)
 
 
+@pytest.mark.skipif(os.name == "nt", reason="Windows has no named pipes in folders")
 def test_links_and_pipes_in_a_folder_are_not_followed(tmp_path):
     private = sitting("private", tmp_path / "elsewhere", 2, BISECTION).path
     folder = sitting("s01", tmp_path / "class", 2, BISECTION).path.parent
