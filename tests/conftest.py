@@ -25,3 +25,4 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if item.path.parent.name == "browser":
             item.add_marker("browser")
+    items.sort(key=lambda item: not item.get_closest_marker("long"))

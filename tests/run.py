@@ -44,12 +44,14 @@ def get_chromium():
 def main():
     if not PYTHON.exists():
         venv.create(ROOT / ".venv", with_pip=True)
-    if not succeeds(PYTHON, "-m", "pip", "install", "--quiet", "--editable", ".[test]"):
+    options = ["--quiet", "--no-compile"]  # Few of the modules are used, and compile on first use.
+    if not succeeds(PYTHON, "-m", "pip", "install", *options, "--editable", ".[test]"):
         return "Could not install corrlab. It needs Python 3.11 or later; pip's reason is above."
     if not get_chromium():
         return "Could not get Chromium. Install it, or set CORRLAB_CHROMIUM to its path."
     # Browser tests spend much of their time waiting, so three workers suit two cores.
     env = {"OPENBLAS_NUM_THREADS": "1"} | dict(os.environ)
+    env.pop("PYTHONDONTWRITEBYTECODE", None)
     command = [PYTHON, "-m", "pytest", "--numprocesses=3", "--dist=worksteal", *sys.argv[1:]]
     return subprocess.run(command, cwd=ROOT, env=env, check=False).returncode
 

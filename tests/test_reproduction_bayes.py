@@ -17,6 +17,7 @@ from corrlab.models.reproduction.multilevel import inverse_root, t_survival
 from tests.redrawn import UNEQUAL, Truth, redrawn
 
 
+@pytest.mark.long
 def test_both_fits_recover_bias_and_spread_and_agree(tmp_path):
     truth = Truth(UNEQUAL.shift, UNEQUAL.noise, variety=0.3)
     data = redrawn(truth, 1, people=5, charts=8, channels=["bar", "line"], counts=[2, 8])

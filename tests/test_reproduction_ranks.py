@@ -76,7 +76,9 @@ def test_the_probability_for_error_is_that_of_one_future_answer():
     assert found.loc["sd", "probability"] > 0.99
 
 
-@pytest.mark.parametrize(("people", "studies"), [(1, 20), (12, 6)])
+@pytest.mark.parametrize(
+    ("people", "studies"), [(1, 20), pytest.param(12, 6, marks=pytest.mark.separate)]
+)
 def test_equal_channels_are_not_ranked_more_often_than_chance_allows(people, studies):
     fits = [cl.fit_reproduction(redrawn(EQUAL, [9, s], people), draws=300) for s in range(studies)]
     probability = np.concatenate([fit.comparisons["probability"] for fit in fits])

@@ -1,6 +1,7 @@
 import os
 
 import pytest
+from playwright.sync_api import expect
 
 from tests.browser.lab import Notebook, Server, chromium, firefox
 
@@ -27,7 +28,7 @@ def server(tmp_path_factory):
 @pytest.fixture
 def notebook(server, browser):
     """Opens a notebook and runs all its cells."""
-    opened = []
+    opened, before = [], server.kernels()
 
     def open_notebook(*cells, front_end=Notebook, **options):
         opened.append(front_end(server, browser, *cells, **options))
@@ -36,7 +37,7 @@ def notebook(server, browser):
     yield open_notebook
     for book in opened:
         book.page.context.close()
-    server.stop_kernels()
+    server.stop_kernels(keep=before)
 
 
 @pytest.fixture
@@ -53,3 +54,26 @@ def task(notebook):
         return book
 
     return open_task
+
+
+@pytest.fixture(scope="session")
+def shared_book(server, browser):
+    book = Notebook(server, browser, "import corrlab as cl", "pass").open()
+    yield book
+    book.page.context.close()
+
+
+@pytest.fixture
+def quick_task(shared_book, tmp_path):
+    """`task`, in a page and kernel that are already open. It must leave both as it found them."""
+
+    def open_task(code):
+        shared_book.folder = tmp_path
+        session = f'cl.Session("me", {str(tmp_path / "corrlab-data")!r}, seed=4)'
+        shared_book.run_instead(f"cl.run({code}, {session})")
+        shared_book.start()
+        return shared_book
+
+    yield open_task
+    shared_book.run_instead("pass")
+    expect(shared_book.stage).to_have_count(0)

@@ -121,9 +121,12 @@ class Server:
         with opener.open(urllib.request.Request(url, method=method), timeout=30) as response:
             return json.loads(response.read() or "null")
 
-    def stop_kernels(self):
-        for kernel in self.api("kernels"):
-            self.api(f"kernels/{kernel['id']}", "DELETE")
+    def kernels(self):
+        return {kernel["id"] for kernel in self.api("kernels")}
+
+    def stop_kernels(self, keep=()):
+        for kernel in self.kernels() - set(keep):
+            self.api(f"kernels/{kernel}", "DELETE")
 
 
 class Notebook:

@@ -67,8 +67,8 @@ def test_the_shipped_notebook_gives_a_result(notebook):
     assert len(book.session().bisection) == 7
 
 
-def test_all_three_plots_change_at_a_key_press_and_by_themselves(task):
-    book = task("cl.Bisection()")
+def test_all_three_plots_change_at_a_key_press_and_by_themselves(quick_task):
+    book = quick_task("cl.Bisection()")
     book.next_trial()
     first = picture(book)
     waited = changed_picture(book, first)

@@ -13,9 +13,9 @@ FILM = """stage => {
     const canvas = stage.querySelector("canvas");
     window.film = [];
     (function look() {
-        const picture = stage.dataset.state === "showing" && canvas.toDataURL();
+        const picture = window.film && stage.dataset.state === "showing" && canvas.toDataURL();
         if (picture && picture !== film.at(-1)) film.push(picture);
-        requestAnimationFrame(look);
+        if (window.film) requestAnimationFrame(look);
     })();
 }"""
 # One second of feedback after each of a hundred answers would only make the tests slow.
@@ -101,15 +101,16 @@ def test_a_stripplot_task_runs_to_its_plot(notebook):
     assert "Rensink (2022)" in book.result()
 
 
+@pytest.mark.long
 def test_the_masked_100_ms_task_runs_to_its_plot(notebook):
-    task = 'cl.Discrimination("dots-100", negative=True, exposure_ms=100)'
+    task = cl.Discrimination("dots-100", negative=True, exposure_ms=100)
     quick = f"import corrlab as cl\n{BRISK}\ndiscrimination.FIXATION_MS = 50"
-    book = notebook(quick, f'cl.run({task}, cl.Session("me", seed=1))')
+    book = notebook(quick, f'cl.run(cl.{task!r}, cl.Session("me", seed=1))')
     book.state("ready")
     book.stage.evaluate(FILM)
     book.start()
     judge, seen = cl.Observer(0.15, 0.9, seed=0), []
-    while book.next_trial():
+    while len(seen) < 15 and book.next_trial():
         first, mask = (
             eyes.plots(eyes.decode(url), 0.5)[0]
             for url in book.page.evaluate("film.splice(0).slice(-2)")
@@ -119,8 +120,17 @@ def test_the_masked_100_ms_task_runs_to_its_plot(notebook):
         assert abs(eyes.correlation(mask)) < 0.15
         seen.append([eyes.correlation(first), eyes.correlation(second)])
         book.press(("ArrowLeft", "ArrowRight")[judge.discriminate(*seen[-1])])
+    # Filming every frame is slow, so the rest is answered from the task's own record.
+    book.next_trial()
+    book.page.evaluate("window.film = null")
+    attempt = Attempt(task, book.session())
+    while book.next_trial():
+        attempt._journal.refresh()
+        attempt._replay()
+        book.press(("ArrowLeft", "ArrowRight")[attempt.procedure.trial.ask(judge)])
     rows = book.session().discrimination
-    assert rows[["first_r", "second_r"]].to_numpy() == pytest.approx(np.array(seen), abs=0.07)
+    filmed = rows[["first_r", "second_r"]].to_numpy()[: len(seen)]
+    assert filmed == pytest.approx(np.array(seen), abs=0.07)
     assert rows["mistimed"][(rows["exposure_ms"] - 100).abs() > rows["frame_ms"] / 2 + 1].all()
     assert "no published curve" in book.result()
 

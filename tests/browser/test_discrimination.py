@@ -52,8 +52,8 @@ def test_a_robot_that_sees_only_pixels_finishes_the_shipped_notebook(notebook):
     assert pd.read_csv(download.value.path())["choice"].tolist() == chosen
 
 
-def test_feedback_is_a_plus_or_a_minus(task):
-    book = task("cl.Discrimination()")
+def test_feedback_is_a_plus_or_a_minus(quick_task):
+    book = quick_task("cl.Discrimination()")
     for right in (True, False):
         book.next_trial()
         choice = int(np.argmax(eyes.correlations(book.stage.locator("canvas"))))

@@ -34,10 +34,17 @@ def files_in(package):
     return {path.relative_to(package) for path in package.rglob("*.*") if path.suffix != ".pyc"}
 
 
+@pytest.mark.long
 def test_corrlab_lab_opens_the_start_page_and_runs_a_task(repository, tmp_path, browser):
-    from_git = ["--no-deps", "--target", tmp_path / "git", f"git+{repository.as_uri()}"]
+    from_git = [
+        "--no-deps",
+        "--no-build-isolation",
+        "--target",
+        tmp_path / "git",
+        f"git+{repository.as_uri()}",
+    ]
     run(sys.executable, "-m", "pip", "install", *from_git, cwd=tmp_path)
-    run(sys.executable, "-m", "build", cwd=repository)
+    run(sys.executable, "-m", "build", "--no-isolation", cwd=repository)
     (target,) = repository.glob("dist/*.whl")
     # The new environment borrows this one's dependencies, to spare installing them twice.
     home = tmp_path / "home"

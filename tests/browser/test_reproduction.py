@@ -17,6 +17,7 @@ def drag(book, chart, mark, marks, value):
     book.page.mouse.up()
 
 
+@pytest.mark.long
 def test_a_robot_redraws_what_it_saw_in_all_six_channels(notebook):
     book = notebook(
         'import corrlab as cl\nsession = cl.Session("me", seed=4)',
@@ -65,8 +66,8 @@ def test_a_robot_redraws_what_it_saw_in_all_six_channels(notebook):
     assert book.page.evaluate("document.fullscreenElement") is None
 
 
-def test_the_keyboard_sets_marks_and_an_untouched_one_is_recorded_as_such(task):
-    book = task('cl.Reproduction("bar", 4)')
+def test_the_keyboard_sets_marks_and_an_untouched_one_is_recorded_as_such(quick_task):
+    book = quick_task('cl.Reproduction("bar", 4)')
     book.next_trial()
     for key in ["ArrowUp"] * 3 + ["ArrowRight"] * 2 + ["ArrowUp", "Shift+ArrowUp", "Enter"]:
         book.press(key)
@@ -77,8 +78,10 @@ def test_the_keyboard_sets_marks_and_an_untouched_one_is_recorded_as_such(task):
 
 
 @pytest.mark.parametrize("how", ["hidden tab", "lost focus", "pause", "reload"])
-def test_an_interrupted_trial_is_flagged_and_replaced(task, how):
-    book = task('cl.Reproduction("bar", 8)')
+def test_an_interrupted_trial_is_flagged_and_replaced(request, how):
+    book = request.getfixturevalue("task" if how == "reload" else "quick_task")(
+        'cl.Reproduction("bar", 8)'
+    )
     book.state("showing", "answering")
     if how == "hidden tab":
         book.page.evaluate(HIDE, True)

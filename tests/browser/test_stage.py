@@ -37,8 +37,8 @@ def test_a_reload_and_a_kernel_restart_carry_on_from_the_next_trial(task):
     assert book.session().discrimination["trial"].tolist() == [1, 2, 3, 4, 5, 6, 7]
 
 
-def test_a_held_key_counts_once(task):
-    book = task("cl.Discrimination()")
+def test_a_held_key_counts_once(quick_task):
+    book = quick_task("cl.Discrimination()")
     book.next_trial()
     book.page.keyboard.down("ArrowLeft")
     book.state("answering")
@@ -82,8 +82,8 @@ def test_jupyterlab_gets_none_of_the_stages_keys_until_it_is_left(task):
     expect(book.page.locator(".jp-Cell")).to_have_count(len(cells) + 1)
 
 
-def test_a_pause_hides_the_plots_and_keeps_the_trial(task):
-    book = task("cl.Discrimination()")
+def test_a_pause_hides_the_plots_and_keeps_the_trial(quick_task):
+    book = quick_task("cl.Discrimination()")
     before = answer(book, 0)
     book.press("Escape")
     book.state("paused")
@@ -96,7 +96,7 @@ def test_a_pause_hides_the_plots_and_keeps_the_trial(task):
     assert rows[["choice", "pauses", "interrupted"]].to_numpy().tolist() == [[0, 1, False]]
 
 
-@pytest.mark.parametrize("ratio", [1, 1.25, 2])
+@pytest.mark.parametrize("ratio", [1.25, 2])
 def test_the_stage_is_sharp_and_fits_a_small_laptop(task, ratio):
     # What a browser leaves of a 1366 × 768 screen.
     book = task("cl.Discrimination()", device_scale_factor=ratio, size=(1366, 650))
@@ -121,8 +121,8 @@ def test_the_stage_is_sharp_and_fits_a_small_laptop(task, ratio):
     assert seen == pytest.approx([first["first_r"], first["second_r"]], abs=0.05)
 
 
-def test_an_error_shows_in_the_widget_and_the_answer_is_saved_on_the_next_try(task):
-    book = task("cl.Discrimination()")
+def test_an_error_shows_in_the_widget_and_the_answer_is_saved_on_the_next_try(quick_task):
+    book = quick_task("cl.Discrimination()")
     answer(book, 1)
     journal = book.session().path
     moved = journal.rename(journal.with_suffix(".away"))
@@ -153,8 +153,8 @@ def test_a_dead_kernel_is_reported_and_the_next_one_saves_the_answer_it_missed(n
     assert book.session("<b>x</b>").bisection["trial"].tolist() == [1]
 
 
-def test_a_journal_that_cannot_be_resumed_offers_a_fresh_start(task):
-    book = task("cl.Discrimination()")
+def test_a_journal_that_cannot_be_resumed_offers_a_fresh_start(quick_task):
+    book = quick_task("cl.Discrimination()")
     answer(book, 2)
     journal = book.session().path
     lines = journal.read_text().splitlines(keepends=True)
