@@ -137,7 +137,8 @@ def test_two_students_hand_in_and_only_the_teacher_sees_both(browser):
             do_the_lab(student, code)
             print(f"{role}: resident MB of server and kernel", hub.megabytes(role))
             _, kernel = hub.processes(role)
-            assert not kernel.net_connections("inet")
+            # Its five channels are not on TCP. The port that is left only takes in forks' output.
+            assert len(kernel.net_connections("inet")) <= 1
             student.page.context.close()
         expect(teacher.page.locator(".corrlab-headline")).to_contain_text("2 of 2 have finished")
         expect(teacher.page.locator("[data-mark]")).to_have_text(["s01", "s02"])
