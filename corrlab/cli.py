@@ -92,8 +92,8 @@ def _report(options: argparse.Namespace) -> str | None:
         return f"the report is a web page, so {output} will not do. Give a name that ends in .html."
     try:
         loader = Loader(options.paths)
-        loader.check_found()
         loader.refresh(_bar("Reading"))
+        loader.check_found()
         data = loader.pooled()
         for line in problem_lines(data.problems):
             print(line, file=sys.stderr)

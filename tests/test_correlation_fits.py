@@ -6,6 +6,7 @@ from scipy import optimize, stats
 import corrlab as cl
 from corrlab.models import laws
 from corrlab.models.agreement import agreement
+from corrlab.simulation.practice import Guesser
 
 YANG = {"participantId": "participant", "rbase": "base_r", "rv": "test_r", "grade": "correct"}
 HARRISON = {"vis": "condition", "rbase": "base_r", "approach": "direction"}
@@ -153,19 +154,11 @@ def test_the_two_values_of_b_are_compared(b, verdict):
     assert verdict in agreement(weber, fechner, "scatter")
 
 
-class Guesser:
-    def __init__(self, seed):
-        self.rng = np.random.default_rng(seed)
-
-    def discriminate(self, first_r, second_r):
-        return self.rng.integers(2)
-
-    def bisect(self, low_r, high_r):
-        return self.rng.uniform(low_r, high_r)
-
-
 def guesses(task, seed):
-    return getattr(cl.simulate(task, Guesser(seed), cl.Session("s", None, seed)), task.name)
+    return getattr(
+        cl.simulate(task, Guesser(np.random.default_rng(seed)), cl.Session("s", None, seed)),
+        task.name,
+    )
 
 
 @pytest.mark.parametrize("method", ["likelihood", "staircase"])

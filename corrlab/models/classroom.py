@@ -31,7 +31,7 @@ class Classroom:
             for condition, own in [] if people is None else people.groupby("condition", sort=False):
                 if task == "discrimination":
                     what = f"your JND at r = {AT_R}"
-                    values = own["k"] * (1 / own["b"] - AT_R)
+                    values = pd.Series(laws.jnd(AT_R, k=own["k"], b=own["b"]), own.index)
                     details = [f"k = {k:.2f}, b = {b:.2f}" for k, b in own[["k", "b"]].to_numpy()]
                 else:
                     what = "the r that looked halfway to you"

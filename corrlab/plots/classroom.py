@@ -135,8 +135,7 @@ def _weber(fit: DiscriminationFit, ax: Axes, gid: partial[str]) -> None:
     if people.empty:
         correlation.weber(fit, ax)
         return
-    labels = "Correlation r (mean of the two plots)", "Just noticeable difference (JND)"
-    style.dress(ax, fit, "Weber's law: the smallest difference seen", *labels)
+    correlation.dress_weber(fit, ax)
     faint, lines = _faint(ax, people), _jnds(people[["k", "b"]].to_numpy(float))
     for who, line in zip(people["participant"], lines, strict=True):
         _add(ax, Line2D([0, 1], line[[0, -1]], zorder=1.5, gid=gid(who), **faint))
@@ -148,12 +147,7 @@ def _weber(fit: DiscriminationFit, ax: Axes, gid: partial[str]) -> None:
     elif fit.method == "likelihood":
         median = np.median(_jnds(staircase_equivalents(people["k"], people["b"])), axis=0)
         ax.plot(GS, median, label="Class, as staircases would measure it", **look)
-    condition = people["condition"].iloc[0]
-    if paper := published.laws(condition):
-        jnd, label = laws.jnd(GS, k=paper.k, b=paper.b_disc), f"{paper.source}, staircase fit"
-        ax.plot(GS, jnd, "--", color=style.PUBLISHED, label=label)
-    else:
-        style.no_published_curve(ax, [condition])
+    correlation.published_weber(ax, [people["condition"].iloc[0]])
     ax.set_xlim(0, 1)
     style.legend(ax, "upper right")
 

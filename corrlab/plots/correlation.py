@@ -19,8 +19,7 @@ RS = np.linspace(0, 1, 201)
 
 
 def weber(fit: DiscriminationFit, ax: Axes) -> None:
-    labels = "Correlation r (mean of the two plots)", "Just noticeable difference (JND)"
-    style.dress(ax, fit, "Weber's law: the smallest difference seen", *labels)
+    dress_weber(fit, ax)
     names = _conditions(fit)
     alone, tallest = len(names) == 1, [0.25]
     for index, name in enumerate(names):
@@ -51,11 +50,20 @@ def weber(fit: DiscriminationFit, ax: Axes) -> None:
             tallest.append(runs["jnd"].max())
     if not alone and (fit.curves["method"] == EQUIVALENT).any():
         ax.plot([], [], ":", color=style.PUBLISHED, lw=2, label="What staircases would measure")
-    tallest += _published(
-        ax, names, ", staircase fit", lambda paper: laws.jnd(RS, k=paper.k, b=paper.b_disc)
-    )
+    tallest += published_weber(ax, names)
     ax.set(xlim=(0, 1), ylim=(0, 1.45 * max(tallest)))
     _finish(ax, fit, "upper right")
+
+
+def dress_weber(fit: DiscriminationFit, ax: Axes) -> None:
+    labels = "Correlation r (mean of the two plots)", "Just noticeable difference (JND)"
+    style.dress(ax, fit, "Weber's law: the smallest difference seen", *labels)
+
+
+def published_weber(ax: Axes, names: list[str]) -> list[float]:
+    return _published(
+        ax, names, ", staircase fit", lambda paper: laws.jnd(RS, k=paper.k, b=paper.b_disc)
+    )
 
 
 def fechner(fit: BisectionFit, ax: Axes, weber: DiscriminationFit | None = None) -> None:

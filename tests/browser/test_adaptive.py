@@ -18,11 +18,15 @@ ANSWER = """async (stage, key) => {
 BAND = 0xD3, 0xE5, 0xF0
 
 
-def test_a_robot_takes_the_start_pages_test_and_sees_its_band_narrow(notebook):
-    book = notebook("00-start.ipynb")
+def start_hurried(book):
     book.state("ready")
     book.page.evaluate(HURRY)
     book.start()
+
+
+def test_a_robot_takes_the_start_pages_test_and_sees_its_band_narrow(notebook):
+    book = notebook("00-start.ipynb")
+    start_hurried(book)
     judge, seen, bands = cl.Observer(k=0.2, b=0.9, seed=0), [], []
     while book.next_trial():
         seen.append(eyes.correlations(book.stage.locator("canvas")))

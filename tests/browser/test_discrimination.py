@@ -4,7 +4,7 @@ import pytest
 
 import corrlab as cl
 from tests.browser import eyes
-from tests.browser.test_adaptive import ANSWER, HURRY
+from tests.browser.test_adaptive import ANSWER, start_hurried
 
 
 def click_plot(book, choice):
@@ -15,9 +15,7 @@ def click_plot(book, choice):
 
 def test_a_robot_that_sees_only_pixels_finishes_the_shipped_notebook(notebook):
     book = notebook("01-discrimination.ipynb")
-    book.state("ready")
-    book.page.evaluate(HURRY)
-    book.start()
+    start_hurried(book)
     # The robot measures both clouds, then judges its measurements with a person's noise.
     judge, seen, chosen = cl.Observer(k=0.15, b=0.9, seed=0), [], []
     while book.next_trial():

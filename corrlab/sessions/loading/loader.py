@@ -69,8 +69,8 @@ def load(paths: files.Paths, columns: Mapping[str, Source] | None = None) -> Loa
     A bad file or row never stops the rest. Look in the result's `problems`.
     """
     loader = Loader(paths, columns)
-    loader.check_found()
     loader.refresh()
+    loader.check_found()
     loaded = loader.pooled()
     if not any(len(getattr(loaded, task)) for task in TASKS):
         why = problem_lines(loaded.problems[:3]) or ["There are no files there."]
@@ -86,11 +86,11 @@ class Loader:
         self._added: list[Part] = []
 
     def check_found(self) -> None:
-        found = files.find(self.paths)
-        if found and all(trouble == files.ABSENT for trouble in found.values()):
+        """After `refresh`: refuse if none of the paths was there."""
+        if set(_stamps(self._read).values()) == {files.ABSENT}:
             raise FileNotFoundError(
-                f"There is no file or folder {next(iter(found)).absolute()}. Check its spelling, "
-                "and which folder this is running in."
+                f"There is no file or folder {next(iter(self._read)).absolute()}. Check its "
+                "spelling, and which folder this is running in."
             )
 
     def refresh(self, progress: Callable[[list[Path]], Iterable[Path]] = iter) -> bool:
