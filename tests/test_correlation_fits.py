@@ -42,7 +42,7 @@ def test_harrisons_jnds_give_the_checked_fits(reference):
 
 @pytest.mark.parametrize(
     ("protocol", "median_error"),
-    [("short", 0.26), pytest.param("full", 0.11, marks=pytest.mark.separate)],
+    [("short", 0.26), pytest.param("full", 0.11, marks=pytest.mark.slow)],
 )
 def test_the_likelihood_fit_recovers_model_observers_and_its_intervals_cover(
     protocol, median_error
@@ -139,7 +139,7 @@ def test_bisection_recovers_an_exact_curve(b):
     assert ("stronger than they are" in fit.summary) == (b < 0)
 
 
-@pytest.mark.parametrize("protocol", ["short", pytest.param("full", marks=pytest.mark.separate)])
+@pytest.mark.parametrize("protocol", ["short", pytest.param("full", marks=pytest.mark.slow)])
 def test_bisection_intervals_cover_although_later_rounds_inherit_errors(protocol):
     task = cl.Bisection(protocol=protocol)
     found = pd.concat([cl.fit_bisection(simulated(task, seed=s)).params for s in range(150)])

@@ -89,7 +89,7 @@ def table(errors, people=1, spread=0.0, noise=0.0, seed=0):
     )
 
 
-@pytest.mark.separate
+@pytest.mark.slow
 def test_intervals_respect_that_trials_come_from_the_same_people():
     fits = [
         cl.fit_estimation(table({"a": 0.1, "b": 0.1}, 8, 0.05, 0.03, seed)) for seed in range(60)

@@ -58,7 +58,7 @@ def test_a_group_of_20_goes_through_the_whole_analysis():
     assert "two values of b differ" in differing.summary
 
 
-@pytest.mark.separate
+@pytest.mark.slow
 def test_the_fechner_test_holds_its_level_where_the_papers_version_does_not():
     group = cl.simulate_group(FULL, 240, seed=3)
     pool = cl.fit_group(group.discrimination, group.bisection).observers

@@ -77,7 +77,7 @@ def test_the_probability_for_error_is_that_of_one_future_answer():
 
 
 @pytest.mark.parametrize(
-    ("people", "studies"), [(1, 20), pytest.param(12, 6, marks=pytest.mark.separate)]
+    ("people", "studies"), [(1, 20), pytest.param(12, 6, marks=pytest.mark.slow)]
 )
 def test_equal_channels_are_not_ranked_more_often_than_chance_allows(people, studies):
     fits = [cl.fit_reproduction(redrawn(EQUAL, [9, s], people), draws=300) for s in range(studies)]
