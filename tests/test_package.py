@@ -16,7 +16,17 @@ ROOT = Path(__file__).parents[1]
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 RELEASED = (ROOT / "tests" / "fixtures" / "public-names.txt").read_text(encoding="utf-8")
-PARTS = ["published", "stimuli", "models", "tasks", "sessions", "simulation", "plots", "widgets"]
+PARTS = [
+    "published",
+    "stimuli",
+    "models",
+    "tasks",
+    "sessions",
+    "simulation",
+    "plots",
+    "reports",
+    "widgets",
+]
 WIDGET_LIBRARIES = {"ipywidgets", "ipycanvas", "anywidget", "IPython"}
 
 
@@ -40,6 +50,10 @@ def test_each_part_imports_only_from_those_above_it(part):
         for name in imports(path):
             assert name[0] != "corrlab" or name[1] in allowed or name[1].startswith("_"), path
             assert part == "widgets" or name[0] not in WIDGET_LIBRARIES, path
+
+
+def test_every_part_has_its_place_in_the_order():
+    assert {path.parent.name for path in ROOT.glob("corrlab/*/__init__.py")} == set(PARTS)
 
 
 def test_every_public_name_exists_and_is_in_the_reference():

@@ -39,7 +39,7 @@ def results(session: Session, task: str, *, view: str | None = None) -> ipywidge
     from corrlab.models.fits import FITS
     from corrlab.plots.plot import plot
     from corrlab.plots.style import html_image
-    from corrlab.widgets.results import latest_fit
+    from corrlab.reports.results import latest_fit
 
     _check(session, task)
     plot(FITS[task](session._table(task)[:0]), view=view)  # Refuses a wrong view now, not later.

@@ -23,7 +23,7 @@ from corrlab.widgets.wire import Json, Packer
 def _reporter() -> Callable[[Sequence[Attempt]], str]:
     """SciPy and Matplotlib take a second to load. That is spent just after the first answer,
     which is practice, so that neither the first screen nor the result waits for them."""
-    from corrlab.widgets import results
+    from corrlab.reports import results
 
     results.warm_up()
     return results.results_html
