@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING as _TYPE_CHECKING
 from corrlab._version import __version__
 
 if _TYPE_CHECKING:
+    from corrlab.loading.loader import load
     from corrlab.models.bisection import fit_bisection
     from corrlab.models.comparison import compare_designs
     from corrlab.models.discrimination import fit_discrimination
@@ -21,7 +22,6 @@ if _TYPE_CHECKING:
     from corrlab.plots.own_data import scatterplot
     from corrlab.plots.plot import plot
     from corrlab.published import published_table
-    from corrlab.sessions.loading import load
     from corrlab.sessions.session import Session
     from corrlab.sessions.writing.draft import write_up
     from corrlab.simulation.group import simulate_group
@@ -70,7 +70,7 @@ _HOMES = {
     "fit_reproduction": "models.reproduction",
     "gallery": "widgets.explorers",
     "isofraction": "models.theory",
-    "load": "sessions.loading",
+    "load": "loading.loader",
     "load_fit": "models.reproduction",
     "plan": "simulation.planning",
     "plot": "plots.plot",

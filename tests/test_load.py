@@ -9,9 +9,9 @@ import pandas as pd
 import pytest
 
 import corrlab as cl
-from corrlab.sessions import limits
+from corrlab.loading import limits
+from corrlab.loading.loader import Loader
 from corrlab.sessions.attempt import Attempt
-from corrlab.sessions.loading import Loader
 from tests.people import answer, assert_same_trials, sitting
 
 FIXTURES = Path(__file__).with_name("fixtures")

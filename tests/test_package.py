@@ -22,6 +22,7 @@ PARTS = [
     "models",
     "tasks",
     "sessions",
+    "loading",
     "simulation",
     "plots",
     "reports",

@@ -6,11 +6,11 @@ from pathlib import Path
 import pandas as pd
 
 from corrlab._version import __version__
+from corrlab.loading.loader import problem_lines
 from corrlab.models.classroom import Classroom
 from corrlab.models.fits import FITS
 from corrlab.models.result import SIMULATED, paragraphs
 from corrlab.plots import classroom as plots
-from corrlab.sessions.loading import problem_lines
 
 STYLE = Path(__file__).with_suffix(".css").read_text(encoding="utf-8")
 SCRIPT = Path(__file__).with_suffix(".js").read_text(encoding="utf-8")

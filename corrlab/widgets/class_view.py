@@ -9,11 +9,11 @@ from typing import Any
 import ipywidgets
 
 from corrlab._disk import save_as
+from corrlab.loading.loader import Loader
 from corrlab.models.classroom import classroom
 from corrlab.models.fits import FITS
 from corrlab.plots import class_page
 from corrlab.plots.classroom import mark
-from corrlab.sessions.loading import Loader
 from corrlab.widgets.controls import button, prose
 from corrlab.widgets.labels import Labels
 from corrlab.widgets.ticker import Ticker

@@ -7,7 +7,7 @@ from typing import Any
 import anywidget
 import traitlets
 
-from corrlab.sessions import limits
+from corrlab.loading import limits
 
 # A file's name, with its content or the reason why it was not sent.
 Uploaded = tuple[str, bytes | str]

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import Any
 
-from corrlab.sessions import limits
-from corrlab.sessions.loading.part import Unreadable
+from corrlab.loading import limits
+from corrlab.loading.part import Unreadable
 
 DELIMITERS = ",;\t|"
 HEADER_WITHIN = 50

@@ -5,9 +5,9 @@ from typing import Any
 
 import pandas as pd
 
-from corrlab.sessions.loading import cells, schema
-from corrlab.sessions.loading.grids import simple
-from corrlab.sessions.loading.part import Columns, Unreadable
+from corrlab.loading import cells, schema
+from corrlab.loading.grids import simple
+from corrlab.loading.part import Columns, Unreadable
 
 Source = str | Sequence[str] | Callable[[pd.DataFrame], Any]
 EXAMPLE = 'Give a dict of corrlab\'s names and the file\'s, like {"base_r": "rbase"}.'

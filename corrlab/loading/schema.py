@@ -4,8 +4,8 @@ from collections.abc import Callable, Collection
 from difflib import get_close_matches
 from typing import Any
 
-from corrlab.sessions.loading.cells import Unusable
-from corrlab.sessions.loading.part import Unreadable
+from corrlab.loading.cells import Unusable
+from corrlab.loading.part import Unreadable
 from corrlab.sessions.tables import TASKS, columns
 from corrlab.stimuli.decay import Decay
 from corrlab.stimuli.displays import DISPLAYS

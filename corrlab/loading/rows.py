@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
+from corrlab.loading import cells, schema
+from corrlab.loading.part import Causes, Columns, Part
 from corrlab.sessions import tables
-from corrlab.sessions.loading import cells, schema
-from corrlab.sessions.loading.part import Causes, Columns, Part
 
 # A row with one of these unreadable is left out. Any other such cell is just emptied.
 VITAL = {*schema.FLAGS, "check_target", *(name for _, needs in schema.NEEDS for name in needs)}

@@ -4,13 +4,13 @@ import hashlib
 import re
 from pathlib import PurePath
 
-from corrlab.sessions import copies, journal, limits, tables
+from corrlab.loading import cells, grids, limits, schema
+from corrlab.loading.grids import Grid, is_blank, simple
+from corrlab.loading.mapping import ColumnMap
+from corrlab.loading.part import Causes, Columns, Part, Unreadable
+from corrlab.loading.rows import LABELS, Style, take
+from corrlab.sessions import copies, journal, tables
 from corrlab.sessions.export import unguard
-from corrlab.sessions.loading import cells, grids, schema
-from corrlab.sessions.loading.grids import Grid, is_blank, simple
-from corrlab.sessions.loading.mapping import ColumnMap
-from corrlab.sessions.loading.part import Causes, Columns, Part, Unreadable
-from corrlab.sessions.loading.rows import LABELS, Style, take
 from corrlab.sessions.text import decode
 
 # Signs that text was in another code page: a symbol within a word, or a run of accented letters.

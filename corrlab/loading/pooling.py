@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from corrlab.loading.part import Columns, Part, Problem
 from corrlab.sessions import tables
-from corrlab.sessions.loading.part import Columns, Part, Problem
 
 ANSWERS = {
     "discrimination": "choice",

@@ -12,7 +12,7 @@ from pathlib import Path, PurePosixPath
 from typing import IO
 
 from corrlab._lists import one_or_many
-from corrlab.sessions import limits
+from corrlab.loading import limits
 
 Paths = str | PathLike[str] | Iterable[str | PathLike[str]]
 # A file's name, with its content or the reason why there is none.

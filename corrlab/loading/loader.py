@@ -9,13 +9,13 @@ from pathlib import Path
 
 import pandas as pd
 
+from corrlab.loading import files
+from corrlab.loading.mapping import ColumnMap, Source
+from corrlab.loading.part import Part
+from corrlab.loading.pooling import pool
+from corrlab.loading.reading import read_file
 from corrlab.models.result import SIMULATED, paragraphs
 from corrlab.sessions.export import export
-from corrlab.sessions.loading import files
-from corrlab.sessions.loading.mapping import ColumnMap, Source
-from corrlab.sessions.loading.part import Part
-from corrlab.sessions.loading.pooling import pool
-from corrlab.sessions.loading.reading import read_file
 from corrlab.sessions.tables import TASKS
 
 MOST_SHOWN = 10

@@ -1,0 +1,1 @@
+"""Other people's files, however they were saved, as the four tables."""
