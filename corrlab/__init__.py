@@ -41,8 +41,8 @@ if _TYPE_CHECKING:
     from corrlab.widgets.calibrate import calibrate
     from corrlab.widgets.class_view import class_view
     from corrlab.widgets.explorers import explore, gallery
+    from corrlab.widgets.panel import run
     from corrlab.widgets.replay import replay
-    from corrlab.widgets.run import run
 
 # Each name is imported on first use, so a script that only fits never loads a widget library.
 _HOMES = {
@@ -78,7 +78,7 @@ _HOMES = {
     "recompute": "models.recompute",
     "replay": "widgets.replay",
     "results": "widgets.answers",
-    "run": "widgets.run",
+    "run": "widgets.panel",
     "scatterplot": "plots.own_data",
     "simulate": "simulation.simulate",
     "simulate_group": "simulation.group",

@@ -86,7 +86,7 @@ def test_a_kernel_killed_at_random_moments_loses_no_acknowledged_answer(tmp_path
         client.start_channels()
         client.wait_for_ready(60)
         code = f"import corrlab as cl; panel = cl.run(cl.{TASK!r}, cl.Session('s', r'{folder}'))"
-        reply = client.execute(code, user_expressions={"id": "panel._stage.model_id"}, reply=True)
+        reply = client.execute(code, user_expressions={"id": "panel.stage.model_id"}, reply=True)
         stage = reply["content"]["user_expressions"]["id"]["data"]["text/plain"].strip("'")
 
         def send(client=client, stage=stage, **content):

@@ -9,9 +9,9 @@ from PIL import ImageColor
 
 import corrlab as cl
 from corrlab.sessions.attempt import Attempt
+from corrlab.stage.wire import Packer
 from corrlab.stimuli import css
 from corrlab.stimuli.design import DEFINED
-from corrlab.widgets.wire import Packer
 
 RADIUS = {"now": 3}
 

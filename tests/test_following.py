@@ -10,23 +10,25 @@ from corrlab.sessions.attempt import Attempt
 from tests.people import answer
 
 
-def give(panel, choice=0):
-    panel._receive({"type": "answer", "id": panel._id, "answer": choice, "measured": {}}, [])
+def tell(panel, **message):
+    panel.stage._handle_custom_msg(message, [])
 
 
 def test_an_answer_is_on_disk_before_the_next_screen_and_followers_come_after(tmp_path):
-    session, events = cl.Session("s", tmp_path, seed=1), []
+    session, events, ids = cl.Session("s", tmp_path, seed=1), [], []
     panel, table = cl.run(cl.Discrimination(), session), cl.answers(session, "discrimination")
 
     def sent(message, _):
         saved = len(cl.Session("s", tmp_path).discrimination)
         events.append((message["trial"], saved, message["copy"]["answers"]))
+        ids.append(message["id"])
 
-    panel._stage.send = sent
+    panel.stage.send = sent
     table.observe(lambda _: events.append("table"), "value")
-    give(panel)
-    give(panel)
-    assert events == [(2, 1, 1), "table", (3, 2, 2), "table"]
+    tell(panel, type="ready", unsaved={})
+    for _ in range(2):
+        tell(panel, type="answer", id=ids[-1], answer=0, measured={})
+    assert events == [(1, 0, 0), (2, 1, 1), "table", (3, 2, 2), "table"]
     assert "The last 2 of 2 rows" in table.value
 
 
@@ -34,6 +36,7 @@ def test_an_answer_is_on_disk_before_the_next_screen_and_followers_come_after(tm
     "make",
     [
         lambda session: cl.run(cl.Bisection(), session),
+        lambda session: cl.run(cl.Lab(cl.Bisection()), session),
         lambda session: cl.answers(session, "bisection"),
         lambda session: cl.results(session, "bisection"),
         cl.replay,
@@ -62,7 +65,7 @@ def test_the_first_screen_waits_for_no_fitting_or_plotting_library():
         "import sys, corrlab as cl\n"
         "session = cl.Session('s', None)\n"
         "panel = cl.run(cl.Discrimination(protocol='adaptive'), session)\n"
-        "panel._receive({'type': 'ready', 'unsaved': {}}, [])\n"
+        "panel.stage._handle_custom_msg({'type': 'ready', 'unsaved': {}}, [])\n"
         "cl.explore(), cl.answers(session, 'discrimination')\n"
         "print(*sys.modules)"
     )

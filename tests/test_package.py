@@ -26,6 +26,7 @@ PARTS = [
     "simulation",
     "plots",
     "reports",
+    "stage",
     "widgets",
 ]
 WIDGET_LIBRARIES = {"ipywidgets", "ipycanvas", "anywidget", "IPython"}

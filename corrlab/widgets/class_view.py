@@ -14,7 +14,8 @@ from corrlab.models.classroom import classroom
 from corrlab.models.fits import FITS
 from corrlab.plots import class_page
 from corrlab.plots.classroom import mark
-from corrlab.widgets.controls import button, prose
+from corrlab.reports.prose import prose
+from corrlab.widgets.controls import button
 from corrlab.widgets.labels import Labels
 from corrlab.widgets.ticker import Ticker
 from corrlab.widgets.upload import Upload, Uploaded

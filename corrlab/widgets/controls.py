@@ -1,21 +1,8 @@
 """Small pieces that several widgets are made of."""
 
 from collections.abc import Callable
-from html import escape
 
 import ipywidgets
-
-from corrlab.models.result import paragraphs
-
-PROSE = "max-width: 62em; font-size: 14px; line-height: 1.5; overflow-wrap: anywhere"
-ALERT = "; padding: 0 10px; border-left: 4px solid #c43c00"
-
-
-def prose(text: str, *, heading: str = "", alert: bool = False) -> str:
-    """Plain text as HTML, a paragraph to a line."""
-    title = f'<h3 class="tex2jax_ignore mathjax_ignore">{escape(heading)}</h3>' if heading else ""
-    role = ' role="alert"' if alert else ""
-    return f'<div style="{PROSE}{ALERT * alert}"{role}>{title}{paragraphs(text)}</div>'
 
 
 def button(label: str, action: Callable[[], None], style: str = "") -> ipywidgets.Button:

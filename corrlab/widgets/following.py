@@ -11,5 +11,8 @@ def follow(
     widget: ipywidgets.Widget, session: Session, update: Callable[[], None], on: Event = "change"
 ) -> None:
     """Call `update` at each such event, until the widget is closed."""
-    end = session._subscribe(update, on)
-    widget.observe(lambda change: end() if change.new is None else None, "comm")
+    when_closed(widget, session._subscribe(update, on))
+
+
+def when_closed(widget: ipywidgets.Widget, action: Callable[[], object]) -> None:
+    widget.observe(lambda change: action() if change.new is None else None, "comm")

@@ -1,18 +1,18 @@
-// The stage's states, and how input and the kernel's messages move it between them.
+// The stage's states, and how input and the conductor's messages move it between them.
 
 import { Chrome } from "./chrome.js";
 import { Clock } from "./clock.js";
 import { Copy } from "./copy.js";
-import { Link, RUN_AGAIN } from "./link.js";
+import { Link } from "./link.js";
 import { RESPONSES } from "./responses.js";
 import { Surface } from "./surface.js";
 
 const START = [{ key: " ", label: "Start (Space)", primary: true }];
 const CONTINUE = [{ key: " ", label: "Continue (Space)", primary: true }];
-const SILENCE = `Python is busy or has stopped. If it stopped, ${RUN_AGAIN}: saved answers are kept.`;
 
-class Stage {
-  constructor(model, parent, signal) {
+export class Stage {
+  /** It shows itself in `parent` until `signal` aborts. link.js says what a `line` is. */
+  constructor(line, parent, signal) {
     this.screen = null; // The trial to give, from its arrival until it is answered.
     this.trial = null; // What has happened in that trial so far.
     this.noticesRead = new Set();
@@ -29,9 +29,10 @@ class Stage {
     this.view = Math.random().toString(36);
     this.surface = new Surface(this.chrome.holder, this.chrome.canvas, signal);
     this.clock = new Clock((error) => this.fail(String(error)));
-    this.link = new Link(model, {
+    const silence = `Python is busy or has stopped. If it stopped, ${line.remedy}: saved answers are kept.`;
+    this.link = new Link(line, {
       onMessage: (message, bytes) => this.guard(() => this.receive(message, bytes)),
-      onSilence: () => this.say(SILENCE),
+      onSilence: () => this.say(silence),
       onConnection: (connected) => this.copy.watch(connected),
       signal,
     });
@@ -255,7 +256,7 @@ class Stage {
     this.clock.play([feedback], show, () => this.proceed());
   }
 
-  /** Hand the trial back to the kernel. A null answer means that it was interrupted. */
+  /** Hand the trial back to the conductor. A null answer means that it was interrupted. */
   report(answer, facts) {
     const { trial, screen } = this;
     const { scale, trueSize } = this.surface;
@@ -312,11 +313,3 @@ class Stage {
     }
   }
 }
-
-export default {
-  render({ model, el }) {
-    const lifetime = new AbortController();
-    new Stage(model, el, lifetime.signal);
-    return () => lifetime.abort();
-  },
-};

@@ -1,7 +1,7 @@
 """Screens and scenes as messages for the stage: JSON, with every number in one binary buffer."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -13,6 +13,11 @@ Json = dict[str, Any]
 # Pictures sent ahead. A fixed pile gives one up at every key press, a rung only when visited.
 AHEAD_ON_RUNG = 2
 AHEAD_IN_FIXED = 16
+
+
+class Send(Protocol):
+    def __call__(self, message: Json, data: bytes = b"") -> None:
+        """Pass on a message, and any bytes that go with it."""
 
 
 class Packer:

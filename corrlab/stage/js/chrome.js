@@ -15,8 +15,6 @@ export class Chrome {
     this.root = root;
     root.setAttribute("role", "application");
     root.setAttribute("aria-label", "Task. Space starts, Escape pauses.");
-    root.setAttribute("data-lm-suppress-shortcuts", "true");
-    root.setAttribute("data-jp-suppress-context-menu", "true");
 
     const bar = add(root, "div", "bar");
     this.title = add(bar, "strong", "title");

@@ -1,12 +1,8 @@
-// The page's own copy of the journal, which can be saved when the kernel and its disk have gone.
+// The page's own copy of the journal, which can be saved when Python and its disk have gone.
 
-import { RUN_AGAIN } from "./link.js";
-
-// A message of 10 MiB closes Jupyter's connection. A session of every full task takes about 1 MB.
-const LARGEST_UPLOAD = 8e6;
 const CATCH_UP_MS = 1500;
 
-// Every stage on the page shares these, by session id, and they outlast a cell that is run again.
+// Every stage on the page shares these, by session id, and they outlast any one of them.
 globalThis.corrlabJournals ??= new Map();
 const journals = globalThis.corrlabJournals;
 
@@ -27,7 +23,7 @@ export class Copy {
     return this.journal ? this.journal.answers + Number(Boolean(this.journal.unsaved)) : 0;
   }
 
-  /** A view's first message. It brings any answer that an earlier kernel did not live to save. */
+  /** A view's first message. It brings any answer that an earlier conductor did not live to save. */
   get greeting() {
     const held = [...journals].filter(([, journal]) => journal.unsaved);
     const unsaved = Object.fromEntries(held.map(([id, journal]) => [id, journal.unsaved]));
@@ -53,12 +49,12 @@ export class Copy {
     if (this.saving && start === 0) this.download();
   }
 
-  /** Keep an answer until the kernel's own line for it arrives. */
+  /** Keep an answer until the journal's own line for it arrives. */
   hold(answer) {
     Object.assign(this.journal, { unsaved: { kind: "unsaved", ...answer }, saved: false });
   }
 
-  /** A notebook in another tab may have added answers, so a live kernel is asked first. */
+  /** Another tab may have added answers, so a live conductor is asked first. */
   save() {
     if (!this.journal) {
       this.tell("There is nothing to save yet.");
@@ -80,14 +76,9 @@ export class Copy {
   }
 
   async open(file) {
-    if (file.size > LARGEST_UPLOAD) {
-      this.tell(
-        `${file.name} is over 8 MB, which is too large to open here. If it is a saved copy, ` +
-          "put it in the session's folder with the file browser, and run the cells again.",
-      );
-      return;
-    }
-    this.link.send({ type: "open", name: file.name }, [await file.arrayBuffer()]);
+    const refusal = this.link.line.refusal?.(file);
+    if (refusal) this.tell(refusal);
+    else this.link.send({ type: "open", name: file.name }, await file.arrayBuffer());
   }
 
   tell(note) {
@@ -100,7 +91,7 @@ export class Copy {
     const count = this.answers === 1 ? "1 answer" : `${this.answers} answers`;
     const gone =
       `Python has stopped or cannot be reached. This page has its own copy of your ${count}: ` +
-      `press Save copy before you close it. Then ${RUN_AGAIN}, here or in a new ` +
+      `press Save copy before you close it. Then ${this.link.line.remedy}, here or in a new ` +
       "session, and press Open copy if your answers are not there.";
     this.chrome.announce(connected ? this.note : gone);
   }

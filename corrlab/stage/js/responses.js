@@ -56,7 +56,7 @@ class LadderResponse {
     for (const { pile, scene } of pictures) this.piles[pile].fresh.push(scene);
   }
 
-  /** New pictures all round. If the kernel has fallen behind, an old one stands in and is counted. */
+  /** New pictures all round. If Python has fallen behind, an old one stands in and is counted. */
   scenes(now) {
     const { values, fixed, scene } = this.spec;
     const onScreen = [this.rung, ...Array.from({ length: fixed }, (_, i) => values.length + i)];

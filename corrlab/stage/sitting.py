@@ -1,0 +1,204 @@
+"""One person's tasks: the stage's messages, joined to the session, and then the results."""
+
+import logging
+from collections.abc import Callable, Sequence
+from functools import cache
+
+from corrlab.models.result import paragraphs
+from corrlab.sessions import copies
+from corrlab.sessions.attempt import Attempt, CannotResume
+from corrlab.sessions.journal import JournalError, file_name
+from corrlab.sessions.session import Session
+from corrlab.stage.page_copy import PageCopy
+from corrlab.stage.wire import Json, Packer, Send
+from corrlab.stimuli.display import DEGREE
+from corrlab.tasks.lab import Step
+from corrlab.tasks.screens import Ladder, Screen
+
+
+@cache
+def _reporter() -> Callable[[Sequence[Attempt]], str]:
+    """SciPy and Matplotlib take a second to load. That is spent just after the first answer,
+    which is practice, so that neither the first screen nor the result waits for them."""
+    from corrlab.reports import results
+
+    results.warm_up()
+    return results.results_html
+
+
+class Sitting:
+    """Gives `steps` one after another. At the end it shows `closing`, in HTML, and each result."""
+
+    def __init__(self, session: Session, steps: Sequence[Step], closing: str, send: Send) -> None:
+        self._session, self._steps, self._closing, self._send = session, steps, closing, send
+        self._attempts = [self._open(0)]
+        self._copy = PageCopy(session)
+        self._screen: Screen | None = None
+        self._sizes: Json | None = None
+        self._report: str | None = None
+        self._seen = self._may_start_again = False
+        self._unsubscribe = session._subscribe(lambda: self._guard(self._follow_session), "change")
+        if self._attempt.was_finished:
+            _reporter()  # Now, or it would be importing on one thread while later cells do too.
+
+    def receive(self, message: Json, data: bytes) -> None:
+        self._guard(lambda: self._act_on(message, data))
+
+    def close(self) -> None:
+        self._unsubscribe()
+
+    @property
+    def _attempt(self) -> Attempt:
+        return self._attempts[-1]
+
+    @property
+    def _id(self) -> str:
+        attempt, journal = self._attempt, self._session._journal
+        return f"{journal.replacements}:{attempt.number}:{attempt.procedure.number}"
+
+    def _open(self, index: int, fresh: bool = False) -> Attempt:
+        step = self._steps[index]
+        return Attempt(step.task, self._session, fresh=fresh, place=step.place)
+
+    def _guard(self, action: Callable[[], None]) -> None:
+        """An exception would reach nobody through the host, so the stage has to show it."""
+        try:
+            action()
+        except Exception as error:
+            text = str(error)
+            if isinstance(error, CannotResume):
+                self._show_beneath("", again=True)
+            elif not isinstance(error, JournalError):
+                logging.getLogger("corrlab").exception("The task stopped")
+                text = f"{type(error).__name__}: {error}. Every earlier answer is kept."
+            self._send({"type": "error", "text": text, "copy": self._copy.news()})
+
+    def _act_on(self, message: Json, data: bytes) -> None:
+        attempt, kind = self._attempt, message["type"]
+        current = message.get("id") == self._id
+        if kind == "ready":
+            self._seen = True
+            journal = self._session._journal
+            if unsaved := message["unsaved"].get(journal.records[0]["session"]):
+                with journal.writing():
+                    copies.keep_unsaved(self._session, unsaved)
+            self._resume()
+        elif kind == "answer":
+            if current:
+                attempt.save(attempt.procedure.number, message["answer"], message["measured"])
+            try:
+                self._present()
+            finally:
+                self._session._changed()
+            _reporter()
+        elif kind == "shown" and current:
+            attempt.mark_shown(attempt.procedure.number)
+        elif kind == "more" and current and self._screen is not None:
+            assert isinstance(self._screen.response, Ladder)
+            packer = Packer()
+            pictures = packer.pictures(self._screen.response, message["wanted"])
+            reply = {"type": "more", "id": self._id, "pictures": pictures}
+            self._send(reply, packer.buffer())
+        elif kind == "copy":
+            self._session._journal.refresh()
+            self._copy.forget()
+            self._send({"type": "copy", "copy": self._copy.news()})
+        elif kind == "open":
+            self._open_copy(data, message["name"])
+        elif kind == "download":
+            name = file_name(self._session.participant).removesuffix("jsonl") + "csv"
+            reply = {"type": "file", "name": name, "view": message["view"]}
+            self._send(reply, self._session._csv())
+        elif kind == "again" and self._may_start_again:
+            self._attempts[-1] = self._open(len(self._attempts) - 1, fresh=True)
+            self._hide_results()
+            self._present()
+
+    def _open_copy(self, content: bytes, name: str) -> None:
+        try:
+            note = copies.restore(self._session, copies.read_copy(content, name), name)
+        except JournalError as error:
+            note = str(error)
+        else:
+            self._resume()
+        self._send({"type": "note", "text": note})
+
+    def _resume(self) -> None:
+        self._copy.forget()
+        self._attempt.resume()
+        self._present(resumed=True)
+
+    def _present(self, resumed: bool = False) -> None:
+        welcome = ""
+        while self._attempt.procedure.trial is None and len(self._attempts) < len(self._steps):
+            welcome = "That task is done and saved. Rest your eyes before the next."
+            self._attempts.append(self._open(len(self._attempts)))
+            self._attempt.resume()
+        attempt, procedure = self._attempt, self._attempt.procedure
+        if resumed and (welcome or procedure.number > 1):
+            welcome = "Welcome back. You carry on where you stopped."
+        place = f"{len(self._attempts)}/{len(self._steps)} " if len(self._steps) > 1 else ""
+        message: Json = {
+            "type": "screen",
+            "id": self._id,
+            "attempt": attempt.number,
+            "trial": procedure.number,
+            "title": f"{place}{type(attempt.task).__name__} · {self._session.participant}",
+            "copy": self._copy.news(),
+        }
+        if procedure.trial is None:
+            self._screen = None
+            self._send(message | {"done": True, "status": "Finished", "progress": 1})
+            self._show_results()
+            return
+        self._screen = procedure.trial.screen(procedure.trial_seed)
+        packer = Packer()
+        message |= packer.screen(self._screen) | {
+            "status": procedure.trial.status,
+            "progress": procedure.trial.progress,
+            "welcome": welcome,
+        }
+        self._sizes = message["calibration"] = self._true_sizes()
+        self._send(message, packer.buffer())
+
+    def _true_sizes(self) -> Json | None:
+        calibration = self._session.calibration
+        if calibration is None or self._screen is None or not self._screen.in_degrees:
+            return None
+        return {
+            "devicePixelsPerUnit": calibration.px_per_degree * calibration.pixel_ratio / DEGREE,
+            "screenWidth": max(calibration.screen),
+            "pixelRatio": calibration.pixel_ratio,
+        }
+
+    def _follow_session(self) -> None:
+        """Something else may calibrate the screen, or open a saved copy, after this starts."""
+        if self._attempt.outdated:
+            self._attempts = [self._open(0)]
+            self._copy.forget()
+            self._hide_results()
+            if self._seen:
+                self._resume()
+        elif (sizes := self._true_sizes()) != self._sizes:
+            self._sizes = sizes
+            self._send({"type": "calibration", "calibration": sizes})
+
+    def _show_results(self) -> None:
+        again = not self._steps[0].place
+        if self._report is not None:
+            self._show_beneath(self._closing + self._report, again=again)
+            return
+        self._show_beneath(self._closing + paragraphs("Fitting…"), again=again)
+        try:
+            self._report = _reporter()(self._attempts)
+        finally:
+            self._show_beneath(self._closing + (self._report or ""), again=again)
+        self._session._changed("finish")
+
+    def _hide_results(self) -> None:
+        self._report = None
+        self._show_beneath("", again=False)
+
+    def _show_beneath(self, html: str, *, again: bool) -> None:
+        self._may_start_again = again
+        self._send({"type": "results", "html": html, "again": again})
