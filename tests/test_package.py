@@ -29,6 +29,7 @@ PARTS = [
     "stage",
     "widgets",
 ]
+NAMES = sorted(set(cl.__all__) - {"__version__"})
 WIDGET_LIBRARIES = {"ipywidgets", "ipycanvas", "anywidget", "IPython"}
 
 
@@ -61,13 +62,25 @@ def test_every_part_has_its_place_in_the_order():
 def test_every_public_name_exists_and_is_in_the_reference():
     reference = (ROOT / "docs" / "reference.md").read_text(encoding="utf-8")
     documented = set(re.findall(r"^\| `cl\.(\w+)", reference, flags=re.MULTILINE))
-    assert documented == set(cl.__all__) - {"__version__"} == set(cl._HOMES)
+    assert documented == set(NAMES)
     assert all(getattr(cl, name).__doc__ for name in documented)
+
+
+def test_a_misspelt_name_is_answered_with_the_right_ones():
+    with pytest.raises(AttributeError, match=r"no 'Sesion'. It has: Bisection, .*Session"):
+        cl.Sesion  # noqa: B018
+
+
+def test_importing_the_package_imports_none_of_its_parts():
+    code = "import sys, corrlab; print(corrlab.__version__, *sys.modules)"
+    version, *loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert re.match(r"\d+\.\d+", version)
+    assert not {"numpy", *(f"corrlab.{part}" for part in PARTS)} & set(loaded)
 
 
 def test_every_public_name_has_an_example_that_is_run():
     code = "".join(map(examples, PAGES))
-    assert [name for name in cl._HOMES if not re.search(rf"cl\.{name}\b", code)] == []
+    assert [name for name in NAMES if not re.search(rf"cl\.{name}\b", code)] == []
 
 
 def signature(name):
@@ -78,7 +91,7 @@ def signature(name):
 
 def test_the_public_signatures_are_the_released_ones():
     """The fixture may gain a name or a last argument. Nothing may leave it or change."""
-    assert [signature(name) for name in sorted(cl._HOMES)] == RELEASED.splitlines()
+    assert [signature(name) for name in NAMES] == RELEASED.splitlines()
 
 
 def test_fitting_loads_no_widget_or_plotting_library():

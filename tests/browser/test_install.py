@@ -53,6 +53,7 @@ def test_corrlab_lab_opens_the_start_page_and_runs_a_task(repository, tmp_path, 
     python, corrlab = (Path(paths["scripts"]) / name for name in ("python", "corrlab"))
     run(sys.executable, "-m", "pip", "--python", python, "install", "--no-deps", target, cwd=home)
     assert files_in(Path(paths["purelib"]) / "corrlab") == files_in(tmp_path / "git" / "corrlab")
+    assert {Path("py.typed"), Path("__init__.pyi")} <= files_in(tmp_path / "git" / "corrlab")
     (Path(paths["purelib"]) / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
     shared = Path(sys.prefix) / "share" / "jupyter"
     env = os.environ | {"JUPYTER_PATH": str(shared), "JUPYTERLAB_DIR": str(shared / "lab")}
