@@ -9,6 +9,7 @@ from typing import Any
 import ipywidgets
 
 from corrlab._disk import save_as
+from corrlab.loading.files import File
 from corrlab.loading.loader import Loader
 from corrlab.models.classroom import classroom
 from corrlab.models.fits import FITS
@@ -18,7 +19,7 @@ from corrlab.reports.prose import prose
 from corrlab.widgets.controls import button
 from corrlab.widgets.labels import Labels
 from corrlab.widgets.ticker import Ticker
-from corrlab.widgets.upload import Upload, Uploaded
+from corrlab.widgets.upload import Upload
 
 
 def class_view(source: Any = None, *, hide_ids: bool = False) -> "ClassView":
@@ -97,7 +98,7 @@ class ClassView(ipywidgets.VBox):
             self._data = self._loader.pooled()
             self._fit()
 
-    def _add(self, uploaded: list[Uploaded]) -> None:
+    def _add(self, uploaded: list[File]) -> None:
         self._loader.add(uploaded)
         self._data = self._loader.pooled()
         self._fit()

@@ -5,10 +5,11 @@ from functools import partial
 
 import ipywidgets
 
+from corrlab.loading.files import File
 from corrlab.reports.prose import prose
 from corrlab.stage.wire import Json, Send
 from corrlab.widgets.controls import button
-from corrlab.widgets.upload import Upload, Uploaded
+from corrlab.widgets.upload import Upload
 
 
 class Page(ipywidgets.VBox):
@@ -46,7 +47,7 @@ class Page(ipywidgets.VBox):
     def _press(self, message: Json) -> None:
         self._tell({name: box.value.strip() for name, box in self._fields.items()} | message)
 
-    def _send_file(self, message: Json, files: Sequence[Uploaded]) -> None:
+    def _send_file(self, message: Json, files: Sequence[File]) -> None:
         name, content = files[0]
         if isinstance(content, str):
             self.complain(f"{name}: {content}")

@@ -8,9 +8,7 @@ import anywidget
 import traitlets
 
 from corrlab.loading import limits
-
-# A file's name, with its content or the reason why it was not sent.
-Uploaded = tuple[str, bytes | str]
+from corrlab.loading.files import File
 
 
 class Upload(anywidget.AnyWidget):
@@ -24,7 +22,7 @@ class Upload(anywidget.AnyWidget):
     settings = traitlets.Dict().tag(sync=True)
 
     def __init__(
-        self, on_files: Callable[[list[Uploaded]], None], label: str, *, many: bool = False
+        self, on_files: Callable[[list[File]], None], label: str, *, many: bool = False
     ) -> None:
         settings = {
             "label": label,
@@ -35,7 +33,7 @@ class Upload(anywidget.AnyWidget):
         }
         super().__init__(settings=settings)
         self._on_files = on_files
-        self._files: list[Uploaded] = []
+        self._files: list[File] = []
         self._pieces: list[bytes] = []
         self.on_msg(lambda _, message, buffers: self._receive(message, buffers))
 
