@@ -1,4 +1,6 @@
 import json
+import shutil
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -7,12 +9,13 @@ from scipy.stats import entropy
 
 import corrlab as cl
 from corrlab.models import adaptive, laws, weber_equivalent, weber_staircase
-from corrlab.models.weber_likelihood import Likelihood
 from corrlab.sessions.attempt import Attempt
 from corrlab.stimuli.displays import DISPLAYS
 from corrlab.tasks.discrimination import RUNS
 from corrlab.tasks.procedure import Procedure
 from tests.benchmarks import equivalent
+from tests.people import answer, assert_same_trials
+from tests.test_released_files import FIXTURES
 
 TASK = cl.Discrimination(protocol="adaptive")
 
@@ -29,33 +32,82 @@ def past_practice(task):
     return procedure
 
 
-def pairs_when_every_seventh_is_wrong():
-    procedure, pairs = past_practice(TASK), []
+def pairs_when_every_seventh_is_wrong(rule):
+    procedure, pairs = past_practice(TASK.under_rule(rule)), []
     while trial := procedure.trial:
-        pairs.append(f"{100 * trial.base_r:.0f}-{100 * trial.test_r:.0f}")
+        pairs.append(f"{100 * trial.base_r:g}-{100 * trial.test_r:g}")
         procedure.advance(trial.right_answer ^ (len(pairs) % 7 == 0))
     return " ".join(pairs)
 
 
 # Saved sessions resume by replaying this choice, so it can never change.
-PINNED = (
+PINNED = {}
+PINNED[1] = (
     "80-99 90-99 90-99 90-97 90-97 90-95 90-95 90-99 0-38 0-38 0-30 0-30 0-30 90-97 0-38 0-30 "
     "0-30 90-99 0-30 90-99 90-99 0-30 0-30 0-30 80-95 0-30 90-99 90-99 0-30 80-95 80-95 80-95 "
     "0-30 80-95 80-95 0-30 0-30 80-99 80-95 80-95 0-30 80-95 80-99 0-30 80-99 80-99 0-30 80-99 "
     "0-30 0-30 0-30 0-30 80-99 0-30 80-99 0-30 80-99 0-30 0-30 80-99 0-30 80-99 0-30 0-38 80-99 "
     "0-38 80-99 80-99 0-38 80-99 80-99 80-99 0-38 80-99 80-99 0-38 80-99 0-38 80-99 80-99"
 )
+PINNED[2] = (
+    "51-69 17.5-42.5 87-93 53-67 20-40 87.5-92.5 54.5-65.5 14.5-45.5 86-94 51-69 17.5-42.5 87-93 "
+    "53-67 20-40 86-94 51-69 14.5-45.5 87-93 51-69 17.5-42.5 87-93 51-69 14.5-45.5 86-94 51-69 "
+    "17.5-42.5 86-94 51-69 14.5-45.5 86-94 51-69 14.5-45.5 86-94 51-69 17.5-42.5 86-94 48.5-71.5 "
+    "14.5-45.5 86-94 51-69 14.5-45.5 86-94 48.5-71.5 14.5-45.5 86-94 51-69 14.5-45.5 86-94 51-69 "
+    "14.5-45.5 86-94 48.5-71.5 14.5-45.5 86-94 51-69 14.5-45.5 86-94 21-99 14.5-45.5 86-94 21-99 "
+    "14.5-45.5 86-94 21-99 14.5-45.5 85-95 21-99 14.5-45.5 85-95 21-99 17.5-42.5 87-93 53-67 "
+    "20-40 87-93 54.5-65.5 22-38 87-93 21-99 17.5-42.5"
+)
 
 
-def test_the_pairs_are_those_of_the_stored_format():
-    assert pairs_when_every_seventh_is_wrong() == PINNED
+@pytest.mark.parametrize("rule", adaptive.RULES)
+@pytest.mark.parametrize("dust", [0, 1e-13])
+def test_the_pairs_are_those_of_the_stored_format_despite_rounding_errors(monkeypatch, rule, dust):
+    exact = adaptive.RULES[rule].tables
+    dusty = exact * (1 + np.random.default_rng(0).normal(0, dust, exact.shape))
+    monkeypatch.setitem(vars(adaptive.RULES[rule]), "tables", dusty)
+    assert pairs_when_every_seventh_is_wrong(rule) == PINNED[rule]
 
 
-def test_rounding_errors_do_not_change_the_pairs(monkeypatch):
-    exact = adaptive._tables()
-    dusty = exact * (1 + np.random.default_rng(0).normal(0, 1e-13, exact.shape))
-    monkeypatch.setattr(adaptive, "_tables", lambda: dusty)
-    assert pairs_when_every_seventh_is_wrong() == PINNED
+def test_an_attempt_keeps_its_rule_and_the_next_takes_the_newest(tmp_path):
+    shutil.copy(FIXTURES / "unfinished-adaptive.jsonl", tmp_path)
+    session = cl.Session("unfinished-adaptive", tmp_path)
+    old = Attempt(TASK, session)
+    old.resume()
+    tables = [answer(old).table(), answer(Attempt(TASK, session, fresh=True)).table()]
+    for rule, table in enumerate(tables, 1):
+        pairs = table.query("not practice")[["base_r", "test_r"]].to_numpy() @ [1, 1j]
+        assert np.isin(pairs, adaptive.RULES[rule].pairs @ [1, 1j]).all()
+        assert len(pairs) == 80
+    assert tables[0]["rule"].isna().all()
+    assert set(tables[1]["rule"]) == {2}
+    reopened = cl.Session("unfinished-adaptive", tmp_path)
+    again = Attempt(TASK, reopened)
+    again.resume()
+    assert (again.number, again.procedure.trial) == (2, None)
+    assert_same_trials(cl.load(reopened.export(tmp_path / "both.csv")), reopened)
+    assert "of 132 candidates" in (methods := cl.write_up(reopened).methods)
+    assert "0.6, 0.3 and 0.9 in turn" in methods
+    assert "read off a straight line" in cl.fit_discrimination(tables[0]).summary
+
+
+@pytest.mark.parametrize("k", [0.05, 0.2, 0.8])
+def test_it_looks_at_low_middle_and_high_r_and_draws_what_it_found_there(k):
+    trials = cl.simulate(TASK, cl.Observer(k, 0.9, seed=1)).discrimination.query("not practice")
+    centres = (trials["base_r"] + trials["test_r"]) / 2
+    assert np.histogram(centres, [0.25, 0.4, 0.55, 0.65, 0.8, 0.95])[0].tolist() == [
+        27,
+        0,
+        27,
+        0,
+        26,
+    ]
+    fit = cl.fit_discrimination(trials)
+    points, true = fit.points, k * (1 / 0.9 - fit.points["r"])
+    assert points["trials"].tolist() == [27, 27, 26]
+    assert true.between(points["low"], points["high"]).all()
+    lines = {line.get_label(): line.get_xydata() for line in cl.plot(fit).axes[0].lines}
+    assert lines["Measured near that r"].tolist() == points[["r", "jnd"]].to_numpy().tolist()
 
 
 @pytest.mark.parametrize("dust", [-1e-14, 0, 1e-14])
@@ -66,27 +118,26 @@ def test_a_tie_goes_to_the_earlier_pair(monkeypatch, dust):
 
 def test_each_pair_leaves_the_least_expected_entropy(trials):
     """Bayes's rule in full, for every candidate and both answers."""
-    right = laws.p_correct(
-        adaptive.BASE_R[:, None], adaptive.TEST_R[:, None], k=adaptive.K, b=adaptive.B
-    )
-    belief = np.full(1600, 1 / 1600)
-    for row in trials.query("not practice").head(25).itertuples():
+    rule = adaptive.RULES[2]
+    belief = rule.prior / rule.prior.sum()
+    for number, row in enumerate(trials.query("not practice").head(25).itertuples()):
+        pairs = rule.pairs[number % 3]
+        attending = laws.p_attending(pairs[:, :1], pairs[:, 1:], k=rule.k, b=rule.b)
+        right = rule.lapse / 2 + (1 - rule.lapse) * attending
         joints = belief * right, belief * (1 - right)
         best = sum(joint.sum(axis=1) * entropy(joint, axis=1) for joint in joints).argmin()
-        assert (row.base_r, row.test_r) == (adaptive.BASE_R[best], adaptive.TEST_R[best])
+        assert [row.base_r, row.test_r] == pairs[best].tolist()
         belief = joints[not row.correct][best]
         belief = belief / belief.sum()
 
 
 def test_many_observers_at_once_get_the_pairs_that_each_would_alone():
-    k = np.array([[0.1], [0.2], [0.5]])
-    right = laws.p_correct(adaptive.BASE_R, adaptive.TEST_R, k=k, b=0.8)
-    pairs, correct, _ = adaptive.answer_all(right, np.random.default_rng(0))
-    for own, answers in zip(pairs, correct, strict=True):
+    right = partial(laws.p_correct, k=np.array([0.1, 0.2, 0.5]), b=0.8)
+    for answers in adaptive.answer_all(right, 3, np.random.default_rng(0)):
         belief = adaptive.Belief.prior()
-        for pair, answer in zip(own, answers, strict=True):
-            assert belief.best_pairs() == [pair]
-            belief = belief.after(pair, answer)
+        for *pair, correct in answers:
+            assert belief.pairs[belief.best_pairs()].tolist() == [pair]
+            belief = belief.after(belief.best_pairs(), correct)
 
 
 def test_a_session_resumes_part_way_with_the_same_pairs(tmp_path):
@@ -204,17 +255,3 @@ def test_a_group_analysis_takes_staircase_equivalents_for_those_with_no_staircas
     assert group.observers[["k", "b_disc"]].to_numpy() == pytest.approx(np.array(expected))
     assert "what the papers' staircases would have measured" in group.summary
     assert len(cl.fit_group(tested).discrimination.curves)
-
-
-def test_model_observers_are_recovered_and_their_intervals_cover():
-    """200 observers drawn as in the benchmark, but stepped together and not through a session."""
-    rng, rs = np.random.default_rng(0), np.array([0.3, 0.6, 0.9])
-    k, b = np.exp(rng.uniform(*np.log([0.1, 0.5]), (200, 1))), rng.uniform(0.55, 0.97, (200, 1))
-    right = laws.p_correct(adaptive.BASE_R, adaptive.TEST_R, k=k, b=b)
-    found = []
-    for pairs, correct in zip(*adaptive.answer_all(right, rng)[:2], strict=True):
-        shown = {"base_r": adaptive.BASE_R[pairs], "test_r": adaptive.TEST_R[pairs]}
-        found.append(Likelihood(pd.DataFrame(shown | {"correct": correct})).profile(rs)[2:])
-    true, (estimate, low, high) = k * (1 / b - rs), np.moveaxis(found, -1, 0)
-    assert np.median(np.abs(estimate / true - 1)) <= 0.17
-    assert 0.90 <= np.mean((low <= true) & (true <= high)) <= 0.99

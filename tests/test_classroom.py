@@ -68,8 +68,11 @@ def test_the_class_curve_is_the_students_own_and_a_guesser_does_not_drag_it(prac
     k, b = alone.params["estimate"][:2]
     assert lines[f"{mark(2)}0-discrimination"].get_ydata() == pytest.approx([k / b, k / b - k])
     assert f"k = {k:.2f}, b = {b:.2f}" in room.standings()["sim-03"][0]
-    # They were simulated around the published k = 0.21 and b = 0.90.
-    assert np.interp(0.6, *lines["Class median"].get_data()) == pytest.approx(0.107, rel=0.3)
+    # They were simulated to give the published k = 0.21 and b = 0.90.
+    ours = lines["What staircases would measure"].get_data()
+    assert np.interp(0.6, *ours) == pytest.approx(0.107, rel=0.3)
+    published = [bool(ax.get_legend()) for ax in drawn[0].axes[2:]]
+    assert published == [False, False, True]  # A staircase's k and b are not the likelihood's.
     assert lines["Rensink (2017), staircase fit"].get_ydata()[0] == pytest.approx(0.21 / 0.9)
     assert "SIMULATED" in [text.get_text() for text in weber.texts]
 

@@ -35,10 +35,10 @@ def test_the_same_people_are_compared_by_paired_tests_on_their_own_fits(group):
 
     fitted = cl.fit_discrimination(group.discrimination)
     assert np.allclose(own(fit, "k"), own(fitted, "k"))
-    test, row = stats.ttest_rel(*own(fitted, "k")), difference(fit, "k")
-    assert [row["low"], row["high"], row["p"]] == pytest.approx(
-        [*test.confidence_interval(), test.pvalue]
-    )
+    lines = fitted.params.query("parameter in ['k', 'b']").set_index(["parameter", "condition"])
+    for name in "kb":
+        gap = lines["estimate"][name, A] - lines["estimate"][name, B]
+        assert difference(fit, name)["difference"] == pytest.approx(gap)
     scatter = cl.theory(np.ravel(own(fitted, "k")), np.ravel(own(fitted, "b")))["scatter"]
     test = stats.ttest_rel(*np.log(scatter.to_numpy()).reshape(2, -1))
     row = difference(fit, "scatter")
@@ -46,20 +46,28 @@ def test_the_same_people_are_compared_by_paired_tests_on_their_own_fits(group):
         [*np.exp(test.confidence_interval()), test.pvalue]
     )
     truth = cl.theory(group.truth["k"], group.truth["b"]).groupby(group.truth["condition"]).mean()
+    truth["error"] = (
+        cl.theory(1, group.truth["b_est"]).groupby(group.truth["condition"]).mean()["error"]
+    )
     for name in ("k", "b", "scatter", "error"):
         row = difference(fit, name)
-        assert row["low"] < truth.loc[A, name] - truth.loc[B, name] < row["high"]
+        # A 99.5% interval or so, as four are checked.
+        reach = 1.7 * (row["high"] - row["low"]) / 2
+        assert row["difference"] == pytest.approx(
+            truth.loc[A, name] - truth.loc[B, name], abs=reach
+        )
 
 
 def test_different_people_are_compared_by_welchs_test(group):
     table = group.discrimination
     fit = cl.compare_designs(table[(table["participant"] < "sim4") == (table["condition"] == A)])
-    test, row = stats.ttest_ind(*own(fit, "b"), equal_var=False), difference(fit, "b")
+    test = stats.ttest_ind(*map(np.log, own(fit, "scatter")), equal_var=False)
+    row = difference(fit, "scatter")
     assert row["design"] == "between"
-    assert [row["low"], row["high"], row["p"], row["df"]] == pytest.approx(
-        [*test.confidence_interval(), test.pvalue, test.df]
+    assert [row["ratio_low"], row["ratio_high"], row["p"], row["df"]] == pytest.approx(
+        [*np.exp(test.confidence_interval()), test.pvalue, test.df]
     )
-    assert "inferred from the b of discrimination" in fit.summary
+    assert "Bisect each to learn that" in fit.summary
 
 
 def test_one_observers_intervals_come_from_the_likelihood_and_cover_the_truth(group):
@@ -120,7 +128,7 @@ def test_a_design_that_cannot_be_read_comes_last_and_an_unfinished_one_is_named(
     guesses = table[:80].assign(condition="fog", correct=np.arange(80) % 2 == 0)
     fit = cl.compare_designs(pd.concat([guesses, table, table[:10].assign(condition="begun")]))
     assert fit.ranking["condition"].tolist() == [A, B, "fog"]
-    assert "guessers, and are kept in (fog: 1)" in fit.summary
+    assert "guessing, and are kept in (fog: 1)" in fit.summary
     assert "can be fitted: begun." in fit.summary
     assert fit.excluded["reason"].tolist() == ["no fit"] * 10
 

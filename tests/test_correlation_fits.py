@@ -1,15 +1,13 @@
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import optimize, stats
+from scipy import optimize, special, stats
 
 import corrlab as cl
 from corrlab.models import laws
 from corrlab.models.agreement import agreement
 from corrlab.simulation.practice import Guesser
-
-YANG = {"participantId": "participant", "rbase": "base_r", "rv": "test_r", "grade": "correct"}
-HARRISON = {"vis": "condition", "rbase": "base_r", "approach": "direction"}
+from tests.real import HARRISON, YANG, yang
 
 
 def estimates(fit, condition="scatter"):
@@ -28,9 +26,19 @@ def test_yangs_trials_give_the_checked_fits(reference):
         assert estimates(fit) == pytest.approx([0.1718, 0.9379], abs=5e-5)
         assert len(fit.observers) == 48
         assert fit.excluded.empty
-    fit = cl.fit_discrimination(trials, "likelihood")
-    assert estimates(fit) == pytest.approx([0.232, 0.999], abs=5e-4)
-    assert "upper limit" in fit.summary
+
+    def deviance(k_and_b):
+        p = laws.p_correct(trials["base_r"], trials["test_r"], k=k_and_b[0], b=k_and_b[1])
+        return -stats.bernoulli.logpmf(trials["correct"], p).sum()
+
+    # As if all were one observer, the few coarse eyes drag the line up.
+    pooled = optimize.minimize(deviance, [0.2, 0.9], bounds=[(0.01, 1), (0.01, 0.999)]).x
+    assert pooled == pytest.approx([0.232, 0.999], abs=5e-4)
+    fit = cl.fit_discrimination(trials)
+    own = fit.observers.eval("k * (1 / b - 0.5)")
+    typical = fit.curves.query("method == 'likelihood' and r == 0.5")["estimate"].item()
+    assert typical == pytest.approx(stats.gmean(own))
+    assert fit.observers["b"].between(0.5, 0.99).all()
 
 
 def test_harrisons_jnds_give_the_checked_fits(reference):
@@ -47,7 +55,7 @@ def test_harrisons_jnds_give_the_checked_fits(reference):
 def test_the_likelihood_fit_recovers_model_observers_and_its_intervals_cover(
     protocol, median_error
 ):
-    rng, covered, errors = np.random.default_rng(1), [], []
+    rng, covered, errors, widths = np.random.default_rng(1), [], [], []
     for seed in range(150):
         k, b = np.exp(rng.uniform(np.log(0.1), np.log(0.5))), rng.uniform(0.55, 0.97)
         fit = cl.fit_discrimination(simulated(cl.Discrimination(protocol=protocol), k, b, seed))
@@ -56,28 +64,87 @@ def test_the_likelihood_fit_recovers_model_observers_and_its_intervals_cover(
             found, true = pd.concat([fit.params, curve]), [k, b, *(k * (1 / b - curve["r"]))]
             covered.append((found["low"] <= true) & (true <= found["high"]))
             errors.append(found["estimate"].to_numpy() / true - 1)
+            widths.append(curve["high"].iloc[1] / curve["low"].iloc[1])
     assert len(covered) > 130
-    coverage = np.mean(covered, axis=0)
-    assert ((coverage >= 0.9) & (coverage <= 0.99)).all()
+    assert (np.mean(covered, axis=0) >= 0.9).all()
+    # No wider than errors of this size call for: the median is 0.674 SD, and the interval 3.92.
+    assert np.log(np.median(widths)) < 1.15 * median_error / 0.674 * 3.92
     assert np.median(np.abs(errors)[:, 2:]) < median_error
     if protocol == "full":
         assert np.median(errors, axis=0)[:2] == pytest.approx([0, 0], abs=0.05)
 
 
-def test_the_interval_for_k_is_where_an_independent_profile_crosses_its_limit():
-    trials = simulated(cl.Discrimination(protocol="full"), b=0.8).query("not practice")
+@pytest.mark.parametrize("protocol", ["adaptive", "full"])
+def test_one_persons_intervals_are_those_of_bayess_rule_worked_out_in_full(protocol):
+    """With no splines or draws, on a grid of its own, and with the prior as the docs give it."""
+    trials = simulated(cl.Discrimination(protocol=protocol), b=0.8).query("not practice")
+    level, root = np.meshgrid(np.linspace(-3.5, -0.5, 150), np.linspace(0.032, 0.995, 70))
+    b = 1 - root.ravel() ** 2
+    threshold = np.exp(level.ravel()) / (1 / b - 0.5)
+    base, test = (trials[[name]].to_numpy() for name in ("base_r", "test_r"))
+    seen = special.ndtr(0.6745 * np.abs(np.log((1 / b - base) / (1 / b - test))) / threshold)
+    seen = np.where(trials[["correct"]], seen, 1 - seen)
+    weights = (
+        sum(
+            share * np.prod(2 * (lapse / 2 + (1 - lapse) * seen), axis=0)
+            for lapse, share in [(0.01, 0.45), (0.04, 0.28), (0.08, 0.17), (0.16, 0.10)]
+        )
+        * (stats.norm.pdf(level, np.log(0.13)) * (1.05 - root)).ravel()
+    )
 
-    def profile(k):
-        def deviance(b):
-            ratio = np.abs(np.log((1 / b - trials["base_r"]) / (1 / b - trials["test_r"])))
-            p = 0.01 + 0.98 * stats.norm.cdf(0.6745 * ratio / (2 * np.arctanh(k / 2)))
-            return -2 * stats.bernoulli.logpmf(trials["correct"], p).sum()
+    curve = cl.fit_discrimination(trials).curves.query("method == 'likelihood'").set_index("r")
+    for r in (0.3, 0.6, 0.9):
+        jnds = 2 * np.tanh(threshold / 2) * (1 / b - r)
+        below = weights[jnds.argsort()].cumsum() / weights.sum()
+        expected = np.interp([0.5, 0.025, 0.975], below, np.sort(jnds))
+        found = curve.loc[r, ["estimate", "low", "high"]].tolist()
+        assert found == pytest.approx(expected, rel=0.04)
 
-        return optimize.minimize_scalar(deviance, bounds=(0.01, 0.999)).fun
 
-    k = cl.fit_discrimination(trials).params.iloc[0]
-    rises = [profile(k[end]) - profile(k["estimate"]) for end in ("low", "high")]
-    assert rises == pytest.approx([3.84, 3.84], abs=0.1)
+def test_the_straightness_of_rensinks_lines_is_as_he_printed_it():
+    found = cl.fit_discrimination(cl.published_table("jnds")).linearity.query("direction == 'both'")
+    both = found.merge(cl.published_table("laws").dropna(subset="r2_disc"))
+    assert len(both) == 12
+    assert both["r2"].tolist() == pytest.approx(both["r2_disc"].tolist(), abs=0.015)
+    assert both["rmse"].tolist() == pytest.approx(both["rmse_disc"].tolist(), abs=0.006)
+
+
+def test_above_is_tested_against_below_on_each_persons_slope_and_intercept(reference_folder):
+    trials = yang(reference_folder)
+    runs = trials.assign(sign=np.sign(trials["test_r"] - trials["base_r"])).query("sign != 0")
+    runs = runs.drop_duplicates(["participant", "base_r", "sign"])
+    lines = [
+        np.polyfit(own["base_r"] + sign * own["jnd"] / 2, own["jnd"], 1)
+        for (sign, _), own in runs.groupby(["sign", "participant"])
+    ]
+    below, above = np.reshape(lines, (2, 48, 2))
+    test, fit = stats.ttest_rel(above, below), cl.fit_discrimination(trials, "staircase")
+    expected = np.column_stack([above.mean(0), below.mean(0), test.statistic, test.pvalue])
+    assert fit.directions[["above", "below", "t", "p"]].to_numpy() == pytest.approx(expected)
+    for summary in (fit.summary, cl.fit_group(trials).summary):
+        assert f"({expected[0, 0]:.2f} against {expected[0, 1]:.2f}, t(47)" in summary
+
+
+def test_the_staircase_fit_of_uniform_clouds_leaves_out_the_two_lowest_bases():
+    trials = cl.simulate_group(
+        cl.Discrimination("scatter-uniform", "full"), 2, seed=1
+    ).discrimination
+    without = trials.query("base_r > 0.15").assign(condition="scatter")
+    fit, group = cl.fit_discrimination(trials, "staircase"), cl.fit_group(trials)
+    assert estimates(fit, "scatter-uniform") == estimates(
+        cl.fit_discrimination(without, "staircase")
+    )
+    assert group.observers["k"].tolist() == cl.fit_group(without).observers["k"].tolist()
+    assert sorted(group.dropped["base_r"]) == [0, 0.1]
+    assert set(fit.excluded.query("reason == 'footnote 5'")["base_r"]) == {0, 0.1}
+
+
+def test_people_who_each_gave_a_few_answers_are_pooled():
+    trials = simulated(cl.Discrimination(protocol="full")).query("not practice")
+    fit = cl.fit_discrimination(trials.assign(participant=np.arange(len(trials)) % 60))
+    at = fit.curves.query("method == 'likelihood' and r == 0.6").iloc[0]
+    assert at["low"] < 0.21 * (1 / 0.9 - 0.6) < at["high"] < 2 * at["low"]
+    assert "answers are pooled" in fit.summary
 
 
 def test_the_model_is_right_three_times_in_four_at_one_jnd():
@@ -143,7 +210,8 @@ def test_bisection_recovers_an_exact_curve(b):
 def test_bisection_intervals_cover_although_later_rounds_inherit_errors(protocol):
     task = cl.Bisection(protocol=protocol)
     found = pd.concat([cl.fit_bisection(simulated(task, seed=s)).params for s in range(150)])
-    assert 0.9 <= ((found["low"] <= 0.9) & (found["high"] >= 0.9)).mean() <= 0.99
+    assert ((found["low"] <= 0.9) & (found["high"] >= 0.9)).mean() >= 0.9
+    assert (found["high"] - found["low"]).median() < 2 * 3.92 * found["estimate"].std()
     assert found["estimate"].median() == pytest.approx(0.9, abs=0.01)
 
 
@@ -170,10 +238,9 @@ def test_guessing_gets_a_message_and_no_curve(method):
         assert fit.params["estimate"].isna().all()
 
 
-def test_random_settings_get_no_curve_or_one_called_rough():
+def test_random_settings_are_called_rough():
     fits = [cl.fit_bisection(guesses(cl.Bisection(), seed)) for seed in range(100)]
-    assert sum(fit.curves.empty for fit in fits) >= 80
-    assert sum(fit.curves.empty or "rough" in fit.summary for fit in fits) >= 97
+    assert sum("rough" in fit.summary for fit in fits) >= 97
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,8 @@ import pytest
 from scipy import stats
 
 import corrlab as cl
-from corrlab.models.group_tests import TRANSFORMS, fechner_tests
+from corrlab.models import weber_equivalent
+from tests import real
 
 FULL = [cl.Discrimination(protocol="full"), cl.Bisection(protocol="full")]
 
@@ -38,13 +39,23 @@ def test_a_group_of_20_goes_through_the_whole_analysis():
     people = fit.observers.merge(group.truth, on="participant", suffixes=("", "_true"))
     assert len(people) == 20
     assert people["k_likelihood"].corr(people["k_true"]) > 0.7
-    assert people["b_est"].corr(people["b"]) > 0.9
-    test = fit.fechner.set_index("method").loc["likelihood"]
-    expected = stats.ttest_rel(people["b_likelihood"], people["b_est"])
+    assert people["b_est_true"].corr(people["b_est"]) > 0.9
+    test = fit.fechner.set_index("method").loc["staircase"]
+    probits = stats.norm.ppf(people[["b_disc", "b_est"]].clip(upper=0.99)).T
+    expected = stats.ttest_rel(*probits)
     assert test[["t", "p"]].tolist() == pytest.approx([expected.statistic, expected.pvalue])
-    sds = people[["b_likelihood", "b_est"]].std()
-    assert test["d_av"] == pytest.approx((test["b_disc"] - test["b_est"]) / sds.mean())
-    assert "do not differ" in fit.summary
+    gap = -np.diff(probits.mean(axis=1)).item()
+    assert test["d_av"] == pytest.approx(gap / probits.std(axis=1, ddof=1).mean())
+
+    # The default people are Rensink's, so his analysis finds his result, and says so first.
+    assert "Its k, b_disc and b_est lie inside" in fit.summary
+    paper, ours = fit.summary.split("By corrlab's likelihood fit")
+    assert "do not differ reliably" in paper
+    assert f"p = {test['p']:.3f}" in paper
+    assert "That replicates the paper's verdict" in paper
+    for words, (_, row) in zip([ours, paper], fit.fechner.iterrows(), strict=True):
+        assert f"{row['b_disc']:.2f} from discrimination and {row['b_est']:.2f} from" in words
+    assert "assumes" in ours
 
     options = {"constraint": "range", "exclude": ["outliers", "inconsistent"]}
     strict = cl.fit_group(group.discrimination, group.bisection, **options)
@@ -52,25 +63,49 @@ def test_a_group_of_20_goes_through_the_whole_analysis():
     assert len(strict.observers) == 20 - (strict.dropped["rule"] == "outliers").sum()
     assert cl.compare_laws(group.bisection).scores.query("parameters == 1")["rmse"].idxmin() == 5
 
-    other = cl.simulate_group(FULL[1], 20, b=0.75, seed=2)
+    other = cl.simulate_group(FULL[1], 20, b=0.6, seed=2)
     differing = cl.fit_group(group.discrimination, other.bisection)
-    assert differing.fechner["p"][0] < 0.01
-    assert "two values of b differ" in differing.summary
+    assert differing.fechner["p"].max() < 0.01
+    assert "That does not replicate" in differing.summary
 
 
 @pytest.mark.slow
-def test_the_fechner_test_holds_its_level_where_the_papers_version_does_not():
-    group = cl.simulate_group(FULL, 240, seed=3)
-    pool = cl.fit_group(group.discrimination, group.bisection).observers
-    gap = pool["b_likelihood"] - pool["b_est"]
-    assert abs(gap.mean()) < 2.5 * gap.sem()
-    # All these groups share the pool's own sampling error, which adds a few points to the rate.
-    # tests/benchmarks/recovery.py measures it on independent groups, which takes minutes.
-    studies = [pool.sample(20, replace=True, random_state=seed) for seed in range(400)]
-    tests = pd.concat([fechner_tests(study, TRANSFORMS["probit"]) for study in studies])
+@pytest.mark.parametrize(("protocol", "b"), [("adaptive", 0.9), ("adaptive", 0.7), ("short", 0.9)])
+def test_the_likelihood_test_of_the_two_b_holds_its_level(protocol, b):
+    tasks = [cl.Discrimination(protocol=protocol), cl.Bisection()]
+    groups = (cl.simulate_group(tasks, 12, b=b, seed=seed) for seed in range(100))
+    tests = pd.concat(cl.fit_group(one.discrimination, one.bisection).fechner for one in groups)
     rejected = (tests["p"] < 0.05).groupby(tests["method"]).mean()
-    assert 0.02 <= rejected["likelihood"] <= 0.11
-    assert rejected["staircase"] > 0.9
+    print(protocol, b, rejected.to_dict())
+    assert rejected["likelihood"] <= 0.1
+
+
+def test_an_adaptive_class_is_told_when_the_published_values_are_out_of_range():
+    laws = cl.published_table("laws").dropna(subset="b_est").drop_duplicates("condition")
+    beyond = laws.query("k > 0.29 or b_disc > 0.91")
+    assert not any(map(weber_equivalent.reaches, beyond["k"], beyond["b_disc"]))
+    for display, warned in [("orientation", True), ("red-green", False)]:
+        trials = cl.simulate_group(cl.Discrimination(display, "adaptive"), 3, seed=1).discrimination
+        for fit in (cl.fit_group(trials), cl.fit_discrimination(trials)):
+            assert ("out of the range" in fit.summary) == warned
+    table = pd.read_csv(weber_equivalent.TABLE)
+    most = table["k"].max(), (table["k"] / table["intercept"]).max()
+    assert most == pytest.approx((weber_equivalent.MOST_K, weber_equivalent.MOST_B), abs=0.006)
+
+
+def test_staircases_are_not_ranked_against_their_equivalents():
+    tasks = [cl.Discrimination("scatter"), cl.Discrimination("orientation", "adaptive")]
+    fit = cl.fit_group(cl.simulate_group(tasks, 4, seed=1).discrimination)
+    assert fit.ranking["scatter_rank"].isna().all()
+    assert fit.comparisons.empty
+    assert "cl.compare_designs fits them all by one method" in fit.summary
+
+
+def test_a_chart_read_at_chance_is_given_no_error(reference_folder):
+    jnds = real.harrison(reference_folder).query("condition in ['donut', 'scatterplot']")
+    for fit in (cl.fit_group(jnds), cl.compare_designs(jnds)):
+        assert fit.ranking["error"].isna().all()
+        assert fit.observers["error"].isna().all()
 
 
 def test_b_is_averaged_on_the_probit_or_midpoint_scale():

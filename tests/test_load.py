@@ -58,7 +58,7 @@ def test_a_workbook_holds_text_as_text_and_numbers_as_numbers(tmp_path):
 
 def test_a_course_sites_zip_is_read_whole_and_each_bad_file_is_listed(tmp_path):
     ann, bob, cy = (sitting(who, tmp_path / "data") for who in ("ann", "bob", "cy"))
-    newer = ann.path.read_bytes().replace(b'"version":1', b'"version":2')
+    newer = ann.path.read_bytes().replace(b'"version":2', b'"version":3')
     files = {
         "Ann A_101_assignsubmission_file_/ann.jsonl": ann.path.read_bytes(),
         "Bob B_102_assignsubmission_file_/inner.zip": zipped({"bob.csv": bob._csv()}),
@@ -73,15 +73,15 @@ def test_a_course_sites_zip_is_read_whole_and_each_bad_file_is_listed(tmp_path):
         "d/half.zip": zipped({"a": "b"})[:30],
         "d/broken.xlsx": zipped({"xl/workbook.xml": "<"}),
         "d/newer.jsonl": newer,
-        "d/newer.csv": bob._csv().replace(b",1\r\n", b",2\r\n"),
+        "d/newer.csv": bob._csv().replace(b",2\r\n", b",3\r\n"),
     }
     (tmp_path / "site.zip").write_bytes(zipped(files))
     loaded = cl.load([tmp_path / "site.zip", tmp_path / "absent.csv"])
     assert loaded.bisection["participant"].value_counts().to_dict() == {"ann": 6, "bob": 6, "cy": 6}
     listed = problems(loaded)
     assert set(listed) == {name[2:] for name in files if name.startswith("d/")} | {"absent.csv"}
-    assert "format version 2" in listed["newer.jsonl"]
-    assert "format version 2" in listed["newer.csv"]
+    assert "format version 3" in listed["newer.jsonl"]
+    assert "format version 3" in listed["newer.csv"]
     assert "Save it as xlsx or CSV" in listed["old.xls"]
     assert not any("could not be read" in problem for problem in listed.values())
 

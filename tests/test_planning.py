@@ -1,4 +1,5 @@
 import pickle
+import re
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
@@ -8,8 +9,7 @@ import pytest
 from scipy import stats
 
 import corrlab as cl
-from corrlab.simulation.pace import seconds_a_trial
-from tests.whole_studies import outcome, whole_study
+from tests.whole_studies import ASSUMED, outcome, whole_study
 
 plan = partial(cl.plan, studies=100, progress=False)
 
@@ -22,7 +22,7 @@ def test_with_no_effect_one_study_in_twenty_finds_one(within):
 
 def test_the_shortcut_agrees_with_a_study_in_which_every_trial_is_given():
     whole = whole_study(cl.Discrimination, "adaptive", 0.3, 40, True, np.random.default_rng(0))
-    made = plan(effect=0.3, people=[4, 10, 40], studies=200)
+    made = plan(effect=0.3, people=[4, 10, 40], studies=200, **ASSUMED)
     assert made.power["margin"][2] == pytest.approx(outcome(whole, "scatter")[1], rel=0.25)
     logs = np.log(whole.observers.pivot(index="participant", columns="condition", values="scatter"))
     shift = -np.log(0.7) / (logs["scatter"] - logs["dots-48"]).std() * np.sqrt(10)
@@ -57,10 +57,36 @@ def test_a_seed_gives_one_result_with_any_number_of_workers(capsys):
 
 def test_a_pilots_own_times_set_the_pace():
     times = pd.DataFrame({"rt_ms": [2000, 4000] * 5 + [50], "simulated": [False] * 10 + [True]})
-    seconds, basis = seconds_a_trial(cl.Discrimination(exposure_ms=100), times)
-    assert seconds == pytest.approx(3 + 1 + 0.5 + 0.1 + 0.2)
-    assert "pilot's mean of 3.0 s over 10 answers" in basis
-    assert "too few real ones" in seconds_a_trial(cl.Bisection(), cl.Session("me", None))[1]
+    made = plan(cl.Discrimination(protocol="adaptive", exposure_ms=100), people=4, pilot=times)
+    assert made.minutes == pytest.approx(2 * 88 * (3 + 0.7 + 0.5 + 0.1 + 0.2) / 60)
+    assert "pilot's mean of 3.0 s over 10 answers" in made.summary
+    summary = plan(people=4, pilot=cl.Session("me", None)).summary
+    assert "too few real ones" in summary
+    assert "as among 48 people in Yang et al. (2018); it takes 10 in a pilot" in summary
+
+
+@pytest.mark.parametrize("make", [cl.Discrimination, cl.Bisection])
+def test_a_pilot_of_ten_or_more_real_people_sets_the_spread(make):
+    task = make(protocol="adaptive") if make is cl.Discrimination else make()
+    people = cl.simulate_group(task, 40, seed=1)
+    clones = [cl.simulate(task, cl.Observer(0.2, 0.9, seed)) for seed in range(12)]
+    alike = pd.concat(getattr(one, task.name).assign(participant=n) for n, one in enumerate(clones))
+
+    def spread(pilot, **given):
+        assumed = plan(task, people=4, pilot=pilot, **given).summary
+        value, source = re.search(r" spread = ([\d.]+) \((\w+)", assumed).groups()
+        return float(value), source
+
+    varied = getattr(people, task.name).assign(simulated=False)
+    true = np.log(people.truth["k"]).std()
+    if make is cl.Bisection:
+        true = stats.norm.ppf(people.truth["b"]).std() / 1.3
+    measured, source = spread(varied)
+    assert source == "from"
+    assert true - 0.05 < measured < np.hypot(true, 0.25 if make is cl.Discrimination else 0.55)
+    assert spread(alike.assign(simulated=False))[0] < 0.3
+    assert spread(alike)[0] == 0.5
+    assert spread(varied, spread=0.3) == (0.3, "as")
 
 
 @pytest.mark.parametrize(

@@ -86,7 +86,7 @@ def test_a_journal_saved_by_a_text_editor_still_resumes(begun, tmp_path, resave)
 @pytest.mark.parametrize(
     ("spoil", "message"),
     [
-        (lambda text: text.replace(b'"version":1', b'"version":2'), "version 2"),
+        (lambda text: text.replace(b'"version":2', b'"version":3'), "version 3"),
         (lambda text: text.decode().encode("utf-16"), "UTF-16"),
         (lambda text: b"my notes\n", "does not start like"),
         (lambda text: text.replace(b'"s01"', b'"s02"'), "answers of 's02'"),
@@ -180,7 +180,7 @@ def test_bad_session_arguments_name_the_remedy(begun, tmp_path):
 def test_a_version_1_journal_opens_whole_and_resumes(tmp_path):
     path = shutil.copy(FIXTURES / "version-1.jsonl", tmp_path)
     session = cl.Session("version-1", tmp_path)
-    stored = pd.read_csv(FIXTURES / "version-1.csv")
+    stored = pd.read_csv(FIXTURES / "version-1.csv").drop(columns="format_version")
     exported = pd.read_csv(session.export(tmp_path / "again.csv"))
     pd.testing.assert_frame_equal(exported[stored.columns], stored)
     records = [json.loads(line) for line in Path(path).read_text().splitlines()]

@@ -7,18 +7,20 @@ from scipy.stats import norm
 
 import corrlab as cl
 
+ASSUMED = {"k": 0.21, "b": 0.9, "spread": 0.25, "effect_spread": 0.1}
+
 
 def error(b):
     return 1 / b - 0.5 + 1 / np.log(1 - b)
 
 
 def whole_study(make, protocol, effect, people, within, rng):
-    """The comparison of two designs, with people drawn as docs/pilot.md says."""
+    """Two designs compared, with people drawn as docs/pilot.md says, from `ASSUMED`."""
     tasks, tables = [make(display, protocol) for display in ("scatter", "dots-48")], []
     for person in range(people):
         session = cl.Session(f"p{person}", None, int(rng.integers(2**31)))
         k = 0.21 * np.exp(rng.normal(0, 0.25))
-        b = min(norm.cdf(rng.normal(norm.ppf(0.9), 0.35)), 0.99)
+        b = norm.cdf(rng.normal(norm.ppf(0.9), 1.3 * 0.25))
         for design in (0, 1) if within else (person % 2,):
             factor = (1 - effect * design) * np.exp(rng.normal(0, 0.1 / np.sqrt(2)))
             truth = k * factor, b

@@ -78,7 +78,7 @@ def _read_journal(part: Part, text: str) -> None:
     starts = [at for at, record in enumerate(found.records) if record["kind"] == "session"]
     for start, end in zip(starts, [*starts[1:], len(found.records)], strict=False):
         records = found.records[start:end]
-        if records[0].get("version") != journal.VERSION:
+        if records[0].get("version") not in journal.VERSIONS:
             raise Unreadable(journal.newer_format("It", records[0].get("version")))
         whole = copies.completed(records)
         if whole is None:
@@ -152,7 +152,7 @@ def _read_export(part: Part, table: Columns, numbers: list[int | None], padded: 
     versions = next(
         (table.pop(name) for name in list(table) if simple(name) == "format_version"), []
     )
-    for version in set(cells.each(versions, cells.number)[0]) - {None, journal.VERSION}:
+    for version in set(cells.each(versions, cells.number)[0]) - {None, *journal.VERSIONS}:
         raise Unreadable(journal.newer_format("It", int(version)))
     if "task" not in table:
         raise Unreadable("Its column 'task' is missing. Use the file as it was downloaded.")

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 from scipy.optimize import minimize_scalar
+from scipy.special import softmax
 
 from corrlab import published
 from corrlab.models import checks, laws
@@ -15,9 +16,9 @@ from corrlab.stimuli.samples import Floats
 # The fit works on bend = ln(1 − b), which is 0 for a straight line and has no edge to run into.
 BEND_RANGE = (-12.0, 12.0)
 FEWEST_SETTINGS = 3
-# Settings made at random stray by about 0.29 of the gap between their references.
-MOST_STRAY = 0.2
-ROUGH = 0.25
+# A result is called rough if its band is this wide, or if settings stray by this share of their
+# references' gap. Random ones stray by about 0.29, but six cannot tell these from honest ones.
+ROUGH, ROUGH_STRAY = 0.25, 0.2
 GS = np.arange(101) / 100
 SETTINGS = {
     "condition": checks.text,
@@ -51,15 +52,15 @@ def fit_bisection(data: pd.DataFrame) -> BisectionFit:
     for name, own in _measured(rows):
         spread = of_means(own.groupby(["g", "participant"])["r"].mean(), ["g"])
         points += [(name, *at, *ends) for at, ends in zip(_means(own).items(), spread, strict=True)]
-        bends = _bend_with_interval(own)
-        if isinstance(bends, str):
+        if refusal := _refusal(own):
             params.append((name, "b", *UNKNOWN))
-            findings[name] = bends
+            findings[name] = refusal
             continue
+        bends, stray = _bend_with_interval(own)
         b = [_b(bend) for bend in bends[[0, 2, 1]]]
         params.append((name, "b", *b))
         curves += [(name, *at) for at in zip(GS, *(laws.physical(GS, b=x) for x in b), strict=True)]
-        findings[name] = _describe(name, b, who(own, read.simulated))
+        findings[name] = _describe(name, b, stray, who(own, read.simulated))
     return BisectionFit(
         params=frame(params, PARAMS),
         observers=own_bs(rows),
@@ -113,8 +114,8 @@ def _bend(rows: pd.DataFrame) -> float:
     return float(minimize_scalar(squares, bounds=BEND_RANGE, options={"xatol": 1e-8}).x)
 
 
-def _bend_with_interval(rows: pd.DataFrame) -> Floats | str:
-    """The bend with its interval, or the reason why these settings cannot support a curve."""
+def _refusal(rows: pd.DataFrame) -> str | None:
+    """Why these settings cannot support a curve. Scattered ones can, with a wide band."""
     if len(rows) < FEWEST_SETTINGS:
         return (
             f"Too few settings for a curve: {len(rows)} so far, and it takes {FEWEST_SETTINGS}. "
@@ -123,13 +124,19 @@ def _bend_with_interval(rows: pd.DataFrame) -> Floats | str:
     again = "so no curve is drawn. Try again, adjusting the middle plot until it looks halfway."
     if "presses" in rows and (rows["presses"] == 0).mean() > 0.5:
         return f"Most settings were confirmed without being adjusted, {again}"
+    ends = rows.reindex(columns=["low_r", "high_r"]).apply(pd.to_numeric, errors="coerce").abs()
+    if np.isclose(ends.astype(float), rows[["r"]]).any(axis=1).mean() > 0.75:
+        return f"Nearly every setting was the same as one of the outer plots, {again}"
+    return None
+
+
+def _bend_with_interval(rows: pd.DataFrame) -> tuple[Floats, float]:
+    """The bend with its interval, and how far one person's settings stray."""
     if rows["participant"].nunique() > 1:
-        return np.asarray(across_people(rows, lambda some: np.array([_bend(some)]))[0])
+        return across_people(rows, lambda some: np.array([_bend(some)]))[0], 0
     bend = _bend(rows)
     error, stray = _error_of_bend(rows, bend)
-    if stray > MOST_STRAY:
-        return f"The settings disagree with each other about as much as random ones would, {again}"
-    return t_interval(bend, error, len(rows) - 1)
+    return t_interval(bend, error, len(rows) - 1), stray
 
 
 def _references(g: float) -> tuple[float, float]:
@@ -147,7 +154,7 @@ def _error_of_bend(rows: pd.DataFrame, bend: float) -> tuple[float, float]:
     b, means = _b(bend), _means(rows)
     gs = means.index.to_numpy()
     inherits = np.zeros((len(gs), len(gs)))
-    slips, strays = [], []
+    slips, strays, gaps = [], [], []
     for i, g in enumerate(gs):
         low, high = _references(g)
         if g * 2 == low + high:
@@ -155,12 +162,12 @@ def _error_of_bend(rows: pd.DataFrame, bend: float) -> tuple[float, float]:
         ends = np.array([means.get(end, laws.physical(end, b=b)) for end in (low, high)], float)
         aim = np.interp(g, [low, high], laws.perceived(ends, b=b))
         settings = rows.loc[rows["g"] == g, "r"].to_numpy()
+        gaps.append(high - low)
         slips.append(laws.perceived(settings, b=b) - aim)
         # From round three the references are so alike that careful settings scatter widely too.
         if high - low >= 0.5:
             strays += list((settings - laws.physical(aim, b=b)) / max(np.ptp(ends), 0.01))
-    variance = np.sum(np.concatenate(slips) ** 2) / (len(rows) - 1)
-    variances = variance / np.array([len(at_point) for at_point in slips])
+    variances = _variances(slips, np.array(gaps))
 
     step = 1e-5
     fitted = laws.physical(gs, b=b)
@@ -172,11 +179,22 @@ def _error_of_bend(rows: pd.DataFrame, bend: float) -> tuple[float, float]:
     return float(np.sqrt(bend_per_slip**2 @ variances)), float(stray)
 
 
-def _describe(name: str, b: list[float], subject: str) -> str:
+def _variances(slips: list[Floats], gaps: Floats) -> Floats:
+    """Of each point's mean. A person's slips may be of one size throughout, or shrink with the
+    references' gap, so these accounts are weighed by how well they fit."""
+    counts = np.array([len(at_point) for at_point in slips])
+    squares = np.array([at_point @ at_point for at_point in slips])
+    shapes = gaps ** np.array([[0], [1], [2]])
+    variances = shapes * (squares / shapes).sum(axis=1, keepdims=True) / (counts.sum() - 1)
+    weights = softmax(-0.5 * np.log(variances + 1e-30) @ counts)
+    return np.asarray(weights @ variances / counts)
+
+
+def _describe(name: str, b: list[float], stray: float, subject: str) -> str:
     halfway = [round(float(laws.physical(0.5, b=each)), 6) for each in b]
     sentences = [
-        f"For {subject}, the plot that looked halfway between no correlation and a perfect one "
-        f"had r = {interval(halfway)}."
+        f"For {subject}, the fitted curve puts the plot that looks halfway between no correlation "
+        f"and a perfect one at r = {interval(halfway)}."
     ]
     if halfway[1] > 0.5:
         sentences.append("That is above 0.5, so correlations looked weaker than they are.")
@@ -190,7 +208,7 @@ def _describe(name: str, b: list[float], subject: str) -> str:
             "That could be 0.5, so these settings do not show that correlations look weaker than "
             "they are (b could be 0)."
         )
-    if halfway[2] - halfway[1] > ROUGH:
+    if halfway[2] - halfway[1] > ROUGH or stray > ROUGH_STRAY:
         sentences.append("The settings vary a lot, so this is only a rough result.")
     paper = published.laws(name)
     if paper is None:

@@ -1,15 +1,18 @@
 """A class's results: its roster, each task's fit, and where each student stands."""
 
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
 
 from corrlab.models import laws
+from corrlab.models.discrimination import DiscriminationFit
+from corrlab.models.discrimination_words import room, standing
 from corrlab.models.fits import FITS
 from corrlab.models.result import SIMULATED, Fit
 from corrlab.models.roster import roster
+from corrlab.published.people import spread_of
 
 AT_R = 0.6
 
@@ -27,24 +30,39 @@ class Classroom:
         """For each participant, sentences that set them beside the class."""
         said: dict[str, list[str]] = {who: [] for who in self.roster.index}
         for task in ("discrimination", "bisection"):
-            people = self.fits[task].observers.dropna(subset="b") if task in self.fits else None
-            for condition, own in [] if people is None else people.groupby("condition", sort=False):
-                if task == "discrimination":
-                    what = f"your JND at r = {AT_R}"
-                    values = pd.Series(laws.jnd(AT_R, k=own["k"], b=own["b"]), own.index)
-                    details = [f"k = {k:.2f}, b = {b:.2f}" for k, b in own[["k", "b"]].to_numpy()]
-                else:
-                    what = "the r that looked halfway to you"
-                    values = own["b"].map(lambda b: float(laws.physical(0.5, b=b)))
-                    details = [f"b = {b:.2f}" for b in own["b"]]
-                smaller, middle = values.rank(method="min") - 1, values.median()
-                rows = zip(own["participant"], values, details, smaller, strict=True)
-                for who, value, detail, count in rows:
-                    said[who].append(
-                        f"With {condition}, {what} is {value:.2f} ({detail}). The class's median "
-                        f"is {middle:.2f}, and {count:.0f} of {len(own)} have a smaller one."
-                    )
+            if (fit := self.fits.get(task)) is None:
+                continue
+            for condition, own in fit.observers.dropna(subset="b").groupby("condition", sort=False):
+                weber = isinstance(fit, DiscriminationFit) and _jnds(condition, own, fit.method)
+                for who, words in zip(own["participant"], weber or _halfway(own), strict=True):
+                    said[who].append(f"With {condition}, {words}")
         return said
+
+
+def _jnds(condition: str, own: pd.DataFrame, method: str) -> Iterator[str]:
+    jnds = pd.Series(laws.jnd(AT_R, k=own["k"], b=own["b"]))
+    others = spread_of(condition, method, AT_R)
+    for jnd, k, b, place in zip(jnds, own["k"], own["b"], _places(jnds), strict=True):
+        if not 0 < jnd <= room(AT_R):
+            yield f"your JND at r = {AT_R} is beyond what the task can measure."
+            continue
+        among = f" {standing(others, [jnd])}" if others else ""
+        yield f"your JND at r = {AT_R} is {jnd:.2f} (k = {k:.2f}, b = {b:.2f}). {place}{among}"
+
+
+def _halfway(own: pd.DataFrame) -> Iterator[str]:
+    rs = own["b"].map(lambda b: float(laws.physical(0.5, b=b)))
+    for r, b, place in zip(rs, own["b"], _places(rs), strict=True):
+        detail = f"b = {b:.2f}" if b > -1 else "b is below −1"
+        yield f"the r that looked halfway to you is {r:.2f} ({detail}). {place}"
+
+
+def _places(values: pd.Series) -> list[str]:
+    middle = values.median()
+    return [
+        f"The class's median is {middle:.2f}, and {count:.0f} of {len(values)} have a smaller one."
+        for count in values.rank(method="min") - 1
+    ]
 
 
 def classroom(

@@ -11,12 +11,12 @@ import pandas as pd
 from corrlab.models import checks, contrasts, measures, weber_equivalent
 from corrlab.models.bisection import read_bisection
 from corrlab.models.comparison_words import describe
-from corrlab.models.discrimination import read_discrimination
+from corrlab.models.discrimination_tables import read_discrimination
 from corrlab.models.group import NO_JNDS, NO_SETTINGS
 from corrlab.models.group_tests import holm, usable
 from corrlab.models.measures import HALF, Measure, Measured
 from corrlab.models.result import PARAMS, UNKNOWN, Fit, frame, summarise
-from corrlab.models.weber_likelihood import B_RANGE
+from corrlab.models.weber_posterior import B_RANGE
 from corrlab.stimuli.samples import Floats
 
 PARAMETERS = ["k", "b", "scatter", "error"]
@@ -38,7 +38,8 @@ class DesignComparison(Fit):
 
     _legend = (
         "scatter is the mean JND, with its 95% interval, and staircase the same as the papers' "
-        "procedure measures it. error is the mean underestimation of r. See also .differences."
+        "procedure measures it. error, from bisection, is the mean underestimation of r. "
+        "See also .differences."
     )
 
     def _table(self) -> pd.DataFrame:
@@ -58,16 +59,13 @@ def compare_designs(data: Any) -> DesignComparison:
     weber, runs = _each(runs, measures.from_trials if has_trials else measures.from_jnds)
     fechner, halves = _each(halves, measures.from_settings)
 
-    # Errors are compared only if they all come from one task.
-    bisected = bool(fechner) and (weber.keys() <= fechner.keys() or len(fechner) > len(weber))
-    sources = [(weber, PARAMETERS[:3]), (fechner if bisected else weber, ["error"])]
     designs: Designs = {}
     own: dict[tuple[str, str], dict[str, float]] = {}
-    for source, names in sources:
+    for source in (weber, fechner):
         for condition, found in source.items():
-            designs.setdefault(condition, {}).update({n: found.measures[n] for n in names})
+            designs.setdefault(condition, {}).update(found.measures)
             for person, values in found.own.items():
-                own.setdefault((person, condition), {}).update({n: values[n] for n in names})
+                own.setdefault((person, condition), {}).update(values)
     observers = frame(
         [(*key, *(values.get(n, np.nan) for n in PARAMETERS)) for key, values in own.items()],
         ["participant", "condition", *PARAMETERS],
@@ -81,11 +79,10 @@ def compare_designs(data: Any) -> DesignComparison:
     )
     both = checks.Checked(observers, excluded, runs.simulated or halves.simulated)
     seen = [*runs.excluded["condition"].dropna(), *halves.excluded["condition"].dropna()]
-    unranked = [
-        name for name in dict.fromkeys(map(str, seen + list(fechner))) if name not in designs
-    ]
+    ranked = set(ranking.dropna(subset="rank")["condition"])
+    unranked = [name for name in dict.fromkeys([*map(str, seen), *designs]) if name not in ranked]
     guessed = {condition: found.guessed for condition, found in weber.items() if found.guessed}
-    words = describe(ranking, differences, unranked, guessed, bisected)
+    words = describe(ranking, differences, unranked, guessed)
     params = [
         (condition, name, *measure.estimate)
         for condition, design in designs.items()
@@ -138,9 +135,9 @@ def _ranking(designs: Designs, observers: pd.DataFrame, has_trials: bool) -> pd.
         people = (observers["condition"] == condition).sum()
         rows.append((condition, people, *scatter, *staircase, error[0]))
     table = frame(rows, ["condition", "people", "scatter", "low", "high", *STAIRCASE, "error"])
-    by = ["scatter", "error"] if table["scatter"].count() > 1 else ["error"]
-    table = table.sort_values(by, key=np.abs, ignore_index=True)
-    table.insert(0, "rank", table.index + 1)
+    by = "error" if table["error"].count() > table["scatter"].count() <= 1 else "scatter"
+    table = table.sort_values([by, "error"], key=np.abs, ignore_index=True)
+    table.insert(0, "rank", pd.Series(table.index + 1, dtype="Int64").where(table[by].notna()))
     return table
 
 

@@ -13,19 +13,18 @@ def describe(
     differences: pd.DataFrame,
     unranked: list[str],
     guessed: dict[str, int],
-    bisected: bool,
 ) -> str:
     by = "scatter" if (differences["parameter"] == "scatter").any() else "error"
     pairs = differences[differences["parameter"] == by]
     if len(pairs):
         lines = [_verdict(ranking, pairs, by), _order(ranking, pairs, by)]
         if by == "scatter":
-            lines.append(_errors(differences[differences["parameter"] == "error"], bisected))
+            lines.append(_errors(differences[differences["parameter"] == "error"]))
     else:
         lines = ["There is nothing to compare yet. Do the same task with two or more displays."]
     if guessed:
         counts = "; ".join(f"{name}: {count}" for name, count in guessed.items())
-        lines.append(f"Some people could not be told from guessers, and are kept in ({counts}).")
+        lines.append(f"Some people did no better than guessing, and are kept in ({counts}).")
     if unranked:
         lines.append(f"Not ranked, for want of answers that can be fitted: {'; '.join(unranked)}.")
     return "\n".join(filter(None, lines))
@@ -68,10 +67,11 @@ def _order(ranking: pd.DataFrame, pairs: pd.DataFrame, by: str) -> str:
     return f"From best to worst: {names}. {clear} of the {len(pairs)} pairs differ reliably."
 
 
-def _errors(pairs: pd.DataFrame, bisected: bool) -> str:
-    if not bisected:
-        return "Error is inferred from the b of discrimination. Bisect every design to measure it."
+def _errors(pairs: pd.DataFrame) -> str:
+    if pairs.empty:
+        return "Discrimination cannot say which looks nearer the truth. Bisect each to learn that."
     clear = (pairs["p_holm"] < ALPHA).sum()
     if len(pairs) == 1:
-        return f"Their errors, from bisection, {'differ' if clear else 'do not differ'} reliably."
+        names = f"{pairs['first'].iloc[0]} and {pairs['second'].iloc[0]}"
+        return f"In error, from bisection, {names} {'' if clear else 'do not '}differ reliably."
     return f"In error, from bisection, {clear} of {len(pairs)} pairs differ reliably."

@@ -3,28 +3,18 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
 from scipy.special import ndtr, stdtr
 
 from corrlab.models import theory
 from corrlab.models.group_tests import TRANSFORMS, Scale
-from corrlab.models.intervals import t_interval
-from corrlab.models.weber_likelihood import B_RANGE, Z_95
+from corrlab.models.intervals import Z_95, t_interval
 from corrlab.stimuli.samples import Floats
 
-SMALLEST_JND = 1e-3
 MIDPOINT = TRANSFORMS["midpoint"]
-
-
-def _error(b: ArrayLike) -> Floats:
-    return theory.error(np.clip(b, -1e6, B_RANGE[1]))
-
-
-# Each takes a person's value to the scale on which it is averaged and tested. Error is a function
-# of b, so these two take b and give back an error.
-LOG = Scale(lambda jnd: np.log(np.maximum(jnd, SMALLEST_JND)), np.exp)
-ERROR_OF_B = Scale(np.asarray, _error)
-ERROR_OF_BISECTION = Scale(MIDPOINT.to, lambda r: _error(MIDPOINT.back(np.minimum(r, 0.999))))
+# Error is a function of b, so this takes b and gives back an error.
+ERROR_OF_BISECTION = Scale(
+    MIDPOINT.to, lambda r: theory.error(np.clip(MIDPOINT.back(np.minimum(r, 0.999)), -1e6, 0.999))
+)
 
 
 @dataclass(frozen=True)
@@ -75,8 +65,3 @@ def _combined(first: Floats, second: Floats) -> Floats:
     """Square and add the arms of two lopsided intervals that pull the same way (MOVER)."""
     arms = np.hypot(first[1:] - first[0], second[:0:-1] - second[0])
     return np.asarray(first[0] - second[0] + np.array([0, -arms[0], arms[1]]))
-
-
-def mean_of(values: Floats) -> Floats:
-    """The mean of two or more people, with its 95% interval."""
-    return t_interval(values.mean(), values.std(ddof=1) / np.sqrt(len(values)), len(values) - 1)

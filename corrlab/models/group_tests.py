@@ -6,14 +6,15 @@ from itertools import combinations
 
 import numpy as np
 import pandas as pd
-from scipy.special import fdtrc, ndtr, ndtri, stdtr
+from numpy.typing import ArrayLike
+from scipy.special import fdtrc, ndtr, ndtri
 
-from corrlab.models.intervals import t_interval
+from corrlab.models.intervals import people_df, t_interval, t_test
 from corrlab.models.result import UNKNOWN, frame
-from corrlab.models.weber_likelihood import B_RANGE
 from corrlab.stimuli.samples import Floats
 
 B_FLOOR, B_CAP = 0.01, 0.99
+SMALLEST_JND = 0.01
 FECHNER = ["condition", "method", "n", "b_disc", "b_est", "t", "df", "p", "d_av"]
 PAIRS = ["parameter", "first", "second", "design", "difference", "t", "df", "p", "d"]
 ANOVA = ["parameter", "design", "F", "df1", "df2", "p"]
@@ -21,8 +22,11 @@ ANOVA = ["parameter", "design", "F", "df1", "df2", "p"]
 
 @dataclass(frozen=True)
 class Scale:
+    """Where values are averaged and tested. `df` gives their interval's degrees of freedom."""
+
     to: Callable[[Floats], Floats]
     back: Callable[[Floats], Floats]
+    df: Callable[[int], ArrayLike] = lambda count: count - 1
 
     def mean(self, values: pd.Series) -> Floats:
         """The mean on this scale with its 95% interval, in the original units."""
@@ -30,55 +34,45 @@ class Scale:
         if len(scaled) < 2:
             return np.array([*self.back(scaled), *UNKNOWN][:3])
         n = len(scaled)
-        return self.back(t_interval(scaled.mean(), scaled.std(ddof=1) / np.sqrt(n), n - 1))
+        return self.back(t_interval(scaled.mean(), scaled.std(ddof=1) / np.sqrt(n), self.df(n)))
 
 
-def _b_of_midpoint(r: Floats) -> Floats:
-    inside = np.clip(r, 1e-3, 1)
-    return np.asarray(1 - (1 / inside - 1) ** 2)
+def halfway(b: ArrayLike) -> Floats:
+    """The r that looks halfway. Unlike the probit, it has room for b at or below 0."""
+    return np.asarray(1 / (1 + np.sqrt(1 - np.asarray(b))))
+
+
+def _b_of_halfway(r: Floats) -> Floats:
+    return np.asarray(1 - (1 / np.clip(r, 1e-3, 1) - 1) ** 2)
 
 
 PLAIN = Scale(np.asarray, np.asarray)
+# No two correlations of one sign differ by more than 1.
+LOG = Scale(
+    lambda jnd: np.log(np.clip(jnd, SMALLEST_JND, 1)), lambda x: np.exp(x).clip(max=1), people_df
+)
 TRANSFORMS = {
     "probit": Scale(lambda b: ndtri(np.clip(b, B_FLOOR, B_CAP)), ndtr),
-    # The r that looks halfway. Unlike the probit, it has room for b at or below 0.
-    "midpoint": Scale(lambda b: 1 / (1 + np.sqrt(1 - np.minimum(b, B_CAP))), _b_of_midpoint),
+    "midpoint": Scale(lambda b: halfway(np.minimum(b, B_CAP)), _b_of_halfway),
 }
-# Likelihood estimates of b are close to unbiased as they stand, and less so once transformed.
-AS_FITTED = Scale(lambda b: np.minimum(b, B_RANGE[1]), np.asarray)
-
-
-def t_test(first: Floats, second: Floats, paired: bool) -> tuple[float, float, float, float]:
-    """t, df, two-tailed p, and Cohen's d: d_av if paired, and with the pooled SD if not."""
-    n, m = len(first), len(second)
-    if min(n, m) < 2:
-        return (np.nan,) * 4
-    if paired:
-        df, error = n - 1, np.std(first - second, ddof=1) / np.sqrt(n)
-        sd = (first.std(ddof=1) + second.std(ddof=1)) / 2
-    else:
-        df = n + m - 2
-        sd = np.sqrt((n * first.var() + m * second.var()) / df)
-        error = sd * np.sqrt(1 / n + 1 / m)
-    if min(error, sd) < 1e-12:
-        return np.nan, df, np.nan, np.nan
-    gap = first.mean() - second.mean()
-    return gap / error, df, 2 * stdtr(df, -abs(gap / error)), gap / sd
 
 
 def fechner_tests(observers: pd.DataFrame, scale: Scale) -> pd.DataFrame:
-    """Paired tests of b_disc = b_est, with b_disc from each of the two fits."""
+    """Paired tests of b_disc = b_est, with b_disc from each of the two fits.
+
+    `halfway` has each person's share in the group's likelihood estimate of that r.
+    """
     rows = []
     for condition, group in observers.groupby("condition", sort=False):
-        for method, column, on in [
-            ("likelihood", "b_likelihood", AS_FITTED),
-            ("staircase", "b_disc", scale),
+        disc, est = (group[name].to_numpy(float) for name in ("b_disc", "b_est"))
+        for method, both, back in [
+            ("likelihood", np.array([group["halfway"], halfway(est)]), _b_of_halfway),
+            ("staircase", scale.to(np.array([disc, est])), scale.back),
         ]:
-            both = group[[column, "b_est"]].dropna()
-            if len(both) > 1:
-                means = [on.mean(both[name])[0] for name in both]
-                disc, est = on.to(both.to_numpy(float)).T
-                rows.append((condition, method, len(both), *means, *t_test(disc, est, True)))
+            first, second = both = both[:, ~np.isnan(both).any(axis=0)]
+            if len(first) > 1:
+                means = back(both.mean(axis=1))
+                rows.append((condition, method, len(first), *means, *t_test(first, second, True)))
     return frame(rows, FECHNER)
 
 
@@ -111,10 +105,9 @@ def comparisons(observers: pd.DataFrame, scales: dict[str, Scale]) -> pd.DataFra
             if min(len(first), len(second)) > 1:
                 ends = scale.back(np.array([first.mean(), second.mean()]))
                 design = "within" if within else "between"
-                rows.append(
-                    (name, *pair, design, ends[0] - ends[1], *t_test(first, second, within))
-                )
-    table = frame(rows, PAIRS)
+                test = t_test(first, second, within)
+                rows.append((name, *pair, design, ends[0] - ends[1], *test, np.nan, *ends))
+    table = frame(rows, [*PAIRS, "p_holm", "first_mean", "second_mean"])
     return table.assign(p_holm=table.groupby("parameter")["p"].transform(holm))
 
 

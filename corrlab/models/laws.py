@@ -8,11 +8,18 @@ from corrlab.stimuli.samples import Floats
 
 LAPSE = 0.02
 Z_75 = 0.6745
+NO_RS = np.empty(0)
 
 
 def jnd(r: ArrayLike, *, k: ArrayLike, b: ArrayLike) -> Floats:
     """Just noticeable difference at correlation `r` (Rensink 2017, eq. 1)."""
     return np.asarray(np.asarray(k) * (1 / np.asarray(b) - np.asarray(r, dtype=float)))
+
+
+def line(k: Floats, b: Floats, rs: Floats = NO_RS) -> Floats:
+    """k, b and the JND at each of `rs`, along a new last axis."""
+    k, b = k[..., None], b[..., None]
+    return np.concatenate([k, b, jnd(rs, k=k, b=b)], axis=-1)
 
 
 def perceived(r: ArrayLike, *, b: float) -> Floats:
@@ -32,9 +39,18 @@ def log_threshold(k: ArrayLike) -> Floats:
     return np.asarray(2 * np.arctanh(np.asarray(k) / 2))
 
 
-def p_correct(first_r: ArrayLike, second_r: ArrayLike, *, k: ArrayLike, b: ArrayLike) -> Floats:
-    """Chance of picking the more correlated plot: 75% at one JND, but for lapses."""
+def p_attending(first_r: ArrayLike, second_r: ArrayLike, *, k: ArrayLike, b: ArrayLike) -> Floats:
+    """Chance of picking the more correlated plot while paying attention: 75% at one JND."""
     limit = 1 / np.asarray(b)
     distance = np.abs(np.log((limit - np.asarray(first_r)) / (limit - np.asarray(second_r))))
-    attending = scipy.special.ndtr(Z_75 * distance / log_threshold(k))
-    return np.asarray(LAPSE / 2 + (1 - LAPSE) * attending)
+    return np.asarray(scipy.special.ndtr(Z_75 * distance / log_threshold(k)))
+
+
+def with_lapses(attending: Floats, lapse: ArrayLike = LAPSE) -> Floats:
+    """Chance of a right answer, when the share `lapse` of all answers are guesses."""
+    return np.asarray(np.asarray(lapse) / 2 + (1 - np.asarray(lapse)) * attending)
+
+
+def p_correct(first_r: ArrayLike, second_r: ArrayLike, *, k: ArrayLike, b: ArrayLike) -> Floats:
+    """The model observer's chance of a right answer."""
+    return with_lapses(p_attending(first_r, second_r, k=k, b=b))

@@ -1,17 +1,17 @@
 """What each person's answers say of one design, in the form that a comparison needs."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 
-from corrlab.models import contrasts, weber_staircase
+from corrlab.models import laws, weber_likelihood, weber_staircase
 from corrlab.models.bisection import FEWEST_SETTINGS, fit_bisection
-from corrlab.models.contrasts import ERROR_OF_B, ERROR_OF_BISECTION, LOG
-from corrlab.models.discrimination import FEWEST_CELLS, FEWEST_TRIALS
-from corrlab.models.group_tests import PLAIN, Scale
+from corrlab.models.contrasts import ERROR_OF_BISECTION
+from corrlab.models.group_tests import LOG, PLAIN, Scale
+from corrlab.models.intervals import mean_of
 from corrlab.models.result import ESTIMATE
-from corrlab.models.weber_likelihood import Likelihood
+from corrlab.models.weber_group import Typical
 from corrlab.stimuli.samples import Floats
 
 HALF = np.array([0.5])  # Scatter, the mean of a straight line over all r, is its value here.
@@ -41,51 +41,53 @@ class Measured:
     guessed: int = 0
 
 
-def likelihood_of(trials: pd.DataFrame) -> Likelihood | None:
-    """A guesser is kept: leaving them out would flatter a design that they cannot read."""
-    enough = len(trials) >= FEWEST_TRIALS and np.ptp(trials["base_r"].to_numpy()) >= 0.05
-    return Likelihood(trials) if enough and not trials["correct"].all() else None
+def _weber(k: Floats, b: Floats) -> Floats:
+    return laws.line(k, b, HALF)
 
 
 def from_trials(trials: pd.DataFrame) -> Measured:
-    found, fits = Measured(), {}
-    for person, theirs in trials.groupby("participant", sort=False):
-        if (likelihood := likelihood_of(theirs)) is None:
-            found.left_out.append(person)
-            continue
-        fits[person] = likelihood
-        found.own[person] = dict(zip(WEBER, likelihood.line(HALF), strict=True))
-        found.guessed += not likelihood.beats_guessing()
-    if len(fits) == 1:
-        found.measures = _alone(next(iter(fits.values())).profile(HALF))
-    elif fits:
-        own = pd.DataFrame(found.own).T
-        found.measures = {
-            name: _across(scale.to(own[name].to_numpy()), own.index, scale)
-            for name, scale in WEBER.items()
-        }
-    return _with_error(found)
+    """A guesser is kept: leaving them out would flatter a design that they cannot read."""
+    people = weber_likelihood.each_person(trials, despite=weber_likelihood.EXTREMES)
+    found = Measured(
+        own={
+            person: {"k": own.k, "b": own.b, "scatter": min(own.scatter, 1)}
+            for person, own in people.items()
+        },
+        left_out=[person for person in trials["participant"].unique() if person not in people],
+        guessed=sum(not own.beats_guessing for own in people.values()),
+    )
+    if not people:
+        return found
+    whole = weber_likelihood.together(list(people.values()))
+    found.measures = _alone(whole.estimates(_weber))
+    if isinstance(whole, Typical):
+        scatter = LOG.to(np.array([own.scatter for own in people.values()]))
+        found.measures["scatter"] = _across(scatter, pd.Index(list(people)), LOG)
+        for name, shares in zip("kb", whole.shares(laws.line).T, strict=True):
+            found.measures[name] = replace(
+                found.measures[name], people=pd.Series(shares, list(people))
+            )
+    return found
 
 
 def from_jnds(jnds: pd.DataFrame) -> Measured:
     """The papers' fit to the group. A person's own few JNDs can give any line at all, so their
     share is a jackknife pseudo-value: how far leaving them out moves the group's line."""
     people = pd.Index(jnds["participant"].unique())
-    whole = weber_staircase.line(jnds, HALF)
-    if len(jnds.drop_duplicates(["base_r", "direction"])) < FEWEST_CELLS or np.isnan(whole).any():
+    if not weber_staircase.has_line(jnds):
         return Measured(left_out=list(people))
-    found = Measured()
+    whole, found = weber_staircase.line(jnds, HALF), Measured()
     for person, theirs in jnds.groupby("participant", sort=False):
         found.own[person] = dict(zip(WEBER, weber_staircase.line(theirs, HALF), strict=True))
     others = (jnds[jnds["participant"] != person] for person in people if len(people) > 1)
     without = np.array([weber_staircase.line(rows, HALF) for rows in others])
     if not without.size or np.isnan(without).any():
         found.measures = _alone(weber_staircase.fit(jnds, HALF))
-        return _with_error(found)
+        return found
     for (name, scale), value, rest in zip(WEBER.items(), whole, without.T, strict=True):
         shifts = (len(people) - 1) * (scale.to(rest).mean() - scale.to(rest))
         found.measures[name] = _across(scale.to(value) + shifts, people, scale)
-    return _with_error(found)
+    return found
 
 
 def from_settings(settings: pd.DataFrame) -> Measured:
@@ -109,7 +111,7 @@ def from_settings(settings: pd.DataFrame) -> Measured:
 
 
 def _across(values: Floats, people: pd.Index, scale: Scale) -> Measure:
-    return Measure(scale, contrasts.mean_of(values), pd.Series(values, people))
+    return Measure(scale, mean_of(values), pd.Series(values, people))
 
 
 def _alone(estimates: Floats) -> dict[str, Measure]:
@@ -117,12 +119,3 @@ def _alone(estimates: Floats) -> dict[str, Measure]:
         name: Measure(scale, scale.to(limits), pd.Series(dtype=float))
         for (name, scale), limits in zip(WEBER.items(), estimates, strict=True)
     }
-
-
-def _with_error(found: Measured) -> Measured:
-    """Without bisection, the papers take the b of discrimination for the b of Fechner's law."""
-    if b := found.measures.get("b"):
-        found.measures["error"] = Measure(ERROR_OF_B, b.limits, b.people)
-    for own in found.own.values():
-        own["error"] = float(ERROR_OF_B.back(np.array(own["b"])))
-    return found

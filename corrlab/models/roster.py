@@ -7,6 +7,7 @@ import pandas as pd
 from scipy.special import bdtrc, stdtr
 
 from corrlab.models.checks import stack
+from corrlab.models.intervals import beats_chance
 
 # These limits are corrlab's own, and no paper's. A flag is a reason to look, not a verdict.
 RUSHED_MS = {"discrimination": 400, "bisection": 1500, "reproduction": 1000, "estimation": 600}
@@ -81,7 +82,11 @@ def _flags(task: str, table: pd.DataFrame) -> Iterator[pd.Series]:
         tally = rows["correct"].astype(float).groupby(who).agg(["sum", "count"]).astype(int)
         lucky = bdtrc(tally["sum"] - 1, tally["count"], 0.5) > CHANCE
         share = (tally["sum"] / tally["count"])[lucky & (tally["count"] >= FEWEST_ROWS[task])]
-        yield share.map(lambda right: f"may be guessing ({right:.0%} right)")
+        backwards = pd.Series(
+            map(beats_chance, tally["count"] - tally["sum"], tally["count"]), tally.index
+        )
+        habit = backwards.map({True: "picks the less correlated plot", False: "may be guessing"})
+        yield habit[share.index] + share.map(" ({:.0%} right)".format).astype(habit.dtype)
     elif task == "bisection" and "presses" in rows:
         idle = (rows["presses"] == 0).groupby(who).mean()
         yield idle[idle > 0.5].map(lambda share: f"left {share:.0%} of settings unadjusted")

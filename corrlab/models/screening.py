@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 import pandas as pd
 
+from corrlab.models import weber_staircase
 from corrlab.models.result import frame
 from corrlab.stimuli.samples import Floats
 
@@ -31,6 +32,16 @@ def constrained(jnds: pd.DataFrame, rule: str) -> pd.DataFrame:
     rows = [
         (rule, cell.condition, None, cell.base_r, cell.direction, f"reaches r = {cell.reach:.2f}")
         for cell in cells[cells["fails"]].itertuples()
+    ]
+    return frame(rows, DROPPED)
+
+
+def squarish(jnds: pd.DataFrame) -> pd.DataFrame:
+    """The runs that Rensink 2017 leaves out of Experiment 4."""
+    runs = jnds.loc[weber_staircase.squarish(jnds), ["condition", "base_r", "direction"]]
+    rows = [
+        ("footnote 5", condition, None, base_r, direction, "uniform clouds look square here")
+        for condition, base_r, direction in runs.drop_duplicates().to_numpy()
     ]
     return frame(rows, DROPPED)
 

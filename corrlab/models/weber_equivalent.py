@@ -16,6 +16,8 @@ from corrlab.models import laws
 from corrlab.stimuli.samples import Floats
 
 TABLE = Path(__file__).with_suffix(".csv")
+MOST_K, MOST_B = 0.29, 0.91  # No observer's staircases give more.
+RS = np.array([0.3, 0.6, 0.9])
 
 
 def _place(jnd: ArrayLike, b: ArrayLike) -> tuple[Floats, Floats]:
@@ -31,10 +33,24 @@ def _table() -> RegularGridInterpolator:
     return RegularGridInterpolator(axes, values)
 
 
-def line(k: ArrayLike, b: ArrayLike, rs: Floats) -> Floats:
+def line(k: ArrayLike, b: ArrayLike, rs: Floats = laws.NO_RS) -> Floats:
     """The staircase fit's k, b and JND at each of `rs`, along a new last axis."""
     table, place = _table(), _place(laws.jnd(0.5, k=k, b=b), b)
     inside = [np.clip(at, axis[0], axis[-1]) for at, axis in zip(place, table.grid, strict=True)]
     found = table(np.stack(inside, axis=-1)).reshape(*np.shape(k), 2)
     intercept, slope = found[..., :1], found[..., 1:]
     return np.concatenate([slope, slope / intercept, intercept - slope * rs], axis=-1)
+
+
+@cache
+def observer(k: float, b: float) -> tuple[float, float]:
+    """The true k and b of the observer whose staircases come nearest to this published line."""
+    true_k, true_b = np.meshgrid(np.arange(5, 190) / 100, 1 - np.arange(2, 101) / 200)
+    ratios = line(true_k, true_b, RS)[..., 2:] / laws.jnd(RS, k=k, b=b)
+    nearest = np.square(np.log(ratios)).sum(axis=-1).argmin()
+    return float(true_k.flat[nearest]), float(true_b.flat[nearest])
+
+
+def reaches(k: float, b: float) -> bool:
+    """Whether some observer's staircases give this k and b, to within 0.02."""
+    return bool(np.abs(line(*observer(k, b)) - [k, b]).max() < 0.02)

@@ -1,15 +1,20 @@
 """The papers' fit of Weber's law: a straight line through the JNDs that staircases found."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from corrlab.models.intervals import across_people, of_means, t_interval
+from corrlab.models.intervals import across_people, of_means, t_interval, t_test
+from corrlab.models.laws import NO_RS
 from corrlab.stimuli.samples import Floats
 
 WINDOW = 24
 RUN = ["participant", "condition", "base_r", "direction"]
 RUN_LABELS = ["session", "attempt", "run"]
+DIRECTIONS = ("above", "below")
+FEWEST_CELLS = 3
 
 
 def run_jnds(trials: pd.DataFrame) -> pd.DataFrame:
@@ -26,6 +31,11 @@ def run_jnds(trials: pd.DataFrame) -> pd.DataFrame:
         last = runs.tail(WINDOW).groupby(keys, dropna=False)["difference"]
         found = last.mean().where(last.size() == WINDOW)
     return found.rename("jnd").dropna().reset_index()[[*RUN, "jnd"]]
+
+
+def squarish(runs: pd.DataFrame) -> pd.Series:
+    """Uniform clouds look square at bases 0 and 0.1, so Rensink 2017 omits these (footnote 5)."""
+    return (runs["condition"] == "scatter-uniform") & (runs["base_r"] < 0.15)
 
 
 def _cells(jnds: pd.DataFrame) -> dict[str, np.ndarray]:
@@ -54,7 +64,7 @@ def cells(jnds: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(_cells(jnds)).sort_values(keys).assign(low=low, high=high)
 
 
-def line(jnds: pd.DataFrame, rs: Floats) -> Floats:
+def line(jnds: pd.DataFrame, rs: Floats = NO_RS) -> Floats:
     """k, b, and the JND at each of `rs`. All missing unless there are two base correlations."""
     points = _cells(jnds)
     if len(set(points["base_r"])) < 2 or np.ptp(points["adjusted_r"]) < 1e-6:
@@ -62,6 +72,50 @@ def line(jnds: pd.DataFrame, rs: Floats) -> Floats:
     slope, intercept = np.polyfit(points["adjusted_r"], points["jnd"], 1)
     b = -slope / intercept if intercept else np.nan
     return np.concatenate([[-slope, b], intercept + slope * rs])
+
+
+def has_line(jnds: pd.DataFrame) -> bool:
+    """Whether there are enough points for a line and its interval."""
+    enough = len(jnds.drop_duplicates(["base_r", "direction"])) >= FEWEST_CELLS
+    return enough and bool(np.isfinite(line(jnds)).all())
+
+
+def each_person(jnds: pd.DataFrame, rs: Floats = NO_RS) -> dict[str, Floats]:
+    """`line` of everyone who has one."""
+    needed = jnds[["participant", "base_r", "direction", "jnd"]]
+    lines = {person: line(own, rs) for person, own in needed.groupby("participant", sort=False)}
+    return {person: own for person, own in lines.items() if not np.isnan(own[0])}
+
+
+def linearity(jnds: pd.DataFrame) -> Iterator[tuple[str, int, float, float]]:
+    """For both directions together, and each alone: its points, and the line's R² and RMSE."""
+    ways = {"both": jnds} | {way: jnds[jnds["direction"] == way] for way in DIRECTIONS}
+    for direction, own in ways.items():
+        if has_line(own):
+            points = _cells(own)
+            squares = np.mean((points["jnd"] - line(own, points["adjusted_r"])[2:]) ** 2)
+            total = points["jnd"].var()
+            r2 = 1 - squares / total if total > 1e-20 else np.nan
+            yield direction, len(points["jnd"]), r2, np.sqrt(squares)
+
+
+def direction_tests(jnds: pd.DataFrame) -> Iterator[tuple[object, ...]]:
+    """Paired tests of each person's line from above against theirs from below (Rensink 2017).
+
+    For the slope and the intercept: the number of people, the two means, t, df and p.
+    """
+    if jnds["direction"].nunique() < 2:
+        return
+    above, below = (each_person(jnds[jnds["direction"] == way], np.zeros(1)) for way in DIRECTIONS)
+    both = np.array([(above[person], below[person]) for person in above if person in below])
+    if len(both) > 1:
+        for name, values in [("slope", -both[..., 0]), ("intercept", both[..., 2])]:
+            yield (
+                name,
+                len(both),
+                *values.mean(axis=0),
+                *t_test(values[:, 0], values[:, 1], paired=True)[:3],
+            )
 
 
 def fit(jnds: pd.DataFrame, rs: Floats) -> Floats:

@@ -55,8 +55,6 @@ def results_html(room: Classroom) -> str:
         html += paragraphs(f"{more} more conditions are not drawn. Their numbers are below.")
     for task, fit in room.fits.items():
         summary = fit.summary.removeprefix(SIMULATED).strip()
-        if task == "discrimination":
-            summary += "\nThis fit pools all answers, so it rises above the median if some guess."
         html += (
             f"<details><summary>{task.capitalize()}, in words and numbers</summary>"
             f"{paragraphs(summary)}{fit._table_html()}</details>"

@@ -17,13 +17,12 @@ from corrlab import published
 from corrlab.models import laws
 from corrlab.models.bisection import BisectionFit
 from corrlab.models.classroom import Classroom
-from corrlab.models.discrimination import DiscriminationFit, staircase_equivalents
+from corrlab.models.discrimination import DiscriminationFit
 from corrlab.models.result import Fit
 from corrlab.plots import correlation, style
 from corrlab.plots.plot import plot
 from corrlab.plots.reproduction.look import footnote
 from corrlab.plots.reproduction.ranks import KEY
-from corrlab.stimuli.samples import Floats
 
 MOST_CONDITIONS = 12
 GS = np.linspace(0, 1, 21)
@@ -83,7 +82,7 @@ def _tallest_jnd(room: Classroom) -> float:
         return 0
     people = room.fits["discrimination"].observers
     heights = (people["k"] / people["b"]).astype(float).groupby(people["condition"]).quantile(0.9)
-    return float(np.fmax(0.35, 1.25 * heights.max()))
+    return float(min(np.fmax(0.35, 1.25 * heights.max()), 0.99))
 
 
 def _only(fit: Any, condition: str) -> Any:
@@ -113,7 +112,8 @@ def _correlation(
         style.dress(ax, replace(fits[task], simulated=False), title, "", "Students")
         values = fits[task].observers.set_index("participant")[parameter].dropna().astype(float)
         _histogram(values.clip(*span), span, ax, partial(_gid, numbers, f"{index}-{printed}"))
-        if paper is not None:
+        # The published k and b are staircase fits, which read lower than the likelihood.
+        if paper is not None and getattr(fits[task], "method", "") != "likelihood":
             label = paper.source + ",\nstaircase fit" * (task == "discrimination")
             ax.axvline(getattr(paper, printed), color=style.PUBLISHED, ls="--", label=label)
             style.legend(ax, "upper right" if parameter == "k" else "upper left")
@@ -130,30 +130,11 @@ def _faint(ax: Axes, people: pd.DataFrame) -> dict[str, Any]:
 
 
 def _weber(fit: DiscriminationFit, ax: Axes, gid: partial[str]) -> None:
-    """The class's curve is the students' median, since one guesser drags a fit of pooled trials."""
     people = fit.observers.dropna(subset="b")
-    if people.empty:
-        correlation.weber(fit, ax)
-        return
-    correlation.dress_weber(fit, ax)
-    faint, lines = _faint(ax, people), _jnds(people[["k", "b"]].to_numpy(float))
-    for who, line in zip(people["participant"], lines, strict=True):
-        _add(ax, Line2D([0, 1], line[[0, -1]], zorder=1.5, gid=gid(who), **faint))
-    ax.plot(GS, np.median(lines, axis=0), color=style.colour(0), lw=2.5, label="Class median")
-    staircase = fit.curves[fit.curves["method"] == "staircase"]
-    look: dict[str, Any] = {"color": style.colour(1), "lw": 2, "ls": "-."}
-    if len(staircase):
-        ax.plot(staircase["r"], staircase["estimate"], label="Class, staircase fit", **look)
-    elif fit.method == "likelihood":
-        median = np.median(_jnds(staircase_equivalents(people["k"], people["b"])), axis=0)
-        ax.plot(GS, median, label="Class, as staircases would measure it", **look)
-    correlation.published_weber(ax, [people["condition"].iloc[0]])
-    ax.set_xlim(0, 1)
-    style.legend(ax, "upper right")
-
-
-def _jnds(k_and_b: Floats) -> Floats:
-    return laws.jnd(GS, k=k_and_b[:, :1], b=k_and_b[:, 1:])
+    faint = _faint(ax, people)
+    correlation.weber(fit, ax)
+    for who, k, b in people[["participant", "k", "b"]].to_numpy():
+        _add(ax, Line2D([0, 1], laws.jnd([0, 1], k=k, b=b), zorder=1.5, gid=gid(who), **faint))
 
 
 def _fechner(fit: BisectionFit, ax: Axes, gid: partial[str]) -> None:

@@ -10,8 +10,9 @@ from matplotlib.axes import Axes
 from corrlab import published
 from corrlab.models import laws
 from corrlab.models.bisection import BisectionFit
-from corrlab.models.discrimination import EQUIVALENT, DiscriminationFit
+from corrlab.models.discrimination import DiscriminationFit
 from corrlab.models.result import Fit
+from corrlab.models.weber_condition import EQUIVALENT
 from corrlab.plots import shapes, style
 from corrlab.stimuli.samples import Floats
 
@@ -19,7 +20,8 @@ RS = np.linspace(0, 1, 201)
 
 
 def weber(fit: DiscriminationFit, ax: Axes) -> None:
-    dress_weber(fit, ax)
+    labels = "Correlation r (mean of the two plots)", "Just noticeable difference (JND)"
+    style.dress(ax, fit, "Weber's law: the smallest difference seen", *labels)
     names = _conditions(fit)
     alone, tallest = len(names) == 1, [0.25]
     for index, name in enumerate(names):
@@ -40,6 +42,11 @@ def weber(fit: DiscriminationFit, ax: Axes) -> None:
             else:
                 continue
             tallest.append(curve["estimate"].max())
+        if len(points := _of(fit.points, name)):
+            colour, label = style.colour(index), "Measured near that r" if alone else ""
+            ax.vlines(points["r"], points["low"], points["high"], color=colour, lw=1.3)
+            ax.plot(points["r"], points["jnd"], marker, c=colour, mec="white", ms=8, label=label)
+            tallest.append(points["jnd"].max())
         colour = style.colour(1 if alone else index)
         for direction, runs in _of(fit.jnds, name).groupby("direction"):
             ax.vlines(runs["adjusted_r"], runs["low"], runs["high"], color=colour, lw=1)
@@ -50,20 +57,11 @@ def weber(fit: DiscriminationFit, ax: Axes) -> None:
             tallest.append(runs["jnd"].max())
     if not alone and (fit.curves["method"] == EQUIVALENT).any():
         ax.plot([], [], ":", color=style.PUBLISHED, lw=2, label="What staircases would measure")
-    tallest += published_weber(ax, names)
-    ax.set(xlim=(0, 1), ylim=(0, 1.45 * max(tallest)))
-    _finish(ax, fit, "upper right")
-
-
-def dress_weber(fit: DiscriminationFit, ax: Axes) -> None:
-    labels = "Correlation r (mean of the two plots)", "Just noticeable difference (JND)"
-    style.dress(ax, fit, "Weber's law: the smallest difference seen", *labels)
-
-
-def published_weber(ax: Axes, names: list[str]) -> list[float]:
-    return _published(
+    tallest += _published(
         ax, names, ", staircase fit", lambda paper: laws.jnd(RS, k=paper.k, b=paper.b_disc)
     )
+    ax.set(xlim=(0, 1), ylim=(0, min(1.45 * max(tallest), 0.99)))
+    _finish(ax, fit, "upper right")
 
 
 def fechner(fit: BisectionFit, ax: Axes, weber: DiscriminationFit | None = None) -> None:

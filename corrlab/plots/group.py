@@ -30,6 +30,8 @@ def ranking(fit: GroupFit, parameter: str, ax: Axes) -> None:
         label = " and ".join(sorted({p.source for p in papers.values()}))
         at = [row + 0.18 for row in papers]
         ax.plot(values, at, "D", color=style.PUBLISHED, mfc="white", ms=5, label=label)
+    if means["estimate"].isna().all():
+        style.say(ax, f"This takes {'bisection' if parameter == 'error' else 'discrimination'}.")
     ax.set_yticks(rows, [style.plain(name) for name in names])
     ax.set_ylim(len(names) - 0.5, -1.3)
     ax.locator_params(axis="x", nbins=5)

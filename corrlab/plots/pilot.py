@@ -82,7 +82,8 @@ def differences(fit: DesignComparison, parameter: str, ax: Axes) -> None:
     pairs = fit.differences[fit.differences["parameter"] == parameter]
     if pairs.empty:
         style.dress(ax, fit, f"Difference in {parameter}", "", "")
-        style.say(ax, "It takes two designs with answers.", 24)
+        task = "bisection" if parameter == "error" else "discrimination"
+        style.say(ax, f"It takes two designs with answers in {task}.", 24)
         return
     best = pairs["first"].iloc[0]
     pairs = pairs[pairs["first"] == best]

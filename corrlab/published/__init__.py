@@ -10,6 +10,7 @@ MCCOLEMAN_2021 = "McColeman et al. (2021)"
 TABLES = {
     "laws": "k and both values of b, for every condition",
     "jnds": "Mean JNDs for the twelve stripplots",
+    "jnd-percentiles": "How real people's JNDs are spread, for nine charts",
     "bisections": "Mean bisection settings for the twelve stripplots",
     "fewer-points": "k and b for scatterplots, from shorter tasks",
     "rival-laws-2017": "RMSE of twelve laws, for scatterplots",
@@ -46,12 +47,13 @@ def estimation_errors(condition: str) -> pd.DataFrame:
 
 @dataclass(frozen=True)
 class Laws:
-    """Published parameters of the two laws."""
+    """Published parameters of the two laws, and the p of the test that both b are equal, or NaN."""
 
     k: float
     b_disc: float
     b_est: float
     source: str
+    fechner_p: float
 
 
 @cache
@@ -62,7 +64,8 @@ def laws(condition: str) -> Laws | None:
     if found.empty:
         return None
     row = found.iloc[0]
-    return Laws(float(row["k"]), float(row["b_disc"]), float(row["b_est"]), row["source"])
+    k, b_disc, b_est, p = (float(row[name]) for name in ("k", "b_disc", "b_est", "fechner_p"))
+    return Laws(k, b_disc, b_est, row["source"], p)
 
 
 def usual_laws(condition: str = "scatter") -> Laws:

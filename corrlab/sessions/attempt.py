@@ -10,7 +10,7 @@ from corrlab._version import __version__
 from corrlab.sessions.journal import JournalError, Record
 from corrlab.sessions.session import Session
 from corrlab.stimuli.design import without_source
-from corrlab.tasks.procedure import Procedure, Row, Task, derive_seed
+from corrlab.tasks.procedure import FIRST_RULE, Procedure, Row, Task, derive_seed
 
 
 class CannotResume(JournalError):
@@ -48,6 +48,7 @@ class Attempt:
                     "kind": "attempt",
                     "attempt": 1 + max((r.get("attempt", 0) for r in records), default=0),
                     **same,
+                    **({} if task.rule is None else {"rule": task.rule}),
                     **(place or {}),
                     "seed": derive_seed(session.seed, same, len(earlier)),
                     "order": session.seed + len(earlier),
@@ -60,7 +61,8 @@ class Attempt:
         self._rewind()
 
     def _rewind(self) -> None:
-        self.procedure = Procedure(self.task, self._opening["seed"], self._opening["order"])
+        task = self.task.under_rule(self._opening.get("rule", FIRST_RULE))
+        self.procedure = Procedure(task, self._opening["seed"], self._opening["order"])
         self._replayed = 0
         self._shown = 0
         self._unsaved: Record | None = None

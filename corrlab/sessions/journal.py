@@ -21,7 +21,9 @@ from corrlab._disk import patiently, write_whole
 Record = dict[str, Any]
 
 FORMAT = "corrlab-journal"
-VERSION = 1
+VERSION = 2
+# Version 1 differs only in having no `rule`, so it is read as it stands.
+VERSIONS = (1, VERSION)
 OPENING = f'{{"format":"{FORMAT}"'.encode()
 LOCK_SECONDS = 10
 # What each kind of line must hold to be usable. Extra fields are kept.
@@ -216,14 +218,14 @@ def read_lines(content: bytes, name: str, *, begun: bool = False) -> Lines:
 
 def newer_format(name: str, version: object) -> str:
     return (
-        f"{name} has format version {version!r}, and this corrlab reads version {VERSION}. "
+        f"{name} has format version {version!r}, and this corrlab reads up to {VERSION}. "
         "Upgrade corrlab to open it."
     )
 
 
 def _check_header(record: Record | None, name: str) -> None:
     if record is not None and record.get("format") == FORMAT:
-        if record.get("version") != VERSION:
+        if record.get("version") not in VERSIONS:
             raise JournalError(newer_format(name, record.get("version")))
         if record.get("kind") == "session" and _usable(record):
             return

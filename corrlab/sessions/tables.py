@@ -79,6 +79,7 @@ def attempts_and_trials(
             "settings": json.dumps(without_source(record["settings"])),
             "simulated": record.get("simulated", False),
             "mistimed": False,
+            "rule": rule if isinstance(rule := record.get("rule"), int) else None,
             **{name: record.get(name) for name in ("lab", "group", "lab_tasks", "corrlab")},
         }
         for record in records

@@ -1,10 +1,7 @@
 """How long a trial takes."""
 
-from typing import Any
-
 import pandas as pd
 
-from corrlab.models import checks
 from corrlab.tasks import discrimination
 from corrlab.tasks.correlation import CorrelationTask
 
@@ -13,11 +10,11 @@ ANSWER_SECONDS = {"discrimination": 1.5, "bisection": 15.0}
 FEWEST_TIMES = 5
 
 
-def seconds_a_trial(task: CorrelationTask, pilot: Any) -> tuple[float, str]:
+def seconds_a_trial(task: CorrelationTask, pilot: pd.DataFrame | None) -> tuple[float, str]:
     """The time from one trial to the next, and what that rests on."""
     shown = _shown_ms(task) / 1000
     extra = f", and {shown:g} s of feedback and other timed pictures" if shown else ""
-    times = pd.Series(dtype=float) if pilot is None else _times(task, pilot)
+    times = _times(pilot)
     if len(times) < FEWEST_TIMES:
         guess = ANSWER_SECONDS[task.name]
         why = "give a pilot to measure it" if pilot is None else "the pilot has too few real ones"
@@ -36,15 +33,8 @@ def _shown_ms(task: CorrelationTask) -> float:
     return share * discrimination.FEEDBACK_MS + flash
 
 
-def _times(task: CorrelationTask, pilot: Any) -> pd.Series:
-    table = pilot if isinstance(pilot, pd.DataFrame) else getattr(pilot, task.name, None)
-    if not isinstance(table, pd.DataFrame):
-        raise TypeError(
-            f"pilot is {type(pilot).__name__}. Give a session, a loaded group, or a table with "
-            "rt_ms."
-        )
-    if "rt_ms" not in table:
+def _times(pilot: pd.DataFrame | None) -> pd.Series:
+    if pilot is None or "rt_ms" not in pilot:
         return pd.Series(dtype=float)
-    times = pd.to_numeric(table["rt_ms"], errors="coerce")
-    real = checks.truth(table["simulated"]) != 1 if "simulated" in table else True
-    return times[real & (times > 0)]
+    times = pd.to_numeric(pilot["rt_ms"], errors="coerce")
+    return times[times > 0]

@@ -10,14 +10,13 @@ import numpy as np
 import pandas as pd
 from tqdm import tqdm
 
-from corrlab import published
 from corrlab._lists import one_or_many
 from corrlab._numbers import is_number, is_whole
+from corrlab.models import checks
+from corrlab.models.intervals import Z_95
 from corrlab.models.result import ALPHA, PARAMS, Fit, frame
-from corrlab.models.weber_likelihood import Z_95
 from corrlab.simulation import pace
-from corrlab.simulation.group import SD_OF_LOG_K
-from corrlab.simulation.observer import Observer
+from corrlab.simulation.assumptions import assume
 from corrlab.simulation.studies import Batch, Study, run_batch
 from corrlab.stimuli.samples import Floats
 from corrlab.tasks.bisection import Bisection
@@ -56,8 +55,8 @@ def plan(
     people: int | Iterable[int] = (6, 10, 15, 20, 25, 30, 40),
     *,
     within: bool = True,
-    spread: float = SD_OF_LOG_K,
-    effect_spread: float = 0.1,
+    spread: float | None = None,
+    effect_spread: float | None = None,
     k: float | None = None,
     b: float | None = None,
     pilot: Any = None,
@@ -72,19 +71,24 @@ def plan(
     or in bisection its error, is smaller by the share `effect`. `people` counts everyone in a
     study: they each see both designs if `within`, and are otherwise split between them.
 
-    People vary around `k` and `b`, by default the published ones. `spread` is the SD of their
-    log k, and `effect_spread` that of the log ratio between one person's two designs. A `pilot`,
-    such as a session, gives the time that a trial takes. An `executor` shares out the work, and
-    does not change the result.
+    People vary around `k` and `b`. `spread` is the SD of their log k, and `effect_spread` that of
+    the log ratio between one person's two designs. All four are by default those of real people.
+    A `pilot`, such as a session, gives the time that a trial takes, and with ten people or more
+    the `spread`. An `executor` shares out the work, and does not change the result.
     """
     task = Discrimination("scatter", "adaptive") if task is None else task
-    study = _study(task, effect, within, spread, effect_spread, k, b)
+    _check(task, effect, within, spread, effect_spread)
+    trials_so_far = _real_rows(pilot, task.name)
+    assumed, sources = assume(task, trials_so_far, k, b, spread, effect_spread)
+    study = Study(
+        task=task.name, protocol=task.protocol, within=bool(within), effect=float(effect), **assumed
+    )
     sizes = _sizes(people, within)
     if not is_whole(studies) or studies < BATCH:
         raise ValueError(f"studies is {studies!r}. Give a whole number, {BATCH} or more.")
     if seed is not None and not (is_whole(seed) and seed >= 0):
         raise ValueError(f"seed is {seed!r}. Give a whole number, 0 or more, or None.")
-    seconds, basis = pace.seconds_a_trial(task, pilot)
+    seconds, basis = pace.seconds_a_trial(task, trials_so_far)
 
     counts = [len(part) for part in np.array_split(range(studies), studies // BATCH)]
     seeds = np.random.SeedSequence(seed).spawn(len(counts))
@@ -107,7 +111,9 @@ def plan(
         params=frame(params, PARAMS),
         observers=frame([], ["participant", "condition"]),
         excluded=frame([], ["reason"]),
-        summary="\n".join([_assumed(study, studies), _verdict(study, table, needed), time]),
+        summary="\n".join(
+            [_assumed(study, studies), _verdict(study, table, needed), time, sources]
+        ),
         simulated=True,
         power=table,
         needed=needed,
@@ -116,15 +122,9 @@ def plan(
     )
 
 
-def _study(
-    task: object,
-    effect: float,
-    within: bool,
-    spread: float,
-    effect_spread: float,
-    k: float | None,
-    b: float | None,
-) -> Study:
+def _check(
+    task: object, effect: float, within: bool, spread: float | None, effect_spread: float | None
+) -> None:
     if not isinstance(task, Discrimination | Bisection):
         if isinstance(task, type):
             check_task(task)
@@ -140,21 +140,19 @@ def _study(
     if within not in (True, False):
         raise ValueError(f"within is {within!r}. Give True, or False for separate groups.")
     for name, value in [("spread", spread), ("effect_spread", effect_spread)]:
-        if not is_number(value) or not 0 <= value <= 1:
+        if value is not None and not (is_number(value) and 0 <= value <= 1):
             raise ValueError(f"{name} is {value!r}. Give an SD from 0 to 1: 0.25 is about 25%.")
-    paper = published.usual_laws(task._condition.name)
-    usual_b = paper.b_est if isinstance(task, Bisection) else paper.b_disc
-    centre = Observer(paper.k if k is None else k, usual_b if b is None else b)
-    return Study(
-        task=task.name,
-        protocol=task.protocol,
-        within=bool(within),
-        k=centre.k,
-        b=centre.b,
-        effect=float(effect),
-        spread=float(spread),
-        effect_spread=float(effect_spread),
-    )
+
+
+def _real_rows(pilot: Any, task: str) -> pd.DataFrame | None:
+    if pilot is None:
+        return None
+    table = pilot if isinstance(pilot, pd.DataFrame) else getattr(pilot, task, None)
+    if not isinstance(table, pd.DataFrame):
+        raise TypeError(
+            f"pilot is {type(pilot).__name__}. Give a session, a loaded group, or a table."
+        )
+    return table[checks.truth(table["simulated"]) != 1] if "simulated" in table else table
 
 
 def _sizes(people: int | Iterable[int], within: bool) -> list[int]:
@@ -212,8 +210,7 @@ def _power(batches: list[Batch]) -> tuple[Floats, Floats, Floats]:
 def _assumed(study: Study, studies: int) -> str:
     return (
         f"SIMULATED: {studies:,} studies of each size, of {study.protocol} {study.task} "
-        f"{'within' if study.within else 'between'} people, with k = {study.k:g}, b = {study.b:g}, "
-        f"spread = {study.spread:g} and effect_spread = {study.effect_spread:g}."
+        f"{'within' if study.within else 'between'} people."
     )
 
 

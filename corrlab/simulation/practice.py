@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from corrlab.sessions.attempt import Attempt
 from corrlab.sessions.journal import encoded, file_name
 from corrlab.sessions.session import Session
-from corrlab.simulation.group import SD_OF_LOG_K, SD_OF_PROBIT_B, someone
+from corrlab.simulation.people import someone
 from corrlab.stimuli.samples import Floats
 from corrlab.tasks.lab import Lab
 from corrlab.tasks.procedure import Task
@@ -56,7 +56,7 @@ def write_practice_class(
 
 
 def _sit(lab: Lab, session: Session, habit: int, rng: np.random.Generator) -> None:
-    own = rng.normal(0, [SD_OF_LOG_K, SD_OF_PROBIT_B])
+    own = rng.normal(size=2)
     steps = lab._steps(session.participant)
     for step in steps:
         observer = Guesser(rng) if habit == GUESSES else someone(step.task, own, rng)

@@ -6,18 +6,20 @@ Its studies then draw new people, and estimates for them. Batches share nothing.
 """
 
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy.spatial import KDTree
-from scipy.special import ndtr, ndtri
+from scipy.special import ndtri
 
-from corrlab.models import adaptive, contrasts, laws, measures, theory
+from corrlab.models import adaptive, contrasts, laws, theory, weber_likelihood
 from corrlab.models.bisection import own_b
-from corrlab.models.group_tests import Scale
-from corrlab.simulation.group import LARGEST_B, LARGEST_K, SD_OF_LOG_K, SD_OF_PROBIT_B
+from corrlab.models.group_tests import LOG, Scale
+from corrlab.models.weber_posterior import ANSWERS, Posterior
 from corrlab.simulation.observer import Observer
+from corrlab.simulation.people import LARGEST_K, varied
 from corrlab.stimuli.samples import Floats
 from corrlab.tasks.bisection import Bisection
 from corrlab.tasks.discrimination import PRACTICE, Discrimination
@@ -25,6 +27,7 @@ from corrlab.tasks.procedure import Procedure, Task
 
 OBSERVERS, OBSERVERS_IF_FULL = 200, 100
 NEIGHBOURS = 40
+LEAST_SPREAD = 0.25
 BS = 1 - np.geomspace(0.999, 0.001, 500)
 
 
@@ -43,14 +46,12 @@ class Study:
 
     @property
     def scale(self) -> Scale:
-        return contrasts.ERROR_OF_BISECTION if self.task == "bisection" else contrasts.LOG
+        return contrasts.ERROR_OF_BISECTION if self.task == "bisection" else LOG
 
     def observers(self, shape: tuple[int, ...], rng: np.random.Generator) -> tuple[Floats, Floats]:
         """People's true k and b. The first axis is the design: the baseline, then the new one."""
-        own_k, own_b = rng.normal(0, self.spread, (2, 1 if self.within else 2, *shape))
-        k = self.k * np.exp(own_k)
-        b = ndtr(ndtri(self.b) + own_b * SD_OF_PROBIT_B / SD_OF_LOG_K)
-        b = np.clip(b, BS[0], max(LARGEST_B, self.b))
+        own = rng.normal(size=(2, 1 if self.within else 2, *shape))
+        k, b = varied(self.k, self.b, own, self.spread)
         # Half of the variance goes to each design, so that with no effect the two are alike.
         factor = np.exp(rng.normal(0, self.effect_spread / np.sqrt(2), (2, *shape)))
         factor[1] *= 1 - self.effect
@@ -75,16 +76,10 @@ def run_batch(study: Study, sizes: list[int], studies: int, seed: np.random.Seed
     rng = np.random.default_rng(seed)
     count = OBSERVERS_IF_FULL if study.protocol == "full" else OBSERVERS
     # Observers who were all alike would say little of how the estimate follows the truth.
-    varied = replace(study, within=False, spread=max(study.spread, SD_OF_LOG_K))
-    k, b = (truth.ravel() for truth in varied.observers((count // 2,), rng))
+    wide = replace(study, within=False, spread=max(study.spread, LEAST_SPREAD))
+    k, b = (truth.ravel() for truth in wide.observers((count // 2,), rng))
     fitted, trials = _give_task(study, k, b, rng)
-    known = np.isfinite(fitted)
-    if known.mean() < 0.8:
-        raise ValueError(
-            f"With k = {study.k:g}, many observers get every answer right, so the task cannot "
-            "measure them. Give a larger k."
-        )
-    estimator = _Estimator(k[known], b[known], study.scale.to(fitted[known]))
+    estimator = _Estimator(k, b, study.scale.to(fitted))
     p, margin = np.empty((2, len(sizes), studies))
     for row, people in enumerate(sizes):
         each = people if study.within else (people + 1) // 2
@@ -134,24 +129,23 @@ def _give_task(
     study: Study, k: Floats, b: Floats, rng: np.random.Generator
 ) -> tuple[Floats, float]:
     """Each observer's fitted scatter, or b for bisection, and the mean number of trials."""
-    task = (Bisection if study.task == "bisection" else Discrimination)("scatter", study.protocol)
-    observers = list(map(Observer, k, b, rng.integers(2**31, size=len(k)).tolist()))
     if study.protocol == "adaptive":
-        chances = laws.p_correct(adaptive.BASE_R, adaptive.TEST_R, k=k[:, None], b=b[:, None])
-        pairs, correct, _ = adaptive.answer_all(chances, rng)
-        tables = [
-            pd.DataFrame({"base_r": adaptive.BASE_R[i], "test_r": adaptive.TEST_R[i], "correct": c})
-            for i, c in zip(pairs, correct, strict=True)
-        ]
-        trials = [adaptive.TRIALS + len(PRACTICE)]
+        answers = list(adaptive.answer_all(partial(laws.p_correct, k=k, b=b), len(k), rng))
+        trials = float(adaptive.TRIALS + len(PRACTICE))
     else:
-        passes = [_one_pass(task, observer, rng) for observer in observers]
-        tables, trials = [table for table, _ in passes], [count for _, count in passes]
-    if study.task == "bisection":
-        return np.array([own_b(table) for table in tables]), float(np.mean(trials))
-    fits = map(measures.likelihood_of, tables)
-    scatter = [fit.line(measures.HALF)[2] if fit else np.nan for fit in fits]
-    return np.array(scatter), float(np.mean(trials))
+        make = Bisection if study.task == "bisection" else Discrimination
+        observers = map(Observer, k, b, rng.integers(2**31, size=len(k)).tolist())
+        passes = [_one_pass(make("scatter", study.protocol), one, rng) for one in observers]
+        trials = float(np.mean([count for _, count in passes]))
+        if study.task == "bisection":
+            return np.array([own_b(table) for table, _ in passes]), trials
+        answers = [table[ANSWERS].to_numpy(float) for table, _ in passes]
+    if np.mean([weber_likelihood.flaw(own) == "perfect" for own in answers]) > 0.2:
+        raise ValueError(
+            f"With k = {study.k:g}, many observers get every answer right, so the task cannot "
+            "measure them. Give a larger k."
+        )
+    return np.array([Posterior(own).scatter for own in answers]), trials
 
 
 def _one_pass(task: Task, observer: Observer, rng: np.random.Generator) -> tuple[pd.DataFrame, int]:

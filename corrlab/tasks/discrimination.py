@@ -1,6 +1,7 @@
 """Which of two plots is more correlated? (Rensink 2017, Procedure - Discrimination)"""
 
 import copy
+from collections.abc import Generator
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
@@ -12,7 +13,7 @@ from corrlab.stimuli.scene import Scene
 from corrlab.tasks.band import SIGN_RISE, draw_band
 from corrlab.tasks.condition import Condition
 from corrlab.tasks.correlation import CorrelationTask, CorrelationTrial
-from corrlab.tasks.procedure import Row, Script, latin_order
+from corrlab.tasks.procedure import Row, Script, Trial, latin_order
 from corrlab.tasks.screens import Choice, Frame, Notice, Option, Screen
 from corrlab.tasks.staircase import Staircase
 
@@ -59,7 +60,7 @@ class Discrimination(CorrelationTask):
     """Measure the just noticeable difference in correlation.
 
     The "short" protocol has 3 staircases of 24 to 52 trials, and the "full" one the paper's 17.
-    The "adaptive" one has 80 trials, each chosen to tell the most about k and b.
+    The "adaptive" one has 80 trials near r = 0.3, 0.6 and 0.9, each chosen to tell the most.
     `negative` shows falling trends. With `exposure_ms`, in any protocol, the first plot is shown
     for that long and masked, and the second follows (Rensink 2014, section 3.4).
     """
@@ -67,6 +68,7 @@ class Discrimination(CorrelationTask):
     name = "discrimination"
     _observer_method = "discriminate"
     _protocols = ("short", "full", "adaptive")
+    _rules: ClassVar[dict[str, tuple[int, ...]]] = {"adaptive": tuple(adaptive.RULES)}
     _columns: ClassVar[dict[str, str]] = {
         "condition": "str",
         "run": "int64",
@@ -79,6 +81,7 @@ class Discrimination(CorrelationTask):
         "correct": "bool",
         "jnd": "float64",
         "greys_seen": "bool",
+        "rule": "float64",
     }
 
     def __init__(
@@ -93,21 +96,23 @@ class Discrimination(CorrelationTask):
 
     def _script(self, rng: np.random.Generator, order: int) -> Script:
         shared = yield from self._opening()
-        yield from self._practice(rng, shared)
-        if self.protocol == "adaptive":
-            yield from self._adaptive(rng, shared)
+        shared["backwards"] = yield from self._practice(rng, shared)
+        if self.rule is not None:
+            yield from self._adaptive(rng, shared, adaptive.Belief.prior(self.rule))
         else:
             yield from self._staircases(rng, order, shared)
 
-    def _adaptive(self, rng: np.random.Generator, shared: dict[str, Any]) -> Script:
-        belief = adaptive.Belief.prior()
+    def _adaptive(
+        self, rng: np.random.Generator, shared: dict[str, Any], belief: adaptive.Belief
+    ) -> Script:
         for answered in range(adaptive.TRIALS):
             index = int(belief.best_pairs()[0])
+            base_r, test_r = belief.pairs[index].tolist()
             pair = AdaptivePair(
                 **shared,
                 run=1,
-                base_r=float(adaptive.BASE_R[index]),
-                test_r=float(adaptive.TEST_R[index]),
+                base_r=base_r,
+                test_r=test_r,
                 test_first=rng.random() < 0.5,
                 belief=belief,
                 index=index,
@@ -134,9 +139,13 @@ class Discrimination(CorrelationTask):
                 staircase.update((yield pair) == pair.right_answer)
                 answered += 1
 
-    def _practice(self, rng: np.random.Generator, shared: dict[str, Any]) -> Script:
+    def _practice(
+        self, rng: np.random.Generator, shared: dict[str, Any]
+    ) -> Generator[Trial, Any, Notice | None]:
+        """Returns what to tell someone who is still answering the wrong way round at its end."""
         pairs = STRIP_PRACTICE if self._condition.display.stacked else PRACTICE
-        for _ in range(PRACTICE_SETS):
+        backwards = None
+        for done in range(PRACTICE_SETS):
             right = 0
             for number, (base_r, test_r) in enumerate(pairs, 1):
                 pair = Pair(
@@ -148,10 +157,23 @@ class Discrimination(CorrelationTask):
                     status=f"Practice {number} of {len(pairs)}",
                     progress=0,
                     practice=True,
+                    backwards=backwards,
                 )
                 right += (yield pair) == pair.right_answer
             if right >= PASS_MARK * len(pairs):
-                return
+                return None
+            wrong = len(pairs) - right
+            backwards = self._backwards(done, wrong) if wrong >= PASS_MARK * len(pairs) else None
+        return backwards
+
+    def _backwards(self, sets: int, wrong: int) -> Notice:
+        paragraphs = [
+            f"In practice you picked the less correlated plot {wrong} times in {len(PRACTICE)}. "
+            "Pick the other one: the more correlated.",
+            self._condition.cue,
+        ]
+        picture = self._condition.example([(0.3, "not this one"), (0.9, "pick this one")])
+        return Notice(f"backwards {sets}", "The other way round", paragraphs, picture)
 
 
 def _share_of_run(answered: int) -> float:
@@ -168,6 +190,7 @@ class Pair(CorrelationTrial):
     test_r: float
     test_first: bool
     staircase: Staircase | None = None
+    backwards: Notice | None = None
 
     @property
     def shown(self) -> tuple[float, float]:
@@ -235,7 +258,7 @@ class Pair(CorrelationTrial):
             "Which plot is more correlated?",
             Choice(scene, options),
             frames,
-            preface=self._preface(),
+            preface=self.backwards or self._preface(),
             in_degrees=True,
         )
 

@@ -1,5 +1,6 @@
 """What all tasks share: the trial, the script of trials, and the machine that steps through it."""
 
+import copy
 import hashlib
 import json
 from abc import ABC, abstractmethod
@@ -14,6 +15,7 @@ from corrlab.tasks.screens import Screen
 
 Row = dict[str, Any]
 Item = TypeVar("Item")
+FIRST_RULE = 1  # An attempt that records no rule follows this one.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,6 +57,8 @@ class Task(ABC):
     _columns: ClassVar[dict[str, str]]
     _observer_method: ClassVar[str]
     _protocols: ClassVar[tuple[str, ...]] = ("short", "full")
+    # Where releases have chosen a protocol's trials in different ways: their numbers, oldest first.
+    _rules: ClassVar[dict[str, tuple[int, ...]]] = {}
 
     def __init__(self, protocol: str) -> None:
         if protocol not in self._protocols:
@@ -63,6 +67,13 @@ class Task(ABC):
                 f"protocol is {protocol!r}{why}. Choose from: {', '.join(self._protocols)}."
             )
         self.protocol = protocol
+        self.rule = max(self._rules.get(protocol, ()), default=None)
+
+    def under_rule(self, rule: object) -> Self:
+        """The task as an earlier attempt had it. An unknown rule fails later, on replaying."""
+        task = copy.copy(self)
+        task.rule = next((n for n in self._rules.get(self.protocol, ()) if n == rule), self.rule)
+        return task
 
     @abstractmethod
     def _settings(self) -> dict[str, Any]:

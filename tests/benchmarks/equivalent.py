@@ -7,12 +7,13 @@ import numpy as np
 import pandas as pd
 
 from corrlab.models import laws, weber_equivalent
-from corrlab.models.weber_likelihood import B_RANGE, LARGEST_K
+from corrlab.models.weber_posterior import B_RANGE
 from corrlab.tasks.discrimination import RUNS
 
 BASES = np.array([base for base, _ in RUNS["full"]])
 SIGNS = np.array([1 if direction == "above" else -1 for _, direction in RUNS["full"]])
 REPEATS = 1000
+LARGEST_K = 1.99
 
 
 def staircase_jnds(k, b, luck):

@@ -11,7 +11,7 @@ from functools import partial
 import numpy as np
 
 import corrlab as cl
-from tests.whole_studies import outcome, whole_study
+from tests.whole_studies import ASSUMED, outcome, whole_study
 
 GOAL_SECONDS = 20
 CASES = [
@@ -57,7 +57,7 @@ def against_whole_studies(studies):
         parameter = "error" if make is cl.Bisection else "scatter"
         p, margin = np.array([outcome(fit, parameter) for fit in fits]).T
         power = np.mean(p < 0.05)
-        row = plan(make(protocol=protocol), effect, 10, within=within, b=0.9).power.iloc[0]
+        row = plan(make(protocol=protocol), effect, 10, within=within, **ASSUMED).power.iloc[0]
         print(
             f"{protocol} {make.name}, within={within}, effect {effect}, 10 people: power "
             f"{row['power']:.1%} ± {(row['high'] - row['low']) / 2:.1%} planned, {power:.1%} ± "

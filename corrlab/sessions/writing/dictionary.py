@@ -52,6 +52,8 @@ OWN = {
         "choice": "The plot picked as more correlated: 0 for the first and 1 for the second.",
         "correct": "Whether that plot was the more strongly correlated.",
         "jnd": "A staircase's just noticeable difference in r. Empty until its last trial.",
+        "rule": "Which rule chose the adaptive test's pairs. Empty for staircases, and for the "
+        "first rule.",
     },
     "bisection": {
         "round": "The round of halving, from 1. Practice is 0.",

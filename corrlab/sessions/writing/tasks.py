@@ -18,11 +18,20 @@ from corrlab.sessions.writing.facts import (
 )
 from corrlab.sessions.writing.screen import find
 from corrlab.tasks import bisection, discrimination, estimation, reproduction, staircase
+from corrlab.tasks.procedure import FIRST_RULE
 
 MOST_NAMED = 12
 BASES = {
     "short": "three staircases, from above r = 0.3, 0.6 and 0.9,",
     "full": "17 staircases, from above r = 0 to 0.9 and from below r = 0.3 to 0.9 in steps of 0.1,",
+}
+ADAPTIVE = {
+    1: f"Each of {adaptive.TRIALS} pairs was the one, of 132 candidates, with the most expected "
+    "information about k and b in the law JND = k(1/b − r) of Rensink (2017), on a 40 × 40 grid, "
+    "by the rule of Watson (2017).",
+    2: f"The {adaptive.TRIALS} pairs lay around r = 0.6, 0.3 and 0.9 in turn. Each was the one, of "
+    "15 candidates, with the most expected information about the lapse rate, and about k and b in "
+    "the law JND = k(1/b − r) of Rensink (2017), by the rule of Watson (2017).",
 }
 
 
@@ -43,11 +52,8 @@ def _discrimination(rows: pd.DataFrame, protocol: str, seen: bool) -> Iterator[s
     feedback_ms: float = discrimination.FEEDBACK_MS
     if protocol == "adaptive":
         feedback_ms *= discrimination.ADAPTIVE_PACE
-        yield (
-            f"Each of {adaptive.TRIALS} pairs was the one, of {adaptive.BASE_R.size} candidates, "
-            "with the most expected information about k and b in the law JND = k(1/b − r) of "
-            "Rensink (2017), on a 40 × 40 grid, by the rule of Watson (2017)."
-        )
+        for rule in sorted(rows["rule"].fillna(FIRST_RULE).unique()):
+            yield ADAPTIVE.get(rule, f"Rule {rule:g} is unknown to this version of corrlab.")
     else:
         yield (
             f"Following Rensink (2017), the protocol had {BASES[protocol]} in a Latin-square "
