@@ -51,7 +51,7 @@ def test_the_guesser_the_rusher_and_the_unfinished_are_picked_out(practice):
 def test_a_student_between_two_tasks_has_not_finished(tmp_path):
     session = cl.Session("s", tmp_path)
     finished = []
-    for step in cl.Lab([cl.Bisection(), cl.Bisection("line-length")])._steps("s"):
+    for step in cl.Lab([cl.Bisection(), cl.Bisection("line-length")]).steps("s"):
         answer(Attempt(step.task, session, place=step.place))
         finished.append(classroom(session).roster.at["s", "finished"])
     assert finished == [False, True]
@@ -95,7 +95,7 @@ def test_simulated_rows_never_join_a_real_class(practice, tmp_path):
 
 def test_a_report_stands_alone_and_keeps_text_as_text(tmp_path, capsys):
     for who in AWKWARD:
-        (step,) = cl.Lab({"<i>g</i>": cl.Bisection()})._steps(who)
+        (step,) = cl.Lab({"<i>g</i>": cl.Bisection()}).steps(who)
         answer(Attempt(step.task, cl.Session(who, tmp_path / "in"), place=step.place))
     (tmp_path / "in" / "<u>.csv").write_text("participant,condition,g,r\n7,<u>$c$,0.5,0.7\n7,a,9,1")
     main(["report", str(tmp_path / "in"), "-o", str(report := tmp_path / "r.html")])

@@ -73,7 +73,7 @@ def test_a_garbled_last_answer_is_asked_again(before):
 @pytest.mark.parametrize(
     ("spoil", "message"),
     [
-        (lambda session: session._csv(), "is not a saved copy"),
+        (lambda session: session.to_csv(), "is not a saved copy"),
         (lambda session: b"", "is not a saved copy"),
         (lambda s: s.path.read_bytes().replace(b'"me"', b'"you"'), "Change the id .* to 'you'"),
         (lambda s: s.path.read_bytes().replace(b'"version":2', b'"version":9'), "version 9"),

@@ -58,7 +58,7 @@ def test_a_lab_does_not_take_over_a_task_done_outside_it_and_survives_rewording(
     session = cl.Session("s", None)
     answer(Attempt(cl.Bisection(), session))
     for consent in ("May we?", "May we, please?"):
-        (step,) = cl.Lab(cl.Bisection(), consent=consent)._steps("s")
+        (step,) = cl.Lab(cl.Bisection(), consent=consent).steps("s")
         (attempt := Attempt(step.task, session, place=step.place)).resume()
         answer(attempt, 1)
     assert session.bisection.query("lab == 'Lab'")["trial"].tolist() == [1, 2]

@@ -61,7 +61,7 @@ def test_a_course_sites_zip_is_read_whole_and_each_bad_file_is_listed(tmp_path):
     newer = ann.path.read_bytes().replace(b'"version":2', b'"version":3')
     files = {
         "Ann A_101_assignsubmission_file_/ann.jsonl": ann.path.read_bytes(),
-        "Bob B_102_assignsubmission_file_/inner.zip": zipped({"bob.csv": bob._csv()}),
+        "Bob B_102_assignsubmission_file_/inner.zip": zipped({"bob.csv": bob.to_csv()}),
         "../../cy.xlsx": cy.export(tmp_path / "cy.xlsx").read_bytes(),
         "__MACOSX/._ann.jsonl": b"\0\5",
         "d/essay.pdf": b"%PDF-1.7 \xe2\xe3\0",
@@ -73,7 +73,7 @@ def test_a_course_sites_zip_is_read_whole_and_each_bad_file_is_listed(tmp_path):
         "d/half.zip": zipped({"a": "b"})[:30],
         "d/broken.xlsx": zipped({"xl/workbook.xml": "<"}),
         "d/newer.jsonl": newer,
-        "d/newer.csv": bob._csv().replace(b",2\r\n", b",3\r\n"),
+        "d/newer.csv": bob.to_csv().replace(b",2\r\n", b",3\r\n"),
     }
     (tmp_path / "site.zip").write_bytes(zipped(files))
     loaded = cl.load([tmp_path / "site.zip", tmp_path / "absent.csv"])
@@ -127,7 +127,7 @@ def test_two_students_with_one_id_stay_two(tmp_path):
 
 def test_an_id_that_a_spreadsheet_shortened_is_mended_from_the_journal(tmp_path):
     session = sitting("007", tmp_path, 3, BISECTION)
-    (tmp_path / "resaved.csv").write_bytes(session._csv().replace(b"\n007,", b"\n7,"))
+    (tmp_path / "resaved.csv").write_bytes(session.to_csv().replace(b"\n007,", b"\n7,"))
     assert cl.load(tmp_path).bisection["participant"].tolist() == ["007"] * 3
 
 

@@ -19,7 +19,7 @@ def session(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def grid(session):
-    return list(csv.reader(io.StringIO(session._csv().decode("utf-8-sig"))))
+    return list(csv.reader(io.StringIO(session.to_csv().decode("utf-8-sig"))))
 
 
 def written(rows, **dialect):

@@ -27,7 +27,7 @@ WHOLE = sitting("Zoë", None, 3)
 def test_a_journal_and_its_exports_come_back_unchanged(who, group, task, count):
     with tempfile.TemporaryDirectory() as folder:
         session = cl.Session(who, folder, seed=1)
-        (step,) = cl.Lab({group: task})._steps(who)
+        (step,) = cl.Lab({group: task}).steps(who)
         answer(Attempt(task, session, place=step.place), count)
         assert session.path.parent == Path(folder).resolve()
         assert_same_trials(cl.Session(who, folder), session)
@@ -44,7 +44,7 @@ def rows_in(tables):
 @seeded
 @given(st.data())
 def test_a_journal_cut_anywhere_has_its_whole_trials_and_carries_on(data):
-    records = WHOLE._journal.records
+    records = WHOLE.journal.records
     content = encoded(records)
     cut = data.draw(st.integers(0, 200) | st.integers(0, len(content)))
     complete = records[: content[: cut + 1].count(b"\n")]
@@ -63,7 +63,7 @@ def test_a_journal_cut_anywhere_has_its_whole_trials_and_carries_on(data):
 @seeded
 @given(st.data())
 def test_an_export_cut_anywhere_gives_only_whole_rows_and_says_so(data):
-    content = WHOLE._csv()
+    content = WHOLE.to_csv()
     cut = data.draw(st.integers(content.index(b"\n") + 1, len(content)))
     with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
         (path := Path(folder, "a.csv")).write_bytes(content[:cut])

@@ -87,12 +87,12 @@ def held(monkeypatch):
 
 def test_a_file_that_is_held_for_a_moment_is_saved_all_the_same(tmp_path, held):
     session = sitting("me", tmp_path, 1, [cl.Bisection()])
-    journal = session._journal
+    journal = session.journal
     with journal.writing():
         held["open"] = 3
         journal.append({"kind": "shown", "attempt": 1, "trial": 2})
     held["open"] = 3
-    assert cl.Session("me", tmp_path)._journal.records[-1]["kind"] == "shown"
+    assert cl.Session("me", tmp_path).journal.records[-1]["kind"] == "shown"
     held["replace"] = 3
     assert_same_trials(cl.load(session.export(tmp_path / "me.csv")), session)
     assert held == {"open": 0, "replace": 0}

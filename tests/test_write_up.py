@@ -94,10 +94,10 @@ def test_timing_is_what_was_measured():
 
 def test_a_calibration_speaks_only_for_the_trials_after_it():
     session = as_a_person(cl.Bisection(), person())
-    session._calibrate(Calibration(4, 57, 1, (1920, 1080)))
+    session.save_calibration(Calibration(4, 57, 1, (1920, 1080)))
     assert "No screen was calibrated" in cl.write_up(session).methods
     as_a_person(cl.Bisection(), session, lambda trial: {"true_size": 0.8 if trial < 3 else 1.0})
-    session._calibrate(Calibration(5, 90, 1, (1920, 1080)))
+    session.save_calibration(Calibration(5, 90, 1, (1920, 1080)))
     methods = cl.write_up(session).methods
     assert "7 of 14 trials" in methods
     assert "distance of 57 cm. Its dot pitch was 0.25 mm" in methods

@@ -65,7 +65,7 @@ def _has_result(fit: Fit) -> bool:
 
 def latest_fit(session: Session, task: str, condition: str | None = None) -> Fit | None:
     """The fit of the person's own latest attempt at `task` that has a result."""
-    everyone = session._table(task)
+    everyone = session.table(task)
     own = everyone[~everyone["simulated"]]
     if condition is not None:
         own = own[own["condition"] == condition]

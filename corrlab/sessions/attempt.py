@@ -35,7 +35,7 @@ class Attempt:
     ) -> None:
         self.task = task
         self.session = session
-        self._journal = session._journal
+        self._journal = session.journal
         same = {"task": task.name, "settings": task._settings(), "simulated": simulated}
         # Rewording the consent text, or a design's comments, sends nobody back to the start.
         wanted = {key: place[key] for key in ("lab", "step")} if place else {}
@@ -54,7 +54,7 @@ class Attempt:
                     "order": session.seed + len(earlier),
                     "corrlab": __version__,
                 }
-                session._append(opening)
+                session.append(opening)
         self.number: int = opening["attempt"]
         self._opening = opening
         self._replacements = self._journal.replacements
@@ -79,7 +79,7 @@ class Attempt:
         return any(record.get("progress") == 1 for record in own)
 
     def table(self) -> pd.DataFrame:
-        rows = self.session._table(self.task.name)
+        rows = self.session.table(self.task.name)
         return rows[rows["attempt"] == self.number]
 
     def resume(self) -> None:
@@ -99,12 +99,12 @@ class Attempt:
         """Note that a timed trial has begun, so that it is not shown twice after a crash."""
         with self._journal.writing():
             if self._is_next(trial):
-                self.session._append({"kind": "shown", "attempt": self.number, "trial": trial})
+                self.session.append({"kind": "shown", "attempt": self.number, "trial": trial})
 
     def record(self, trial: int, answer: Any, measured: dict[str, Any]) -> None:
         """`save`, and tell whatever follows the session."""
         self.save(trial, answer, measured)
-        self.session._changed()
+        self.session.notify()
 
     def save(self, trial: int, answer: Any, measured: dict[str, Any]) -> None:
         """Save the answer to `trial`, or None if it was interrupted. A second one is ignored."""
@@ -131,7 +131,7 @@ class Attempt:
                 self.procedure.advance(accepted)
                 following = self.procedure.trial
                 done = 1.0 if following is None else min(round(following.progress, 3), 0.999)
-                self.session._append(record | {"progress": done})
+                self.session.append(record | {"progress": done})
             except BaseException:
                 self._rewind()
                 self._replay()

@@ -30,7 +30,7 @@ def is_journal(text: str) -> bool:
 
 def restore(session: Session, records: list[Record], name: str) -> str:
     """Make `records` the session's, losing no answer of either, and say what was done."""
-    owner, journal = records[0]["participant"], session._journal
+    owner, journal = records[0]["participant"], session.journal
     if owner != session.participant:
         raise JournalError(
             f"{name} holds the answers of {owner!r}, and this session is {session.participant!r}. "
@@ -49,15 +49,15 @@ def restore(session: Session, records: list[Record], name: str) -> str:
         for record in records:
             if record["kind"] == "unsaved":
                 keep_unsaved(session, record)
-    session._changed()
+    session.notify()
     return note
 
 
 def keep_unsaved(session: Session, unsaved: Record) -> None:
     """Note an answer that no kernel saved. Call it within the journal's `writing`."""
-    own = [r for r in session._journal.records if r.get("attempt") == unsaved["attempt"]]
+    own = [r for r in session.journal.records if r.get("attempt") == unsaved["attempt"]]
     if own and not any(r["kind"] != "shown" and r.get("trial") == unsaved["trial"] for r in own):
-        session._append(unsaved)
+        session.append(unsaved)
 
 
 def completed(records: list[Record]) -> list[Record] | None:
@@ -71,12 +71,12 @@ def completed(records: list[Record]) -> list[Record] | None:
             opening = openings[last["attempt"]]
             session = Session(records[0]["participant"], None)
             # Without the other attempts' openings, this is the one that is resumed.
-            session._journal.replace([r for r in records if r["kind"] != "attempt" or r is opening])
-            before = len(session._journal.records)
+            session.journal.replace([r for r in records if r["kind"] != "attempt" or r is opening])
+            before = len(session.journal.records)
             Attempt(TASKS[opening["task"]](**without_source(opening["settings"])), session).resume()
         except (KeyError, TypeError, ValueError, JournalError):
             return None
-        records = records + session._journal.records[before:]
+        records = records + session.journal.records[before:]
     return records
 
 

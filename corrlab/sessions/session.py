@@ -49,8 +49,8 @@ class Session:
             self.path = Path(folder).expanduser().resolve() / file_name(participant)
         self._new_seed = secrets.randbelow(2**31) if seed is None else int(seed)
         self._listeners: dict[Callable[[], None], Event] = {}
-        self._journal = Journal(self.path)
-        for header in self._journal.records[:1]:
+        self.journal = Journal(self.path)
+        for header in self.journal.records[:1]:
             if header["participant"] != participant:
                 raise JournalError(
                     f"{self.path} holds the answers of {header['participant']!r}. Rename it to "
@@ -64,70 +64,74 @@ class Session:
 
     @property
     def seed(self) -> int:
-        records = self._journal.records
+        records = self.journal.records
         return int(records[0]["seed"]) if records else self._new_seed
 
     @property
     def discrimination(self) -> pd.DataFrame:
         """One row for each pair of plots."""
-        return self._table("discrimination")
+        return self.table("discrimination")
 
     @property
     def bisection(self) -> pd.DataFrame:
         """One row for each setting."""
-        return self._table("bisection")
+        return self.table("bisection")
 
     @property
     def reproduction(self) -> pd.DataFrame:
         """One row for each mark."""
-        return self._table("reproduction")
+        return self.table("reproduction")
 
     @property
     def estimation(self) -> pd.DataFrame:
         """One row for each plot that was rated."""
-        return self._table("estimation")
+        return self.table("estimation")
 
     @property
     def calibration(self) -> Calibration | None:
         """The latest measurements of the screen, from `calibrate`."""
-        self._journal.refresh()
-        return Calibration.latest(self._journal.records)
+        self.journal.refresh()
+        return Calibration.latest(self.journal.records)
 
     def export(self, path: str | PathLike[str]) -> Path:
         """Write every answer to one .csv or .xlsx file, and return its path."""
-        return export({task: self._table(task) for task in TASKS}, path)
+        return export({task: self.table(task) for task in TASKS}, path)
 
     def __repr__(self) -> str:
-        counts = ", ".join(f"{len(self._table(task))} {task}" for task in TASKS)
+        counts = ", ".join(f"{len(self.table(task))} {task}" for task in TASKS)
         where = "kept in memory" if self.path is None else f"saved in {self.path.name}"
         return f"<Session {self.participant!r}, {where}: {counts} rows>"
 
-    def _table(self, task: str) -> pd.DataFrame:
-        self._journal.refresh()
-        return table(list(self._journal.records), task)
+    # The rest, and `journal`, are for corrlab's other parts, and are not public.
 
-    def _csv(self) -> bytes:
-        return to_csv([self._table(task) for task in TASKS])
+    def table(self, task: str) -> pd.DataFrame:
+        """The table of the task with this name."""
+        self.journal.refresh()
+        return table(list(self.journal.records), task)
 
-    def _subscribe(self, listener: Callable[[], None], event: Event) -> Callable[[], object]:
-        """Returns the call that ends the subscription."""
+    def to_csv(self) -> bytes:
+        """What `export` would write to a .csv file."""
+        return to_csv([self.table(task) for task in TASKS])
+
+    def subscribe(self, listener: Callable[[], None], event: Event) -> Callable[[], object]:
+        """Call `listener` at each `notify` of `event`. Returns the call that ends this."""
         self._listeners[listener] = event
         return lambda: self._listeners.pop(listener, None)
 
-    def _changed(self, event: Event = "change") -> None:
+    def notify(self, event: Event = "change") -> None:
         for listener, wanted in list(self._listeners.items()):
             if wanted == event:
                 listener()
 
-    def _calibrate(self, calibration: Calibration) -> None:
-        with self._journal.writing():
-            self._append(calibration.record())
-        self._changed()
+    def save_calibration(self, calibration: Calibration) -> None:
+        with self.journal.writing():
+            self.append(calibration.record())
+        self.notify()
 
-    def _append(self, record: Record) -> None:
-        """Call it within `self._journal.writing()`."""
+    def append(self, record: Record) -> None:
+        """Save a record with its time, after a header if it is first. Call it within `writing`."""
         now = datetime.now(UTC).isoformat(timespec="milliseconds")
-        if not self._journal.records:
+        if not self.journal.records:
             header = {
                 "format": FORMAT,
                 "version": VERSION,
@@ -138,8 +142,8 @@ class Session:
                 "corrlab": __version__,
                 "time": now,
             }
-            self._journal.append(header)
-        self._journal.append(record | {"time": now})
+            self.journal.append(header)
+        self.journal.append(record | {"time": now})
 
 
 def check_session(session: object) -> None:

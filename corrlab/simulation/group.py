@@ -49,9 +49,7 @@ def simulate_group(
     """
     sessions, truth = simulated_sessions(tasks, people, k, b, seed)
     return Group(
-        **{
-            name: pd.concat([s._table(name) for s in sessions], ignore_index=True) for name in TASKS
-        },
+        **{name: pd.concat([s.table(name) for s in sessions], ignore_index=True) for name in TASKS},
         truth=truth,
     )
 
@@ -72,7 +70,7 @@ def simulated_sessions(
     for person in range(people):
         session = Session(f"sim{person + 1:0{len(str(people))}}", None, first_seed + person)
         own = rng.normal(size=2)
-        for step in tasks._steps(session.participant) if isinstance(tasks, Lab) else alike:
+        for step in tasks.steps(session.participant) if isinstance(tasks, Lab) else alike:
             observer = someone(step.task, own, rng, k, b)
             play(step, observer, session)
             row = truth.setdefault((session.participant, condition_of(step.task)), {})

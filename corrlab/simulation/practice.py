@@ -52,12 +52,12 @@ def write_practice_class(
     for number in progress(range(1, students + 1)):
         session = Session(f"sim-{number:0{len(str(students))}}", None, int(rng.integers(2**31)))
         _sit(lab, session, number % 12, rng)
-        (folder / file_name(session.participant)).write_bytes(encoded(session._journal.records))
+        (folder / file_name(session.participant)).write_bytes(encoded(session.journal.records))
 
 
 def _sit(lab: Lab, session: Session, habit: int, rng: np.random.Generator) -> None:
     own = rng.normal(size=2)
-    steps = lab._steps(session.participant)
+    steps = lab.steps(session.participant)
     for step in steps:
         observer = Guesser(rng) if habit == GUESSES else someone(step.task, own, rng)
         usual = USUAL_MS[step.task.name] / (10 if habit == RUSHES else 1)

@@ -33,7 +33,7 @@ def play(step: Step, observer: Any, session: Session) -> None:
     while (trial := attempt.procedure.trial) is not None:
         # Accepting here catches a method that returns None, which `save` takes as interrupted.
         attempt.save(attempt.procedure.number, trial.accept(trial.ask(observer)), {})
-    session._changed()
+    session.notify()
 
 
 def _check_observer(observer: Any, task: Task) -> None:

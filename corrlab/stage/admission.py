@@ -30,7 +30,7 @@ class Admission:
         self, lab: Lab, session: Session | None, send: Send, begin: Callable[[Session, str], None]
     ) -> None:
         self._lab, self._send, self._begin = lab, send, begin
-        self._folder = Path(lab._folder).expanduser().resolve()
+        self._folder = Path(lab.folder).expanduser().resolve()
         self._offered: set[str] = set()
         if session is None:
             self._ask_id()
@@ -104,8 +104,8 @@ class Admission:
 
     def _ask_consent(self, session: Session, copy: Copy | None = None) -> None:
         """Go straight on if there is no consent text, or they have agreed to this very one."""
-        consent = self._lab._consent
-        earlier = self._attempts_in(copy[0] if copy else session._journal.records)
+        consent = self._lab.consent
+        earlier = self._attempts_in(copy[0] if copy else session.journal.records)
         if consent is None or any(attempt.get("consent") == consent for attempt in earlier):
             self._admit(session, copy)
             return

@@ -57,4 +57,4 @@ class Conductor:
 
 def _closing(lab: Lab, participant: str) -> str:
     text = f"You have finished. Your code is {participant}. To hand in a file, press Save copy."
-    return prose(f"{text}\n{lab._debrief or ''}", heading=lab.name)
+    return prose(f"{text}\n{lab.debrief or ''}", heading=lab.name)

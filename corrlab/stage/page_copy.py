@@ -16,7 +16,7 @@ class PageCopy:
 
     def news(self) -> Json:
         """What the page still lacks, which then counts as sent."""
-        records, start = self._session._journal.records, self._lines
+        records, start = self._session.journal.records, self._lines
         new = records[start:]
         trials = [(r["attempt"], r["trial"]) for r in new if r["kind"] == "trial"]
         self._lines += len(new)

@@ -37,7 +37,7 @@ class Sitting:
         self._sizes: Json | None = None
         self._report: str | None = None
         self._seen = self._may_start_again = False
-        self._unsubscribe = session._subscribe(lambda: self._guard(self._follow_session), "change")
+        self._unsubscribe = session.subscribe(lambda: self._guard(self._follow_session), "change")
         if self._attempt.was_finished:
             _reporter()  # Now, or it would be importing on one thread while later cells do too.
 
@@ -53,7 +53,7 @@ class Sitting:
 
     @property
     def _id(self) -> str:
-        attempt, journal = self._attempt, self._session._journal
+        attempt, journal = self._attempt, self._session.journal
         return f"{journal.replacements}:{attempt.number}:{attempt.procedure.number}"
 
     def _open(self, index: int, fresh: bool = False) -> Attempt:
@@ -78,7 +78,7 @@ class Sitting:
         current = message.get("id") == self._id
         if kind == "ready":
             self._seen = True
-            journal = self._session._journal
+            journal = self._session.journal
             if unsaved := message["unsaved"].get(journal.records[0]["session"]):
                 with journal.writing():
                     copies.keep_unsaved(self._session, unsaved)
@@ -89,7 +89,7 @@ class Sitting:
             try:
                 self._present()
             finally:
-                self._session._changed()
+                self._session.notify()
             _reporter()
         elif kind == "shown" and current:
             attempt.mark_shown(attempt.procedure.number)
@@ -100,7 +100,7 @@ class Sitting:
             reply = {"type": "more", "id": self._id, "pictures": pictures}
             self._send(reply, packer.buffer())
         elif kind == "copy":
-            self._session._journal.refresh()
+            self._session.journal.refresh()
             self._copy.forget()
             self._send({"type": "copy", "copy": self._copy.news()})
         elif kind == "open":
@@ -108,7 +108,7 @@ class Sitting:
         elif kind == "download":
             name = file_name(self._session.participant).removesuffix("jsonl") + "csv"
             reply = {"type": "file", "name": name, "view": message["view"]}
-            self._send(reply, self._session._csv())
+            self._send(reply, self._session.to_csv())
         elif kind == "again" and self._may_start_again:
             self._attempts[-1] = self._open(len(self._attempts) - 1, fresh=True)
             self._hide_results()
@@ -193,7 +193,7 @@ class Sitting:
             self._report = _reporter()(self._attempts)
         finally:
             self._show_beneath(self._closing + (self._report or ""), again=again)
-        self._session._changed("finish")
+        self._session.notify("finish")
 
     def _hide_results(self) -> None:
         self._report = None

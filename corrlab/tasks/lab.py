@@ -56,10 +56,10 @@ class Lab:
         if not isinstance(folder, str | PathLike):
             raise TypeError(f'folder is {folder!r}. Give a path, like "corrlab-data".')
         self.name = _text("name", name)
-        self._consent = None if consent is None else _text("consent", consent)
-        self._debrief = None if debrief is None else _text("debrief", debrief)
+        self.consent = None if consent is None else _text("consent", consent)
+        self.debrief = None if debrief is None else _text("debrief", debrief)
         self._counterbalance = counterbalance
-        self._folder = folder
+        self.folder = folder
 
     def assign(self, participants: str | Iterable[str]) -> pd.DataFrame:
         """The group of each id, and its tasks in the order that it gets them."""
@@ -67,18 +67,19 @@ class Lab:
         rows = [
             (participant, step.place["group"], step.place["step"], repr(step.task))
             for participant in ids
-            for step in self._steps(_text("A participant id", participant))
+            for step in self.steps(_text("A participant id", participant))
         ]
         return pd.DataFrame(rows, columns=["participant", "group", "step", "task"])
 
-    def _steps(self, participant: str) -> list[Step]:
+    def steps(self, participant: str) -> list[Step]:
+        """The tasks of this id's group, in its order."""
         ending = re.search(r"[0-9]{1,9}$", participant)
         number = int(ending[0]) if ending else derive_seed(participant)
         row, turn = divmod(number, len(self._groups))
         group, tasks = list(self._groups.items())[turn]
         shared = {"lab": self.name, "group": group, "lab_tasks": len(tasks)}
         return [
-            Step(task, shared | {"step": step, "consent": self._consent})
+            Step(task, shared | {"step": step, "consent": self.consent})
             for step, task in enumerate(
                 latin_order(tasks, row) if self._counterbalance else tasks, 1
             )
@@ -92,7 +93,7 @@ class Lab:
 def steps_of(given: Task | Lab, participant: str) -> list[Step]:
     """What `participant` is to do. A lone task is one step, with no place in a lab."""
     if isinstance(given, Lab):
-        return given._steps(participant)
+        return given.steps(participant)
     check_task(given)
     return [Step(given, {})]
 

@@ -16,8 +16,8 @@ def answers(session: Session, task: str) -> ipywidgets.Widget:
     widget = ipywidgets.HTML()
 
     def update() -> None:
-        session._journal.refresh()
-        attempts, trials = attempts_and_trials(list(session._journal.records), task)
+        session.journal.refresh()
+        attempts, trials = attempts_and_trials(list(session.journal.records), task)
         html = paragraphs("No answers yet. They appear here as you do the task above.")
         if count := sum(len(trial["rows"]) for trial in trials):
             flags = ["simulated"] * any(attempts[t["attempt"]]["simulated"] for t in trials)
@@ -42,7 +42,7 @@ def results(session: Session, task: str, *, view: str | None = None) -> ipywidge
     from corrlab.reports.results import latest_fit
 
     _check(session, task)
-    plot(FITS[task](session._table(task)[:0]), view=view)  # Refuses a wrong view now, not later.
+    plot(FITS[task](session.table(task)[:0]), view=view)  # Refuses a wrong view now, not later.
     widget = ipywidgets.HTML()
 
     def update() -> None:

@@ -48,7 +48,7 @@ class CardMatcher(anywidget.AnyWidget):
                 pixel_ratio=float(message["pixelRatio"]),
                 screen=tuple(message["screen"]),
             )
-            self._session._calibrate(calibration)
+            self._session.save_calibration(calibration)
         except (ValueError, OSError) as error:
             self.verdict = f"Not saved. {error}"
         else:

@@ -11,7 +11,7 @@ def follow(
     widget: ipywidgets.Widget, session: Session, update: Callable[[], None], on: Event = "change"
 ) -> None:
     """Call `update` at each such event, until the widget is closed."""
-    when_closed(widget, session._subscribe(update, on))
+    when_closed(widget, session.subscribe(update, on))
 
 
 def when_closed(widget: ipywidgets.Widget, action: Callable[[], object]) -> None:

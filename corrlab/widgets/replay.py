@@ -44,8 +44,8 @@ def replay(data: Session | pd.DataFrame, trial: int | None = None) -> ipywidgets
 
 def _of_session(session: Session) -> pd.DataFrame:
     reproduction = session.reproduction
-    if not any(record.get("task") == "reproduction" for record in session._journal.records):
-        plots = checks.stack([session._table(task) for task in replay_plots.SHOWN])
+    if not any(record.get("task") == "reproduction" for record in session.journal.records):
+        plots = checks.stack([session.table(task) for task in replay_plots.SHOWN])
         if len(plots):
             return _answered(plots.sort_values("time", kind="stable"))
     return _answered(reproduction)

@@ -43,7 +43,7 @@ def answered(table: pd.DataFrame) -> pd.DataFrame:
 
 def source(session: Session, label: str) -> str | None:
     """The text that the session saved of a design."""
-    for record in session._journal.records:
+    for record in session.journal.records:
         for kept in record.get("settings", {}).get("designs", []):
             if f"{kept['name']} ({kept['fingerprint']})" == label:
                 return kept["source"] and str(kept["source"])

@@ -135,7 +135,7 @@ def test_the_class_view_follows_a_folder_takes_uploads_and_hides_ids(notebook, t
     expect(headline).to_contain_text("1 of 1 have finished")
 
     with zipfile.ZipFile(tmp_path / "site.zip", "w") as archive:
-        archive.writestr("a/walrus.csv", sitting("walrus", None, 7, [cl.Bisection()])._csv())
+        archive.writestr("a/walrus.csv", sitting("walrus", None, 7, [cl.Bisection()]).to_csv())
         # Past the size of one message between the page and the kernel.
         archive.writestr("b/narwhal.pdf", bytes(11_000_000))
     choose(book, "Add files", tmp_path / "site.zip")

@@ -125,7 +125,7 @@ def test_the_masked_100_ms_task_runs_to_its_plot(notebook):
     book.page.evaluate("window.film = null")
     attempt = Attempt(task, book.session())
     while book.next_trial():
-        attempt._journal.refresh()
+        attempt.session.journal.refresh()
         attempt._replay()
         book.press(("ArrowLeft", "ArrowRight")[attempt.procedure.trial.ask(judge)])
     rows = book.session().discrimination

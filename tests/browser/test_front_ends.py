@@ -24,7 +24,7 @@ BANNERS = """() => {
 
 def sign_in_for_the_last_trial(book, participant):
     """Every other trial of LAB has been answered, well enough to give a curve."""
-    (step,) = cl.Lab([cl.Discrimination(protocol="adaptive")])._steps(participant)
+    (step,) = cl.Lab([cl.Discrimination(protocol="adaptive")]).steps(participant)
     trials = len(answer(Attempt(step.task, cl.Session(participant, None))).table())
     session = cl.Session(participant, book.folder / "corrlab-data", seed=4)
     answer(Attempt(step.task, session, place=step.place), trials - 1)

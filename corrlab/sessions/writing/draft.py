@@ -114,7 +114,7 @@ def _paragraphs(known: Mapping[str, pd.DataFrame], data: object) -> Iterator[str
     for task, rows in known.items():
         yield from task_paragraphs(rows, task)
     if len(seen):
-        records = data._journal.records if isinstance(data, Session) else []
+        records = data.journal.records if isinstance(data, Session) else []
         yield " ".join(screen.apparatus(seen, records))
     libraries = [f"{name} {version(name)}" for name in ("NumPy", "SciPy", "pandas")]
     yield (
