@@ -37,6 +37,7 @@ def test_sizes_and_opacities_are_those_of_the_published_stimuli(size, opacity):
     assert (alpha.min() < 0.1) == (opacity == "inverted")
 
 
+@pytest.mark.filterwarnings("ignore:Ink gives r away")
 def test_base_floor_and_scale_can_be_changed_and_work_in_the_other_tasks():
     assert cl.decay(base=0.25 + 1e-16, scale=4) == TT
     name = cl.decay("typical", "inverted", base=0.5, floor=0.3, scale=2)
@@ -56,10 +57,18 @@ def test_strains_trials_give_the_papers_model(reference):
     assert fit.coefficients["t"].tolist() == pytest.approx(
         [6.27, -25.77, -63.71, -38.47], abs=0.005
     )
-    assert fit.tests.iloc[0][["chi2", "df"]].tolist() == pytest.approx([5286.81, 3], abs=0.005)
+    df, p, r2 = fit.coefficients[["df", "p", "r2"]].to_numpy().T
+    assert df == pytest.approx([103.32, 148.39, 26327.21, 26327.13], abs=0.02)
+    assert (p < 0.001).all()
+    assert r2 == pytest.approx([np.nan, 0.104, 0.087, 0.034], abs=5e-4, nan_ok=True)
+    paper = fit.replication
+    assert paper.converged
+    assert not paper.singular
+    assert paper.tests.iloc[0][["chi2", "df"]].tolist() == pytest.approx([5286.81, 3], abs=0.005)
+    assert "χ²(3) = 5286.81" in fit.summary
     table_2 = [2.26, 10.95, 17.84, 37.44, 46.13, 72.29]
-    assert sorted(fit.contrasts["z"].abs()) == pytest.approx(table_2, abs=0.005)
-    assert fit.contrasts["p"].max() == pytest.approx(0.108, abs=5e-4)
+    assert sorted(paper.contrasts["z"].abs()) == pytest.approx(table_2, abs=0.005)
+    assert paper.contrasts["p"].max() == pytest.approx(0.108, abs=5e-4)
     means = fit.params.query("parameter == 'error'").set_index("condition")["estimate"]
     assert means[[TT, TI, IT, II]].tolist() == pytest.approx(
         [-0.087, 0.111, 0.124, 0.173], abs=6e-4
@@ -71,7 +80,7 @@ def test_strains_trials_give_the_papers_model(reference):
         printed = cl.published_table("estimation-errors").set_index("condition").loc[name]
         assert curve[columns].to_numpy() == pytest.approx(printed[columns].to_numpy(), abs=6e-4)
     # Section 4.1: the effect of trial number.
-    order = cl.fit_estimation(trials, covariates="trials.thisN").tests
+    order = cl.fit_estimation(trials, covariates="trials.thisN").replication.tests
     assert order["chi2"][1] == pytest.approx(29.31, abs=0.005)
 
 
@@ -154,7 +163,7 @@ def test_the_floor_is_raised_until_faint_points_are_seen(sees_from, tests, floor
     [
         (lambda rows: rows[:0], "no answers"),
         (lambda rows: rows[:5], "Too few"),
-        (lambda rows: rows.assign(response=0.5), "guesses"),
+        (lambda rows: rows.assign(response=0.5), "were 0.50"),
     ],
 )
 def test_too_little_gets_a_message_and_no_curve(change, words):
@@ -164,12 +173,39 @@ def test_too_little_gets_a_message_and_no_curve(change, words):
     assert words in " ".join(cl.plot(fit).axes[0].texts[-1].get_text().split())
 
 
-def test_the_plot_has_the_published_curve_and_fechners():
+def test_the_plot_has_real_estimates_and_names_fechners_law_as_another_measure():
     ax = cl.plot(cl.fit_estimation(table({TT: 0.1, "mine": 0}, noise=0.02))).axes[0]
     lines = {line.get_label(): line.get_data() for line in ax.lines}
-    r, error = lines["Fechner's law for a plain plot, Rensink (2017)"]
+    r, error = lines["Bisection, another measure: Fechner's law, Rensink (2017)"]
     assert error == pytest.approx(r - np.log(1 - 0.91 * r) / np.log(1 - 0.91))
     assert {"Strain et al. (2024)", "No published curve for mine"} <= set(lines)
+    plain = lines["Estimates of a plain plot, Strain et al. (2023)"]
+    assert 0.4 - np.interp(0.4, *plain) == pytest.approx(0.27, abs=0.005)
+
+
+def test_own_data_are_told_what_people_said_and_what_bisection_gives():
+    said = {r: cl.scatterplot(*cl.correlated(r, rng=1).T).summary for r in (0.4, 0.1, -0.4, 1)}
+    assert "said about 0.27 for a plain plot, and 0.38 with this decay" in said.pop(0.4)
+    assert not any("said about" in summary for summary in said.values())
+    assert "Bisection is another measure" in said[-0.4]
+    assert "19% of the way" in said[-0.4]
+
+
+def test_a_simulated_group_errs_as_the_real_people_did(reference):
+    real = strain_trials(reference("strain-2024-estimates.csv"))
+    model = cl.simulate_group(cl.Estimation(protocol="full"), 80, seed=1).estimation
+
+    def measures(rows):
+        rows = rows.dropna(subset=["item", "response"]).eval("error = r - response")
+        bins = rows.groupby(["condition", (rows["item"] - 1) // 15])["error"]
+        each = rows.pivot_table("error", "participant", "condition")
+        misses = rows["error"].abs().groupby(rows["participant"]).mean()
+        between = each.mean(axis=1).std(), (each[TT] + each[IT] - each[TI] - each[II]).std() / 2
+        return [*bins.mean(), *bins.std()], [*between, misses.mean(), misses.std()]
+
+    (cells, people), (real_cells, real_people) = measures(model), measures(real)
+    assert cells == pytest.approx(real_cells, abs=0.035)
+    assert people == pytest.approx(real_people, rel=0.25)
 
 
 @pytest.mark.parametrize(

@@ -60,7 +60,7 @@ def test_the_threshold_constants_of_table_5():
 @pytest.mark.parametrize("name", cl.published_table()["name"])
 def test_every_row_has_a_citation_and_lies_in_its_interval(name):
     table = cl.published_table(name)
-    assert table["source"].str.fullmatch(r"(Rensink|\w+ et al\.) \(20\d\d\)").all()
+    assert table["source"].str.fullmatch(r"[A-Z]\w+( et al\.| and \w+)? \(20\d\d\)").all()
     assert table["where"].notna().all()
     for low in table.filter(regex="low$").columns.drop("observed_low", errors="ignore"):
         value = table[low.removesuffix("low").rstrip("_") or "estimate"]

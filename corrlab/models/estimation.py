@@ -1,4 +1,4 @@
-"""Errors in direct estimates of r, and what they mean in plain words."""
+"""Errors in direct estimates of r."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -6,12 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from corrlab.models import checks, estimation_curves, estimation_mixed
-from corrlab.models.estimation_mixed import Model
-from corrlab.models.intervals import follows
-from corrlab.models.result import PARAMS, UNKNOWN, Fit, frame, interval, p_value, summarise, who
+from corrlab.models import checks, estimation_curves, estimation_effects, estimation_words
+from corrlab.models.estimation_mixed import Replication, mixed_model
+from corrlab.models.result import PARAMS, UNKNOWN, Fit, frame, summarise
 
-FEWEST_ANSWERS, FEWEST_PEOPLE = 9, 3
+FEWEST_PEOPLE = 3
 CHECK_TOLERANCE = 0.05
 ESTIMATES = {
     "condition": checks.text,
@@ -24,7 +23,8 @@ ESTIMATES = {
 class EstimationFit(Fit):
     """`curves` has error, precision and power against r, and `contrasts` compares conditions.
 
-    For a group, `formula`, `coefficients` and `tests` describe the mixed model.
+    A group's `contrasts`, `effects` and `tests` take the person as the unit. `replication` is the
+    paper's own mixed model, which `formula` and `coefficients` also describe.
     """
 
     curves: pd.DataFrame
@@ -32,6 +32,8 @@ class EstimationFit(Fit):
     formula: str
     coefficients: pd.DataFrame
     tests: pd.DataFrame
+    effects: pd.DataFrame
+    replication: Replication
 
     _legend = (
         "error is r minus the estimate, so above 0 is too low. power is how far a decay raises "
@@ -42,7 +44,7 @@ class EstimationFit(Fit):
 def fit_estimation(
     data: pd.DataFrame, *, covariates: Iterable[str] | str = (), exclude: str | None = None
 ) -> EstimationFit:
-    """The mean of r minus response in each condition: by a mixed model, for three or more people.
+    """The mean of r minus response in each condition, and how the conditions differ.
 
     `data` has `participant`, `condition`, `r` and `response`, and `item` if equal values of r can
     be different samples. `covariates` names numeric columns to add to the model.
@@ -57,34 +59,39 @@ def fit_estimation(
     rows = read.rows.assign(error=read.rows["r"] - read.rows["response"])
     rows["item"] = rows["item"].fillna(-1) if "item" in rows else rows["r"]
 
-    refusal = _refusal(rows)
-    people = rows["participant"].nunique()
+    refusal = estimation_words.refusal(rows)
     fitted = rows[:0] if refusal else rows
-    if people >= FEWEST_PEOPLE and not refusal:
-        model = estimation_mixed.mixed_model(rows, extra)
+    people = fitted["participant"].nunique()
+    used = extra if people >= FEWEST_PEOPLE else []
+    if people > 1:
+        found = estimation_effects.of_group(rows, used)
     else:
-        model = estimation_mixed.simple_model(fitted)
+        found = estimation_effects.of_one(fitted)
+    paper = mixed_model(rows, used) if people >= FEWEST_PEOPLE else Replication()
 
     params = []
     for condition in rows["condition"].unique():
-        params.append((condition, "error", *(UNKNOWN if refusal else model.means.loc[condition])))
+        params.append((condition, "error", *(UNKNOWN if refusal else found.means.loc[condition])))
         if not refusal and estimation_curves.has_power(condition):
             power, excess = estimation_curves.power(rows, condition)
             params += [(condition, "power", *power), (condition, "excess_power", *excess)]
-    finding = refusal or _describe(rows, model, read.simulated, ignored=bool(extra))
+    finding = refusal or estimation_words.describe(rows, found, paper, read.simulated)
+    notes = estimation_words.cautions(fitted, failed, exclude is not None, ignored=used != extra)
     observers = rows.groupby(["participant", "condition"], sort=False)["error"].agg(["mean", "std"])
     summary = summarise(read, {"": finding} if len(rows) else {})
     return EstimationFit(
         params=frame(params, PARAMS),
         observers=observers.set_axis(["error", "sd"], axis=1).reset_index(),
         excluded=read.excluded,
-        summary="\n".join([summary, *_cautions(rows, failed, exclude is not None)]),
+        summary="\n".join([summary, *notes]),
         simulated=read.simulated,
         curves=estimation_curves.curves(fitted),
-        contrasts=model.contrasts,
-        formula=model.formula,
-        coefficients=model.coefficients,
-        tests=model.tests,
+        contrasts=found.contrasts,
+        formula=paper.formula,
+        coefficients=paper.coefficients,
+        tests=found.tests,
+        effects=found.effects,
+        replication=paper,
     )
 
 
@@ -101,51 +108,3 @@ def _attention(read: checks.Checked, drop: bool) -> tuple[checks.Checked, list[s
     reason = np.select([target.notna(), rejected], ["attention check", "failed the checks"], "")
     excluded = checks.stack([read.excluded, rows.assign(reason=reason)[reason != ""]])
     return replace(read, rows=rows[reason == ""], excluded=excluded), failed
-
-
-def _refusal(rows: pd.DataFrame) -> str | None:
-    if len(rows) < FEWEST_ANSWERS or rows.groupby("condition").size().max() < 3:
-        return (
-            f"Too few estimates for a result: {len(rows)} so far. Carry on with the task, then "
-            "fit again."
-        )
-    if rows["r"].nunique() > 1 and not follows(rows["r"], rows["response"]):
-        return (
-            f"The {len(rows)} estimates cannot be told apart from guesses, so no curve is drawn. "
-            "Do more trials, or try again with the example plots as a guide."
-        )
-    return None
-
-
-def _describe(rows: pd.DataFrame, model: Model, simulated: bool, ignored: bool) -> str:
-    lines = [f"On average, {who(rows, simulated)} rated the correlation:"]
-    for condition, (error, low, high) in model.means.iterrows():
-        verdict = "too low" if low > 0 else "too high" if high < 0 else "with no clear bias"
-        lines.append(f"• {condition}: {verdict}. The error was {interval([error, low, high])}.")
-    if not model.formula:
-        lines.append(
-            "With fewer than three people this is a simple fit, and not the paper's mixed model. "
-            "It describes these answers, and not people in general."
-            + " The covariates are not used."
-            * ignored
-        )
-    for test in model.tests.itertuples():
-        effect = "affects" if test.p < 0.05 else "does not reliably affect"
-        numbers = f"χ²({test.df}) = {test.chi2:.2f}, {p_value(test.p)}"
-        lines.append(f"In the mixed model, {test.term} {effect} the error ({numbers}).")
-    if not model.converged:
-        lines.append("The mixed model did not converge, so treat its numbers with care.")
-    return "\n".join(lines)
-
-
-def _cautions(rows: pd.DataFrame, failed: list[str], dropped: bool) -> list[str]:
-    lines = []
-    if failed:
-        fate = "Their answers are left out." if dropped else 'exclude="attention" leaves them out.'
-        lines.append(f"Failed the attention checks: {', '.join(failed)}. {fate}")
-    if "floor_raised" in rows and (raised := checks.truth(rows["floor_raised"]) == 1).any():
-        lines.append(
-            f"Faint points were darkened for {rows.loc[raised, 'participant'].nunique()} of "
-            f"{rows['participant'].nunique()}, so those plots differ a little from the paper's."
-        )
-    return lines

@@ -11,16 +11,21 @@ from corrlab import published
 from corrlab.models import laws
 from corrlab.models.estimation import EstimationFit
 from corrlab.plots import shapes, style
+from corrlab.stimuli.decay import PLAIN
 
 
 def errors(fit: EstimationFit, ax: Axes) -> None:
     style.dress(ax, fit, "Error: above 0 is rated too low", "Real correlation r", "r − estimate")
     for colour, curve in _lines(fit, ax, "error"):
         ax.vlines(curve["r"], curve["low"], curve["high"], color=colour, lw=1, alpha=0.5)
+    if PLAIN.name not in set(fit.curves["condition"]):
+        plain = published.estimation_errors(PLAIN.name)
+        label = f"Estimates of a plain plot, {plain['source'].iloc[0]}"
+        ax.plot(plain["r"], plain["error"], "-.", color=style.PUBLISHED, lw=1.1, label=label)
     paper = published.usual_laws()
     r = np.linspace(0, 1, 201)
-    label = f"Fechner's law for a plain plot, {paper.source}"
-    ax.plot(r, r - laws.perceived(r, b=paper.b_est), ":", color=style.PUBLISHED, label=label)
+    label = f"Bisection, another measure: Fechner's law, {paper.source}"
+    ax.plot(r, r - laws.perceived(r, b=paper.b_est), ":", color=style.FAINT, label=label)
     ax.axhline(0, color=style.FAINT, lw=1)
     reach = max(0.45, 1.2 * np.nan_to_num(fit.curves["error"].abs().max()))
     ax.set_ylim(-reach, reach)
@@ -30,10 +35,17 @@ def errors(fit: EstimationFit, ax: Axes) -> None:
 def precision(fit: EstimationFit, ax: Axes) -> None:
     style.dress(ax, fit, "Precision: lower is steadier", "Real correlation r", "SD of the error")
     list(_lines(fit, ax, "sd"))
-    ax.set_ylim(0, max(0.3, ax.get_ylim()[1]))
+    ax.set_ylim(0, max(0.3, 1.2 * ax.get_ylim()[1]))
+    notes = []
     if len(fit.curves) and (each := fit.curves["n"].median()) < 10:
-        note = f"Only {each:g} answers a point, so very rough"
-        ax.text(0.02, 0.98, note, transform=ax.transAxes, va="top", fontsize=8.5)
+        notes.append(f"Only {each:g} answers a point, so very rough")
+    dashed = any(len(published.estimation_errors(name)) for name in set(fit.curves["condition"]))
+    if dashed and fit.observers["participant"].nunique() == 1:
+        notes.append(
+            "Dashed SDs include differences between people,\nso one person's is usually lower"
+        )
+    if notes:
+        ax.text(0.02, 0.98, "\n".join(notes), transform=ax.transAxes, va="top", fontsize=8.5)
 
 
 def power(fit: EstimationFit, ax: Axes) -> None:
@@ -78,7 +90,7 @@ def _lines(fit: EstimationFit, ax: Axes, column: str) -> Iterator[tuple[str, pd.
 def _finish(fit: EstimationFit, ax: Axes) -> None:
     if fit.curves.empty:
         style.say(ax, fit.summary)
-    # Seven entries would cover the curves, so they go under the figure if it is ours to lay out.
+    # So many entries would cover the curves, so they go under the figure if it is ours to lay out.
     if isinstance(ax.figure, style.NotebookFigure):
         columns = len(ax.figure.axes)
         handles, labels = ax.get_legend_handles_labels()

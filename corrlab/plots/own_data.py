@@ -17,6 +17,7 @@ from corrlab.stimuli.decay import PLAIN, POINTS, Decay, diameter
 from corrlab.stimuli.samples import Floats
 
 SIZE_RANGE = (0.3, 0.75)
+RATED_RANGE = (0.2, 0.95)  # What the published curves of estimates span.
 MANY_POINTS = 5000
 SMALLEST_AREA = 0.6  # In square points. Any smaller, and an outlier would vanish.
 CAVEAT = (
@@ -27,7 +28,10 @@ CAVEAT = (
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Scatterplot:
-    """`perceived_r` is what a typical viewer would see in a plain plot, by Fechner's law."""
+    """`perceived_r` is where a plain plot would look to lie between r = 0 and 1, by Fechner's law.
+
+    That is bisection's measure. The `summary` also has the number that people give when asked.
+    """
 
     figure: Figure
     r: float
@@ -92,8 +96,10 @@ def scatterplot(x: ArrayLike, y: ArrayLike, ax: Axes | None = None) -> Scatterpl
         note = textwrap.fill(caveat, 75)
         ax.annotate(note, (0, 0), (0, -40), "axes fraction", "offset points", va="top", fontsize=8)
         sentences = [
-            f"The true r is {r:.2f}. In a plain plot, a typical viewer would see about {seen:.2f}, "
-            f"by the curve of {paper.source}.",
+            f"The true r is {r:.2f}.",
+            _rated(r, decay),
+            f"Bisection is another measure: by the curve of {paper.source}, a plain plot looks "
+            f"{abs(seen):.0%} of the way from no correlation to a perfect one.",
             caveat,
             *["Decay has not been tested on falling trends."] * (r < 0),
             *[f"It was tested with {POINTS} points, and this plot has {len(xs):,}."]
@@ -101,6 +107,17 @@ def scatterplot(x: ArrayLike, y: ArrayLike, ax: Axes | None = None) -> Scatterpl
         ]
     sentences += [f"Pairs left out for a missing or infinite value: {dropped:,}."] * (dropped > 0)
     return Scatterplot(figure, r, seen, decay.name, len(xs), dropped, " ".join(sentences))
+
+
+def _rated(r: float, decay: Decay) -> str:
+    if not RATED_RANGE[0] <= round(r, 2) <= RATED_RANGE[1]:
+        return "People's own estimates are at hand only for r from {} to {}.".format(*RATED_RANGE)
+    curves = [published.estimation_errors(each.name) for each in (PLAIN, decay)]
+    plain, decayed = (r - np.interp(r, curve["r"], curve["error"]) for curve in curves)
+    return (
+        f"Asked for a number, the people of {curves[0]['source'].iloc[0]} said about {plain:.2f} "
+        f"for a plain plot, and {decayed:.2f} with this decay."
+    )
 
 
 def _column(values: ArrayLike, name: str) -> Floats:

@@ -18,6 +18,8 @@ TABLES = {
     "threshold": "The threshold constant of each carrier",
     "levels": "Noise, efficiency and levels of each carrier",
     "estimation-errors": "Mean and SD of r minus its estimate, by decay",
+    "estimation-percentiles": "Percentiles of people's mean absolute error in estimating r",
+    "reproduction-errors": "Log error of each channel, read from a figure's pixels to about 0.02",
 }
 
 
@@ -42,6 +44,13 @@ def stripplot_codes() -> dict[str, str]:
 def estimation_errors(condition: str) -> pd.DataFrame:
     """Strain and colleagues' curve for `condition`. It has no rows if they did not test it."""
     table = published_table("estimation-errors")
+    return table[table["condition"] == condition]
+
+
+@cache
+def estimation_percentiles(condition: str) -> pd.DataFrame:
+    """For one of Strain and colleagues' four displays, or "all four". Others have no rows."""
+    table = published_table("estimation-percentiles")
     return table[table["condition"] == condition]
 
 

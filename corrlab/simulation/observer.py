@@ -5,15 +5,13 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from corrlab import published
 from corrlab._numbers import is_number
 from corrlab.models import laws
 from corrlab.simulation.memory import Memory
-from corrlab.stimuli.decay import PLAIN
+from corrlab.simulation.rater import Rater
 from corrlab.stimuli.samples import Floats
 
 LOOKS = 10  # Independent looks behind one bisection setting. Illustrative: no paper gives it.
-ESTIMATE_SD = 0.12  # Illustrative too.
 
 
 class Observer:
@@ -28,6 +26,7 @@ class Observer:
         self.b = float(b)
         self._rng = np.random.default_rng(seed)
         self._memory = Memory(self._rng)
+        self._rater = Rater(self._rng)
         # Gives a session of this observer's own the same trials each time.
         self._session_seed = None if seed is None else int(self._rng.integers(2**31))
 
@@ -49,12 +48,8 @@ class Observer:
         return self._memory.remember(channel, np.asarray(values, dtype=float))
 
     def estimate(self, r: float, condition: str) -> float:
-        """Fechner's law with noise, shifted by as much as a decay shifted people's estimates."""
-        seen = float(laws.perceived(r, b=self.b))
-        plain, own = (published.estimation_errors(name) for name in (PLAIN.name, condition))
-        if len(own):
-            seen += np.interp(r, plain["r"], plain["error"]) - np.interp(r, own["r"], own["error"])
-        return float(np.clip(self._rng.normal(seen, ESTIMATE_SD), 0, 1))
+        """A number such as one of Strain et al.'s people gave. `k` and `b` play no part."""
+        return self._rater.rate(r, condition)
 
     def __repr__(self) -> str:
         return f"Observer(k={self.k}, b={self.b})"

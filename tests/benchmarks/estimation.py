@@ -21,13 +21,18 @@ def strain_trials(raw):
     return raw.rename(columns={"my_rs": "r", "slider.response": "response"}).assign(condition=names)
 
 
+def thinned(trials, task):
+    """Those at the values of r that `task` shows."""
+    return trials[(trials["item"] - 1).isin(task._items())]
+
+
 def main():
     path = Path(os.environ["CORRLAB_REFERENCE_DATA"]) / "strain-2024-estimates.csv"
     trials = strain_trials(pd.read_csv(path))
     for run in ("first, with imports", "second", "third"):
         start = time.perf_counter()
-        fit = cl.fit_estimation(trials)
-        print(f"{run}: {time.perf_counter() - start:.2f} s, χ² = {fit.tests['chi2'][0]:.2f}")
+        chi2 = cl.fit_estimation(trials).replication.tests["chi2"][0]
+        print(f"{run}: {time.perf_counter() - start:.2f} s, χ² = {chi2:.2f}")
 
 
 if __name__ == "__main__":
