@@ -50,6 +50,17 @@ def test_log_error_is_appendix_c(group):
     assert estimates(group, "log_abs_error")["line", 2] == pytest.approx(expected, abs=0.35)
 
 
+def test_log_error_is_taken_for_each_person_so_opposite_biases_do_not_cancel():
+    halves = [
+        redrawn(Truth(shift={"bar": shift}, pull=0, variety=0), 1, 5, 12, ["bar"], [2], prefix)
+        for shift, prefix in [(0.06, "high"), (-0.06, "low")]
+    ]
+    fit = cl.fit_reproduction(pd.concat(halves))
+    assert estimates(fit, "bias")["bar", 2] == pytest.approx(0, abs=0.02)
+    expected = np.log2(100 * 0.06 / VALUES + 0.125).mean()
+    assert estimates(fit, "log_abs_error")["bar", 2] == pytest.approx(expected, abs=0.35)
+
+
 def test_error_is_the_mean_size_of_a_miss():
     data = redrawn(CLEAN, 2, charts=300, channels=["bar"])
     counted = (data["response"] - data["reference"]).abs().groupby(data["marks"]).mean()
@@ -156,7 +167,7 @@ def test_an_unfinished_session_speaks_only_of_what_was_done(trials):
     [
         (lambda d: d.assign(changed=False, response=0.001), "None of the 168 marks was moved"),
         (lambda d: d.assign(response=np.random.default_rng(0).random(168)), "from guesses"),
-        (lambda d: d.assign(response=0.5), "from guesses"),
+        (lambda d: d.assign(response=0.5), "at one level"),
         (lambda d: d.assign(response=d["reference"].round()), "very top or bottom"),
         (lambda d: d.iloc[:0], "no answers"),
     ],

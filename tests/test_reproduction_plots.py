@@ -6,6 +6,7 @@ from matplotlib.text import Text
 
 import corrlab as cl
 from corrlab.plots.reproduction import VIEWS
+from corrlab.published import mccoleman
 from tests.redrawn import EQUAL, UNEQUAL, redrawn
 
 
@@ -46,6 +47,26 @@ def test_the_usual_picture_plots_the_estimates(fit):
     lines = {line.get_label(): line for line in cl.plot(fit).axes[1].lines}
     expected = fit.params.query("condition == 'area' and parameter == 'sd'")["estimate"]
     assert list(lines["area"].get_ydata()) == expected.tolist()
+
+
+@pytest.mark.parametrize("view", [None, "log_error"])
+def test_figure_1_lies_under_the_same_measure_and_says_how_it_was_read(fit, ragged, view):
+    figure = cl.plot(fit, view=view)
+    assert "read from the pixels of their Figure 1" in words(figure)
+    paper, own = figure.axes[-1].lines[2:4]
+    assert list(paper.get_ydata()) == [4.23, 4.49, 4.78]
+    expected = fit.params.query("condition == 'line' and parameter == 'log_abs_error'")["estimate"]
+    assert list(own.get_ydata()) == expected.tolist()
+    assert list(own.get_xdata()) == list(paper.get_xdata())
+    assert "No published curve for 2 of these" in words(cl.plot(ragged, view=view))
+
+
+def test_figure_1_ranks_the_channels_as_figure_8_does_for_bias():
+    table = cl.published_table("reproduction-errors").query("task == 'reproduction'")
+    assert len(table) == 18
+    for marks in (2, 4):
+        order = table[table["marks"] == marks].sort_values("log_abs_error")["channel"]
+        assert tuple(order) == mccoleman.ranks("bias", marks)
 
 
 def test_ranks_stand_beside_the_classic_and_the_papers_with_their_caveat(fit):

@@ -2,8 +2,8 @@
 
 "Rethinking the ranks of visual channels", IEEE Transactions on Visualization and Computer Graphics.
 The probabilities are those of its section 5.1. The ranks are those of its Figure 8, as redrawn in
-the GitHub repository joaopalmeiro/rethinking-challenging-ranks-visual-channels-paper. Its curves
-exist only as figures, so none is here.
+the GitHub repository joaopalmeiro/rethinking-challenging-ranks-visual-channels-paper. Its Figure 1
+is the table "reproduction-errors", read from the pixels of arXiv:2107.11367v1.
 """
 
 from dataclasses import dataclass

@@ -46,7 +46,7 @@ def fit_reproduction(
         "comparisons": frame([], ranks.COMPARISONS),
         "ranks": frame([], ranks.RANKS),
     }
-    posterior, diagnostics, report = None, dict[str, float](), ""
+    posterior, each, diagnostics, report = None, None, dict[str, float](), ""
     finding = refusal(rows) if len(rows) else ""
     if finding is None:
         marks, draws = arrange(rows), int(draws)
@@ -57,13 +57,14 @@ def fit_reproduction(
 
             posterior, people, diagnostics = bayes.sample(marks, draws, rng)
             report = f"\n{convergence.report(diagnostics)}"
-        found["observers"] = tables.observers(marks, people, posterior)
+        each = tables.each_person(people, posterior)
+        found["observers"] = tables.observers(marks, each)
         found["curves"], found["effects"] = tables.curves(posterior), tables.effects(posterior)
         found["comparisons"], found["ranks"] = ranks.rank(posterior, rng)
         subject = who(rows, read.simulated)
-        finding = describe(subject, posterior, found, len(marks.people) > 1) + report
+        finding = describe(subject, marks, posterior, found) + report
     return ReproductionFit(
-        params=tables.params(found["untouched"], posterior),
+        params=tables.params(found["untouched"], posterior, each),
         claims=tables.claims(posterior, rng),
         excluded=read.excluded,
         summary=summarise(read, {"": finding} if finding else {}),

@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from corrlab.models import checks
-from corrlab.models.intervals import follows
+from corrlab.models.trend import trend
 from corrlab.stimuli.channels import CHANNELS, UNTOUCHED
 from corrlab.stimuli.samples import Floats
 
@@ -16,6 +16,16 @@ FEWEST_IN_ALL = 8
 MOST_CELLS = 200
 MOST_MARKS = 1000
 CHART = ["participant", "session", "attempt", "trial", "channel", "marks"]
+FAULTS = {
+    "constant": "were left at one level, whatever was shown, so no result is drawn. Try again, and "
+    "drag each mark to where you remember it.",
+    "falls": "went down as the values shown went up, so no result is drawn. Try again, and make "
+    "each mark look as it did, not the opposite.",
+    "unrelated": "cannot be told apart from guesses, so no result is drawn. Do more trials, or try "
+    "again and watch for the chart in any of the corners.",
+    "unclear": "do not yet follow the values shown clearly enough for a result. Carry on with the "
+    "task, then fit again.",
+}
 
 
 def _how_many(column: pd.Series) -> pd.Series:
@@ -158,11 +168,8 @@ def refusal(rows: pd.DataFrame) -> str | None:
         )
     # A flat angle is scored by its own response, which would make guesses look like memory.
     fair = moved[~((moved["channel"] == "angle") & moved["reference"].isin([0, 1]))]
-    if fair["reference"].nunique() > 1 and not follows(fair["reference"], fair["response"]):
-        return (
-            f"The {len(moved)} redrawn marks cannot be told apart from guesses, so no result is "
-            "drawn. Do more trials, or try again and watch for the chart in any of the corners."
-        )
+    if fault := FAULTS.get(trend(fair, "reference")):
+        return f"The {len(moved)} redrawn marks {fault}"
     if not moved["response"].between(UNTOUCHED, 1, inclusive="neither").any():
         return (
             f"All {len(moved)} redrawn marks are at the very top or bottom, so their spread cannot "

@@ -31,16 +31,18 @@ def untouched(rows: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def params(cells: pd.DataFrame, posterior: Posterior | None) -> pd.DataFrame:
+def params(
+    cells: pd.DataFrame, posterior: Posterior | None, people: Responses | None
+) -> pd.DataFrame:
     """A row for each parameter of every cell that was shown, blank where too little is known."""
     found = {}
-    if posterior is not None:
+    if posterior is not None and people is not None:
         setting = posterior.setting
         draws = {name: value.mean(axis=-1) for name, value in posterior.usual.measures.items()}
         if (shown := posterior.usual.reference > 0).any():
-            draws["log_abs_error"] = _log_abs_error(posterior.usual, shown)
+            draws["log_abs_error"] = _log_abs_error(posterior.usual, people, shown)
         for name, values in draws.items():
-            estimates = with_interval(values)
+            estimates = _possible(name, with_interval(values), posterior.usual.reference.mean())
             for i, j in np.argwhere(setting.known):
                 found[setting.channels[i], setting.counts[j], name] = estimates[i, j]
     return frame(
@@ -53,15 +55,31 @@ def params(cells: pd.DataFrame, posterior: Posterior | None) -> pd.DataFrame:
     )
 
 
-def _log_abs_error(responses: Responses, shown: np.ndarray) -> Floats:
-    """Appendix C: Cleveland and McGill's measure, of the bias as a percentage of the value."""
-    percent = 100 * np.abs(responses.bias[..., shown]) / responses.reference[shown]
-    return np.asarray(np.log2(percent + 0.125).mean(axis=-1))
+def _possible(name: str, estimates: Floats, reference: Floats | float) -> Floats:
+    """The model's answers run past the ends of the range, but a person's cannot."""
+    if name == "bias":
+        return np.clip(estimates, -reference, 1 - reference)
+    return np.minimum(estimates, 0.5) if name == "sd" else estimates
+
+
+def _log_abs_error(usual: Responses, people: Responses, shown: np.ndarray) -> Floats:
+    """Appendix C: Cleveland and McGill's measure, of the bias as a percentage of the value.
+
+    As there, it is taken for each person and then averaged, so opposite biases do not cancel.
+    """
+    total = np.zeros(usual.bias.shape[:-1])
+    for own in people.bias - people.bias.mean(axis=0):
+        percent = 100 * np.abs((usual.bias + own)[..., shown]) / usual.reference[shown]
+        total += np.log2(percent + 0.125).mean(axis=-1)
+    return total / len(people.bias)
 
 
 def curves(posterior: Posterior) -> pd.DataFrame:
     setting = posterior.setting
-    estimates = {name: with_interval(draws) for name, draws in posterior.usual.measures.items()}
+    estimates = {
+        name: _possible(name, with_interval(draws), posterior.usual.reference[:, None])
+        for name, draws in posterior.usual.measures.items()
+    }
     return frame(
         (
             (setting.channels[i], setting.counts[j], reference, name, *estimates[name][i, j, k])
@@ -73,13 +91,17 @@ def curves(posterior: Posterior) -> pd.DataFrame:
     )
 
 
-def observers(marks: Marks, coefficients: Floats, posterior: Posterior) -> pd.DataFrame:
+def each_person(coefficients: Floats, posterior: Posterior) -> Responses:
+    """Responses with people, in place of draws, along the first axis."""
+    df = np.full(coefficients.shape[1], np.median(posterior.df))
+    return Posterior.of(posterior.setting, coefficients.swapaxes(0, 1), df).usual
+
+
+def observers(marks: Marks, people: Responses) -> pd.DataFrame:
     """Each person's measures in the cells that they answered, drawn towards the group's."""
-    setting = marks.setting
-    df = np.full(len(marks.people), np.median(posterior.df))
-    each = Posterior.of(setting, coefficients.swapaxes(0, 1), df).usual.measures
+    setting, each = marks.setting, people.measures
     values = np.stack([each[name].mean(axis=-1) for name in MEASURES], axis=-1)
-    answered = np.zeros((len(df), setting.known.size), dtype=bool)
+    answered = np.zeros((len(values), setting.known.size), dtype=bool)
     answered[marks.person[marks.moved], marks.cell[marks.moved]] = True
     return frame(
         (

@@ -1,34 +1,45 @@
-"""A reproduction fit in plain words."""
+"""A reproduction fit in plain words.
+
+What was drawn is counted from the marks themselves. The model says what is more than luck.
+"""
 
 import numpy as np
 import pandas as pd
 
+from corrlab.models.reproduction.marks import Marks
 from corrlab.models.reproduction.posterior import Posterior, with_interval
 from corrlab.models.reproduction.tables import by_cell
 from corrlab.models.result import listed
 
 SURE = 0.95
+SMALLEST = 0.005  # Anything less prints as 0.00.
 NAMES = {"bias": "bias", "sd": "precision", "abs_error": "error"}
 
 
 def describe(
-    subject: str, posterior: Posterior, tables: dict[str, pd.DataFrame], everyone: bool
+    subject: str, marks: Marks, posterior: Posterior, tables: dict[str, pd.DataFrame]
 ) -> str:
+    untouched = _untouched(tables["untouched"])
+    if np.abs(marks.error[marks.moved]).max() < SMALLEST:
+        return f"Every mark that {subject} moved was exact, so no channel beat another. {untouched}"
+    everyone = len(marks.people) > 1
     paragraphs = [
-        [_size(subject, posterior), _marks_or_channel(posterior)],
+        [_size(subject, marks, posterior), _marks_or_channel(posterior)],
         [_ranking(posterior, tables["comparisons"], everyone), _cycles(tables["ranks"])],
-        [*_leanings(posterior, tables["effects"]), _untouched(tables["untouched"])],
+        [*_leanings(marks, posterior, tables["effects"]), untouched],
     ]
     return "\n".join(" ".join(filter(None, sentences)) for sentences in paragraphs)
 
 
-def _size(subject: str, posterior: Posterior) -> str:
+def _size(subject: str, marks: Marks, posterior: Posterior) -> str:
     _, counts, draws = by_cell(posterior, "abs_error")
-    errors = np.median(draws.mean(axis=1), axis=0)
-    parts = [f"{error:.2f} with {marks} marks" for marks, error in zip(counts, errors, strict=True)]
+    shown = np.array(marks.setting.counts)[marks.cell % len(marks.setting.counts)]
+    errors = [np.abs(marks.error[marks.moved & (shown == count)]).mean() for count in counts]
+    parts = [f"{error:.2f} with {count} marks" for count, error in zip(counts, errors, strict=True)]
     text = f"On a scale from 0 to 1, {subject} missed each value by an average of {listed(parts)}."
-    _, low, high = with_interval((draws[..., -1] - draws[..., 0]).mean(axis=1))
-    return text + " Those differences may be luck." * bool(low < 0 < high)
+    change = with_interval((draws[..., -1] - draws[..., 0]).mean(axis=1))
+    sure = len(counts) == 1 or (change * (errors[-1] - errors[0]) > 0).all()
+    return text + " Those differences may be luck." * (not sure)
 
 
 def _marks_or_channel(posterior: Posterior) -> str:
@@ -36,10 +47,13 @@ def _marks_or_channel(posterior: Posterior) -> str:
     if len(channels) < 2:
         return ""
     each = np.median(draws.mean(axis=2), axis=0)
-    text = (
-        f"Channels ran from {each.min():.2f} ({channels[each.argmin()]}) to "
-        f"{each.max():.2f} ({channels[each.argmax()]})."
-    )
+    low, high = (f"{each[at]:.2f}" for at in (each.argmin(), each.argmax()))
+    text = f"Allowing for luck, every channel's error was near {low}."
+    if low != high:
+        text = (
+            f"Allowing for luck, channels ran from {low} ({channels[each.argmin()]}) to "
+            f"{high} ({channels[each.argmax()]})."
+        )
     if len(counts) < 2:
         return text
     more = np.mean(np.ptp(draws.mean(axis=1), axis=1) > np.ptp(draws.mean(axis=2), axis=1))
@@ -82,17 +96,18 @@ def _cycles(ranks: pd.DataFrame) -> str:
     )
 
 
-def _leanings(posterior: Posterior, effects: pd.DataFrame) -> list[str]:
+def _leanings(marks: Marks, posterior: Posterior, effects: pd.DataFrame) -> list[str]:
     """Only those whose 95% interval leaves out zero, and that are large enough to print."""
     sentences = []
-    bias, low, high = with_interval(by_cell(posterior, "bias")[2].mean(axis=(1, 2)))
-    if low * high > 0 and abs(bias) >= 0.005:
+    error, value = marks.error[marks.moved], marks.basis[marks.moved, 1]
+    bias, fitted = error.mean(), with_interval(by_cell(posterior, "bias")[2].mean(axis=(1, 2)))
+    if (fitted * bias > 0).all() and abs(bias) >= SMALLEST:
         sentences.append(
             f"Overall, values came back {abs(bias):.2f} too {'high' if bias > 0 else 'low'}."
         )
-    sure = effects[(effects["low"] * effects["high"] > 0) & (effects["estimate"].abs() >= 0.005)]
+    sure = effects[(effects["low"] * effects["high"] > 0) & (effects["estimate"].abs() >= SMALLEST)]
     change = sure[sure["parameter"] == "bias"].set_index("effect")["estimate"]
-    if "reference" in change:
+    if change.get("reference", 0) * np.cov(value, error)[0, 1] > 0:
         how = "closer together" if change["reference"] < 0 else "further apart"
         sentences.append(f"Small and large values came back {how} than they were.")
     for effect, when in [("trial", "at the end of the task"), ("data_mean", "among large values")]:
@@ -107,6 +122,8 @@ def _leanings(posterior: Posterior, effects: pd.DataFrame) -> list[str]:
 
 def _untouched(untouched: pd.DataFrame) -> str:
     shown, left = untouched["shown"].sum(), untouched["untouched"].sum()
+    if left == 1:
+        return f"1 of {shown} marks was never moved, and is counted apart."
     if left:
         return f"{left} of {shown} marks were never moved, and are counted apart."
     return f"All {shown} marks were moved."

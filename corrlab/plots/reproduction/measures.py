@@ -1,10 +1,13 @@
 """Bias, precision and error, against each thing that changes them."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from corrlab import published
 from corrlab.models.reproduction import ReproductionFit
 from corrlab.plots import style
 from corrlab.plots.reproduction.look import footnote, label, looks, top_legend
@@ -14,6 +17,7 @@ PANELS = {
     "sd": ("Precision: lower is steadier", "SD of redrawn − shown"),
     "abs_error": ("Error: lower is better", "Mean size of the miss"),
 }
+FIGURE_1: dict[str, Any] = {"color": style.PUBLISHED, "ls": "--", "lw": 1, "marker": "."}
 SHORT = {"bias": "Bias", "sd": "Precision (SD)", "abs_error": "Error"}
 EFFECTS = {
     "marks": "More marks\n{start:g} → {end:g}",
@@ -25,12 +29,13 @@ EFFECTS = {
 
 
 def by_marks(fit: ReproductionFit) -> Figure:
-    made = style.new_figure(8.6, 5.6)
-    axes = made.subplots(2, 2).ravel()
+    made = style.new_figure(8.6, 8.8)
+    axes = list(made.subplot_mosaic("ab;cd;ee", height_ratios=[1, 1, 1.3]).values())
     for (parameter, words), panel in zip(PANELS.items(), axes, strict=False):
         _against_marks(fit, parameter, panel, *words)
     _untouched(fit, axes[3])
     top_legend(made)
+    log_error(fit, axes[4])
     return made
 
 
@@ -40,10 +45,38 @@ def error_by_marks(fit: ReproductionFit, ax: Axes) -> None:
 
 
 def log_error(fit: ReproductionFit, ax: Axes) -> None:
-    title = "Cleveland and McGill's log error: lower is better"
-    _against_marks(fit, "log_abs_error", ax, title, "log₂(bias as % of the value + 1/8)")
-    ax.margins(y=0.2)
-    ax.legend(loc="upper left", ncols=3, fontsize=8.5, framealpha=0.85, edgecolor="none")
+    """Each channel side by side, and within it each number of marks, over the paper's Figure 1."""
+    title, unit = "Log error: lower is better", "log₂(bias as % of the value + 1/8)"
+    style.dress(ax, fit, title, "Number of marks, in each channel", unit)
+    table = fit.params[fit.params["parameter"] == "log_abs_error"]
+    paper = published.published_table("reproduction-errors").query("task == 'reproduction'")
+    paper = paper[paper["channel"].isin(table["condition"])]
+    counts, channels = np.union1d(table["marks"], paper["marks"]), looks(table["condition"])
+    starts = (len(counts) + 1) * np.arange(len(channels))
+    for start, (channel, look) in zip(starts, channels.items(), strict=True):
+        theirs, own = paper[paper["channel"] == channel], table[table["condition"] == channel]
+        x = start + np.searchsorted(counts, theirs["marks"])
+        band = theirs["log_abs_error_low"], theirs["log_abs_error_high"]
+        ax.fill_between(x, *band, color=style.FAINT, alpha=0.25, lw=0)
+        ax.plot(x, theirs["log_abs_error"], **FIGURE_1)
+        x = start + np.searchsorted(counts, own["marks"])
+        ax.vlines(x, own["low"], own["high"], color=look["color"], lw=1, alpha=0.6)
+        ax.plot(x, own["estimate"], ms=5, lw=1.4, **look)
+        place = start + (len(counts) - 1) / 2, 0.02
+        ax.text(*place, label(channel), transform=ax.get_xaxis_transform(), ha="center")
+    ticks = np.add.outer(starts, range(len(counts))).ravel()
+    ax.set_xticks(ticks, [f"{count:g}" for count in counts] * len(channels))
+    ax.set_xlim(-1, ticks[-1] + 1)
+    ax.grid(axis="x", visible=False)
+    ax.margins(y=0.25)
+    if len(paper):
+        source = (
+            f"{paper['source'].iloc[0]}: 49 people's mean and 95% interval,\n"
+            "read from the pixels of their Figure 1"
+        )
+        ax.plot([], [], label=source, **FIGURE_1)
+    style.no_published_curve(ax, sorted(set(channels) - set(paper["channel"])))
+    style.legend(ax, "upper left")
 
 
 def _against_marks(fit: ReproductionFit, parameter: str, ax: Axes, title: str, unit: str) -> None:
@@ -55,8 +88,7 @@ def _against_marks(fit: ReproductionFit, parameter: str, ax: Axes, title: str, u
         if own["estimate"].notna().any():
             ax.vlines(x, own["low"], own["high"], color=look[channel]["color"], lw=1, alpha=0.6)
             ax.plot(x, own["estimate"], ms=5, lw=1.2, label=label(channel), **look[channel])
-    if parameter in PANELS:
-        _limit(ax, parameter, table)
+    _limit(ax, parameter, table)
 
 
 def _limit(ax: Axes, parameter: str, table: pd.DataFrame) -> None:
