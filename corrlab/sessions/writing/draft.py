@@ -29,14 +29,15 @@ NOTHING = "There are no answers to write up yet. Do a task, and write up again."
 REFERENCES = {
     "McColeman et al. (2021)": "McColeman, C. M., Yang, F., Brady, T. F., & Franconeri, S. (2021). "
     "Rethinking the ranks of visual channels. IEEE Transactions on Visualization and Computer "
-    "Graphics. https://doi.org/10.1109/TVCG.2021.3114684",
+    "Graphics. https://doi.org/10.1109/TVCG.2021.3114684 Data and analysis: "
+    "https://doi.org/10.17605/OSF.IO/3E2QT",
     "Rensink (2014)": "Rensink, R. A. (2014). On the prospects for a science of visualization. In "
     "W. Huang (Ed.), Handbook of Human Centric Visualization (pp. 147–175). Springer.",
     "Rensink (2017)": "Rensink, R. A. (2017). The nature of correlation perception in "
     "scatterplots. Psychonomic Bulletin & Review, 24(3), 776–797.",
     "Rensink (2022)": "Rensink, R. A. (2022). Visual features as carriers of abstract quantitative "
     "information. Journal of Experimental Psychology: General, 151(8), 1793–1820. "
-    "https://doi.org/10.1037/xge0001165",
+    "https://doi.org/10.1037/xge0001165 Data and materials: https://osf.io/2wgb7",
     "Strain et al. (2024)": "Strain, Stewart, Warren, & Jay (2024). Effects of point size and "
     "opacity adjustments in scatterplots.",
     "Watson (2017)": "Watson, A. B. (2017). QUEST+: A general multidimensional Bayesian adaptive "
