@@ -122,6 +122,7 @@ def test_plots_stand_as_far_apart_as_in_the_papers_and_inside_the_scene(name, pl
 
 
 @pytest.mark.parametrize("name", DISPLAYS)
+@pytest.mark.filterwarnings("ignore:Ink gives r away")
 def test_every_display_works_in_both_tasks_with_the_notice_it_needs(name):
     for task in (cl.Discrimination(name), cl.Bisection(name)):
         screen = next(task._script(np.random.default_rng(0), 0)).screen(1)

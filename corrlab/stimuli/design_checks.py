@@ -2,16 +2,22 @@
 
 import zlib
 from collections.abc import Callable
+from itertools import combinations
 
 import numpy as np
 import scipy
 
 from corrlab.stimuli import css
+from corrlab.stimuli.display import Display
+from corrlab.stimuli.ink import ink
 from corrlab.stimuli.samples import MEAN, SD, Floats
 from corrlab.stimuli.scene import Call, Scene
 
 BOX, COLOUR, ALPHA, SHAPE, FILLED = slice(0, 4), slice(4, 7), 7, 8, 9
 SCALE_UP = "x and y run from 0 to 1, and the canvas is in pixels from its top left"
+INK_AT, INK_SAMPLES = (0.3, 0.6, 0.8, 0.95), 8
+# Our own limits for a cue: a change in ink large enough to see, and steady enough to go by.
+INK_RATIO, INK_ACCURACY = 1.1, 0.95
 
 
 def probe(r: float, n: int) -> tuple[Floats, Floats]:
@@ -108,3 +114,23 @@ def ignores_data(drawn: Callable[[Floats, Floats], Scene], n: int) -> str | None
                 "Use x * canvas.width and (1 - y) * canvas.height."
             )
     return None
+
+
+def ink_cue(display: Display, sign: int = 1) -> str | None:
+    """Whether the amount of ink alone tells a stronger correlation from a weaker one."""
+    rng = np.random.default_rng(0)
+    inks = {r: [ink(display.scene(sign * r, rng)) for _ in range(INK_SAMPLES)] for r in INK_AT}
+    cues = []
+    for pair in combinations(INK_AT, 2):
+        less, more = sorted(pair, key=lambda r: sum(inks[r]))
+        ratio = sum(inks[more]) / max(sum(inks[less]), 1e-9)
+        if ratio >= INK_RATIO and np.greater.outer(inks[more], inks[less]).mean() >= INK_ACCURACY:
+            cues.append((ratio, more, less))
+    if not cues:
+        return None
+    ratio, more, less = max(cues)
+    return (
+        f"has {ratio:.1f} times as much ink at r = {sign * more:g} as at r = {sign * less:g}, "
+        "because the size, shade or overlap of its marks changes with r. People can compare such "
+        "plots by their ink alone, without seeing any correlation."
+    )

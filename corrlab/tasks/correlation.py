@@ -1,11 +1,15 @@
 """What the correlation tasks share: a condition, and checks that the viewer can see it."""
 
+import warnings
 from collections.abc import Generator, Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import numpy as np
 
+from corrlab.stimuli import design_checks
+from corrlab.stimuli.displays import find_display
 from corrlab.stimuli.scene import Scene
 from corrlab.tasks.condition import Condition
 from corrlab.tasks.procedure import Row, Task, Trial
@@ -20,6 +24,13 @@ class CorrelationTask(Task):
         super().__init__(protocol)
         self._condition = condition
         self.display = condition.display_name
+        if cue := _ink_cue(self.display, condition.negative):
+            warnings.warn(
+                f"Ink gives r away: {self.display!r} {cue} Keep the total ink the same at every r, "
+                "or use cl.Estimation, which shows one plot at a time. If the cue is meant, report "
+                'it, and hide this with warnings.filterwarnings("ignore", "Ink gives r away").',
+                stacklevel=3,
+            )
 
     def _settings(self) -> dict[str, Any]:
         settings = self._condition.settings()
@@ -29,6 +40,11 @@ class CorrelationTask(Task):
         """Check the screen, and return the fields that all of the task's trials share."""
         seen = yield from check_greys([self._condition])
         return {"condition": self._condition, "greys_seen": seen}
+
+
+@cache
+def _ink_cue(display_name: str, negative: bool) -> str | None:
+    return design_checks.ink_cue(find_display(display_name)[1], -1 if negative else 1)
 
 
 def check_greys(conditions: Sequence[Condition]) -> Generator[Trial, Any, bool | None]:

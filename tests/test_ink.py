@@ -1,0 +1,89 @@
+"""The warning about displays whose amount of ink gives their correlation away."""
+
+import warnings
+
+import numpy as np
+import pytest
+
+import corrlab as cl
+from corrlab.sessions.attempt import Attempt
+from corrlab.stimuli.ink import ink
+from corrlab.stimuli.sketch import Sketch
+from corrlab.stimuli.stripplots import STRIPPLOTS
+
+
+def warned(*args, **options):
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        cl.Discrimination(*args, **options)
+    return [str(warning.message) for warning in caught]
+
+
+@pytest.mark.parametrize(
+    ("draw", "area"),
+    [
+        (lambda c: c.fill_circles([30, 30], 30, 20), np.pi * 400),
+        (lambda c: c.fill_styled_rects([10, 10], 60, 50, -40, np.zeros((2, 3)), 0.5), 1500),
+        (lambda c: c.stroke_circle(50, 50, 30), 2 * np.pi * 30),
+        (lambda c: c.fill_polygon([(0, 0), (80, 0), (0, 80)]), 3200),
+        (lambda c: c.stroke_rect(10, 10, 50, 50), 200),
+    ],
+)
+def test_ink_is_the_area_covered_and_counts_overlap_once(draw, area):
+    canvas = Sketch(100, 100)
+    canvas.line_width = 1.2
+    draw(canvas)
+    stroked = canvas._scene().calls[0].name.startswith("stroke")
+    assert 100**2 * ink(canvas._scene()) == pytest.approx(area * (1.2 if stroked else 1), rel=0.05)
+
+
+@pytest.mark.parametrize("task", [cl.Discrimination, cl.Bisection])
+def test_a_task_with_decay_warns_its_maker_and_not_the_participant(task):
+    with pytest.warns(UserWarning, match=r"as much ink at r = 0.95 .* cl\.Estimation") as caught:
+        made = task(cl.decay())
+    assert caught[0].filename == __file__
+    screen = Attempt(made, cl.Session("s", None)).procedure.trial.screen(0)
+    assert not any("ink" in text.split() for text in [screen.prompt, *screen.notice.paragraphs])
+
+
+def test_the_remedies_work():
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        cl.Estimation()
+        warnings.filterwarnings("ignore", "Ink gives r away")
+        cl.Bisection(cl.decay())
+    assert not caught
+
+
+@pytest.mark.parametrize("size", ["typical", "inverted", "none"])
+def test_each_decay_alone_is_a_cue(size):
+    assert bool(warned(cl.decay(size, "none"))) == (size != "none")
+    assert bool(warned(cl.decay("none", size))) == (size != "none")
+
+
+@pytest.mark.parametrize(
+    "name",
+    ["scatter", "scatter-25", "scatter-compressed", "scatter-uniform", "dots-200", *STRIPPLOTS],
+)
+def test_the_plain_scatterplots_and_the_stripplots_raise_no_alarm(name):
+    assert warned(name) == warned(name, negative=True) == []
+
+
+def test_a_users_design_is_judged_by_what_it_draws():
+    def sized(canvas, x, y, radius):
+        canvas.fill_circles(x * canvas.width, (1 - y) * canvas.height, radius)
+
+    def evened(canvas, x, y):
+        gap = np.abs(x - y) + 0.02
+        sized(canvas, x, y, 1.5 * gap / np.sqrt(np.mean(gap**2)))
+
+    def lettered(canvas, x, y):
+        for across, down in zip(x, y, strict=True):
+            canvas.font = f"{5 + 30 * abs(across - down):.0f}px serif"
+            canvas.fill_text("o", 240 * across, 240 * (1 - down))
+
+    growing = cl.design(lambda canvas, x, y: sized(canvas, x, y, 1 + 6 * np.abs(x - y)))
+    assert "as much ink at r = 0.3 as at r = 0.95" in warned(growing)[0]
+    assert "as much ink at r = -0.95 as at r = -0.3" in warned(growing, negative=True)[0]
+    assert warned(cl.design(lettered))
+    assert not warned(cl.design(evened))
