@@ -20,9 +20,8 @@ def check(kind, seed):
     text, moved = fit.summary, rows[rows["changed"]]
     assert not re.search(r"\b(nan|inf)\b", text)
     assert "guess" not in text or kind == "guessing"
-    if kind in REFUSALS or fit.curves.empty:
+    if fit.curves.empty:
         assert re.search(REFUSALS.get(kind, "Too few|not yet"), text)
-        assert fit.curves.empty
         assert kind in REFUSALS or len(moved) < 15
         return text
 
@@ -54,13 +53,19 @@ def check(kind, seed):
 
 @pytest.mark.parametrize("kind", ANSWERS)
 def test_what_one_student_is_told_is_true(kind):
-    expected = {"far too low": "too low", "far too high": "too high", "timid": "closer together"}
-    assert expected.get(kind, "") in check(kind, 0)
+    expected = REFUSALS | {
+        "far too low": "too low",
+        "far too high": "too high",
+        "timid": "closer together",
+    }
+    assert re.search(expected.get(kind, "moved"), check(kind, 0))
 
 
 @pytest.mark.slow
 def test_many_students_are_seldom_told_of_an_effect_that_they_lack():
     told = [check(kind, seed) for kind in ANSWERS for seed in range(1, 9)]
     fitted = [text for text in told if "missed each value" in text]
+    # By a test at the 1% level, a guesser can be lucky.
+    assert sum(bool(re.search("|".join(REFUSALS.values()), text)) for text in told) >= 23
     for claim in ("had a clear winner", "at the end of the task", "among large values"):
         assert np.mean([claim in text for text in fitted]) <= 0.12, claim

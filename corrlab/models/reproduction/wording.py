@@ -24,7 +24,7 @@ def describe(
         return f"Every mark that {subject} moved was exact, so no channel beat another. {untouched}"
     everyone = len(marks.people) > 1
     paragraphs = [
-        [_size(subject, marks, posterior), _marks_or_channel(posterior)],
+        [_size(subject, marks, posterior), _marks_or_channel(posterior, tables["comparisons"])],
         [_ranking(posterior, tables["comparisons"], everyone), _cycles(tables["ranks"])],
         [*_leanings(marks, posterior, tables["effects"]), untouched],
     ]
@@ -42,7 +42,7 @@ def _size(subject: str, marks: Marks, posterior: Posterior) -> str:
     return text + " Those differences may be luck." * (not sure)
 
 
-def _marks_or_channel(posterior: Posterior) -> str:
+def _marks_or_channel(posterior: Posterior, comparisons: pd.DataFrame) -> str:
     channels, counts, draws = by_cell(posterior, "abs_error")
     if len(channels) < 2:
         return ""
@@ -59,7 +59,9 @@ def _marks_or_channel(posterior: Posterior) -> str:
     more = np.mean(np.ptp(draws.mean(axis=1), axis=1) > np.ptp(draws.mean(axis=2), axis=1))
     if more >= SURE:
         return f"{text} The number of marks mattered more than the channel."
-    if more <= 1 - SURE:
+    # By noise alone, six channels span more than three numbers of marks do.
+    differ = comparisons.loc[comparisons["parameter"] == "abs_error", "clear"].any()
+    if more <= 1 - SURE and differ:
         return f"{text} The channel mattered more than the number of marks."
     return f"{text} These answers cannot say which mattered more: channel or number of marks."
 
