@@ -89,7 +89,7 @@ def test_one_persons_intervals_are_those_of_bayess_rule_worked_out_in_full(proto
             share * np.prod(2 * (lapse / 2 + (1 - lapse) * seen), axis=0)
             for lapse, share in [(0.01, 0.45), (0.04, 0.28), (0.08, 0.17), (0.16, 0.10)]
         )
-        * (stats.norm.pdf(level, np.log(0.13)) * (1.05 - root)).ravel()
+        * (stats.norm.pdf(level, np.log(0.13), 0.85) * (1.05 - root)).ravel()
     )
 
     curve = cl.fit_discrimination(trials).curves.query("method == 'likelihood'").set_index("r")

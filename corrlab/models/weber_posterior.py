@@ -19,8 +19,8 @@ from corrlab.stimuli.samples import Floats
 B_RANGE = (0.01, 0.999)
 LEVELS = np.linspace(np.log(0.003), np.log(4), 181)
 ROOTS = np.linspace((1 - B_RANGE[1]) ** 0.5, (1 - B_RANGE[0]) ** 0.5, 40)
-# The prior. 95% of it has a JND from 0.02 to 0.9, and half of it a b above 0.9.
-USUAL_JND, SD_OF_LEVEL = 0.13, 1.0
+# The prior. 95% of it has a JND from 0.025 to 0.7, and half of it a b above 0.9.
+USUAL_JND, SD_OF_LEVEL = 0.13, 0.85
 ROOT_PRIOR = 1.05 - ROOTS
 LAPSES, LAPSE_PRIOR = np.array([(0.01, 0.04, 0.08, 0.16), (0.45, 0.28, 0.17, 0.10)])
 # The log likelihood is smooth, so it is worked out at these knots, and splines fill in the grid.

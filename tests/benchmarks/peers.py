@@ -10,6 +10,7 @@ import sys
 import tempfile
 import time
 import warnings
+from itertools import cycle
 
 import numpy as np
 import psignifit
@@ -20,6 +21,7 @@ from corrlab.models import adaptive, laws
 from tests.benchmarks.report import heading, named, row
 
 K, B = 0.21, 0.9
+RULE = adaptive.RULES[adaptive.NEWEST]
 TIMES_FASTER = 50
 IMPORT_RATIO = 1.2
 BASELINE = "import numpy, pandas, ipywidgets"
@@ -44,22 +46,29 @@ def compare(what, peer, ours, theirs, note):
     row(f"{what}, against `{peer}`", measured, f"{TIMES_FASTER} times faster", met)
 
 
-def same_quest():
-    """questplus has no Weber's law, so a grid of the same shape is given corrlab's likelihoods."""
-    right = laws.p_correct(
-        adaptive.BASE_R[:, None], adaptive.TEST_R[:, None], k=adaptive.K, b=adaptive.B
-    )
-    axis = np.arange(1.0, 1 + np.unique(adaptive.K).size)
-    quest = questplus.QuestPlus(
-        stim_domain={"intensity": np.arange(len(right))},
-        param_domain={"mean": axis, "sd": axis, "lapse_rate": laws.LAPSE},
-        outcome_domain={"response": ["right", "wrong"]},
-        func="norm_cdf_2",
-        stim_scale="linear",
-    )
-    table = quest.likelihoods.transpose("response", "intensity", ...)
-    quest.likelihoods = table.copy(data=np.reshape([right, 1 - right], table.shape))
-    return quest
+def same_quests():
+    """questplus has no Weber's law, so a grid of the same size is given corrlab's likelihoods.
+
+    There is one for each of the rule's turns, and they hand their posterior on.
+    """
+    for right in RULE.tables[:, : RULE.pairs.shape[1]]:
+        quest = questplus.QuestPlus(
+            stim_domain={"intensity": np.arange(len(right))},
+            param_domain={
+                "mean": np.arange(40.0),
+                "sd": np.arange(1.0, 17),
+                "lapse_rate": np.arange(4) / 100,
+            },
+            outcome_domain={"response": ["right", "wrong"]},
+            func="norm_cdf_2",
+            stim_scale="linear",
+        )
+        axes = ("mean", "sd", "lapse_rate")
+        table = quest.likelihoods.transpose("response", "intensity", *axes)
+        quest.likelihoods = table.copy(data=np.reshape([right, 1 - right], table.shape))
+        prior = quest.posterior.transpose(*axes)
+        quest.posterior = prior.copy(data=adaptive.Belief.prior().weights.reshape(prior.shape))
+        yield quest
 
 
 def our_steps(answers):
@@ -70,30 +79,31 @@ def our_steps(answers):
         yield pair
 
 
-def their_steps(answers, quest):
-    for right in answers:
+def their_steps(answers, quests):
+    posterior = quests[0].posterior
+    for right, quest in zip(answers, cycle(quests)):
+        quest.posterior = posterior
         stimulus = quest.next_stim
         pair = int(stimulus["intensity"])
         quest.update(stim=stimulus, outcome={"response": "right" if right[pair] else "wrong"})
+        posterior = quest.posterior
         yield pair
 
 
 def steps(repeats):
     """A step picks a pair and takes its answer. Neither side's tables are made in that time."""
-    chance, rng = (
-        laws.p_correct(adaptive.BASE_R, adaptive.TEST_R, k=K, b=B),
-        np.random.default_rng(0),
-    )
+    by_turn = laws.p_correct(RULE.pairs[..., 0], RULE.pairs[..., 1], k=K, b=B)
+    chance, rng = np.resize(by_turn, (adaptive.TRIALS, by_turn.shape[1])), np.random.default_rng(0)
     adaptive.Belief.prior().best_pairs()
     ours, theirs, same = [], [], 0
     for _ in range(repeats):
-        answers = rng.random((adaptive.TRIALS, chance.size)) < chance
+        answers = rng.random(chance.shape) < chance
         our_ms, our_pairs = timed(list, our_steps(answers))
-        their_ms, their_pairs = timed(list, their_steps(answers, same_quest()))
+        their_ms, their_pairs = timed(list, their_steps(answers, list(same_quests())))
         ours.append(our_ms / adaptive.TRIALS)
         theirs.append(their_ms / adaptive.TRIALS)
         same += np.equal(our_pairs, their_pairs).sum()
-    what = f"Adaptive step, {chance.size} pairs × {adaptive.K.size:,} parameter values"
+    what = f"Adaptive step, {by_turn.shape[1]} pairs × {RULE.k.size:,} parameter values"
     note = f"the same pair at {same} of {repeats * adaptive.TRIALS} steps"
     compare(what, "questplus", ours, theirs, note)
 

@@ -41,3 +41,4 @@ def test_a_robot_takes_the_start_pages_test_and_sees_its_band_narrow(notebook):
     jnd = cl.fit_discrimination(rows).curves.query("method == 'likelihood' and r == 0.6").iloc[0]
     assert jnd["low"] < 0.2 * (1 / 0.9 - 0.6) < jnd["high"]
     assert "Compare that with 0.11 in Rensink (2017)" in book.result()
+    assert "48 people in Yang et al. (2018)" in book.result()
