@@ -9,6 +9,7 @@ import pandas as pd
 from corrlab.models import adaptive, checks, weber_staircase
 
 ADAPTIVE = re.compile(r'"protocol":\s*"adaptive"')
+OFFERED = np.hstack([(rule.pairs @ [1, 1j]).ravel() for rule in adaptive.RULES.values()])
 TRIALS = {
     "condition": checks.text,
     "base_r": checks.correlation,
@@ -31,7 +32,7 @@ def is_adaptive(trials: pd.DataFrame) -> pd.Series:
         kinds = trials["settings"]
         return kinds.isin([kind for kind in kinds.unique() if ADAPTIVE.search(str(kind))])
     pairs = trials["base_r"].round(6) + 1j * trials["test_r"].round(6)
-    offered = pairs.isin(np.hstack([(r.pairs @ [1, 1j]).ravel() for r in adaptive.RULES.values()]))
+    offered = pairs.isin(OFFERED)
     if "jnd" in trials:
         offered &= trials["jnd"].isna()
     # A staircase moves in hundredths, so it soon shows a pair that the adaptive test lacks.

@@ -54,15 +54,21 @@ def of_means(values: pd.Series, keys: list[str]) -> Floats:
     return t_interval(cells["mean"], cells["sem"], people_df(cells["count"]))[:, 1:]
 
 
-def across_people(rows: pd.DataFrame, statistic: Callable[[pd.DataFrame], Floats]) -> Floats:
-    """`statistic` of two or more people's rows, with a jackknife interval.
+def jackknife(person: ArrayLike, statistic: Callable[[np.ndarray], Floats]) -> Floats:
+    """`statistic` takes a mask of rows. `person` numbers each row's, from 0, and has two or more.
 
     People are left out one at a time, or in 30 groups when there are more, so the cost is linear.
     """
-    group = pd.factorize(rows["participant"], sort=True)[0] % MOST_GROUPS
+    group = np.asarray(person) % MOST_GROUPS
     n = int(group.max()) + 1
-    without = np.array([statistic(rows[group != left_out]) for left_out in range(n)])
-    return t_interval(statistic(rows), np.sqrt((n - 1) * without.var(axis=0)), people_df(n))
+    without = np.array([statistic(group != left_out) for left_out in range(n)])
+    return t_interval(statistic(group < n), np.sqrt((n - 1) * without.var(axis=0)), people_df(n))
+
+
+def across_people(rows: pd.DataFrame, statistic: Callable[[pd.DataFrame], Floats]) -> Floats:
+    """`statistic` of two or more people's rows, with a jackknife interval."""
+    person = pd.factorize(rows["participant"], sort=True)[0]
+    return jackknife(person, lambda kept: statistic(rows[kept]))
 
 
 def t_test(first: Floats, second: Floats, paired: bool) -> tuple[float, float, float, float]:

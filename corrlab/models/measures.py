@@ -10,7 +10,7 @@ from corrlab.models.bisection import FEWEST_SETTINGS, fit_bisection
 from corrlab.models.contrasts import ERROR_OF_BISECTION
 from corrlab.models.group_tests import LOG, PLAIN, Scale
 from corrlab.models.intervals import mean_of
-from corrlab.models.result import ESTIMATE
+from corrlab.models.result import ESTIMATE, UNKNOWN
 from corrlab.models.weber_group import Typical
 from corrlab.stimuli.samples import Floats
 
@@ -77,8 +77,8 @@ def from_jnds(jnds: pd.DataFrame) -> Measured:
     if not weber_staircase.has_line(jnds):
         return Measured(left_out=list(people))
     whole, found = weber_staircase.line(jnds, HALF), Measured()
-    for person, theirs in jnds.groupby("participant", sort=False):
-        found.own[person] = dict(zip(WEBER, weber_staircase.line(theirs, HALF), strict=True))
+    own = weber_staircase.each_person(jnds, HALF)
+    found.own = {who: dict(zip(WEBER, own.get(who, UNKNOWN), strict=True)) for who in people}
     others = (jnds[jnds["participant"] != person] for person in people if len(people) > 1)
     without = np.array([weber_staircase.line(rows, HALF) for rows in others])
     if not without.size or np.isnan(without).any():
