@@ -113,7 +113,11 @@ class Server:
 
     def __exit__(self, *_):
         self.process.terminate()
-        self.process.wait(30)
+        try:
+            self.process.wait(30)
+        except subprocess.TimeoutExpired:  # On a busy machine, Jupyter can hang as it shuts down.
+            self.process.kill()
+            self.process.wait()
 
     def api(self, path, method="GET"):
         url = f"http://127.0.0.1:{self.port}/api/{path}?token={self.token}"
@@ -190,9 +194,19 @@ class Notebook:
         )
 
     def reload(self):
+        """Reload, and again if JupyterLab gave up on a widget just as it arrived.
+
+        Its widget manager looks for a model every 100 ms for two seconds, and does not look after
+        the last wait, which a busy page draws out. A widget that is really lost fails every try.
+        """
         self.command("docmanager:save")
-        self.page.goto(self.url)
-        self.wait_for_kernel()
+        for _ in range(3):
+            self.page.goto(self.url)
+            self.wait_for_kernel()
+            expect(self.page.get_by_text("Loading widget...")).to_have_count(0)
+            if not self.page.get_by_text("model not found").count():
+                return
+        raise AssertionError("The page's widgets did not come back after a reload.")
 
     def restart_kernel(self):
         self.page.evaluate("() => jupyterapp.shell.currentWidget.sessionContext.restartKernel()")
