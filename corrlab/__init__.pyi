@@ -2,17 +2,17 @@
 
 from ._version import __version__ as __version__
 from .loading.loader import load as load
-from .models.bisection import fit_bisection as fit_bisection
-from .models.comparison import compare_designs as compare_designs
-from .models.discrimination import fit_discrimination as fit_discrimination
-from .models.estimation import fit_estimation as fit_estimation
-from .models.group import fit_group as fit_group
-from .models.recompute import recompute as recompute
+from .models.correlation.fechner.fit import fit_bisection as fit_bisection
+from .models.correlation.recompute import recompute as recompute
+from .models.correlation.rivals import compare_laws as compare_laws
+from .models.correlation.theory import isofraction as isofraction
+from .models.correlation.theory import theory as theory
+from .models.correlation.weber.fit import fit_discrimination as fit_discrimination
+from .models.estimation.fit import fit_estimation as fit_estimation
+from .models.groups.designs.fit import compare_designs as compare_designs
+from .models.groups.fit import fit_group as fit_group
 from .models.reproduction import fit_reproduction as fit_reproduction
 from .models.reproduction import load_fit as load_fit
-from .models.rivals import compare_laws as compare_laws
-from .models.theory import isofraction as isofraction
-from .models.theory import theory as theory
 from .plots.own_data import scatterplot as scatterplot
 from .plots.plot import plot as plot
 from .published import published_table as published_table

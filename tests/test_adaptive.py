@@ -8,7 +8,9 @@ import pytest
 from scipy.stats import entropy
 
 import corrlab as cl
-from corrlab.models import adaptive, laws, weber_equivalent, weber_staircase
+from corrlab.models.correlation import adaptive, laws
+from corrlab.models.correlation.weber import equivalent as weber_equivalent
+from corrlab.models.correlation.weber import staircase as weber_staircase
 from corrlab.sessions.attempt import Attempt
 from corrlab.stimuli.displays import DISPLAYS
 from corrlab.tasks.discrimination import RUNS

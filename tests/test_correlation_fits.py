@@ -4,8 +4,8 @@ import pytest
 from scipy import optimize, special, stats
 
 import corrlab as cl
-from corrlab.models import laws
-from corrlab.models.agreement import agreement
+from corrlab.models.correlation import laws
+from corrlab.models.correlation.agreement import agreement
 from corrlab.simulation.practice import Guesser
 from tests.real import HARRISON, YANG, yang
 

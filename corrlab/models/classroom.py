@@ -6,9 +6,9 @@ from typing import Any
 
 import pandas as pd
 
-from corrlab.models import laws
-from corrlab.models.discrimination import DiscriminationFit
-from corrlab.models.discrimination_words import room, standing
+from corrlab.models.correlation import laws
+from corrlab.models.correlation.weber.fit import DiscriminationFit
+from corrlab.models.correlation.weber.wording import room, standing
 from corrlab.models.fits import FITS
 from corrlab.models.result import SIMULATED, Fit
 from corrlab.models.roster import roster

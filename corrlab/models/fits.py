@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 import pandas as pd
 
-from corrlab.models.bisection import fit_bisection
-from corrlab.models.discrimination import fit_discrimination
-from corrlab.models.estimation import fit_estimation
+from corrlab.models.correlation.fechner.fit import fit_bisection
+from corrlab.models.correlation.weber.fit import fit_discrimination
+from corrlab.models.estimation.fit import fit_estimation
 from corrlab.models.reproduction import fit_reproduction
 from corrlab.models.result import Fit
 

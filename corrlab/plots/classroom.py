@@ -14,10 +14,10 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from corrlab import published
-from corrlab.models import laws
-from corrlab.models.bisection import BisectionFit
 from corrlab.models.classroom import Classroom
-from corrlab.models.discrimination import DiscriminationFit
+from corrlab.models.correlation import laws
+from corrlab.models.correlation.fechner.fit import BisectionFit
+from corrlab.models.correlation.weber.fit import DiscriminationFit
 from corrlab.models.result import Fit
 from corrlab.plots import correlation, style
 from corrlab.plots.plot import plot

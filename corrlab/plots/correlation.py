@@ -8,11 +8,11 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from corrlab import published
-from corrlab.models import laws
-from corrlab.models.bisection import BisectionFit
-from corrlab.models.discrimination import DiscriminationFit
+from corrlab.models.correlation import laws
+from corrlab.models.correlation.fechner.fit import BisectionFit
+from corrlab.models.correlation.weber.condition import EQUIVALENT
+from corrlab.models.correlation.weber.fit import DiscriminationFit
 from corrlab.models.result import Fit
-from corrlab.models.weber_condition import EQUIVALENT
 from corrlab.plots import shapes, style
 from corrlab.stimuli.samples import Floats
 

@@ -8,8 +8,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from corrlab import published
-from corrlab.models import laws
-from corrlab.models.estimation import EstimationFit
+from corrlab.models.correlation import laws
+from corrlab.models.estimation.fit import EstimationFit
 from corrlab.plots import shapes, style
 from corrlab.stimuli.decay import PLAIN
 

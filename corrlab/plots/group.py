@@ -3,9 +3,9 @@
 from matplotlib.axes import Axes
 
 from corrlab import published
-from corrlab.models import theory
-from corrlab.models.group import GroupFit
-from corrlab.models.rivals import FECHNER, LawComparison
+from corrlab.models.correlation import theory
+from corrlab.models.correlation.rivals import FECHNER, LawComparison
+from corrlab.models.groups.fit import GroupFit
 from corrlab.plots import shapes, style
 
 MEASURES = {

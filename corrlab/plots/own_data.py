@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
 from corrlab import published
-from corrlab.models import laws
+from corrlab.models.correlation import laws
 from corrlab.models.result import paragraphs
 from corrlab.plots import style
 from corrlab.stimuli.decay import PLAIN, POINTS, Decay, diameter

@@ -8,8 +8,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from corrlab import published
-from corrlab.models import theory
-from corrlab.models.comparison import DesignComparison
+from corrlab.models.correlation import theory
+from corrlab.models.groups.designs.fit import DesignComparison
 from corrlab.models.result import ALPHA
 from corrlab.plots import style
 from corrlab.simulation.planning import ENOUGH, Plan

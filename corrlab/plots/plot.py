@@ -6,13 +6,13 @@ from functools import partial
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from corrlab.models.bisection import BisectionFit
-from corrlab.models.comparison import PARAMETERS, DesignComparison
-from corrlab.models.discrimination import DiscriminationFit
-from corrlab.models.estimation import EstimationFit
-from corrlab.models.group import GroupFit
+from corrlab.models.correlation.fechner.fit import BisectionFit
+from corrlab.models.correlation.rivals import LawComparison
+from corrlab.models.correlation.weber.fit import DiscriminationFit
+from corrlab.models.estimation.fit import EstimationFit
+from corrlab.models.groups.designs.fit import PARAMETERS, DesignComparison
+from corrlab.models.groups.fit import GroupFit
 from corrlab.models.result import Fit
-from corrlab.models.rivals import LawComparison
 from corrlab.plots import correlation, estimation, group, pilot, reproduction, style
 from corrlab.simulation.planning import Plan
 

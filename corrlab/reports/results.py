@@ -3,9 +3,9 @@
 import gc
 from collections.abc import Sequence
 
-from corrlab.models.agreement import agreement
-from corrlab.models.bisection import BisectionFit
-from corrlab.models.discrimination import DiscriminationFit
+from corrlab.models.correlation.agreement import agreement
+from corrlab.models.correlation.fechner.fit import BisectionFit
+from corrlab.models.correlation.weber.fit import DiscriminationFit
 from corrlab.models.fits import FITS
 from corrlab.models.result import Fit, paragraphs
 from corrlab.plots.plot import both_laws, plot

@@ -6,10 +6,11 @@ import numpy as np
 import pandas as pd
 
 from corrlab import published
-from corrlab.models import weber_likelihood
-from corrlab.models.bisection import FEWEST_SETTINGS, SETTINGS, own_bs, read_bisection
-from corrlab.models.discrimination_tables import TRIALS, read_discrimination
-from corrlab.models.group_tests import LOG, TRANSFORMS
+from corrlab.models.correlation.fechner.fit import SETTINGS, own_bs, read_bisection
+from corrlab.models.correlation.fechner.wording import FEWEST_SETTINGS
+from corrlab.models.correlation.weber import likelihood
+from corrlab.models.correlation.weber.tables import TRIALS, read_discrimination
+from corrlab.models.groups.significance import LOG, TRANSFORMS
 from corrlab.simulation.people import SD_OF_LOG_K, SD_OF_PROBIT_B, condition_of, usual
 from corrlab.stimuli.samples import Floats
 from corrlab.tasks.procedure import Task
@@ -72,7 +73,7 @@ def _spread(pilot: pd.DataFrame, task: str) -> tuple[float, int]:
 
 def _log_jnds(pilot: pd.DataFrame) -> Iterator[Floats]:
     for _, rows in read_discrimination(pilot)[0].rows.groupby("condition"):
-        people = weber_likelihood.each_person(rows, despite=weber_likelihood.EXTREMES)
+        people = likelihood.each_person(rows, despite=likelihood.EXTREMES)
         yield LOG.to(np.array([own.scatter for own in people.values()]))
 
 

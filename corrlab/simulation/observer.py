@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from corrlab._numbers import is_number
-from corrlab.models import laws
+from corrlab.models.correlation import laws
 from corrlab.simulation.memory import Memory
 from corrlab.simulation.rater import Rater
 from corrlab.stimuli.samples import Floats

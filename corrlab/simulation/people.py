@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtr, ndtri
 
 from corrlab import published
-from corrlab.models import weber_equivalent
+from corrlab.models.correlation.weber import equivalent
 from corrlab.simulation.observer import Observer
 from corrlab.stimuli.samples import Floats
 from corrlab.tasks.correlation import CorrelationTask
@@ -28,7 +28,7 @@ def usual(task: Task, k: float | None = None, b: float | None = None) -> Observe
     Staircases read low, so the published k and b of discrimination are not this observer's own.
     """
     paper = published.usual_laws(condition_of(task))
-    usual_k, usual_b = weber_equivalent.observer(paper.k, paper.b_disc)
+    usual_k, usual_b = equivalent.observer(paper.k, paper.b_disc)
     if task.name != "discrimination":
         usual_b = paper.b_est
     return Observer(usual_k if k is None else k, usual_b if b is None else b)

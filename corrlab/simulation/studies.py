@@ -14,10 +14,12 @@ import pandas as pd
 from scipy.spatial import KDTree
 from scipy.special import ndtri
 
-from corrlab.models import adaptive, contrasts, laws, theory, weber_likelihood
-from corrlab.models.bisection import own_b
-from corrlab.models.group_tests import LOG, Scale
-from corrlab.models.weber_posterior import ANSWERS, Posterior
+from corrlab.models.correlation import adaptive, laws, theory
+from corrlab.models.correlation.fechner.fit import own_b
+from corrlab.models.correlation.weber import likelihood
+from corrlab.models.correlation.weber.posterior import ANSWERS, Posterior
+from corrlab.models.groups.designs import contrasts
+from corrlab.models.groups.significance import LOG, Scale
 from corrlab.simulation.observer import Observer
 from corrlab.simulation.people import LARGEST_K, varied
 from corrlab.stimuli.samples import Floats
@@ -140,7 +142,7 @@ def _give_task(
         if study.task == "bisection":
             return np.array([own_b(table) for table, _ in passes]), trials
         answers = [table[ANSWERS].to_numpy(float) for table, _ in passes]
-    if np.mean([weber_likelihood.flaw(own) == "perfect" for own in answers]) > 0.2:
+    if np.mean([likelihood.flaw(own) == "perfect" for own in answers]) > 0.2:
         raise ValueError(
             f"With k = {study.k:g}, many observers get every answer right, so the task cannot "
             "measure them. Give a larger k."

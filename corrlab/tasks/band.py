@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from corrlab.models.adaptive import BAND_RS
+from corrlab.models.correlation.adaptive import BAND_RS
 from corrlab.stimuli.samples import Floats
 from corrlab.stimuli.scene import Scene
 

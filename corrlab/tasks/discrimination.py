@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from corrlab.models import adaptive
+from corrlab.models.correlation import adaptive
 from corrlab.stimuli.design import Design
 from corrlab.stimuli.scene import Scene
 from corrlab.tasks.band import SIGN_RISE, draw_band

@@ -6,8 +6,8 @@ import ipywidgets
 import numpy as np
 
 from corrlab._lists import one_or_many
+from corrlab.models.correlation.theory import isofraction
 from corrlab.models.result import listed, paragraphs
-from corrlab.models.theory import isofraction
 from corrlab.stimuli import channels
 from corrlab.stimuli.decay import Decay
 from corrlab.stimuli.design import Design, DesignError

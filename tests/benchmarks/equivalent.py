@@ -1,4 +1,4 @@
-"""Make corrlab/models/weber_equivalent.csv: the full protocol's staircase fit of model observers.
+"""Make the table of staircase equivalents: the full protocol's staircase fit of model observers.
 
 python -m tests.benchmarks.equivalent
 """
@@ -6,8 +6,9 @@ python -m tests.benchmarks.equivalent
 import numpy as np
 import pandas as pd
 
-from corrlab.models import laws, weber_equivalent
-from corrlab.models.weber_posterior import B_RANGE
+from corrlab.models.correlation import laws
+from corrlab.models.correlation.weber import equivalent
+from corrlab.models.correlation.weber.posterior import B_RANGE
 from corrlab.tasks.discrimination import RUNS
 
 BASES = np.array([base for base, _ in RUNS["full"]])
@@ -53,7 +54,7 @@ def main():
         for b in bs.round(4)
     ]
     table = pd.DataFrame(rows, columns=["true_jnd", "true_b", "intercept", "k"])
-    table.round(5).to_csv(weber_equivalent.TABLE, index=False, lineterminator="\n")
+    table.round(5).to_csv(equivalent.TABLE, index=False, lineterminator="\n")
 
 
 if __name__ == "__main__":

@@ -13,7 +13,7 @@ import pandas as pd
 from scipy.stats import studentized_range
 
 import corrlab as cl
-from corrlab.models import estimation
+from corrlab.models.estimation import fit as estimation
 from tests.benchmarks.estimation import strain_trials, thinned
 
 SIZES = [8, 12, 20, 30]

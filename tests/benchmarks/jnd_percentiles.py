@@ -11,7 +11,8 @@ import numpy as np
 import pandas as pd
 
 from corrlab import published
-from corrlab.models import laws, weber_likelihood
+from corrlab.models.correlation import laws
+from corrlab.models.correlation.weber import likelihood
 from corrlab.published.people import PERCENTILES
 from tests import real
 
@@ -26,7 +27,7 @@ def spread(condition, method, r, jnds, source):
 
 
 def table(folder):
-    people = weber_likelihood.each_person(real.yang(folder)).values()
+    people = likelihood.each_person(real.yang(folder)).values()
     jnds = [laws.jnd(0.6, k=person.k, b=person.b) for person in people]
     rows = [spread("scatter", "likelihood", 0.6, jnds, "Yang et al. (2018)")]
     for (chart, way, r), runs in real.harrison(folder).groupby(

@@ -17,7 +17,7 @@ import psignifit
 import questplus
 
 import corrlab as cl
-from corrlab.models import adaptive, laws
+from corrlab.models.correlation import adaptive, laws
 from tests.benchmarks.report import heading, named, row
 
 K, B = 0.21, 0.9

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from corrlab.models import adaptive
-from corrlab.models.estimation import CHECK_TOLERANCE
+from corrlab.models.correlation import adaptive
+from corrlab.models.estimation.fit import CHECK_TOLERANCE
 from corrlab.models.result import listed
 from corrlab.sessions.writing.facts import (
     ATTEMPT,

@@ -1,0 +1,1 @@
+"""The two laws of correlation perception, their rivals and their theory."""

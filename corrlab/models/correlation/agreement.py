@@ -1,0 +1,53 @@
+"""Does one b serve both laws? (Rensink 2017, Results: Systematicity)"""
+
+import math
+
+import pandas as pd
+
+from corrlab import published
+from corrlab.models.correlation.fechner.fit import BisectionFit
+from corrlab.models.correlation.weber.fit import DiscriminationFit
+from corrlab.models.result import ESTIMATE, interval
+
+LOOSE = 0.3
+
+
+def agreement(weber: DiscriminationFit, fechner: BisectionFit, condition: str) -> str | None:
+    """One person's verdict in plain words, or None unless both fits have a b for `condition`."""
+    ours, theirs = _b(weber.params, condition), _b(fechner.params, condition)
+    if ours is None or theirs is None:
+        return None
+    sentences = [
+        "Both laws have a number b, and if every JND feels like the same step the two are equal. "
+        f"From bisection, b is {interval(theirs)}. From discrimination it is {interval(ours)}, by "
+        f"corrlab's fit. {_verdict(ours, theirs)}"
+    ]
+    if paper := published.laws(condition):
+        sentences.append(
+            f"{paper.source} found {paper.b_est:.2f} from bisection, and {paper.b_disc:.2f} from "
+            "staircases, which read b lower than corrlab's fit does."
+        )
+        curves = weber.curves.query("condition == @condition and method != 'likelihood'")
+        for method, line in curves.groupby("method")["estimate"]:
+            first, last = line.iloc[[0, -1]]
+            if 0 < last < first:
+                verb = "give" if method == "staircase" else "would give about"
+                sentences.append(f"Here, staircases {verb} {1 - last / first:.2f}.")
+    return " ".join(sentences)
+
+
+def _verdict(first: list[float], second: list[float]) -> str:
+    (disc, disc_low, disc_high), (est, est_low, est_high) = first, second
+    # The limits of the difference, built from two lopsided intervals (the MOVER method).
+    low = disc - est - math.hypot(disc - disc_low, est_high - est)
+    high = disc - est + math.hypot(disc_high - disc, est - est_low)
+    if not low <= 0 <= high:
+        return "They differ by more than chance would explain, if that fit's model is true of you."
+    if high - low > LOOSE:
+        return "They could be the same, but so few answers can rule out only a large difference."
+    return "They agree."
+
+
+def _b(params: pd.DataFrame, condition: str) -> list[float] | None:
+    found = params[(params["condition"] == condition) & (params["parameter"] == "b")].dropna()
+    return None if found.empty else [float(value) for value in found[ESTIMATE].iloc[0]]

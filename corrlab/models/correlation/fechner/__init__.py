@@ -1,0 +1,1 @@
+"""Fechner's law, from bisection."""

@@ -1,0 +1,171 @@
+"""Fechner's law from bisection settings."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+from scipy.optimize import minimize_scalar
+from scipy.special import softmax
+
+from corrlab.models import checks
+from corrlab.models.correlation import laws
+from corrlab.models.correlation.fechner.wording import describe, refusal
+from corrlab.models.intervals import across_people, of_means, t_interval
+from corrlab.models.result import ESTIMATE, PARAMS, UNKNOWN, Fit, frame, summarise, who
+from corrlab.stimuli.samples import Floats
+
+# The fit works on bend = ln(1 − b), which is 0 for a straight line and has no edge to run into.
+BEND_RANGE = (-12.0, 12.0)
+GS = np.arange(101) / 100
+SETTINGS = {
+    "condition": checks.text,
+    "g": checks.number(0, 1, "a perceived correlation"),
+    "r": checks.correlation,
+}
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class BisectionFit(Fit):
+    """`points` has the mean r set for each g, and `curves` the fitted r against g with its band."""
+
+    points: pd.DataFrame
+    curves: pd.DataFrame
+
+    _legend = (
+        "Perceived correlation g = ln(1 − br) / ln(1 − b). At b = 0 correlations look as they are. "
+        "The nearer b is to 1, the weaker they look. low and high span a 95% interval."
+    )
+
+
+def fit_bisection(data: pd.DataFrame) -> BisectionFit:
+    """Fit g = ln(1 − br) / ln(1 − b) for each condition, by least squares in r.
+
+    `data` has `condition`, `g` and `r`, and `participant` if there are several.
+    """
+    read = read_bisection(data)
+    rows = read.rows
+    params: list[tuple[object, ...]] = []
+    points, curves, findings = [], [], {}
+    for name, own in _measured(rows):
+        spread = of_means(own.groupby(["g", "participant"])["r"].mean(), ["g"])
+        points += [(name, *at, *ends) for at, ends in zip(_means(own).items(), spread, strict=True)]
+        if why := refusal(own):
+            params.append((name, "b", *UNKNOWN))
+            findings[name] = why
+            continue
+        bends, stray = _bend_with_interval(own)
+        b = [_b(bend) for bend in bends[[0, 2, 1]]]
+        params.append((name, "b", *b))
+        curves += [(name, *at) for at in zip(GS, *(laws.physical(GS, b=x) for x in b), strict=True)]
+        findings[name] = describe(name, b, stray, who(own, read.simulated))
+    return BisectionFit(
+        params=frame(params, PARAMS),
+        observers=own_bs(rows),
+        excluded=read.excluded,
+        summary=summarise(read, findings),
+        simulated=read.simulated,
+        points=frame(points, ["condition", "g", "r", "low", "high"]),
+        curves=frame(curves, ["condition", "g", *ESTIMATE]),
+    )
+
+
+def read_bisection(data: pd.DataFrame) -> checks.Checked:
+    read = checks.checked(data, "bisection", SETTINGS)
+    return replace(read, rows=read.rows.assign(r=read.rows["r"].abs()))
+
+
+def _measured(rows: pd.DataFrame) -> list[tuple[str, pd.DataFrame]]:
+    """Each condition's settings, without the ends of the scale, which are given."""
+    return list(rows[~rows["g"].isin([0, 1])].groupby("condition", sort=False))
+
+
+def own_bs(rows: pd.DataFrame) -> pd.DataFrame:
+    """Each person's b in each condition."""
+    found = [
+        (person, name, own_b(theirs))
+        for name, own in _measured(rows)
+        for person, theirs in own.groupby("participant", sort=False)
+    ]
+    return frame(found, ["participant", "condition", "b"])
+
+
+def own_b(settings: pd.DataFrame) -> float:
+    return _b(_bend(settings))
+
+
+def _b(bend: float) -> float:
+    return float(-np.expm1(np.clip(bend, *BEND_RANGE)))
+
+
+def _means(rows: pd.DataFrame) -> pd.Series:
+    return rows.groupby(["g", "participant"])["r"].mean().groupby("g").mean()
+
+
+def _bend(rows: pd.DataFrame) -> float:
+    means = _means(rows)
+    g, r = means.index.to_numpy(), means.to_numpy()
+
+    def squares(bend: float) -> float:
+        return float(np.sum((r - laws.physical(g, b=_b(bend))) ** 2))
+
+    return float(minimize_scalar(squares, bounds=BEND_RANGE, options={"xatol": 1e-8}).x)
+
+
+def _bend_with_interval(rows: pd.DataFrame) -> tuple[Floats, float]:
+    """The bend with its interval, and how far one person's settings stray."""
+    if rows["participant"].nunique() > 1:
+        return across_people(rows, lambda some: np.array([_bend(some)]))[0], 0
+    bend = _bend(rows)
+    error, stray = _error_of_bend(rows, bend)
+    return t_interval(bend, error, len(rows) - 1), stray
+
+
+def _references(g: float) -> tuple[float, float]:
+    """The two points that `g` was set between, if it came from repeated halving."""
+    denominator = float(g).as_integer_ratio()[1]
+    return (g - 1 / denominator, g + 1 / denominator) if denominator <= 64 else (0.0, 1.0)
+
+
+def _error_of_bend(rows: pd.DataFrame, bend: float) -> tuple[float, float]:
+    """One person's standard error, and how far settings stray as a share of their references' gap.
+
+    Later points are set between earlier ones and inherit half of each one's error, so treating
+    the points as independent would give too narrow an interval.
+    """
+    b, means = _b(bend), _means(rows)
+    gs = means.index.to_numpy()
+    inherits = np.zeros((len(gs), len(gs)))
+    slips, strays, gaps = [], [], []
+    for i, g in enumerate(gs):
+        low, high = _references(g)
+        if g * 2 == low + high:
+            inherits[i, np.isin(gs, [low, high])] = 0.5
+        ends = np.array([means.get(end, laws.physical(end, b=b)) for end in (low, high)], float)
+        aim = np.interp(g, [low, high], laws.perceived(ends, b=b))
+        settings = rows.loc[rows["g"] == g, "r"].to_numpy()
+        gaps.append(high - low)
+        slips.append(laws.perceived(settings, b=b) - aim)
+        # From round three the references are so alike that careful settings scatter widely too.
+        if high - low >= 0.5:
+            strays += list((settings - laws.physical(aim, b=b)) / max(np.ptp(ends), 0.01))
+    variances = _variances(slips, np.array(gaps))
+
+    step = 1e-5
+    fitted = laws.physical(gs, b=b)
+    r_per_g = (laws.physical(gs + step, b=b) - fitted) / step
+    r_per_bend = (laws.physical(gs, b=-np.expm1(bend + step)) - fitted) / step
+    bend_per_g = r_per_bend * r_per_g / (r_per_bend @ r_per_bend)
+    bend_per_slip = bend_per_g @ np.linalg.inv(np.eye(len(gs)) - inherits)
+    stray = np.sqrt(np.sum(np.square(strays)) / max(len(strays) - 1, 1))
+    return float(np.sqrt(bend_per_slip**2 @ variances)), float(stray)
+
+
+def _variances(slips: list[Floats], gaps: Floats) -> Floats:
+    """Of each point's mean. A person's slips may be of one size throughout, or shrink with the
+    references' gap, so these accounts are weighed by how well they fit."""
+    counts = np.array([len(at_point) for at_point in slips])
+    squares = np.array([at_point @ at_point for at_point in slips])
+    shapes = gaps ** np.array([[0], [1], [2]])
+    variances = shapes * (squares / shapes).sum(axis=1, keepdims=True) / (counts.sum() - 1)
+    weights = softmax(-0.5 * np.log(variances + 1e-30) @ counts)
+    return np.asarray(weights @ variances / counts)

@@ -1,0 +1,1 @@
+"""Weber's law, from discrimination."""

@@ -1,0 +1,74 @@
+"""One condition's line by every method that its data allow."""
+
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from corrlab.models.correlation import laws
+from corrlab.models.correlation.weber import equivalent, likelihood, staircase
+from corrlab.models.correlation.weber.likelihood import Flaw
+from corrlab.models.correlation.weber.posterior import ANSWERS, Posterior, answers_of
+from corrlab.models.correlation.weber.tables import is_adaptive
+from corrlab.stimuli.samples import Floats
+
+EQUIVALENT = "staircase equivalent"
+RS = np.arange(51) / 50
+
+
+@dataclass
+class Lines:
+    """`by` has, for each method, a row for k, b and the JND at each of `RS`, with intervals.
+
+    `own` has the people with a likelihood fit. The line leaves the rest out, each for their flaw,
+    unless they gave most of the answers and these are sound together, when all are `pooled`.
+    `flaw` is why there is no line at all.
+    """
+
+    rows: pd.DataFrame
+    jnds: pd.DataFrame
+    adaptive: bool
+    flaw: Flaw | None = None
+    by: dict[str, Floats] = field(default_factory=dict)
+    own: dict[str, Posterior] = field(default_factory=dict)
+    left_out: dict[str, Flaw | None] = field(default_factory=dict)
+    pooled: bool = False
+    points: list[tuple[float, ...]] = field(default_factory=list)
+    linearity: list[tuple[str, int, float, float]] = field(default_factory=list)
+    directions: list[tuple[Any, ...]] = field(default_factory=list)
+
+    def at(self, method: str, r: float) -> Floats:
+        return np.asarray(self.by[method][2 + np.abs(RS - r).argmin()])
+
+
+def fit(rows: pd.DataFrame, jnds: pd.DataFrame) -> Lines:
+    """`rows` are trials or JNDs, and `jnds` the runs that the staircase fit is to use."""
+    found = Lines(rows, jnds, bool(is_adaptive(rows).any()))
+    if "correct" in rows:
+        found.own = likelihood.each_person(rows)
+        rest = rows[~rows["participant"].isin(list(found.own))]
+        flaw = likelihood.flaw(rest[ANSWERS].to_numpy(float))
+        if flaw and not found.own:
+            found.flaw = flaw
+            return found
+        found.pooled = not flaw and 2 * len(rest) > len(rows)
+        if not found.pooled:
+            found.left_out = {p: likelihood.flaw(a) for p, a in answers_of(rest).items()}
+        _add_likelihood(found)
+    if len(jnds) and staircase.has_line(jnds):
+        found.by["staircase"] = staircase.fit(jnds, RS)
+        found.linearity = list(staircase.linearity(jnds))
+        found.directions = list(staircase.direction_tests(jnds))
+    return found
+
+
+def _add_likelihood(found: Lines) -> None:
+    people = likelihood.teams(found.rows) if found.pooled else list(found.own.values())
+    whole = likelihood.together(people)
+    found.by["likelihood"] = whole.estimates(partial(laws.line, rs=RS))
+    found.by["likelihood"][2:] = found.by["likelihood"][2:].clip(max=1)  # No two r differ by more.
+    if found.adaptive:
+        found.by[EQUIVALENT] = whole.estimates(partial(equivalent.line, rs=RS))
+        found.points = list(likelihood.points(people))

@@ -1,0 +1,141 @@
+"""Weber's law from discrimination trials or JNDs."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from corrlab.models import checks
+from corrlab.models.correlation.weber import condition, equivalent, staircase
+from corrlab.models.correlation.weber.condition import EQUIVALENT, RS, Lines
+from corrlab.models.correlation.weber.tables import read_discrimination
+from corrlab.models.correlation.weber.wording import describe
+from corrlab.models.result import ESTIMATE, PARAMS, UNKNOWN, Fit, frame, summarise, who
+from corrlab.stimuli.samples import Floats
+
+METHODS = ("staircase", "likelihood")
+AS_STAIRCASES = ["k_staircase", "b_staircase"]
+# The columns of each table, after `condition`.
+TABLES = {
+    "params": PARAMS[1:],
+    "curves": ["method", "r", *ESTIMATE],
+    "jnds": ["base_r", "direction", "adjusted_r", "jnd", "people", "low", "high"],
+    "points": ["r", "jnd", "low", "high", "trials"],
+    "linearity": ["direction", "points", "r2", "rmse"],
+    "directions": ["parameter", "n", "above", "below", "t", "df", "p"],
+}
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class DiscriminationFit(Fit):
+    """`params` comes from `method`, and `curves` has the JND against r by every method allowed.
+
+    Staircases give `jnds`, averaged for each base and direction; `linearity`, the R² and RMSE of
+    their line; and `directions`, the test of above against below.
+
+    Adaptive trials give `points`, the JND at low, middle and high r, and the "staircase
+    equivalent": what the papers' procedure would have measured. That is in `curves`, and in
+    `params` and `observers` as `k_staircase` and `b_staircase`.
+    """
+
+    method: str
+    jnds: pd.DataFrame
+    curves: pd.DataFrame
+    points: pd.DataFrame
+    linearity: pd.DataFrame
+    directions: pd.DataFrame
+
+    _legend = (
+        "JND = k × (1/b − r). A smaller k means finer judgements everywhere. The nearer b is to 1, "
+        "the more the JND shrinks as r nears 1. low and high span a 95% interval."
+    )
+
+    def _table(self) -> pd.DataFrame:
+        names = {f"{name}_staircase": f"{name}, as staircases would measure it" for name in "kb"}
+        return super()._table().replace({"parameter": names})
+
+
+def fit_discrimination(data: pd.DataFrame, method: str | None = None) -> DiscriminationFit:
+    """Fit JND = k(1/b − r) for each condition.
+
+    `data` has trials (`condition`, `base_r`, `test_r`, `correct`) or JNDs (`condition`, `base_r`,
+    `direction`, `jnd`), and `participant` if there are several. `method` is "likelihood", the
+    default for trials, or "staircase", the papers' method and the default for JNDs. The first
+    allows for lapses and has a weak prior, and for a group it gives the typical person's line.
+    """
+    read, jnds = read_discrimination(data)
+    method = _method(method, "correct" in read.rows)
+    jnds = jnds[~staircase.squarish(jnds)]
+    tables: dict[str, list[tuple[object, ...]]] = {name: [] for name in TABLES}
+    observers, findings, unused = [], {}, [read.excluded]
+    for name, rows in read.rows.groupby("condition", sort=False):
+        lines = condition.fit(rows, jnds[jnds["condition"] == name])
+        for table, row in _rows(lines, method):
+            tables[table].append((name, *row))
+        own = _own(lines, method)
+        observers += [(p, name, *own.get(p, UNKNOWN[:2])) for p in rows["participant"].unique()]
+        if method == "staircase":
+            reason = np.where(staircase.squarish(rows), "footnote 5", "")
+        else:
+            reason = np.where(rows["participant"].isin(list(lines.left_out)), "no fit", "")
+        if method in lines.by and (reason != "").any():
+            unused.append(rows.assign(reason=reason)[reason != ""])
+            rows = rows[reason == ""]
+        subject = who(rows, read.simulated)
+        if subject == "you" and lines.left_out:
+            subject = "the one person with a fit"
+        findings[name] = describe(name, lines, method, subject)
+    if len(unused) > 1:
+        read = replace(read, excluded=checks.stack(unused))
+    people = frame(observers, ["participant", "condition", "k", "b"])
+    if any(row[1] in AS_STAIRCASES for row in tables["params"]):
+        people[AS_STAIRCASES] = _equivalents(people)
+    return DiscriminationFit(
+        observers=people,
+        excluded=read.excluded,
+        summary=summarise(read, findings),
+        simulated=read.simulated,
+        method=method,
+        **{name: frame(tables[name], ["condition", *columns]) for name, columns in TABLES.items()},
+    )
+
+
+def _method(method: str | None, has_trials: bool) -> str:
+    if method is None:
+        return "likelihood" if has_trials else "staircase"
+    if method not in METHODS:
+        raise ValueError(f'method is {method!r}. Choose "staircase" or "likelihood".')
+    if method == "likelihood" and not has_trials:
+        raise ValueError(
+            "The likelihood fit needs single trials, with test_r and correct, and this table has "
+            'JNDs. Use method="staircase".'
+        )
+    return method
+
+
+def _rows(lines: Lines, method: str) -> Iterator[tuple[str, tuple[object, ...]]]:
+    """One condition's rows, each with the name of its table."""
+    estimates = dict(zip("kb", lines.by.get(method, [UNKNOWN] * 2), strict=False))
+    if method == "likelihood" and EQUIVALENT in lines.by:
+        estimates |= dict(zip(AS_STAIRCASES, lines.by[EQUIVALENT], strict=False))
+    yield from (("params", (name, *estimate)) for name, estimate in estimates.items())
+    for how, line in lines.by.items():
+        yield from (("curves", (how, *row)) for row in np.column_stack([RS, line[2:]]).tolist())
+    yield from (("points", point) for point in lines.points)
+    if len(lines.jnds):
+        yield from (("jnds", tuple(cell)) for cell in staircase.cells(lines.jnds).to_numpy())
+    yield from (("linearity", row) for row in lines.linearity)
+    yield from (("directions", row) for row in lines.directions)
+
+
+def _own(lines: Lines, method: str) -> dict[str, Sequence[float]]:
+    if method == "staircase":
+        return {who: line.tolist() for who, line in staircase.each_person(lines.jnds).items()}
+    return {person: (own.k, own.b) for person, own in lines.own.items()}
+
+
+def _equivalents(people: pd.DataFrame) -> Floats:
+    found, known = np.full((len(people), 2), np.nan), people["k"].notna().to_numpy()
+    found[known] = equivalent.line(*people.loc[known, ["k", "b"]].to_numpy(float).T)
+    return found

@@ -1,0 +1,71 @@
+"""corrlab's own fit of Weber's law to one condition's trials, by one person or by many."""
+
+from collections.abc import Container, Iterator
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from corrlab.models.correlation.weber.posterior import Posterior, answers_of
+from corrlab.models.correlation.weber.typical import Typical
+from corrlab.models.intervals import MOST_GROUPS, beats_chance, mean_of
+from corrlab.stimuli.samples import Floats
+
+FEWEST_TRIALS = 24
+FEWEST_NEARBY = 10
+TRIALS_A_TEAM = 100
+# The edges of low, middle and high r.
+EDGES = (0.45, 0.75)
+
+Flaw = Literal["few", "one r", "perfect", "backwards", "guessing"]
+# Enough answers, by someone too fine or too coarse to be measured.
+EXTREMES: tuple[Flaw, ...] = ("perfect", "backwards", "guessing")
+
+
+def flaw(answers: Floats) -> Flaw | None:
+    """Why these answers cannot support a curve of their own."""
+    total, right = len(answers), answers[:, 2].sum()
+    if total < FEWEST_TRIALS:
+        return "few"
+    if beats_chance(total - right, total):
+        return "backwards"
+    if np.ptp(answers[:, 0]) < 0.05:
+        return "one r"
+    if right == total:
+        return "perfect"
+    return None if beats_chance(right, total) else "guessing"
+
+
+def each_person(trials: pd.DataFrame, despite: Container[Flaw] = ()) -> dict[str, Posterior]:
+    """Of everyone whose answers have no flaw, or one of these."""
+    return {
+        person: Posterior(answers)
+        for person, answers in answers_of(trials).items()
+        if (found := flaw(answers)) is None or found in despite
+    }
+
+
+def teams(trials: pd.DataFrame) -> list[Posterior]:
+    """For when few people have a fit of their own: people are dealt into teams, fitted as one."""
+    count = np.clip(len(trials) // TRIALS_A_TEAM, 2, MOST_GROUPS)
+    team = pd.factorize(trials["participant"], sort=True)[0] % count
+    return list(map(Posterior, answers_of(trials.assign(participant=team)).values()))
+
+
+def together(people: list[Posterior]) -> Posterior | Typical:
+    return people[0] if len(people) == 1 else Typical(people)
+
+
+def points(people: list[Posterior]) -> Iterator[tuple[float, ...]]:
+    """At low, middle and high r: the r, the JND with its interval, and the number of trials."""
+    for place in range(len(EDGES) + 1):
+        found, trials = [], 0
+        for person in people:
+            near = person.answers[np.digitize(person.answers[:, :2].mean(axis=1), EDGES) == place]
+            if len(near) >= FEWEST_NEARBY:
+                found.append(person.local(near))
+                trials += len(near)
+        if found:
+            r, jnd = np.array(found).T[:2]
+            estimate = found[0][1:] if len(found) == 1 else np.exp(mean_of(np.log(jnd)))
+            yield r.mean(), *np.minimum(estimate, 1), trials

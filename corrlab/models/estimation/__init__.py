@@ -1,0 +1,1 @@
+"""Errors in direct estimates of r (Strain et al. 2024)."""

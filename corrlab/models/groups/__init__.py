@@ -1,0 +1,1 @@
+"""Analyses of both correlation tasks across people and conditions."""

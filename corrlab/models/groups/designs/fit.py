@@ -1,0 +1,173 @@
+"""Which of several designs shows correlation best, and by how much."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from corrlab.models import checks
+from corrlab.models.correlation.fechner.fit import read_bisection
+from corrlab.models.correlation.weber import equivalent
+from corrlab.models.correlation.weber.posterior import B_RANGE
+from corrlab.models.correlation.weber.tables import read_discrimination
+from corrlab.models.groups.designs import contrasts, measures
+from corrlab.models.groups.designs.measures import HALF, Measure, Measured
+from corrlab.models.groups.designs.wording import describe
+from corrlab.models.groups.fit import NO_JNDS, NO_SETTINGS
+from corrlab.models.groups.significance import holm, usable
+from corrlab.models.result import PARAMS, UNKNOWN, Fit, frame, summarise
+from corrlab.stimuli.samples import Floats
+
+PARAMETERS = ["k", "b", "scatter", "error"]
+DIFFERENCES = ["parameter", "first", "second", "design", "difference", "low", "high"]
+RATIO = ["ratio", "ratio_low", "ratio_high"]
+STAIRCASE = ["staircase", "staircase_low", "staircase_high"]
+Designs = dict[str, dict[str, Measure]]
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class DesignComparison(Fit):
+    """`params` has each design's k, b, scatter and error, and `ranking` puts the best first.
+
+    `differences` has each pair, first minus second, and for scatter their ratio too.
+    """
+
+    ranking: pd.DataFrame
+    differences: pd.DataFrame
+
+    _legend = (
+        "scatter is the mean JND, with its 95% interval, and staircase the same as the papers' "
+        "procedure measures it. error, from bisection, is the mean underestimation of r. "
+        "See also .differences."
+    )
+
+    def _table(self) -> pd.DataFrame:
+        return self.ranking.drop(columns=STAIRCASE[1:]).dropna(axis=1, how="all").round(3)
+
+
+def compare_designs(data: Any) -> DesignComparison:
+    """Rank the conditions of `data`, and give their differences in k, b, scatter and error.
+
+    `data` is a session, a loaded or simulated group, or a table of discrimination trials or JNDs.
+    People who saw both of two designs are compared with themselves. For a single observer, the
+    intervals come from their own answers, and hold for that observer alone.
+    """
+    discrimination, bisection = _tables(data)
+    runs, halves = read_discrimination(discrimination)[0], read_bisection(bisection)
+    has_trials = "correct" in runs.rows
+    weber, runs = _each(runs, measures.from_trials if has_trials else measures.from_jnds)
+    fechner, halves = _each(halves, measures.from_settings)
+
+    designs: Designs = {}
+    own: dict[tuple[str, str], dict[str, float]] = {}
+    for source in (weber, fechner):
+        for condition, found in source.items():
+            designs.setdefault(condition, {}).update(found.measures)
+            for person, values in found.own.items():
+                own.setdefault((person, condition), {}).update(values)
+    observers = frame(
+        [(*key, *(values.get(n, np.nan) for n in PARAMETERS)) for key, values in own.items()],
+        ["participant", "condition", *PARAMETERS],
+    )
+
+    ranking = _ranking(designs, observers, has_trials)
+    designs = {condition: designs[condition] for condition in ranking["condition"]}
+    differences = _differences(designs)
+    excluded = checks.stack(
+        [runs.excluded.assign(task="discrimination"), halves.excluded.assign(task="bisection")]
+    )
+    both = checks.Checked(observers, excluded, runs.simulated or halves.simulated)
+    seen = [*runs.excluded["condition"].dropna(), *halves.excluded["condition"].dropna()]
+    ranked = set(ranking.dropna(subset="rank")["condition"])
+    unranked = [name for name in dict.fromkeys([*map(str, seen), *designs]) if name not in ranked]
+    guessed = {condition: found.guessed for condition, found in weber.items() if found.guessed}
+    words = describe(ranking, differences, unranked, guessed)
+    params = [
+        (condition, name, *measure.estimate)
+        for condition, design in designs.items()
+        for name, measure in design.items()
+    ]
+    return DesignComparison(
+        params=frame(params, PARAMS),
+        observers=observers,
+        excluded=excluded,
+        summary=summarise(both, {"": words} if len(runs.rows) + len(halves.rows) else {}),
+        simulated=both.simulated,
+        ranking=ranking,
+        differences=differences,
+    )
+
+
+def _tables(data: Any) -> tuple[pd.DataFrame, pd.DataFrame]:
+    if isinstance(data, pd.DataFrame):
+        is_bisection = "g" in data and "base_r" not in data
+        return (NO_JNDS, data) if is_bisection else (data, NO_SETTINGS)
+    tables = [getattr(data, name, None) for name in ("discrimination", "bisection")]
+    first, second = tables
+    if not isinstance(first, pd.DataFrame) or not isinstance(second, pd.DataFrame):
+        raise TypeError(
+            "compare_designs takes a session, a loaded or simulated group, or a discrimination "
+            f"table, and not {type(data).__name__}."
+        )
+    return first if len(first) else NO_JNDS, second if len(second) else NO_SETTINGS
+
+
+def _each(
+    data: checks.Checked, measure: Callable[[pd.DataFrame], Measured]
+) -> tuple[dict[str, Measured], checks.Checked]:
+    """The conditions that can be measured, and the data with the unused rows set aside."""
+    found, unused = {}, []
+    for condition, rows in data.rows.groupby("condition", sort=False):
+        measured = measure(rows)
+        unused.append(rows[rows["participant"].isin(measured.left_out)].assign(reason="no fit"))
+        if measured.measures:
+            found[condition] = measured
+    return found, checks.Checked(data.rows, checks.stack([data.excluded, *unused]), data.simulated)
+
+
+def _ranking(designs: Designs, observers: pd.DataFrame, has_trials: bool) -> pd.DataFrame:
+    """By scatter, or without it by error, where either sign counts against a design."""
+    rows = []
+    for condition, design in designs.items():
+        scatter, error = (design[n].estimate if n in design else UNKNOWN for n in PARAMETERS[2:])
+        staircase = _as_staircase(design) if has_trials and "scatter" in design else scatter
+        people = (observers["condition"] == condition).sum()
+        rows.append((condition, people, *scatter, *staircase, error[0]))
+    table = frame(rows, ["condition", "people", "scatter", "low", "high", *STAIRCASE, "error"])
+    by = "error" if table["error"].count() > table["scatter"].count() <= 1 else "scatter"
+    table = table.sort_values([by, "error"], key=np.abs, ignore_index=True)
+    table.insert(0, "rank", pd.Series(table.index + 1, dtype="Int64").where(table[by].notna()))
+    return table
+
+
+def _as_staircase(design: dict[str, Measure]) -> Floats:
+    """The scatter that the papers' procedure would have found for such an observer."""
+    b = np.full(3, np.clip(design["b"].estimate[0], *B_RANGE))
+    k = design["scatter"].estimate / (1 / b - HALF)
+    return equivalent.line(k, b, HALF)[:, 2]
+
+
+def _differences(designs: Designs) -> pd.DataFrame:
+    rows = []
+    for name in PARAMETERS:
+        measured = {
+            condition: design[name] for condition, design in designs.items() if name in design
+        }
+        for first, second in combinations(measured, 2):
+            how, found = _contrast(measured[first], measured[second])
+            ratio = np.exp(found.gap) if name == "scatter" else UNKNOWN
+            test = float(found.df), float(found.p)
+            rows.append((name, first, second, how, *found.difference, *ratio, *test))
+    table = frame(rows, [*DIFFERENCES, *RATIO, "df", "p"])
+    return table.assign(p_holm=table.groupby("parameter")["p"].transform(holm))
+
+
+def _contrast(first: Measure, second: Measure) -> tuple[str, contrasts.Contrast]:
+    people, paired = usable(pd.DataFrame({"first": first.people, "second": second.people}))
+    one, other = (people[column].dropna().to_numpy(float) for column in people)
+    if min(len(one), len(other)) < 2:
+        return "single", contrasts.of_intervals(first.limits, second.limits, first.scale)
+    return "within" if paired else "between", contrasts.of_people(one, other, first.scale, paired)

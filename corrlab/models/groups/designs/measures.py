@@ -1,0 +1,123 @@
+"""What each person's answers say of one design, in the form that a comparison needs."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+
+from corrlab.models.correlation import laws
+from corrlab.models.correlation.fechner.fit import fit_bisection
+from corrlab.models.correlation.fechner.wording import FEWEST_SETTINGS
+from corrlab.models.correlation.weber import likelihood, staircase
+from corrlab.models.correlation.weber.typical import Typical
+from corrlab.models.groups.designs.contrasts import ERROR_OF_BISECTION
+from corrlab.models.groups.significance import LOG, PLAIN, Scale
+from corrlab.models.intervals import mean_of
+from corrlab.models.result import ESTIMATE, UNKNOWN
+from corrlab.stimuli.samples import Floats
+
+HALF = np.array([0.5])  # Scatter, the mean of a straight line over all r, is its value here.
+WEBER = {"k": PLAIN, "b": PLAIN, "scatter": LOG}
+
+
+@dataclass(frozen=True)
+class Measure:
+    """An estimate with its interval, and each person's share in it. Both are on `scale`."""
+
+    scale: Scale
+    limits: Floats
+    people: pd.Series
+
+    @property
+    def estimate(self) -> Floats:
+        return self.scale.back(self.limits)
+
+
+@dataclass
+class Measured:
+    """One design's measures, each person's own fit, and who had none or seemed to guess."""
+
+    measures: dict[str, Measure] = field(default_factory=dict)
+    own: dict[str, dict[str, float]] = field(default_factory=dict)
+    left_out: list[str] = field(default_factory=list)
+    guessed: int = 0
+
+
+def _weber(k: Floats, b: Floats) -> Floats:
+    return laws.line(k, b, HALF)
+
+
+def from_trials(trials: pd.DataFrame) -> Measured:
+    """A guesser is kept: leaving them out would flatter a design that they cannot read."""
+    people = likelihood.each_person(trials, despite=likelihood.EXTREMES)
+    found = Measured(
+        own={
+            person: {"k": own.k, "b": own.b, "scatter": min(own.scatter, 1)}
+            for person, own in people.items()
+        },
+        left_out=[person for person in trials["participant"].unique() if person not in people],
+        guessed=sum(not own.beats_guessing for own in people.values()),
+    )
+    if not people:
+        return found
+    whole = likelihood.together(list(people.values()))
+    found.measures = _alone(whole.estimates(_weber))
+    if isinstance(whole, Typical):
+        scatter = LOG.to(np.array([own.scatter for own in people.values()]))
+        found.measures["scatter"] = _across(scatter, pd.Index(list(people)), LOG)
+        for name, shares in zip("kb", whole.shares(laws.line).T, strict=True):
+            found.measures[name] = replace(
+                found.measures[name], people=pd.Series(shares, list(people))
+            )
+    return found
+
+
+def from_jnds(jnds: pd.DataFrame) -> Measured:
+    """The papers' fit to the group. A person's own few JNDs can give any line at all, so their
+    share is a jackknife pseudo-value: how far leaving them out moves the group's line."""
+    people = pd.Index(jnds["participant"].unique())
+    if not staircase.has_line(jnds):
+        return Measured(left_out=list(people))
+    whole, found = staircase.line(jnds, HALF), Measured()
+    own = staircase.each_person(jnds, HALF)
+    found.own = {who: dict(zip(WEBER, own.get(who, UNKNOWN), strict=True)) for who in people}
+    others = (jnds[jnds["participant"] != person] for person in people if len(people) > 1)
+    without = np.array([staircase.line(rows, HALF) for rows in others])
+    if not without.size or np.isnan(without).any():
+        found.measures = _alone(staircase.fit(jnds, HALF))
+        return found
+    for (name, scale), value, rest in zip(WEBER.items(), whole, without.T, strict=True):
+        shifts = (len(people) - 1) * (scale.to(rest).mean() - scale.to(rest))
+        found.measures[name] = _across(scale.to(value) + shifts, people, scale)
+    return found
+
+
+def from_settings(settings: pd.DataFrame) -> Measured:
+    """Error, from bisection."""
+    enough = settings.groupby("participant")["r"].transform("size") >= FEWEST_SETTINGS
+    found, scale = (
+        Measured(left_out=list(settings["participant"][~enough].unique())),
+        ERROR_OF_BISECTION,
+    )
+    fit = fit_bisection(settings[enough])
+    own = fit.observers.set_index("participant")["b"].astype(float)
+    if len(own) > 1:
+        found.measures["error"] = _across(scale.to(own.to_numpy()), own.index, scale)
+    elif fit.params["estimate"].notna().any():
+        limits = scale.to(fit.params[ESTIMATE].to_numpy(float)[0])
+        found.measures["error"] = Measure(scale, limits, pd.Series(dtype=float))
+    else:
+        return Measured(left_out=list(settings["participant"].unique()))
+    found.own = {person: {"error": float(scale.back(scale.to(b)))} for person, b in own.items()}
+    return found
+
+
+def _across(values: Floats, people: pd.Index, scale: Scale) -> Measure:
+    return Measure(scale, mean_of(values), pd.Series(values, people))
+
+
+def _alone(estimates: Floats) -> dict[str, Measure]:
+    return {
+        name: Measure(scale, scale.to(limits), pd.Series(dtype=float))
+        for (name, scale), limits in zip(WEBER.items(), estimates, strict=True)
+    }

@@ -1,0 +1,135 @@
+"""A group's analysis in plain words."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from corrlab import published
+from corrlab.models.correlation.weber.equivalent import MOST_B, MOST_K
+from corrlab.models.correlation.weber.fit import DiscriminationFit
+from corrlab.models.correlation.weber.wording import directions, out_of_range
+from corrlab.models.groups.significance import B_CAP, B_FLOOR
+from corrlab.models.result import ALPHA, ESTIMATE, interval, listed, p_value
+
+
+def describe(
+    tested: pd.DataFrame,
+    params: pd.DataFrame,
+    fechner: pd.DataFrame,
+    comparisons: pd.DataFrame,
+    weber: DiscriminationFit,
+    transform: str,
+    mixed: bool,
+) -> dict[str, str]:
+    findings = {}
+    for condition, people in tested.groupby("condition", sort=False):
+        means, tests, straight, ways = (
+            table[table["condition"] == condition]
+            for table in (params, fechner.dropna(subset="p"), weber.linearity, weber.directions)
+        )
+        paper, equivalent = published.laws(condition), bool(people["equivalent"].any())
+        sentences = [
+            *_means(means.dropna(subset="estimate").set_index("parameter"), paper, equivalent),
+            *_fechner(tests.set_index("method"), paper, equivalent),
+            *(
+                f"The Weber line has R² = {fit.r2:.3f} and RMSE = {fit.rmse:.3f}."
+                for fit in straight.query("direction == 'both'").dropna().itertuples()
+            ),
+            *directions(ways.drop(columns="condition").to_numpy().tolist()),
+            *(out_of_range(paper) if equivalent else []),
+        ]
+        b = people[["b_disc", "b_est"]]
+        if bounded := int(((b > B_CAP) | ((b < B_FLOOR) & (transform == "probit"))).sum().sum()):
+            limits = f"{B_FLOOR} or {B_CAP}" if transform == "probit" else B_CAP
+            sentences.append(f"Values of b held at {limits} for averaging: {bounded}.")
+        findings[condition] = " ".join(sentences)
+    if len(on_scatter := comparisons[comparisons["parameter"] == "scatter"]):
+        findings["Compared"] = _compared(on_scatter)
+    elif mixed:
+        findings["Compared"] = (
+            "Some conditions had staircases and others the adaptive test, so their JNDs are not "
+            "ranked here. cl.compare_designs fits them all by one method."
+        )
+    if tested["equivalent"].any():
+        findings["Adaptive test"] = (
+            "For those who took it, k and b_disc are what the papers' staircases would have "
+            f"measured for a model observer. These cannot exceed k = {MOST_K} and b = {MOST_B}, "
+            "and b reads about 0.05 low for real people. Their own estimates are k_likelihood and "
+            "b_likelihood in .observers."
+        )
+    return findings
+
+
+def _means(means: pd.DataFrame, paper: published.Laws | None, equivalent: bool) -> Iterator[str]:
+    names = [name for name in ("k", "b_disc", "b_est") if name in means.index]
+    if not names:
+        yield "Nobody has enough answers for a fit of their own yet."
+        return
+    counts = means.loc[names, "n"]
+    size = counts.max() if counts.nunique() == 1 else f"{counts.min()} to {counts.max()}"
+    parts = [f"{name} = {interval(means.loc[name, ESTIMATE].tolist())}" for name in names]
+    yield f"With n = {size}, {', '.join(parts)}."
+    if paper is None:
+        yield "Nothing is published for this condition."
+        return
+    yield (
+        f"{paper.source} found k = {paper.k:.2f}, b_disc = {paper.b_disc:.2f} and "
+        f"b_est = {paper.b_est:.2f}."
+    )
+    # The published values are rounded, and an equivalent cannot reach all of them.
+    inside = {
+        name: means.at[name, "low"] - 0.005
+        <= getattr(paper, name)
+        <= means.at[name, "high"] + 0.005
+        for name in names
+        if means.at[name, "n"] > 1 and (name == "b_est" or not equivalent)
+    }
+    for found, where in [(True, "inside"), (False, "outside")]:
+        if these := [name for name in inside if inside[name] == found]:
+            verb, plural = ("lie", "s") if len(these) > 1 else ("lies", "")
+            yield f"Its {listed(these)} {verb} {where} this group's interval{plural}."
+
+
+def _fechner(tests: pd.DataFrame, paper: published.Laws | None, equivalent: bool) -> Iterator[str]:
+    """First the paper's own test, and then ours."""
+    if "staircase" in tests.index:
+        test = tests.loc["staircase"]
+        how = "the paper's method" + ", on staircase equivalents" * equivalent
+        yield f"By {how}, {_tested(test)}."
+        if equivalent:
+            yield "Only real staircases can replicate that test."
+        elif paper is not None and (theirs := paper.fechner_p) > 0:
+            same = (test["p"] < ALPHA) == (theirs < ALPHA)
+            verdict = "replicates" if same else "does not replicate"
+            yield f"That {verdict} the paper's verdict, where {p_value(theirs)}."
+    if "likelihood" in tests.index:
+        yield (
+            f"By corrlab's likelihood fit of the same trials, {_tested(tests.loc['likelihood'])}. "
+            "This is not the paper's test. It allows for staircases stopping early, which lowers "
+            "b, but it assumes that each answer follows corrlab's model."
+        )
+
+
+def _tested(test: pd.Series) -> str:
+    verdict = "differ" if test["p"] < ALPHA else "do not differ reliably"
+    return (
+        f"the two values of b {verdict}: {test['b_disc']:.2f} from discrimination and "
+        f"{test['b_est']:.2f} from bisection (t({test['df']:g}) = {test['t']:.2f}, "
+        f"{p_value(test['p'])}, d_av = {test['d_av']:.2f})"
+    )
+
+
+def _compared(pairs: pd.DataFrame) -> str:
+    clear = pairs[pairs["p_holm"] < ALPHA]
+    if clear.empty:
+        return "No two conditions differ reliably in their mean JND: see .comparisons."
+    if len(clear) > 3:
+        return f"{len(clear)} of {len(pairs)} pairs differ reliably in mean JND: see .comparisons."
+    wins = []
+    for pair in clear.itertuples():
+        (fine, less), (coarse, more) = sorted(
+            [(pair.first, pair.first_mean), (pair.second, pair.second_mean)], key=lambda x: x[1]
+        )
+        numbers = f"{less:.2f} against {more:.2f}, {p_value(pair.p_holm)}"
+        wins.append(f"{fine} than with {coarse} ({numbers})")
+    return f"The mean JND was reliably smaller with {', and with '.join(wins)}."
