@@ -115,8 +115,8 @@ def _report(options: argparse.Namespace) -> str | None:
 
 
 def _simulate(options: argparse.Namespace) -> str | None:
-    from corrlab.sessions.tables import TASKS
     from corrlab.simulation.practice import write_practice_class
+    from corrlab.tasks.procedure import TASKS
 
     names = options.tasks.lower().replace(",", " ").split()
     if not names or not set(names) <= set(TASKS):
@@ -124,8 +124,9 @@ def _simulate(options: argparse.Namespace) -> str | None:
     if options.students < 1 or (options.seed or 0) < 0:
         return "--students must be 1 or more, and --seed 0 or more."
     folder = Path(options.folder).expanduser()
+    kinds = [TASKS[name] for name in names]
     tasks = [
-        TASKS[name](protocol="adaptive" if name == "discrimination" else "short") for name in names
+        kind(protocol="adaptive" if "adaptive" in kind.protocols else "short") for kind in kinds
     ]
     try:
         write_practice_class(folder, tasks, options.students, options.seed, _bar("Simulating"))

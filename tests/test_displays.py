@@ -125,7 +125,7 @@ def test_plots_stand_as_far_apart_as_in_the_papers_and_inside_the_scene(name, pl
 @pytest.mark.filterwarnings("ignore:Ink gives r away")
 def test_every_display_works_in_both_tasks_with_the_notice_it_needs(name):
     for task in (cl.Discrimination(name), cl.Bisection(name)):
-        screen = next(task._script(np.random.default_rng(0), 0)).screen(1)
+        screen = next(task.script(np.random.default_rng(0), 0)).screen(1)
         assert (screen.notice.title == "Check your screen") == ("luminance" in name)
         coloured = "colour" in name or name in ("red-green", "blue-yellow", "rainbow")
         assert (screen.preface is not None) == coloured

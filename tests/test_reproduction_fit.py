@@ -179,7 +179,7 @@ def test_no_result_comes_as_a_plain_message(change, message):
     assert fit.ranks.empty
     assert fit.claims["probability"].isna().all()
     assert message in fit.predict([0.2, 0.5]).summary
-    assert fit._table_html() == ""
+    assert fit.table_html() == ""
 
 
 def test_a_student_who_never_moved_a_mark_does_not_spoil_a_class():

@@ -7,8 +7,8 @@ import pytest
 import corrlab as cl
 from corrlab.sessions.attempt import Attempt
 from corrlab.sessions.calibration import Calibration
-from corrlab.sessions.tables import TASKS
-from corrlab.sessions.writing.dictionary import OWN, SHARED, UNKNOWN
+from corrlab.sessions.writing.dictionary import UNKNOWN
+from corrlab.tasks.procedure import TASKS
 
 ADAPTIVE = cl.Discrimination(protocol="adaptive")
 SCREEN = {"rt_ms": 1500.0, "input": "keyboard", "pixel_ratio": 1}
@@ -186,8 +186,7 @@ def test_every_column_of_every_table_is_described_and_nothing_else(everything):
     for task in TASKS:
         columns = list(getattr(everything, task).columns)
         assert described.loc[described["table"] == task, "column"].tolist() == columns
-        assert set(OWN[task]) <= set(columns)
-    assert set(SHARED) - set(described["column"]) == {"file", "format_version"}
+        assert list(TASKS[task].table.columns) == columns
     correct = described.set_index("column").loc["correct"]
     assert correct[["type", "filled", "rows_from"]].tolist() == ["true or false", 88, "corrlab"]
 

@@ -4,7 +4,6 @@ import io
 import warnings
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from os import PathLike
 from pathlib import Path
 
 import pandas as pd
@@ -15,33 +14,26 @@ from corrlab.loading.part import Part
 from corrlab.loading.pooling import pool
 from corrlab.loading.reading import read_file
 from corrlab.models.result import SIMULATED, paragraphs
-from corrlab.sessions.export import export
-from corrlab.sessions.tables import TASKS
+from corrlab.sessions.data import Data, counts, tables_of
 
 MOST_SHOWN = 10
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Loaded:
-    """The four tables, pooled. `problems` has a `file`, `row` and `problem` for each fault."""
+class Loaded(Data):
+    """Each task's table, pooled. `problems` has a `file`, `row` and `problem` for each fault."""
 
-    discrimination: pd.DataFrame
-    bisection: pd.DataFrame
-    reproduction: pd.DataFrame
-    estimation: pd.DataFrame
+    _tables: dict[str, pd.DataFrame]
     problems: pd.DataFrame
 
-    def export(self, path: str | PathLike[str]) -> Path:
-        """Write every row to one .csv or .xlsx file, and return its path."""
-        return export({task: getattr(self, task) for task in TASKS}, path)
+    def table(self, task: str) -> pd.DataFrame:
+        return self._tables[task]
 
     def __repr__(self) -> str:
-        found = {task: table for task in TASKS if len(table := getattr(self, task))}
+        found = {task: table for task, table in self._tables.items() if len(table)}
         people = {who for table in found.values() for who in table.get("participant", [])}
-        counts = ", ".join(f"{len(table)} {task}" for task, table in found.items())
-        lines = [
-            f"Loaded {len(people)} participant{'s' * (len(people) != 1)}: {counts or 'no'} rows."
-        ]
+        rows = counts(found) or "no"
+        lines = [f"Loaded {len(people)} participant{'s' * (len(people) != 1)}: {rows} rows."]
         if any(table["simulated"].any() for table in found.values()):
             lines.append(SIMULATED)
         lines += problem_lines(self.problems[:MOST_SHOWN])
@@ -72,7 +64,7 @@ def load(paths: files.Paths, columns: Mapping[str, Source] | None = None) -> Loa
     loader.refresh()
     loader.check_found()
     loaded = loader.pooled()
-    if not any(len(getattr(loaded, task)) for task in TASKS):
+    if not any(map(len, tables_of(loaded).values())):
         why = problem_lines(loaded.problems[:3]) or ["There are no files there."]
         warnings.warn(" ".join(["No answers were loaded.", *why]), stacklevel=2)
     return loaded
@@ -122,7 +114,7 @@ class Loader:
         parts = [part for _, own in self._read.values() for part in own] + self._added
         tables, problems = pool(parts)
         listed = pd.DataFrame(dict.fromkeys(problems).keys(), columns=["file", "row", "problem"])
-        return Loaded(**tables, problems=listed.astype({"row": "Int64"}))
+        return Loaded(tables, listed.astype({"row": "Int64"}))
 
 
 def _stamp(path: Path) -> object:

@@ -19,9 +19,9 @@ class ColumnMap:
     def __init__(self, columns: Mapping[str, Source] | None) -> None:
         if not isinstance(columns, Mapping | None):
             raise TypeError(f"columns is {columns!r}. {EXAMPLE}")
-        given = dict(columns or {})
-        ours_as_values = sum(isinstance(v, str) and v in schema.NAMES for v in given.values())
-        if ours_as_values == len(given) > sum(key in schema.NAMES for key in given):
+        given, self._ours = dict(columns or {}), schema.names()
+        ours_as_values = sum(isinstance(v, str) and v in self._ours for v in given.values())
+        if ours_as_values == len(given) > sum(key in self._ours for key in given):
             # It is the way round that DataFrame.rename takes.
             given = {
                 ours: [k for k, v in given.items() if v == ours]
@@ -29,8 +29,8 @@ class ColumnMap:
             }
         self._sources: dict[str, list[str] | Callable[[pd.DataFrame], Any]] = {}
         for ours, source in given.items():
-            if ours not in schema.NAMES:
-                near = schema.nearest(str(ours), sorted(schema.NAMES))
+            if ours not in self._ours:
+                near = schema.nearest(str(ours), sorted(self._ours))
                 raise ValueError(f"corrlab has no column {ours!r}{near}. {EXAMPLE}")
             names = list(source) if isinstance(source, list | tuple) else [source]
             if callable(source):
@@ -44,7 +44,7 @@ class ColumnMap:
     def known(self) -> set[str]:
         """The names that mark a header row."""
         lists = (source for source in self._sources.values() if isinstance(source, list))
-        return schema.NAMES | {simple(name) for source in lists for name in source}
+        return self._ours | {simple(name) for source in lists for name in source}
 
     def apply(self, table: Columns) -> Columns:
         """The table under corrlab's names, bar the computed ones. Other columns keep theirs."""
@@ -66,7 +66,7 @@ class ColumnMap:
             ours = simple(name)
             if name in used:
                 continue
-            if ours not in schema.NAMES or (ours in table and ours != name):
+            if ours not in self._ours or (ours in table and ours != name):
                 mapped[name] = values
             elif ours in self._sources:
                 mapped[f"their_{name}"] = values

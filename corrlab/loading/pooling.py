@@ -9,13 +9,8 @@ import pandas as pd
 
 from corrlab.loading.part import Columns, Part, Problem
 from corrlab.sessions import tables
+from corrlab.tasks.procedure import TASKS
 
-ANSWERS = {
-    "discrimination": "choice",
-    "bisection": "r",
-    "reproduction": "response",
-    "estimation": "response",
-}
 UUID = r"[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}"
 
 
@@ -24,7 +19,7 @@ def pool(parts: Sequence[Part]) -> tuple[dict[str, pd.DataFrame], list[Problem]]
     distinct = list({part.digest: part for part in reversed(parts) if part.tables}.values())[::-1]
     problems += _copies_under_other_ids(parts, distinct)
     pooled = {}
-    for task in tables.TASKS:
+    for task in TASKS:
         pieces = [(part, own) for part in distinct for kind, own in part.tables if kind == task]
         pooled[task] = _once_each(_stacked(task, pieces), pieces, task, problems)
     _keep_apart(list(pooled.values()), problems)
@@ -94,7 +89,8 @@ def _once_each(
     if not {"attempt", "trial"} <= set(table) or not ours.any():
         return table
     attempt = ["session", "attempt", *{"condition"} & set(table)]
-    trial = [*attempt, "trial", *{"mark"} & set(table)]
+    answer, within = TASKS[task].table.answer, TASKS[task].table.within
+    trial = [*attempt, "trial", *(name for name in within if name in table)]
     own = table[ours & table["trial"].notna().to_numpy()]
     if not own.duplicated(trial).any():
         return table
@@ -104,9 +100,9 @@ def _once_each(
         exact=own["file"].map(exact),
     ).sort_values(["length", "exact"], ascending=False, kind="stable")
     again = ranked.duplicated(trial)
-    if ANSWERS[task] in table:
-        kept = ranked.groupby(trial, dropna=False)[[ANSWERS[task], "file"]].transform("first")
-        gap = (ranked[ANSWERS[task]].astype(float) - kept[ANSWERS[task]].astype(float)).abs()
+    if answer in table:
+        kept = ranked.groupby(trial, dropna=False)[[answer, "file"]].transform("first")
+        gap = (ranked[answer].astype(float) - kept[answer].astype(float)).abs()
         clashes = pd.DataFrame({"lost": ranked["file"], "kept": kept["file"]})[
             again & (gap > 0.006)
         ]

@@ -12,6 +12,7 @@ from corrlab.loading.rows import LABELS, Style, take
 from corrlab.sessions import copies, journal, tables
 from corrlab.sessions.export import unguard
 from corrlab.sessions.text import decode
+from corrlab.tasks.procedure import TASKS
 
 # Signs that text was in another code page: a symbol within a word, or a run of accented letters.
 MISREAD = re.compile(r"\w[\x80-\x9f\xa1-\xbf\u2018\u201a-\u2030\ufffd]|[^\x00-\x7f]{3}")
@@ -86,12 +87,10 @@ def _read_journal(part: Part, text: str) -> None:
                 "Its last answer was never saved by Python. Open the copy in the task to add it."
             )
             causes.append((None, cause))
-        known = {
-            r["attempt"] for r in records if r["kind"] == "attempt" and r["task"] in tables.TASKS
-        }
+        known = {r["attempt"] for r in records if r["kind"] == "attempt" and r["task"] in TASKS}
         if lost := sum(r["kind"] == "trial" and r["attempt"] not in known for r in records):
             causes.append((None, f"{lost} answers were left out, as their task is not named."))
-        for task in tables.TASKS:
+        for task in TASKS:
             if rows := tables.rows(whole or records, task):
                 table = {name: [row.get(name) for row in rows] for name in tables.columns(task)}
                 causes += take(part, task, table, [None] * len(rows), Style(own=True))
@@ -116,7 +115,7 @@ def _read_grid(part: Part, grid: Grid, columns: ColumnMap, stem: str = "") -> No
     if "format_version" in names or {"task", "session", "attempt", "trial"} <= names:
         padded = any(name != name.strip() for name in grid.header)
         causes += _read_export(part, ColumnMap(None).apply(table), numbers, padded)
-    elif not columns and not names & schema.NAMES and len(names) < 3:
+    elif not columns and not names & schema.names() and len(names) < 3:
         raise Unreadable(NOT_DATA)
     else:
         stem = stem or PurePath(part.name).stem
@@ -142,7 +141,7 @@ def _by_column(grid: Grid) -> tuple[Columns, list[int | None], Causes]:
     for at, name in enumerate(name.strip() for name in grid.header):
         values = [row[at] for row in rows]
         if name and table.setdefault(name, values) != values:
-            if simple(name) in schema.NAMES:
+            if simple(name) in schema.names():
                 raise Unreadable(f"It has two columns named {name!r}. Delete or rename one.")
             table[f"{name}.{at + 1}"] = values
     return table, numbers, causes
@@ -162,13 +161,11 @@ def _read_export(part: Part, table: Columns, numbers: list[int | None], padded: 
     causes: Causes = [
         (number, "This row is cut off or is not a trial, and was left out.")
         for number, task in zip(numbers, tasks, strict=True)
-        if task not in tables.TASKS
+        if task not in TASKS
     ]
-    numeric = {
-        n for t in tables.TASKS for n, kind in tables.columns(t).items() if kind == "float64"
-    }
+    numeric = {n for t in TASKS for n, kind in tables.columns(t).items() if kind == "float64"}
     mark = cells.decimal_mark(table[name] for name in numeric & set(table))
-    for task in tables.TASKS:
+    for task in TASKS:
         if at := [index for index, own in enumerate(tasks) if own == task]:
             own = {name: [values[i] for i in at] for name, values in table.items()}
             kept = {
@@ -176,9 +173,9 @@ def _read_export(part: Part, table: Columns, numbers: list[int | None], padded: 
                 for name, values in own.items()
                 if name in tables.columns(task) or not all(map(is_blank, values))
             }
-            if not any(set(needs) <= set(kept) for kind, needs in schema.NEEDS if kind == task):
-                needs = next(needs for kind, needs in schema.NEEDS if kind == task)
-                missing = schema.listed([name for name in needs if name not in kept])
+            needs = TASKS[task].table.needs
+            if not any(set(enough) <= set(kept) for enough in needs):
+                missing = schema.listed([name for name in needs[0] if name not in kept])
                 raise Unreadable(f"Its {task} rows need the column {missing}. Use the original.")
             style = Style(own=True, mark=mark, strip=padded, guarded=True)
             causes += take(part, task, kept, [numbers[i] for i in at], style)
@@ -200,11 +197,11 @@ def _read_foreign(
         table.setdefault("condition", [UNNAMED] * len(numbers))
     shown = [str(cell).strip().lower() not in cells.NOTHING for cell in table[needs[0]]]
     at = [index for index, is_trial in enumerate(shown) if is_trial]
-    trusted = {*needs, *schema.FLAGS, *LABELS, *UNAMBIGUOUS}
+    doubtful = schema.names() - {*needs, *schema.FLAGS, *LABELS, *UNAMBIGUOUS}
     kept: Columns = {}
     for name, values in table.items():
         # Other programs use names such as session, task and choice in senses of their own.
-        if name in schema.NAMES and name not in trusted and name not in columns:
+        if name in doubtful and name not in columns:
             name = f"their_{name}"
         kept[name] = [values[i] for i in at]
     trials = {name: [values[i] for i in at] for name, values in theirs.items()}

@@ -8,9 +8,8 @@ from typing import Any
 from corrlab.loading import cells, schema
 from corrlab.loading.part import Causes, Columns, Part
 from corrlab.sessions import tables
+from corrlab.tasks.procedure import TASKS
 
-# A row with one of these unreadable is left out. Any other such cell is just emptied.
-VITAL = {*schema.FLAGS, "check_target", *(name for _, needs in schema.NEEDS for name in needs)}
 # Other programs' trials and items may have names instead of numbers.
 LABELS = {"item", "trial", "run"}
 AS_TYPED = {"participant", "group", "lab"}
@@ -31,6 +30,9 @@ def take(
 ) -> Causes:
     """Add the usable rows to `part`, and return what was wrong with the others."""
     types, count = tables.columns(task), len(numbers)
+    # A row with one of these unreadable is left out. Any other such cell is just emptied.
+    own = TASKS[task].table
+    vital = {*schema.FLAGS, "trial", *own.vital, *(name for needs in own.needs for name in needs)}
     read: Columns = {flag: [False] * count for flag in schema.FLAGS} | {"task": [task] * count}
     causes: Causes = []
     dropped: set[int] = set()
@@ -45,11 +47,11 @@ def take(
             read[name], read[f"their_{name}"], bad = [codes[c] for c in given], list(given), {}
         if name in schema.FLAGS:
             read[name] = [bool(flag) for flag in read[name]]
-        outcome = "The row was left out." if name in VITAL else "The cell was left empty."
+        outcome = "The row was left out." if name in vital else "The cell was left empty."
         causes += [
             (numbers[at], f"{name} is {_shown(given[at])}, but {bad[at]} {outcome}") for at in bad
         ]
-        dropped |= set(bad if name in VITAL else [])
+        dropped |= set(bad if name in vital else [])
     if 2 * len(dropped) > count:
         # The rows that pass are then likely to be wrong too, as 0 and 1 are on a scale to 100.
         causes.insert(0, (None, f"Most of its {task} rows are unusable, so all were left out."))

@@ -1,4 +1,4 @@
-"""What each task's table needs, and which values its columns can hold."""
+"""Which task a table holds, and whether a cell is one that its column can have."""
 
 from collections.abc import Callable, Collection
 from difflib import get_close_matches
@@ -6,34 +6,22 @@ from typing import Any
 
 from corrlab.loading.cells import Unusable
 from corrlab.loading.part import Unreadable
-from corrlab.sessions.tables import TASKS, columns
 from corrlab.stimuli.decay import Decay
 from corrlab.stimuli.displays import DISPLAYS
+from corrlab.tasks.procedure import TASKS
 
-# The columns without which a table cannot be fitted. The first says what was shown, so a row
-# that lacks it is a page of instructions and not a trial.
-NEEDS = [
-    ("discrimination", ("base_r", "test_r", "correct")),
-    ("discrimination", ("base_r", "direction", "jnd")),
-    ("reproduction", ("reference", "channel", "marks", "trial", "response", "changed")),
-    ("bisection", ("g", "r")),
-    ("estimation", ("r", "response")),
-]
 FLAGS = ("simulated", "practice", "interrupted")
-NAMES = {name for task in TASKS for name in columns(task)}
-CORRELATION = (-1, 1, "a correlation")
-RANGES = {
-    **dict.fromkeys(["base_r", "test_r", "r", "response"], CORRELATION),
-    **dict.fromkeys(["g", "reference", "check_target", "progress"], (0, 1, "it")),
-    "jnd": (1e-6, 2, "a JND"),
-    "marks": (1, 1000, "it"),
-}
-LOWER_CASE = {"direction", "channel", "input", "quadrant", "task"}
+
+
+def names() -> set[str]:
+    """Every column that any task has."""
+    return {name for task in TASKS.values() for name in task.table.columns}
 
 
 def task_of(names: Collection[str], header: list[str]) -> tuple[str, tuple[str, ...]]:
     """The task that a table with these columns holds, and what it needs."""
-    task, needs = max(NEEDS, key=lambda kind: _completeness(kind[1], names))
+    kinds = [(name, needs) for name, task in TASKS.items() for needs in task.table.needs]
+    task, needs = max(kinds, key=lambda kind: _completeness(kind[1], names))
     missing = [name for name in needs if name not in names]
     if not missing:
         return task, needs
@@ -51,7 +39,7 @@ def task_of(names: Collection[str], header: list[str]) -> tuple[str, tuple[str, 
 
 def _completeness(needs: tuple[str, ...], names: Collection[str]) -> tuple[bool, float]:
     there = sum(name in names for name in needs)
-    return there == len(needs), 0 if there == len(needs) else there + there / len(needs)
+    return there == len(needs), there + there / len(needs)
 
 
 def _with_matches(missing: list[str], header: list[str]) -> str:
@@ -70,21 +58,22 @@ def listed(names: list[str]) -> str:
 
 def checked(task: str, name: str, read: Callable[[Any], Any]) -> Callable[[Any], Any]:
     """`read`, followed by whatever else is known of the column's values."""
-    limits = (0, 1, "it") if (task, name) == ("reproduction", "response") else RANGES.get(name)
+    column = TASKS[task].table.columns[name]
+    limits, options = column.range, column.options
 
     def read_and_check(cell: Any) -> Any:
         value = read(cell)
         if value is None:
             return None
-        if limits and not limits[0] <= value <= limits[1]:
+        if limits and not limits.low <= value <= limits.high:
             raise Unusable(
-                f"{limits[2]} lies between {limits[0]:g} and {limits[1]:g}. Was it saved with "
+                f"{limits.what} lies between {limits.low:g} and {limits.high:g}. Was it saved with "
                 "decimal commas, or as a percentage?"
             )
-        if name in LOWER_CASE or (name == "condition" and _built_in(value.lower())):
+        if column.lower_case or options or (name == "condition" and _built_in(value.lower())):
             value = value.lower()
-        if name == "direction" and value not in ("above", "below"):
-            raise Unusable("it must be above or below.")
+        if options and value not in options:
+            raise Unusable(f"it must be {' or '.join(options)}.")
         return value
 
     return read_and_check

@@ -43,12 +43,12 @@ class Fit:
         return f"{self.summary}\n\n{table.to_string(index=False, na_rep='–')}\n{self._legend}"
 
     def _repr_html_(self) -> str:
-        return paragraphs(self.summary) + self._table_html()
+        return paragraphs(self.summary) + self.table_html()
 
     def _table(self) -> pd.DataFrame:
         return self.params.dropna(subset="estimate").round(3)
 
-    def _table_html(self) -> str:
+    def table_html(self) -> str:
         table = self._table()
         if table.empty:
             return ""

@@ -57,7 +57,7 @@ def results_html(room: Classroom) -> str:
         summary = fit.summary.removeprefix(SIMULATED).strip()
         html += (
             f"<details><summary>{task.capitalize()}, in words and numbers</summary>"
-            f"{paragraphs(summary)}{fit._table_html()}</details>"
+            f"{paragraphs(summary)}{fit.table_html()}</details>"
         )
     return html
 

@@ -112,8 +112,8 @@ def precision(plan: Plan, ax: Axes) -> None:
     table = plan.power
     _by_people(plan, ax, "Precision", "Margin of error, over the baseline")
     ax.plot(table["people"], table["margin"], "o-", color=style.colour(0), label="Median study")
-    if plan._effect:
-        ax.axhline(abs(plan._effect), color=style.PUBLISHED, ls="--", lw=1, label="The effect")
+    if plan.effect:
+        ax.axhline(abs(plan.effect), color=style.PUBLISHED, ls="--", lw=1, label="The effect")
     ax.set_ylim(0, 1.25 * ax.get_ylim()[1])
     style.legend(ax, "upper right")
 

@@ -37,7 +37,7 @@ def _result(attempt: Attempt, *, last: bool) -> str:
     html = paragraphs(fit.summary)
     if _has_result(fit):
         html += _pictured(attempt, fit) if last else html_image(plot(fit))
-        html += f"<details><summary>The numbers</summary>{fit._table_html()}</details>"
+        html += f"<details><summary>The numbers</summary>{fit.table_html()}</details>"
     return f'<div class="corrlab-text corrlab-results jp-RenderedHTMLCommon">{html}</div>'
 
 
@@ -53,7 +53,7 @@ def _pictured(attempt: Attempt, fit: Fit) -> str:
         verdict = agreement(weber, fechner, condition) or ""
         return quick_image(both_laws(weber, fechner)) + paragraphs(verdict)
     image = quick_image(plot(fit))
-    if "exposure_ms" in attempt.task._settings():  # It has no bisection to go with it.
+    if "exposure_ms" in attempt.task.settings():  # It has no bisection to go with it.
         return image
     advice = f"Do the {other} task with this display too, to see if one number explains both."
     return image + paragraphs(advice)

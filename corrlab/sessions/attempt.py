@@ -36,7 +36,7 @@ class Attempt:
         self.task = task
         self.session = session
         self._journal = session.journal
-        same = {"task": task.name, "settings": task._settings(), "simulated": simulated}
+        same = {"task": task.name, "settings": task.settings(), "simulated": simulated}
         # Rewording the consent text, or a design's comments, sends nobody back to the start.
         wanted = {key: place[key] for key in ("lab", "step")} if place else {}
         with self._journal.writing():

@@ -7,9 +7,9 @@ from corrlab._disk import write_whole
 from corrlab.sessions.attempt import Attempt
 from corrlab.sessions.journal import FORMAT, JournalError, Record, encoded, read_lines
 from corrlab.sessions.session import Session
-from corrlab.sessions.tables import TASKS
 from corrlab.sessions.text import decode
 from corrlab.stimuli.design import without_source
+from corrlab.tasks.procedure import TASKS
 
 
 def read_copy(content: bytes, name: str) -> list[Record]:

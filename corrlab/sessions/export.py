@@ -10,7 +10,7 @@ import pandas as pd
 
 from corrlab._disk import save_as
 from corrlab.sessions.journal import VERSION
-from corrlab.sessions.tables import LEADING, TRAILING
+from corrlab.tasks.table import LEADING, TRAILING
 
 # A spreadsheet runs a cell that starts with one of the first six. An apostrophe in front keeps it
 # text, so text that already starts with an apostrophe gets one too, and removing one is exact.

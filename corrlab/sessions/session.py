@@ -13,19 +13,24 @@ import pandas as pd
 from corrlab._numbers import is_whole
 from corrlab._version import __version__
 from corrlab.sessions.calibration import Calibration
-from corrlab.sessions.export import export, to_csv
+from corrlab.sessions.data import Data, counts, tables_of
+from corrlab.sessions.export import to_csv
 from corrlab.sessions.journal import FORMAT, VERSION, Journal, JournalError, Record, file_name
-from corrlab.sessions.tables import TASKS, table
+from corrlab.sessions.tables import table
+from corrlab.tasks.procedure import TASKS
 
 # Anything new in the journal, or a person's task that has reached its result.
 Event = Literal["change", "finish"]
 
 
-class Session:
+class Session(Data):
     """Opens the session of `participant` in `folder`, or resumes it if it is there.
 
     With `folder=None` nothing is saved. `seed` fixes every picture and order, and consecutive
     seeds take consecutive rows of the Latin squares. A session keeps the seed it began with.
+
+    `discrimination`, `bisection` and `estimation` have a row for each trial, and `reproduction`
+    one for each mark.
     """
 
     def __init__(
@@ -68,44 +73,18 @@ class Session:
         return int(records[0]["seed"]) if records else self._new_seed
 
     @property
-    def discrimination(self) -> pd.DataFrame:
-        """One row for each pair of plots."""
-        return self.table("discrimination")
-
-    @property
-    def bisection(self) -> pd.DataFrame:
-        """One row for each setting."""
-        return self.table("bisection")
-
-    @property
-    def reproduction(self) -> pd.DataFrame:
-        """One row for each mark."""
-        return self.table("reproduction")
-
-    @property
-    def estimation(self) -> pd.DataFrame:
-        """One row for each plot that was rated."""
-        return self.table("estimation")
-
-    @property
     def calibration(self) -> Calibration | None:
         """The latest measurements of the screen, from `calibrate`."""
         self.journal.refresh()
         return Calibration.latest(self.journal.records)
 
-    def export(self, path: str | PathLike[str]) -> Path:
-        """Write every answer to one .csv or .xlsx file, and return its path."""
-        return export({task: self.table(task) for task in TASKS}, path)
-
     def __repr__(self) -> str:
-        counts = ", ".join(f"{len(self.table(task))} {task}" for task in TASKS)
         where = "kept in memory" if self.path is None else f"saved in {self.path.name}"
-        return f"<Session {self.participant!r}, {where}: {counts} rows>"
+        return f"<Session {self.participant!r}, {where}: {counts(tables_of(self))} rows>"
 
     # The rest, and `journal`, are for corrlab's other parts, and are not public.
 
     def table(self, task: str) -> pd.DataFrame:
-        """The table of the task with this name."""
         self.journal.refresh()
         return table(list(self.journal.records), task)
 

@@ -7,40 +7,8 @@ import pandas as pd
 
 from corrlab.sessions.journal import Record
 from corrlab.stimuli.design import without_source
-from corrlab.tasks.bisection import Bisection
-from corrlab.tasks.discrimination import Discrimination
-from corrlab.tasks.estimation import Estimation
-from corrlab.tasks.procedure import Task
-from corrlab.tasks.reproduction import Reproduction
+from corrlab.tasks.procedure import TASKS
 
-TASKS: dict[str, type[Task]] = {
-    t.name: t for t in (Discrimination, Bisection, Reproduction, Estimation)
-}
-LEADING = {"participant": "str", "simulated": "bool", "attempt": "int64", "trial": "int64"}
-TRAILING = {
-    "practice": "bool",
-    "interrupted": "bool",
-    "rt_ms": "float64",
-    "exposure_ms": "float64",
-    "frame_ms": "float64",
-    "mistimed": "bool",
-    "pauses": "float64",
-    "input": "str",
-    "pixel_ratio": "float64",
-    "scale": "float64",
-    "true_size": "float64",
-    "dot_pitch_mm": "float64",
-    "time": "str",
-    "task": "str",
-    "settings": "str",
-    "seed": "int64",
-    "session": "str",
-    "progress": "float64",
-    "lab": "str",
-    "group": "str",
-    "lab_tasks": "float64",
-    "corrlab": "str",
-}
 WITH_GAPS = {"bool": "boolean", "int64": "Int64", "str": "object"}
 
 
@@ -60,7 +28,7 @@ def framed(found: Sequence[Record], task: str) -> pd.DataFrame:
 
 def columns(task: str) -> dict[str, str]:
     """The name and type of each column of a task's table."""
-    return LEADING | TASKS[task]._columns | TRAILING
+    return {name: column.dtype for name, column in TASKS[task].table.columns.items()}
 
 
 def rows(records: Sequence[Record], task: str) -> list[Record]:

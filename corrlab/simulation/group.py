@@ -7,30 +7,30 @@ import numpy as np
 import pandas as pd
 
 from corrlab._numbers import is_whole
+from corrlab.sessions.data import Data, counts
 from corrlab.sessions.session import Session
-from corrlab.sessions.tables import TASKS
 from corrlab.simulation.people import condition_of, someone
 from corrlab.simulation.simulate import play
 from corrlab.tasks.lab import Lab, Step, task_list
-from corrlab.tasks.procedure import Task
+from corrlab.tasks.procedure import TASKS, Task
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Group:
+class Group(Data):
     """Several people's tables, pooled, and the `truth` that each was simulated from.
 
     Its `b` is that of discrimination, where there was any, and `b_est` that of bisection.
     """
 
-    discrimination: pd.DataFrame
-    bisection: pd.DataFrame
-    reproduction: pd.DataFrame
-    estimation: pd.DataFrame
+    _tables: dict[str, pd.DataFrame]
     truth: pd.DataFrame
 
+    def table(self, task: str) -> pd.DataFrame:
+        return self._tables[task]
+
     def __repr__(self) -> str:
-        counts = ", ".join(f"{len(getattr(self, task))} {task}" for task in TASKS)
-        return f"<{self.truth['participant'].nunique()} SIMULATED observers: {counts} rows>"
+        people = self.truth["participant"].nunique()
+        return f"<{people} SIMULATED observers: {counts(self._tables)} rows>"
 
 
 def simulate_group(
@@ -47,20 +47,6 @@ def simulate_group(
     papers' analyses find the published values for each task's condition, or the basic scatterplot's
     where nothing is published.
     """
-    sessions, truth = simulated_sessions(tasks, people, k, b, seed)
-    return Group(
-        **{name: pd.concat([s.table(name) for s in sessions], ignore_index=True) for name in TASKS},
-        truth=truth,
-    )
-
-
-def simulated_sessions(
-    tasks: Task | Iterable[Task] | Lab,
-    people: int,
-    k: float | None,
-    b: float | None,
-    seed: int | None,
-) -> tuple[list[Session], pd.DataFrame]:
     alike = [] if isinstance(tasks, Lab) else [Step(task, {}) for task in task_list(tasks)]
     if not is_whole(people) or people < 1:
         raise ValueError(f"people is {people!r}. Give a whole number, 1 or more.")
@@ -80,4 +66,7 @@ def simulated_sessions(
                 row["b_est"] = observer.b
         sessions.append(session)
     rows = [{"participant": who, "condition": name} | row for (who, name), row in truth.items()]
-    return sessions, pd.DataFrame(rows, columns=["participant", "condition", "k", "b", "b_est"])
+    return Group(
+        {name: pd.concat([s.table(name) for s in sessions], ignore_index=True) for name in TASKS},
+        pd.DataFrame(rows, columns=["participant", "condition", "k", "b", "b_est"]),
+    )

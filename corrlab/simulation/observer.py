@@ -28,7 +28,7 @@ class Observer:
         self._memory = Memory(self._rng)
         self._rater = Rater(self._rng)
         # Gives a session of this observer's own the same trials each time.
-        self._session_seed = None if seed is None else int(self._rng.integers(2**31))
+        self.session_seed = None if seed is None else int(self._rng.integers(2**31))
 
     def discriminate(self, first_r: float, second_r: float) -> int:
         """0 if the first plot looks more correlated, and 1 if the second does."""

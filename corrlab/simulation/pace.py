@@ -2,35 +2,23 @@
 
 import pandas as pd
 
-from corrlab.tasks import discrimination
-from corrlab.tasks.correlation import CorrelationTask
+from corrlab.tasks.procedure import Task
 
-# Guesses, for when there is no pilot. The papers give no response times for these tasks.
-ANSWER_SECONDS = {"discrimination": 1.5, "bisection": 15.0}
 FEWEST_TIMES = 5
 
 
-def seconds_a_trial(task: CorrelationTask, pilot: pd.DataFrame | None) -> tuple[float, str]:
+def seconds_a_trial(task: Task, pilot: pd.DataFrame | None) -> tuple[float, str]:
     """The time from one trial to the next, and what that rests on."""
-    shown = _shown_ms(task) / 1000
+    shown = task.fixed_ms / 1000
     extra = f", and {shown:g} s of feedback and other timed pictures" if shown else ""
     times = _times(pilot)
     if len(times) < FEWEST_TIMES:
-        guess = ANSWER_SECONDS[task.name]
+        guess = task.answer_ms / 1000
         why = "give a pilot to measure it" if pilot is None else "the pilot has too few real ones"
         return guess + shown, f"a guess of {guess:g} s an answer{extra}; {why}"
     # The mean, as slow answers take time too, but with a wander away from the desk cut short.
     mean = float(times.clip(upper=10 * times.median()).mean()) / 1000
     return mean + shown, f"the pilot's mean of {mean:.1f} s over {len(times)} answers{extra}"
-
-
-def _shown_ms(task: CorrelationTask) -> float:
-    if task.name != "discrimination":
-        return 0
-    exposure = task._condition.exposure_ms
-    flash = discrimination.FIXATION_MS + exposure + discrimination.MASK_MS if exposure else 0
-    share = discrimination.ADAPTIVE_PACE if task.protocol == "adaptive" else 1
-    return share * discrimination.FEEDBACK_MS + flash
 
 
 def _times(pilot: pd.DataFrame | None) -> pd.Series:

@@ -19,7 +19,7 @@ LARGEST_K, B_RANGE = 1.9, (0.001, 0.999)
 
 
 def condition_of(task: Task) -> str:
-    return task._condition.name if isinstance(task, CorrelationTask) else task.name
+    return task.condition.name if isinstance(task, CorrelationTask) else task.name
 
 
 def usual(task: Task, k: float | None = None, b: float | None = None) -> Observer:

@@ -38,7 +38,7 @@ class Plan(Fit):
     power: pd.DataFrame
     needed: int | None
     minutes: float
-    _effect: float
+    effect: float
 
     _legend = (
         "power is the share of studies with p < 0.05, and low and high are the simulation's own "
@@ -118,7 +118,7 @@ def plan(
         power=table,
         needed=needed,
         minutes=minutes,
-        _effect=study.effect,
+        effect=study.effect,
     )
 
 

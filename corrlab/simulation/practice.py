@@ -14,8 +14,6 @@ from corrlab.stimuli.samples import Floats
 from corrlab.tasks.lab import Lab
 from corrlab.tasks.procedure import Task
 
-# Illustrative times for one answer, in milliseconds.
-USUAL_MS = {"discrimination": 1600, "bisection": 12_000, "reproduction": 6000, "estimation": 2500}
 # In every twelve students, these give the class view something to flag.
 GUESSES, RUSHES, STOPS = 4, 7, 10
 
@@ -60,7 +58,7 @@ def _sit(lab: Lab, session: Session, habit: int, rng: np.random.Generator) -> No
     steps = lab.steps(session.participant)
     for step in steps:
         observer = Guesser(rng) if habit == GUESSES else someone(step.task, own, rng)
-        usual = USUAL_MS[step.task.name] / (10 if habit == RUSHES else 1)
+        usual = step.task.answer_ms / (10 if habit == RUSHES else 1)
         attempt = Attempt(step.task, session, simulated=True, place=step.place)
         while (trial := attempt.procedure.trial) is not None:
             if habit == STOPS and step is steps[-1] and trial.progress >= 0.5:

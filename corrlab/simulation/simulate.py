@@ -17,7 +17,7 @@ def simulate(task: Task | Lab, observer: Any, session: Session | None = None) ->
     session, one is kept in memory.
     """
     if session is None:
-        seed = observer._session_seed if isinstance(observer, Observer) else None
+        seed = observer.session_seed if isinstance(observer, Observer) else None
         session = Session("simulated", folder=None, seed=seed)
     check_session(session)
     steps = steps_of(task, session.participant)
@@ -39,8 +39,8 @@ def play(step: Step, observer: Any, session: Session) -> None:
 def _check_observer(observer: Any, task: Task) -> None:
     if isinstance(observer, type):
         raise TypeError(f"Add brackets to make the observer: {observer.__name__}(...).")
-    if not callable(getattr(observer, task._observer_method, None)):
+    if not callable(getattr(observer, task.observer_method, None)):
         raise TypeError(
-            f"{type(task).__name__} needs an observer with a {task._observer_method} method, and "
+            f"{type(task).__name__} needs an observer with a {task.observer_method} method, and "
             f"{observer!r} has none. Add one, or use cl.Observer(k=0.21, b=0.9)."
         )

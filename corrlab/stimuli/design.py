@@ -52,15 +52,15 @@ class Design(Display):
         self.draw(canvas, x, y)
 
     def __repr__(self) -> str:
-        return f"<design {self._label}: see it with cl.explore>"
+        return f"<design {self.label}: see it with cl.explore>"
 
     @property
-    def _label(self) -> str:
+    def label(self) -> str:
         """The condition's name. With the fingerprint in it, no fit can pool two versions."""
         return f"{self.name} ({self.fingerprint})"
 
     @property
-    def _slack(self) -> tuple[float, float]:
+    def slack(self) -> tuple[float, float]:
         """How far a mark can hang over the sides, and the top, and stay clear of the next plot."""
         return (2 * DEGREE, 0.4 * DEGREE) if self.stacked else (0.6 * DEGREE, 0.6 * DEGREE)
 
@@ -75,18 +75,18 @@ class Design(Display):
                 f"The design {self.name!r} failed at r = {r:g}{_where(error, self.draw)}\n"
                 f"{type(error).__name__}: {error}\nMend the function, and run its cell again."
             ) from error
-        scene: Scene = canvas._scene()
+        scene: Scene = canvas._scene()  # noqa: SLF001 (a canvas shows its user only canvas calls)
         return scene
 
-    def _check(self, sign: int = 1) -> None:
+    def check(self, sign: int = 1) -> None:
         """Draw it over the whole range of r that a task can ask for."""
         samples = (correlated(sign * r, self.points, rng=n).T for n, r in enumerate(TRIED_AT))
-        found = (design_checks.off_canvas(self.drawn(*xy), self._slack) for xy in samples)
+        found = (design_checks.off_canvas(self.drawn(*xy), self.slack) for xy in samples)
         problem = next(filter(None, found), None)
         if problem := problem or design_checks.ignores_data(self.drawn, self.points):
             raise DesignError(f"The design {self.name!r} {problem}")
 
-    def _measure(self) -> str:
+    def measure(self) -> str:
         """A digest of the code, bar comments and layout, and of what it draws.
 
         The pictures catch a change in a variable or another function that the code uses.
@@ -99,8 +99,8 @@ class Design(Display):
                 parts.append([call.name, call.style, call.text, hundredths])
         return hashlib.sha256(json.dumps(parts).encode()).hexdigest()[:6]
 
-    def _check_unchanged(self) -> None:
-        if self._measure() != self.fingerprint:
+    def check_unchanged(self) -> None:
+        if self.measure() != self.fingerprint:
             raise DesignError(
                 f"The design {self.name!r} no longer draws what it did when it was defined, "
                 "because a variable or function that it uses has changed. Change that back, or "
@@ -152,9 +152,9 @@ def design(  # type: ignore[misc]
         name=name.strip(),
         source=_source(draw),
     )
-    made._check()
-    made = replace(made, fingerprint=made._measure())
-    DEFINED[made._label] = made
+    made.check()
+    made = replace(made, fingerprint=made.measure())
+    DEFINED[made.label] = made
     return made
 
 

@@ -18,7 +18,7 @@ DOT_COUNTS = range(12, 201)
 def find_display(name: str | Design) -> tuple[str, Display]:
     """The display's standard name, and the display. Rensink 2022's "1A" to "4B" work too."""
     if isinstance(name, Design):
-        return name._label, name
+        return name.label, name
     if callable(name):
         raise TypeError("This function is not a display yet. Write @cl.design above its def.")
     if isinstance(name, str):

@@ -11,9 +11,10 @@ from corrlab._numbers import is_number
 from corrlab.stimuli.design import Design
 from corrlab.stimuli.scene import Scene
 from corrlab.tasks.condition import Condition
-from corrlab.tasks.correlation import CorrelationTask, CorrelationTrial
+from corrlab.tasks.correlation import CONDITION, GREYS_SEEN, CorrelationTask, CorrelationTrial
 from corrlab.tasks.procedure import Row, Script, latin_order
 from corrlab.tasks.screens import Ladder, Notice, Screen
+from corrlab.tasks.table import CORRELATION, FLAG, NUMBER, SHARE, WHOLE, Column, Table
 
 ROUNDS = {"short": 2, "full": 3}
 SETTINGS_A_POINT = {"short": 2, "full": 4}
@@ -24,6 +25,31 @@ START_OFFSET = 0.1
 RUNGS = 100
 LARGEST_STEP = RUNGS // 10
 REFRESH_MS = 1000
+TABLE = Table(
+    {
+        "condition": CONDITION,
+        "round": Column(WHOLE, "The round of halving, from 1. Practice is 0."),
+        "g": Column(
+            NUMBER, "The perceived correlation that the setting stands for, from 0 to 1.", SHARE
+        ),
+        "low_r": Column(NUMBER, "The correlation of the weaker reference.", CORRELATION),
+        "high_r": Column(NUMBER, "The correlation of the stronger reference.", CORRELATION),
+        "start_r": Column(NUMBER, "The correlation at which the test plot began.", CORRELATION),
+        "r": Column(
+            NUMBER,
+            "The setting: the correlation that looked halfway between the references.",
+            CORRELATION,
+        ),
+        "presses": Column(NUMBER, "How many steps were taken."),
+        "repeats": Column(
+            NUMBER, "How many pictures were used again because new ones had not yet arrived."
+        ),
+        "high_first": Column(FLAG, "Whether the stronger reference was on the left or at the top."),
+        "greys_seen": GREYS_SEEN,
+    },
+    answer="r",
+    needs=[("g", "r")],
+)
 
 
 class Bisection(CorrelationTask):
@@ -34,29 +60,23 @@ class Bisection(CorrelationTask):
     """
 
     name = "bisection"
-    _observer_method = "bisect"
-    _columns: ClassVar[dict[str, str]] = {
-        "condition": "str",
-        "round": "int64",
-        "g": "float64",
-        "low_r": "float64",
-        "high_r": "float64",
-        "start_r": "float64",
-        "r": "float64",
-        "presses": "float64",
-        "repeats": "float64",
-        "high_first": "bool",
-        "greys_seen": "bool",
-    }
+    observer_method = "bisect"
+    table = TABLE
+    plotted: ClassVar = {"low_r": "Reference", "r": "Set halfway", "high_r": "Reference"}
+    answer_ms = 15_000
 
     def __init__(
         self, display: str | Design = "scatter", protocol: str = "short", *, negative: bool = False
     ) -> None:
         super().__init__(Condition(display, negative), protocol)
 
-    def _script(self, rng: np.random.Generator, order: int) -> Script:
+    @staticmethod
+    def caption(row: Row) -> str:
+        return "The plots kept changing during this trial, so these are samples at its values of r."
+
+    def script(self, rng: np.random.Generator, order: int) -> Script:
         shared = yield from self._opening()
-        stacked, turns = self._condition.display.stacked, count(order)
+        stacked, turns = self.condition.display.stacked, count(order)
 
         def arranged() -> dict[str, Any]:
             """Rensink 2022 alternates the start and shuffles the references. 2017 does neither."""

@@ -37,7 +37,7 @@ class Condition:
             )
         self._check_design()
         if negative and isinstance(self.display, Design):
-            self.display._check(sign=-1)
+            self.display.check(sign=-1)
         self.negative = bool(negative)
         self.exposure_ms = None if exposure_ms is None else round(exposure_ms)
         self.cue = self.display.cues[self.negative]
@@ -56,7 +56,7 @@ class Condition:
 
     def _check_design(self) -> None:
         if isinstance(self.display, Design):
-            self.display._check_unchanged()
+            self.display.check_unchanged()
 
     def signed(self, strength: float) -> float:
         return 0.0 - strength if self.negative else strength

@@ -14,15 +14,22 @@ from corrlab.stimuli.scene import Scene
 from corrlab.tasks.condition import Condition
 from corrlab.tasks.procedure import Row, Task, Trial
 from corrlab.tasks.screens import Choice, Frame, Notice, Option, Screen
+from corrlab.tasks.table import FLAG, TEXT, Column
 
 GREY_STEPS = 16
 GREY_TRIES = 2
+CONDITION = Column(
+    TEXT, "The display, with any negative sign and exposure. A design has its fingerprint."
+)
+GREYS_SEEN = Column(
+    FLAG, "Whether the participant said that 16 greys all differed. Empty if not asked."
+)
 
 
 class CorrelationTask(Task):
     def __init__(self, condition: Condition, protocol: str) -> None:
         super().__init__(protocol)
-        self._condition = condition
+        self.condition = condition
         self.display = condition.display_name
         if cue := _ink_cue(self.display, condition.negative):
             warnings.warn(
@@ -32,14 +39,14 @@ class CorrelationTask(Task):
                 stacklevel=3,
             )
 
-    def _settings(self) -> dict[str, Any]:
-        settings = self._condition.settings()
+    def settings(self) -> dict[str, Any]:
+        settings = self.condition.settings()
         return {"display": settings.pop("display"), "protocol": self.protocol, **settings}
 
     def _opening(self) -> Generator[Trial, Any, dict[str, Any]]:
         """Check the screen, and return the fields that all of the task's trials share."""
-        seen = yield from check_greys([self._condition])
-        return {"condition": self._condition, "greys_seen": seen}
+        seen = yield from check_greys([self.condition])
+        return {"condition": self.condition, "greys_seen": seen}
 
 
 @cache

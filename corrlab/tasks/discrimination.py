@@ -12,10 +12,11 @@ from corrlab.stimuli.design import Design
 from corrlab.stimuli.scene import Scene
 from corrlab.tasks.band import SIGN_RISE, draw_band
 from corrlab.tasks.condition import Condition
-from corrlab.tasks.correlation import CorrelationTask, CorrelationTrial
+from corrlab.tasks.correlation import CONDITION, GREYS_SEEN, CorrelationTask, CorrelationTrial
 from corrlab.tasks.procedure import Row, Script, Trial, latin_order
 from corrlab.tasks.screens import Choice, Frame, Notice, Option, Screen
 from corrlab.tasks.staircase import Staircase
+from corrlab.tasks.table import CORRELATION, FLAG, NUMBER, TEXT, WHOLE, Column, Range, Table
 
 RUNS = {
     "short": [(0.3, "above"), (0.6, "above"), (0.9, "above")],
@@ -54,6 +55,46 @@ HOW = {
     "sequence": "One plot flashes up and is covered by a jumble. Then a second appears. "
     "Press ← if the first was more correlated, and → if the second is.",
 }
+TABLE = Table(
+    {
+        "condition": CONDITION,
+        "run": Column(
+            WHOLE,
+            "The staircase, counted from 1 in the order given. Practice is 0, and the "
+            "adaptive test is all run 1.",
+        ),
+        "base_r": Column(NUMBER, "The base correlation.", CORRELATION),
+        "direction": Column(
+            TEXT,
+            "Whether the test correlation was stronger (above) or weaker (below).",
+            options=("above", "below"),
+        ),
+        "test_r": Column(NUMBER, "The correlation that was compared with the base.", CORRELATION),
+        "first_r": Column(NUMBER, "The correlation of the left, top or earlier plot.", CORRELATION),
+        "second_r": Column(
+            NUMBER, "The correlation of the right, bottom or later plot.", CORRELATION
+        ),
+        "choice": Column(
+            WHOLE,
+            "The plot picked as more correlated: 0 for the first and 1 for the second.",
+            Range(0, 1),
+        ),
+        "correct": Column(FLAG, "Whether that plot was the more strongly correlated."),
+        "jnd": Column(
+            NUMBER,
+            "A staircase's just noticeable difference in r. Empty until its last trial.",
+            Range(1e-6, 2, "a JND"),
+        ),
+        "greys_seen": GREYS_SEEN,
+        "rule": Column(
+            NUMBER,
+            "Which rule chose the adaptive test's pairs. Empty for staircases, and for the "
+            "first rule.",
+        ),
+    },
+    answer="choice",
+    needs=[("base_r", "test_r", "correct"), ("base_r", "direction", "jnd")],
+)
 
 
 class Discrimination(CorrelationTask):
@@ -66,23 +107,12 @@ class Discrimination(CorrelationTask):
     """
 
     name = "discrimination"
-    _observer_method = "discriminate"
-    _protocols = ("short", "full", "adaptive")
+    observer_method = "discriminate"
+    protocols = ("short", "full", "adaptive")
     _rules: ClassVar[dict[str, tuple[int, ...]]] = {"adaptive": tuple(adaptive.RULES)}
-    _columns: ClassVar[dict[str, str]] = {
-        "condition": "str",
-        "run": "int64",
-        "base_r": "float64",
-        "direction": "str",
-        "test_r": "float64",
-        "first_r": "float64",
-        "second_r": "float64",
-        "choice": "int64",
-        "correct": "bool",
-        "jnd": "float64",
-        "greys_seen": "bool",
-        "rule": "float64",
-    }
+    table = TABLE
+    plotted: ClassVar = {"first_r": "First", "second_r": "Second"}
+    answer_ms = 1500
 
     def __init__(
         self,
@@ -94,7 +124,19 @@ class Discrimination(CorrelationTask):
     ) -> None:
         super().__init__(Condition(display, negative, exposure_ms), protocol)
 
-    def _script(self, rng: np.random.Generator, order: int) -> Script:
+    @property
+    def fixed_ms(self) -> float:
+        exposure = self.condition.exposure_ms
+        flash = FIXATION_MS + exposure + MASK_MS if exposure else 0
+        return flash + FEEDBACK_MS * (ADAPTIVE_PACE if self.protocol == "adaptive" else 1)
+
+    @staticmethod
+    def caption(row: Row) -> str:
+        right = (abs(row["second_r"]) > abs(row["first_r"])) == bool(row["choice"])
+        picked = "second" if row["choice"] else "first"
+        return f"The {picked} plot was picked, which was {'right' if right else 'wrong'}."
+
+    def script(self, rng: np.random.Generator, order: int) -> Script:
         shared = yield from self._opening()
         shared["backwards"] = yield from self._practice(rng, shared)
         if self.rule is not None:
@@ -143,7 +185,7 @@ class Discrimination(CorrelationTask):
         self, rng: np.random.Generator, shared: dict[str, Any]
     ) -> Generator[Trial, Any, Notice | None]:
         """Returns what to tell someone who is still answering the wrong way round at its end."""
-        pairs = STRIP_PRACTICE if self._condition.display.stacked else PRACTICE
+        pairs = STRIP_PRACTICE if self.condition.display.stacked else PRACTICE
         backwards = None
         for done in range(PRACTICE_SETS):
             right = 0
@@ -170,9 +212,9 @@ class Discrimination(CorrelationTask):
         paragraphs = [
             f"In practice you picked the less correlated plot {wrong} times in {len(PRACTICE)}. "
             "Pick the other one: the more correlated.",
-            self._condition.cue,
+            self.condition.cue,
         ]
-        picture = self._condition.example([(0.3, "not this one"), (0.9, "pick this one")])
+        picture = self.condition.example([(0.3, "not this one"), (0.9, "pick this one")])
         return Notice(f"backwards {sets}", "The other way round", paragraphs, picture)
 
 

@@ -15,9 +15,10 @@ from corrlab.stimuli.design import Design, records
 from corrlab.stimuli.scene import Scene
 from corrlab.tasks import slider
 from corrlab.tasks.condition import Condition
-from corrlab.tasks.correlation import CorrelationTrial, check_greys
+from corrlab.tasks.correlation import CONDITION, GREYS_SEEN, CorrelationTrial, check_greys
 from corrlab.tasks.procedure import Row, Script, Task
 from corrlab.tasks.screens import Frame, Notice, Screen
+from corrlab.tasks.table import CORRELATION, FLAG, NUMBER, SHARE, Column, Table
 from corrlab.tasks.visibility import check_visibility
 
 RS = np.linspace(0.2, 0.99, 45).round(9).tolist()
@@ -26,6 +27,30 @@ PRACTICE = [0.4, 0.85]
 CHECKS = {"short": 3, "full": 6}
 SHORT_TRIALS, FEWEST_RS = 36, 9
 MASK_MS, MASK_SQUARES = 1000, 20
+TABLE = Table(
+    {
+        "condition": CONDITION,
+        "item": Column(NUMBER, "Which sample was drawn. It is the same for all participants."),
+        "r": Column(NUMBER, "The plot's real correlation.", CORRELATION),
+        "response": Column(NUMBER, "The estimate of r.", CORRELATION),
+        "check_target": Column(
+            NUMBER, "The answer that an attention check asked for. Empty on other trials.", SHARE
+        ),
+        "visibility": Column(
+            NUMBER, "The share of faint plots that were counted right. Empty if not tested.", SHARE
+        ),
+        "opacity_floor": Column(
+            NUMBER, "The lowest opacity that a point could have. Empty with no decay.", SHARE
+        ),
+        "floor_raised": Column(
+            FLAG, "Whether that floor was raised because faint points were not seen."
+        ),
+        "greys_seen": GREYS_SEEN,
+    },
+    answer="response",
+    needs=[("r", "response")],
+    vital=("check_target",),
+)
 
 
 class Estimation(Task):
@@ -37,18 +62,10 @@ class Estimation(Task):
     """
 
     name = "estimation"
-    _observer_method = "estimate"
-    _columns: ClassVar[dict[str, str]] = {
-        "condition": "str",
-        "item": "float64",
-        "r": "float64",
-        "response": "float64",
-        "check_target": "float64",
-        "visibility": "float64",
-        "opacity_floor": "float64",
-        "floor_raised": "bool",
-        "greys_seen": "bool",
-    }
+    observer_method = "estimate"
+    table = TABLE
+    plotted: ClassVar = {"r": "Shown"}
+    answer_ms = 2500
 
     def __init__(
         self,
@@ -67,12 +84,16 @@ class Estimation(Task):
         self.displays = tuple(condition.name for condition in self._conditions)
         self.visibility = bool(visibility)
 
-    def _settings(self) -> dict[str, Any]:
+    def settings(self) -> dict[str, Any]:
         tested = {"visibility": True} if self.visibility else {}
         own = records(condition.display for condition in self._conditions)
         return {"displays": list(self.displays), "protocol": self.protocol, **tested, **own}
 
-    def _script(self, rng: np.random.Generator, order: int) -> Script:
+    @staticmethod
+    def caption(row: Row) -> str:
+        return f"The estimate was {row['response']:.2f}."
+
+    def script(self, rng: np.random.Generator, order: int) -> Script:
         conditions = self._conditions
         shared: dict[str, Any] = {"greys_seen": (yield from check_greys(conditions))}
         if self.visibility:

@@ -12,9 +12,11 @@ import numpy as np
 
 from corrlab.stimuli.design import without_source
 from corrlab.tasks.screens import Screen
+from corrlab.tasks.table import Table
 
 Row = dict[str, Any]
 Item = TypeVar("Item")
+TASKS: dict[str, type["Task"]] = {}
 FIRST_RULE = 1  # An attempt that records no rule follows this one.
 
 
@@ -51,20 +53,31 @@ Script = Generator[Trial, Any, None]
 
 
 class Task(ABC):
-    """A task's settings. It holds no answers, so one task can serve many sessions."""
+    """A task's settings. It holds no answers, so one task can serve many sessions.
+
+    Giving a subclass a `name` enters it in `TASKS`, which is all that sessions, export, loading
+    and simulation need. Beyond a task's own arguments, nothing here is public.
+    """
 
     name: ClassVar[str]
-    _columns: ClassVar[dict[str, str]]
-    _observer_method: ClassVar[str]
-    _protocols: ClassVar[tuple[str, ...]] = ("short", "full")
+    table: ClassVar[Table]
+    observer_method: ClassVar[str]
+    answer_ms: ClassVar[float]  # A guess. The papers give no response times.
+    protocols: ClassVar[tuple[str, ...]] = ("short", "full")
+    # To draw a trial again from its row: the columns that hold each plot's r, with its title.
+    plotted: ClassVar[dict[str, str]] = {}
     # Where releases have chosen a protocol's trials in different ways: their numbers, oldest first.
     _rules: ClassVar[dict[str, tuple[int, ...]]] = {}
 
+    def __init_subclass__(cls) -> None:
+        if "name" in vars(cls):
+            TASKS.setdefault(cls.name, cls)
+
     def __init__(self, protocol: str) -> None:
-        if protocol not in self._protocols:
+        if protocol not in self.protocols:
             why = ", which only Discrimination has" if protocol == "adaptive" else ""
             raise ValueError(
-                f"protocol is {protocol!r}{why}. Choose from: {', '.join(self._protocols)}."
+                f"protocol is {protocol!r}{why}. Choose from: {', '.join(self.protocols)}."
             )
         self.protocol = protocol
         self.rule = max(self._rules.get(protocol, ()), default=None)
@@ -76,15 +89,25 @@ class Task(ABC):
         return task
 
     @abstractmethod
-    def _settings(self) -> dict[str, Any]:
+    def settings(self) -> dict[str, Any]:
         """The arguments that make this task again, as JSON values."""
 
     @abstractmethod
-    def _script(self, rng: np.random.Generator, order: int) -> Script:
+    def script(self, rng: np.random.Generator, order: int) -> Script:
         """Yield each trial and receive its answer. `order` picks the counterbalancing."""
 
+    @property
+    def fixed_ms(self) -> float:
+        """How long a trial's feedback and other timed pictures last, for planning a study."""
+        return 0
+
+    @staticmethod
+    def caption(row: Row) -> str:
+        """What to say under a trial that is drawn again."""
+        return ""
+
     def __repr__(self) -> str:
-        settings = without_source(self._settings())
+        settings = without_source(self.settings())
         arguments = ", ".join(f"{key}={value!r}" for key, value in settings.items())
         return f"{type(self).__name__}({arguments})"
 
@@ -103,9 +126,9 @@ class Procedure:
 
     def __init__(self, task: Task, seed: int, order: int) -> None:
         self._seed = seed
-        self._script = task._script(np.random.default_rng(seed), order)
+        self.script = task.script(np.random.default_rng(seed), order)
         self.number = 1
-        self.trial: Trial | None = next(self._script)
+        self.trial: Trial | None = next(self.script)
 
     @property
     def trial_seed(self) -> int:
@@ -118,7 +141,7 @@ class Procedure:
             self.trial = self.trial.replacement(np.random.default_rng([self.trial_seed, 1]))
         else:
             try:
-                self.trial = self._script.send(answer)
+                self.trial = self.script.send(answer)
             except StopIteration:
                 self.trial = None
         self.number += 1

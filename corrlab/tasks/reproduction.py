@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
-from typing import Any, ClassVar, Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from corrlab.stimuli.samples import Floats
 from corrlab.stimuli.scene import Scene
 from corrlab.tasks.procedure import Row, Script, Task, Trial, latin_order
 from corrlab.tasks.screens import Drag, Frame, Notice, Screen
+from corrlab.tasks.table import FLAG, NUMBER, SHARE, TEXT, WHOLE, Column, Range, Table
 
 # The paper's two experiments, and the trials in each of their blocks.
 EXPERIMENTS = [(("bar", "line", "luminance"), 13), (("length", "area", "angle"), 15)]
@@ -28,6 +29,32 @@ QUADRANTS = {
     "bottom left": (0.0, charts.HEIGHT),
     "bottom right": (charts.WIDTH, charts.HEIGHT),
 }
+TABLE = Table(
+    {
+        "channel": Column(
+            TEXT,
+            "What showed the values: bar, line, luminance, area, length or angle.",
+            lower_case=True,
+        ),
+        "marks": Column(WHOLE, "How many marks the chart had.", Range(1, 1000)),
+        "mark": Column(
+            WHOLE, "Which mark this row is, counted from 1 at the left.", Range(1, 1000)
+        ),
+        "reference": Column(NUMBER, "The value shown, from 0 to 1.", SHARE),
+        "response": Column(NUMBER, "The value redrawn, from 0 to 1.", SHARE),
+        "changed": Column(FLAG, "Whether the mark was moved at all."),
+        "dataset": Column(
+            NUMBER, "Which of the full protocol's repeated sets of values it was. Otherwise empty."
+        ),
+        "quadrant": Column(
+            TEXT, "Where the chart was shown. It was redrawn in the opposite one.", lower_case=True
+        ),
+        "lift": Column(NUMBER, "How high a floating mark was placed, from 0 to 0.9.", SHARE),
+    },
+    answer="response",
+    needs=[("reference", "channel", "marks", "trial", "response", "changed")],
+    within=("mark",),
+)
 
 
 class Reproduction(Task):
@@ -37,18 +64,9 @@ class Reproduction(Task):
     """
 
     name = "reproduction"
-    _observer_method = "reproduce"
-    _columns: ClassVar[dict[str, str]] = {
-        "channel": "str",
-        "marks": "int64",
-        "mark": "int64",
-        "reference": "float64",
-        "response": "float64",
-        "changed": "bool",
-        "dataset": "float64",
-        "quadrant": "str",
-        "lift": "float64",
-    }
+    observer_method = "reproduce"
+    table = TABLE
+    answer_ms = 6000
 
     def __init__(
         self,
@@ -60,14 +78,14 @@ class Reproduction(Task):
         self.channels = _chosen("channels", channels, list(CHANNELS))
         self.marks = _chosen("marks", marks, list(range(2, MOST_MARKS + 1)))
 
-    def _settings(self) -> dict[str, Any]:
+    def settings(self) -> dict[str, Any]:
         return {
             "channels": list(self.channels),
             "marks": list(self.marks),
             "protocol": self.protocol,
         }
 
-    def _script(self, rng: np.random.Generator, order: int) -> Script:
+    def script(self, rng: np.random.Generator, order: int) -> Script:
         plan = list(self._plan(rng, order))
         met = set()
         for number, (channel, dataset, values) in enumerate(plan):

@@ -4,7 +4,8 @@ import ipywidgets
 
 from corrlab.models.result import paragraphs
 from corrlab.sessions.session import Session, check_session
-from corrlab.sessions.tables import TASKS, attempts_and_trials, framed, rows_of
+from corrlab.sessions.tables import attempts_and_trials, framed, rows_of
+from corrlab.tasks.procedure import TASKS
 from corrlab.widgets.following import follow
 
 LAST_ROWS = 8
@@ -23,7 +24,7 @@ def answers(session: Session, task: str) -> ipywidgets.Widget:
             flags = ["simulated"] * any(attempts[t["attempt"]]["simulated"] for t in trials)
             flags += ["interrupted"] * any(trial.get("interrupted") for trial in trials)
             table = framed(rows_of(attempts, trials[-LAST_ROWS:])[-LAST_ROWS:], task)
-            shown = table[["trial", "practice", *flags, *TASKS[task]._columns, "rt_ms"]]
+            shown = table[["trial", "practice", *flags, *TASKS[task].table.own, "rt_ms"]]
             latest = shown.dropna(axis=1, how="all").round(3).round({"rt_ms": 0})
             html = paragraphs(f"The last {len(latest)} of {count} rows in session.{task}:")
             html += latest.to_html(index=False, border=0, na_rep="")

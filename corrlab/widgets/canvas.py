@@ -39,7 +39,7 @@ class SceneCanvas(ipywidgets.VBox):
             canvas.layout.width = f"{canvas.width / OVERSAMPLE:g}px"
             # After a reload the page no longer knows which canvas is current, and ipycanvas would
             # not tell it again. It has no public way to make it do so.
-            canvas._canvas_manager._current_canvas = None
+            canvas._canvas_manager._current_canvas = None  # noqa: SLF001
             canvas.fill_style = scene.background
             canvas.fill_rect(0, 0, canvas.width, canvas.height)
             for call in scene.calls:

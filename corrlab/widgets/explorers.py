@@ -99,7 +99,7 @@ def _framed(plot: Scene, display: Display) -> Scene:
     """A stripplot's outermost marks can reach two degrees beyond its axes."""
     side, top = 2 * DEGREE if display.stacked else MARGIN, float(MARGIN)
     if isinstance(display, Design):
-        side, top = display._slack
+        side, top = display.slack
     framed = Scene(plot.width + 2 * side, plot.height + 2 * top, plot.background)
     framed.place(plot, side, top)
     return framed

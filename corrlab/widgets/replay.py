@@ -45,7 +45,7 @@ def replay(data: Session | pd.DataFrame, trial: int | None = None) -> ipywidgets
 def _of_session(session: Session) -> pd.DataFrame:
     reproduction = session.reproduction
     if not any(record.get("task") == "reproduction" for record in session.journal.records):
-        plots = checks.stack([session.table(task) for task in replay_plots.SHOWN])
+        plots = checks.stack([session.table(task.name) for task in replay_plots.drawable()])
         if len(plots):
             return _answered(plots.sort_values("time", kind="stable"))
     return _answered(reproduction)

@@ -13,21 +13,20 @@ from corrlab.sessions.session import Session
 from corrlab.stimuli.decay import Decay
 from corrlab.stimuli.displays import find_display
 from corrlab.stimuli.scene import Scene
+from corrlab.tasks.procedure import TASKS, Task
 from corrlab.widgets.explorers import sheet_of
 
-# For each task, the column with each plot's r and that plot's title, and the answer's column.
-SHOWN = {
-    "discrimination": ({"first_r": "First", "second_r": "Second"}, "choice"),
-    "bisection": ({"low_r": "Reference", "r": "Set halfway", "high_r": "Reference"}, "r"),
-    "estimation": ({"r": "Shown"}, "response"),
-}
 OPTIONS = re.compile(r"(, negative)?(, \d+ ms)?$")
+
+
+def drawable() -> list[type[Task]]:
+    return [task for task in TASKS.values() if task.plotted]
 
 
 def answered(table: pd.DataFrame) -> pd.DataFrame:
     """The rows that have an answer, each with a `chart` number."""
-    tasks = [task for task in SHOWN if "task" in table and (table["task"] == task).any()]
-    needs = ["task", "trial", "seed", *(c for t in tasks for c in (*SHOWN[t][0], SHOWN[t][1]))]
+    tasks = [task for task in drawable() if "task" in table and (table["task"] == task.name).any()]
+    needs = ["task", "trial", "seed", *(c for t in tasks for c in (*t.plotted, t.table.answer))]
     if missing := [name for name in needs if name not in table]:
         raise ValueError(
             f"The table has no column {missing[0]!r}. Only trials that corrlab ran can be drawn "
@@ -35,7 +34,7 @@ def answered(table: pd.DataFrame) -> pd.DataFrame:
         )
     kept = np.zeros(len(table), dtype=bool)
     for task in tasks:
-        kept |= ((table["task"] == task) & table[SHOWN[task][1]].notna()).to_numpy()
+        kept |= ((table["task"] == task.name) & table[task.table.answer].notna()).to_numpy()
     rows = table[kept]
     about = [f"{a}, {b}" for a, b in zip(rows["task"], rows["condition"], strict=True)]
     return rows.assign(chart=range(len(rows)), _about=about)
@@ -53,7 +52,9 @@ def source(session: Session, label: str) -> str | None:
 def redrawn(row: pd.Series, saved: Callable[[str], str | None]) -> tuple[Scene | None, str]:
     """The plots, and a caption in HTML. Without their display, the caption says what is missing."""
     name = OPTIONS.sub("", row["condition"], count=1)
-    caption = paragraphs(f"{SIMULATED}\n" * bool(row["is_simulated"]) + _answer(row))
+    caption = paragraphs(
+        f"{SIMULATED}\n" * bool(row["is_simulated"]) + TASKS[row["task"]].caption(row)
+    )
     try:
         return _plots(row, name), caption
     except ValueError as error:
@@ -63,25 +64,13 @@ def redrawn(row: pd.Series, saved: Callable[[str], str | None]) -> tuple[Scene |
 
 
 def _plots(row: pd.Series, name: str) -> Scene:
-    display, seed = find_display(name)[1], row["seed"]
-    if row["task"] == "estimation":
-        seed = seed if pd.isna(row.get("item")) else row["item"]
-        if (decay := Decay.named(name)) and pd.notna(row.get("opacity_floor")):
-            display = replace(decay, floor=float(row["opacity_floor"])).display()
+    display, seed = find_display(name)[1], row["seed"] if pd.isna(row.get("item")) else row["item"]
+    if (decay := Decay.named(name)) and pd.notna(row.get("opacity_floor")):
+        display = replace(decay, floor=float(row["opacity_floor"])).display()
     rng = np.random.default_rng(int(seed))
     return sheet_of(
         [
             (f"{title}: r = {row[column]:.3g}", display.scene(float(row[column]), rng))
-            for column, title in SHOWN[row["task"]][0].items()
+            for column, title in TASKS[row["task"]].plotted.items()
         ]
     )
-
-
-def _answer(row: pd.Series) -> str:
-    if row["task"] == "bisection":
-        return "The plots kept changing during this trial, so these are samples at its values of r."
-    if row["task"] == "estimation":
-        return f"The estimate was {row['response']:.2f}."
-    right = (abs(row["second_r"]) > abs(row["first_r"])) == bool(row["choice"])
-    picked = "second" if row["choice"] else "first"
-    return f"The {picked} plot was picked, which was {'right' if right else 'wrong'}."

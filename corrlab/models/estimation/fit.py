@@ -64,10 +64,7 @@ def fit_estimation(
     fitted = rows[:0] if refusal else rows
     people = fitted["participant"].nunique()
     used = extra if people >= FEWEST_PEOPLE else []
-    if people > 1:
-        found = effects.of_group(rows, used)
-    else:
-        found = effects.of_one(fitted)
+    found = effects.of_group(rows, used) if people > 1 else effects.of_one(fitted)
     paper = mixed_model(rows, used) if people >= FEWEST_PEOPLE else Replication()
 
     params = []

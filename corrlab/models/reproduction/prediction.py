@@ -22,7 +22,7 @@ class Prediction(Fit):
     A response's `low` and `high` hold 95% of single answers, so more data would not close them.
     """
 
-    _unreliable: bool
+    unreliable: bool
 
     _legend = (
         "Each column is a value shown, and each number is how it would typically be redrawn. "
@@ -53,7 +53,7 @@ def predict(
         excluded=fit.excluded,
         summary=summary,
         simulated=fit.simulated,
-        _unreliable=unreliable,
+        unreliable=unreliable,
     )
 
 

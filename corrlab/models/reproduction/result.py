@@ -44,12 +44,12 @@ class ReproductionFit(Fit):
     )
 
     @property
-    def _unreliable(self) -> bool:
+    def unreliable(self) -> bool:
         return bool(faults(self.diagnostics))
 
     def predict(self, values: ArrayLike) -> Prediction:
         """How a chart of `values`, each from 0 to 1, would be remembered in each channel."""
-        return predict(self, self._posterior, values, self._unreliable)
+        return predict(self, self._posterior, values, self.unreliable)
 
     def save(self, path: str | PathLike[str]) -> Path:
         """Write the fit to a .npz file that `load_fit` opens, and return its path."""

@@ -24,7 +24,7 @@ VIEWS = {
 def draw(fit: ReproductionFit | Prediction, ax: Axes | None, view: str | None) -> Figure:
     """A view's whole figure, or on a given `ax` its main panel."""
     figure = _draw(fit, ax, view)
-    if fit._unreliable:
+    if fit.unreliable:
         marked = ax or figure.axes[0]
         box = {"facecolor": "white", "edgecolor": "#b00020"}
         marked.text(

@@ -12,7 +12,6 @@ from corrlab._version import __version__
 from corrlab.models.checks import stack
 from corrlab.models.result import SIMULATED, listed, paragraphs
 from corrlab.sessions.session import Session
-from corrlab.sessions.tables import TASKS
 from corrlab.sessions.writing import screen
 from corrlab.sessions.writing.dictionary import dictionary
 from corrlab.sessions.writing.facts import (
@@ -24,6 +23,7 @@ from corrlab.sessions.writing.facts import (
     quoted,
 )
 from corrlab.sessions.writing.tasks import task_paragraphs
+from corrlab.tasks.procedure import TASKS
 
 NOTHING = "There are no answers to write up yet. Do a task, and write up again."
 REFERENCES = {

@@ -10,7 +10,8 @@ import pandas as pd
 from corrlab._numbers import is_number
 from corrlab.models.checks import TRUTHS
 from corrlab.models.result import listed
-from corrlab.sessions.tables import TASKS, columns
+from corrlab.sessions.tables import columns
+from corrlab.tasks.procedure import TASKS
 
 FLAGS = ["simulated", "practice", "interrupted", "mistimed"]
 ATTEMPT = ["person", "session", "attempt"]
@@ -57,7 +58,7 @@ def _settings(text: str, task: str) -> dict[str, Any]:
         found = json.loads(text)
     except (ValueError, RecursionError):
         return {}
-    if not isinstance(found, dict) or found.get("protocol") not in TASKS[task]._protocols:
+    if not isinstance(found, dict) or found.get("protocol") not in TASKS[task].protocols:
         return {}
     timed = {"exposure_ms": ms} if is_number(ms := found.get("exposure_ms")) else {}
     return {"protocol": found["protocol"], "display": str(found.get("display", "")), **timed}

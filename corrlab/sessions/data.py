@@ -1,0 +1,41 @@
+"""What a session, loaded files and a simulated group have in common: a table for each task."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable
+from os import PathLike
+from pathlib import Path
+
+import pandas as pd
+
+from corrlab.sessions.export import export
+from corrlab.tasks.procedure import TASKS
+
+
+class Data(ABC):
+    """Each task's table is the attribute of its name, such as `discrimination`."""
+
+    @abstractmethod
+    def table(self, task: str) -> pd.DataFrame:
+        """The table of the task with this name."""
+
+    def __getattr__(self, name: str) -> pd.DataFrame:
+        if name not in TASKS:
+            raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
+        return self.table(name)
+
+    def __dir__(self) -> Iterable[str]:
+        return [*super().__dir__(), *TASKS]
+
+    def export(self, path: str | PathLike[str]) -> Path:
+        """Write every row to one .csv or .xlsx file, and return its path."""
+        return export(tables_of(self), path)
+
+
+def tables_of(data: object) -> dict[str, pd.DataFrame]:
+    """By task. Any object with such attributes will do."""
+    found = {task: getattr(data, task, None) for task in TASKS}
+    return {task: table for task, table in found.items() if isinstance(table, pd.DataFrame)}
+
+
+def counts(tables: dict[str, pd.DataFrame]) -> str:
+    return ", ".join(f"{len(table)} {task}" for task, table in tables.items())
