@@ -16,8 +16,8 @@ from .models.reproduction import load_fit as load_fit
 from .plots.own_data import scatterplot as scatterplot
 from .plots.plot import plot as plot
 from .published import published_table as published_table
+from .reports.writing.draft import write_up as write_up
 from .sessions.session import Session as Session
-from .sessions.writing.draft import write_up as write_up
 from .simulation.group import simulate_group as simulate_group
 from .simulation.observer import Observer as Observer
 from .simulation.planning import plan as plan

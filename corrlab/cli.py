@@ -84,8 +84,8 @@ def _lab(options: argparse.Namespace) -> str | None:
 def _report(options: argparse.Namespace) -> str | None:
     from corrlab._disk import save_as
     from corrlab.loading.loader import Loader, problem_lines
-    from corrlab.models.classroom import classroom
-    from corrlab.plots.class_page import page
+    from corrlab.reports.classroom.page import page
+    from corrlab.reports.classroom.room import classroom
 
     output = Path(options.output).expanduser()
     if output.suffix.lower() not in (".html", ".htm"):

@@ -7,9 +7,9 @@ import pytest
 
 import corrlab as cl
 from corrlab.cli import main
-from corrlab.models.classroom import classroom
-from corrlab.models.roster import roster
-from corrlab.plots.classroom import figures, mark
+from corrlab.plots.classroom import mark
+from corrlab.reports.classroom.room import classroom
+from corrlab.reports.classroom.roster import roster
 from corrlab.sessions.attempt import Attempt
 from tests.people import TABLES, answer, sitting
 
@@ -60,13 +60,18 @@ def test_a_student_between_two_tasks_has_not_finished(tmp_path):
 def test_the_class_curve_is_the_students_own_and_a_guesser_does_not_drag_it(practice):
     data = cl.load(practice)
     room = classroom(data)
-    headings, drawn = zip(*figures(room), strict=True)
-    assert headings == ("Correlation: scatter", "Channel ranks", "Direct estimates")
+    headings, drawn = zip(*room.figures(), strict=True)
+    assert headings == (
+        "Correlation: scatter",
+        "Channel ranks",
+        "Reproduction, beside the paper",
+        "Direct estimates",
+    )
     weber = drawn[0].axes[0]
     lines = {line.get_gid() or line.get_label(): line for line in weber.lines}
     alone = cl.fit_discrimination(data.discrimination.query("participant == 'sim-03'"))
     k, b = alone.params["estimate"][:2]
-    assert lines[f"{mark(2)}0-discrimination"].get_ydata() == pytest.approx([k / b, k / b - k])
+    assert lines[f"{mark(2)}0-weber"].get_ydata() == pytest.approx([k / b, k / b - k])
     assert f"k = {k:.2f}, b = {b:.2f}" in room.standings()["sim-03"][0]
     # They were simulated to give the published k = 0.21 and b = 0.90.
     ours = lines["What staircases would measure"].get_data()

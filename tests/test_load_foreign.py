@@ -3,8 +3,8 @@ import json
 import pytest
 
 import corrlab as cl
-from corrlab.models.classroom import classroom
-from corrlab.plots.class_page import status_html
+from corrlab.reports.classroom.page import status_html
+from corrlab.reports.classroom.room import classroom
 from tests.people import sitting
 
 YANG = {"participant": "participantId", "base_r": "rbase", "test_r": "rv", "correct": "grade"}

@@ -9,8 +9,8 @@ import pytest
 from scipy import special, stats
 
 import corrlab as cl
-from corrlab.models.classroom import classroom
 from corrlab.models.correlation import laws
+from corrlab.reports.classroom.room import classroom
 from corrlab.tasks.procedure import Procedure
 
 RS = np.array([0.3, 0.6, 0.9])

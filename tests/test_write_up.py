@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 
 import corrlab as cl
+from corrlab.reports.writing.dictionary import UNKNOWN
 from corrlab.sessions.attempt import Attempt
 from corrlab.sessions.calibration import Calibration
-from corrlab.sessions.writing.dictionary import UNKNOWN
 from corrlab.tasks.procedure import TASKS
 
 ADAPTIVE = cl.Discrimination(protocol="adaptive")

@@ -14,24 +14,21 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from corrlab import published
-from corrlab.models.classroom import Classroom
 from corrlab.models.correlation import laws
 from corrlab.models.correlation.fechner.fit import BisectionFit
 from corrlab.models.correlation.weber.fit import DiscriminationFit
-from corrlab.models.result import Fit
 from corrlab.plots import correlation, style
-from corrlab.plots.plot import plot
-from corrlab.plots.reproduction.look import footnote
-from corrlab.plots.reproduction.ranks import KEY
 
 MOST_CONDITIONS = 12
 GS = np.linspace(0, 1, 21)
-# The task and parameter, the published value's name, the title, and the range of the histogram.
-SPREADS = [
-    ("discrimination", "k", "k", "k: smaller is finer", (0, 0.8)),
-    ("discrimination", "b", "b_disc", "b, from discrimination", (0, 1)),
-    ("bisection", "b", "b_est", "b, from bisection", (0, 1)),
-]
+# For each law: a parameter, its published value's name, the title, and the histogram's range.
+SPREADS: dict[str, list[tuple[str, str, str, tuple[float, float]]]] = {
+    "weber": [
+        ("k", "k", "k: smaller is finer", (0, 0.8)),
+        ("b", "b_disc", "b, from discrimination", (0, 1)),
+    ],
+    "fechner": [("b", "b_est", "b, from bisection", (0, 1))],
+}
 
 
 def mark(number: int) -> str:
@@ -39,33 +36,21 @@ def mark(number: int) -> str:
     return f"corrlab-student-{number}-"
 
 
-def _laws(room: Classroom) -> dict[str, Fit]:
-    return {task: fit for task, fit in room.fits.items() if task in {row[0] for row in SPREADS}}
-
-
-def conditions(room: Classroom) -> list[str]:
-    """Those of the correlation tasks."""
-    return list({name: None for fit in _laws(room).values() for name in fit.params["condition"]})
-
-
-def figures(room: Classroom) -> Iterator[tuple[str, Figure]]:
-    """Each figure, with its heading."""
-    numbers = {who: number for number, who in enumerate(room.roster.index)}
-    tallest = _tallest_jnd(room)
-    for index, condition in enumerate(conditions(room)[:MOST_CONDITIONS]):
-        own = {task: _only(fit, condition) for task, fit in _laws(room).items()}
-        done = {task: fit for task, fit in own.items() if len(fit.params)}
+def figures(
+    weber: DiscriminationFit | None, fechner: BisectionFit | None, numbers: Mapping[str, int]
+) -> Iterator[tuple[str, Figure | None]]:
+    """Each condition's figure, with its heading. `numbers` has each student's."""
+    fits = {law: fit for law, fit in [("weber", weber), ("fechner", fechner)] if fit is not None}
+    conditions = list({name: None for fit in fits.values() for name in fit.params["condition"]})
+    for index, condition in enumerate(conditions[:MOST_CONDITIONS]):
+        own = {law: _only(fit, condition) for law, fit in fits.items()}
+        done = {law: fit for law, fit in own.items() if len(fit.params)}
         made = _correlation(done, condition, numbers, index)
-        if "discrimination" in done:
-            made.axes[0].set_ylim(0, tallest)
+        if weber is not None and "weber" in done:
+            made.axes[0].set_ylim(0, _tallest_jnd(weber.observers))
         yield f"Correlation: {condition}", made
-    if "reproduction" in room.fits:
-        made = style.new_figure(9.4, 4.6)
-        plot(room.fits["reproduction"], made.subplots(), view="ranks")
-        footnote(made, KEY)
-        yield "Channel ranks", made
-    if "estimation" in room.fits:
-        yield "Direct estimates", plot(room.fits["estimation"])
+    if (more := len(conditions) - MOST_CONDITIONS) > 0:
+        yield f"{more} more conditions are not drawn. Their numbers are below.", None
 
 
 def svg(figure: Figure) -> str:
@@ -76,11 +61,8 @@ def svg(figure: Figure) -> str:
     return buffer.getvalue()[buffer.getvalue().index("<svg") :]
 
 
-def _tallest_jnd(room: Classroom) -> float:
+def _tallest_jnd(people: pd.DataFrame) -> float:
     """One scale for every condition, so that they can be compared by eye."""
-    if "discrimination" not in room.fits:
-        return 0
-    people = room.fits["discrimination"].observers
     heights = (people["k"] / people["b"]).astype(float).groupby(people["condition"]).quantile(0.9)
     return float(min(np.fmax(0.35, 1.25 * heights.max()), 0.99))
 
@@ -98,23 +80,23 @@ def _only(fit: Any, condition: str) -> Any:
 def _correlation(
     fits: Mapping[str, Any], condition: str, numbers: Mapping[str, int], index: int
 ) -> Figure:
-    spreads = [spread for spread in SPREADS if spread[0] in fits]
+    spreads = [(law, *spread) for law in fits for spread in SPREADS[law]]
     made = style.new_figure(9.4 if len(fits) > 1 else 6.6, 6.2)
     top, bottom = made.subfigures(2, 1, squeeze=False, height_ratios=[2, 1])[:, 0]
-    for (task, fit), ax in zip(
+    for (law, fit), ax in zip(
         fits.items(), top.subplots(1, len(fits), squeeze=False)[0], strict=True
     ):
-        draw = _weber if task == "discrimination" else _fechner
-        draw(fit, ax, partial(_gid, numbers, f"{index}-{task}"))
+        draw = _weber if law == "weber" else _fechner
+        draw(fit, ax, partial(_gid, numbers, f"{index}-{law}"))
     paper = published.laws(condition)
     for spread, ax in zip(spreads, bottom.subplots(1, len(spreads), squeeze=False)[0], strict=True):
-        task, parameter, printed, title, span = spread
-        style.dress(ax, replace(fits[task], simulated=False), title, "", "Students")
-        values = fits[task].observers.set_index("participant")[parameter].dropna().astype(float)
+        law, parameter, printed, title, span = spread
+        style.dress(ax, replace(fits[law], simulated=False), title, "", "Students")
+        values = fits[law].observers.set_index("participant")[parameter].dropna().astype(float)
         _histogram(values.clip(*span), span, ax, partial(_gid, numbers, f"{index}-{printed}"))
         # The published k and b are staircase fits, which read lower than the likelihood.
-        if paper is not None and getattr(fits[task], "method", "") != "likelihood":
-            label = paper.source + ",\nstaircase fit" * (task == "discrimination")
+        if paper is not None and getattr(fits[law], "method", "") != "likelihood":
+            label = paper.source + ",\nstaircase fit" * (law == "weber")
             ax.axvline(getattr(paper, printed), color=style.PUBLISHED, ls="--", label=label)
             style.legend(ax, "upper right" if parameter == "k" else "upper left")
     return made

@@ -63,6 +63,7 @@ class Task(ABC):
     table: ClassVar[Table]
     observer_method: ClassVar[str]
     answer_ms: ClassVar[float]  # A guess. The papers give no response times.
+    exposure_ms: ClassVar[float | None] = None  # Where no setting gives it.
     protocols: ClassVar[tuple[str, ...]] = ("short", "full")
     # To draw a trial again from its row: the columns that hold each plot's r, with its title.
     plotted: ClassVar[dict[str, str]] = {}

@@ -66,6 +66,7 @@ class Reproduction(Task):
     name = "reproduction"
     observer_method = "reproduce"
     table = TABLE
+    exposure_ms = EXPOSURE_MS
     answer_ms = 6000
 
     def __init__(

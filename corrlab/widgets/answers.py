@@ -37,19 +37,18 @@ def answers(session: Session, task: str) -> ipywidgets.Widget:
 
 def results(session: Session, task: str, *, view: str | None = None) -> ipywidgets.Widget:
     """A plot of the latest attempt at `task`, redrawn when one ends. `view` is as for `plot`."""
-    from corrlab.models.fits import FITS
-    from corrlab.plots.plot import plot
     from corrlab.plots.style import html_image
-    from corrlab.reports.results import latest_fit
+    from corrlab.reports.tasks import RECORDS
 
     _check(session, task)
-    plot(FITS[task](session.table(task)[:0]), view=view)  # Refuses a wrong view now, not later.
+    record = RECORDS[task]
+    record.plot(record.fit(session.table(task)[:0]), view=view)  # Refuses a wrong view at once.
     widget = ipywidgets.HTML()
 
     def update() -> None:
-        fit = latest_fit(session, task)
+        fit = record.latest_fit(session)
         waiting = paragraphs("Your plot appears here when the task above has a result.")
-        html = waiting if fit is None else html_image(plot(fit, view=view))
+        html = waiting if fit is None else html_image(record.plot(fit, view=view))
         widget.value = f'<div class="corrlab-text corrlab-later">{html}</div>'
 
     follow(widget, session, update, on="finish")

@@ -11,11 +11,11 @@ import ipywidgets
 from corrlab._disk import save_as
 from corrlab.loading.files import File
 from corrlab.loading.loader import Loader
-from corrlab.models.classroom import classroom
-from corrlab.models.fits import FITS
-from corrlab.plots import class_page
 from corrlab.plots.classroom import mark
+from corrlab.reports.classroom import page
+from corrlab.reports.classroom.room import classroom
 from corrlab.reports.prose import prose
+from corrlab.sessions.data import tables_of
 from corrlab.widgets.controls import button
 from corrlab.widgets.labels import Labels
 from corrlab.widgets.ticker import Ticker
@@ -33,7 +33,7 @@ def class_view(source: Any = None, *, hide_ids: bool = False) -> "ClassView":
 
 class ClassView(ipywidgets.VBox):
     def __init__(self, source: Any, hide_ids: bool) -> None:
-        has_tables = all(hasattr(source, task) for task in FITS)
+        has_tables = bool(tables_of(source))
         self._loader = Loader([] if has_tables or source is None else source)
         self._loader.refresh()
         self._data = source if has_tables else self._loader.pooled()
@@ -114,15 +114,15 @@ class ClassView(ipywidgets.VBox):
             self._chosen.options = ids
             self._chosen.value = [who for who in chosen if who in ids]
             self._quiet = False
-        status = class_page.section(class_page.status_html(room))
-        self._status.value = f"<style>{class_page.STYLE}</style>{status}"
-        self._results.value = class_page.section(class_page.results_html(room))
+        status = page.section(page.status_html(room))
+        self._status.value = f"<style>{page.STYLE}</style>{status}"
+        self._results.value = page.section(page.results_html(room))
         self._show_people()
 
     def _show_people(self) -> None:
         hidden, problems = self._hide.value, getattr(self._data, "problems", None)
-        people = class_page.people_html(self._room, problems, hide_ids=hidden)
-        self._people.value = class_page.section(people)
+        people = page.people_html(self._room, problems, hide_ids=hidden)
+        self._people.value = page.section(people)
         self._chosen.layout.display = "none" if hidden or self._room.roster.empty else None
         for finder, shown in zip(self._finders, (not hidden, hidden), strict=True):
             finder.layout.display = None if shown else "none"
@@ -133,7 +133,7 @@ class ClassView(ipywidgets.VBox):
         exact = [at for at, who in enumerate(ids) if who == typed]
         found = exact or [at for at, who in enumerate(ids) if who.lower() == typed.lower()]
         scope = f".{self._scope}"
-        rule = class_page.HIGHLIGHT.format(scope=scope, mark=mark(found[0])) if found else ""
+        rule = page.HIGHLIGHT.format(scope=scope, mark=mark(found[0])) if found else ""
         self._highlight.value = f"<style>{rule}</style>"
         self._said.value = prose("No such code so far." if typed and not found else "")
 
@@ -141,5 +141,5 @@ class ClassView(ipywidgets.VBox):
         names = (Path(f"report{f'-{n}' * (n > 1)}.html") for n in count(1))
         target = next(path for path in names if not path.exists())
         problems = getattr(self._data, "problems", None)
-        save_as(target, class_page.page(self._room, problems, hide_ids=self._hide.value).encode())
+        save_as(target, page.page(self._room, problems, hide_ids=self._hide.value).encode())
         self._said.value = prose(f"Saved {target}, beside this notebook.")

@@ -9,8 +9,8 @@ import time
 from pathlib import Path
 
 import corrlab as cl
-from corrlab.models.classroom import classroom
-from corrlab.plots.class_page import page
+from corrlab.reports.classroom.page import page
+from corrlab.reports.classroom.room import classroom
 from corrlab.simulation.practice import write_practice_class
 
 SIZES = (300, 3000)

@@ -7,10 +7,10 @@ import pandas as pd
 
 from corrlab._version import __version__
 from corrlab.loading.loader import problem_lines
-from corrlab.models.classroom import Classroom
-from corrlab.models.fits import FITS
 from corrlab.models.result import SIMULATED, paragraphs
 from corrlab.plots import classroom as plots
+from corrlab.reports.classroom.room import Classroom
+from corrlab.tasks.procedure import TASKS
 
 STYLE = Path(__file__).with_suffix(".css").read_text(encoding="utf-8")
 SCRIPT = Path(__file__).with_suffix(".js").read_text(encoding="utf-8")
@@ -48,11 +48,14 @@ def results_html(room: Classroom) -> str:
         nothing = "Your answers are left out." if left_out else "You have no curve of your own yet."
         text = paragraphs("\n".join([*lines, FOUND] if lines else [nothing]))
         html += f'<div data-student="{plots.mark(number)}">{text}</div>'
-    for heading, figure in plots.figures(room):
+    for heading, figure in room.figures():
         label = escape(heading)
-        html += f'<h3>{label}</h3><div role="img" aria-label="{label}">{plots.svg(figure)}</div>'
-    if (more := len(plots.conditions(room)) - plots.MOST_CONDITIONS) > 0:
-        html += paragraphs(f"{more} more conditions are not drawn. Their numbers are below.")
+        if figure is None:
+            html += paragraphs(heading)
+        else:
+            html += (
+                f'<h3>{label}</h3><div role="img" aria-label="{label}">{plots.svg(figure)}</div>'
+            )
     for task, fit in room.fits.items():
         summary = fit.summary.removeprefix(SIMULATED).strip()
         html += (
@@ -72,7 +75,7 @@ def people_html(room: Classroom, problems: pd.DataFrame | None, *, hide_ids: boo
     people = room.roster
     if hide_ids or people.empty:
         return html
-    tasks = [task for task in FITS if task in people]
+    tasks = [task for task in TASKS if task in people]
     columns = ["group"] * bool(people["group"].notna().any()) + tasks
     rows = []
     for number, (who, own) in enumerate(people.iterrows()):

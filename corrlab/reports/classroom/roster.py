@@ -4,16 +4,11 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 import pandas as pd
-from scipy.special import bdtrc, stdtr
 
 from corrlab.models.checks import stack
-from corrlab.models.intervals import beats_chance
+from corrlab.reports.record import Record
+from corrlab.reports.tasks import RECORDS
 
-# These limits are corrlab's own, and no paper's. A flag is a reason to look, not a verdict.
-RUSHED_MS = {"discrimination": 400, "bisection": 1500, "reproduction": 1000, "estimation": 600}
-FEWEST_ROWS = {"discrimination": 40, "bisection": 4, "reproduction": 20, "estimation": 12}
-CHANCE = 0.05
-SHOWN = {"reproduction": "reference", "estimation": "r"}
 DONE = "done"
 
 
@@ -43,7 +38,7 @@ def roster(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
     found["finished"] = finished.astype("boolean").where(told)
     flags = pd.Series("", index=people, dtype=object)
     for task, table in tables.items():
-        for words in _flags(task, table):
+        for words in _flags(RECORDS[task], table):
             flags[words.index] += f"{task.capitalize()}: " + words.astype(object) + ". "
     return found.assign(flags=flags.str.strip())
 
@@ -67,39 +62,16 @@ def _how_far(progress: float, rows: int) -> str:
     return DONE if progress == 1 else f"{int(100 * progress)}%"
 
 
-def _flags(task: str, table: pd.DataFrame) -> Iterator[pd.Series]:
-    """For each kind of flag, its words by participant."""
+def _flags(record: Record, table: pd.DataFrame) -> Iterator[pd.Series]:
+    """For each kind of flag, its words by participant. A flag is a reason to look."""
     set_aside = table.reindex(columns=["practice", "interrupted"], fill_value=False).any(axis=1)
     rows = table[~set_aside]
-    rows = rows[rows.groupby("participant")["participant"].transform("size") >= FEWEST_ROWS[task]]
+    rows = rows[rows.groupby("participant")["participant"].transform("size") >= record.fewest_rows]
     if rows.empty:
         return
-    who = rows["participant"]
     if "rt_ms" in rows:
         usual = rows.groupby("participant")["rt_ms"].median()
-        yield usual[usual < RUSHED_MS[task]].map(lambda ms: f"rushed ({ms / 1000:.2f} s an answer)")
-    if task == "discrimination" and "correct" in rows:
-        tally = rows["correct"].astype(float).groupby(who).agg(["sum", "count"]).astype(int)
-        lucky = bdtrc(tally["sum"] - 1, tally["count"], 0.5) > CHANCE
-        share = (tally["sum"] / tally["count"])[lucky & (tally["count"] >= FEWEST_ROWS[task])]
-        backwards = pd.Series(
-            map(beats_chance, tally["count"] - tally["sum"], tally["count"]), tally.index
+        yield usual[usual < record.rushed_ms].map(
+            lambda ms: f"rushed ({ms / 1000:.2f} s an answer)"
         )
-        habit = backwards.map({True: "picks the less correlated plot", False: "may be guessing"})
-        yield habit[share.index] + share.map(" ({:.0%} right)".format).astype(habit.dtype)
-    elif task == "bisection" and "presses" in rows:
-        idle = (rows["presses"] == 0).groupby(who).mean()
-        yield idle[idle > 0.5].map(lambda share: f"left {share:.0%} of settings unadjusted")
-    elif task in SHOWN:
-        yield _unrelated(rows.dropna(subset=[SHOWN[task], "response"]), SHOWN[task])
-
-
-def _unrelated(rows: pd.DataFrame, shown: str) -> pd.Series:
-    """People whose answers do not rise with what was shown, by a one-sided test."""
-    pair, who = rows[[shown, "response"]], rows["participant"]
-    x, y = (column for _, column in (pair - pair.groupby(who).transform("mean")).items())
-    sums = pd.DataFrame({"xy": x * y, "xx": x * x, "yy": y * y, "n": 1}).groupby(who).sum()
-    sums = sums[(sums["xx"] > 1e-9) & (sums["n"] > 2)]
-    r = sums["xy"] / np.sqrt(sums["xx"] * sums["yy"].clip(lower=1e-9))
-    p = stdtr(sums["n"] - 2, -r * np.sqrt((sums["n"] - 2) / (1 - r * r).clip(lower=1e-12)))
-    return r[p > CHANCE].map(lambda _: "may be guessing (answers do not follow the charts)")
+    yield record.flags(rows)

@@ -11,10 +11,9 @@ import pandas as pd
 from corrlab._version import __version__
 from corrlab.models.checks import stack
 from corrlab.models.result import SIMULATED, listed, paragraphs
-from corrlab.sessions.session import Session
-from corrlab.sessions.writing import screen
-from corrlab.sessions.writing.dictionary import dictionary
-from corrlab.sessions.writing.facts import (
+from corrlab.reports.writing import screen
+from corrlab.reports.writing.dictionary import dictionary
+from corrlab.reports.writing.facts import (
     counted,
     facts,
     observers,
@@ -22,8 +21,9 @@ from corrlab.sessions.writing.facts import (
     present,
     quoted,
 )
-from corrlab.sessions.writing.tasks import task_paragraphs
-from corrlab.tasks.procedure import TASKS
+from corrlab.reports.writing.tasks import task_paragraphs
+from corrlab.sessions.data import tables_of
+from corrlab.sessions.session import Session
 
 NOTHING = "There are no answers to write up yet. Do a task, and write up again."
 REFERENCES = {
@@ -93,8 +93,7 @@ def write_up(data: object) -> WriteUp:
 
 
 def _tables(data: object) -> dict[str, pd.DataFrame]:
-    found = {task: getattr(data, task, None) for task in TASKS}
-    tables = {task: table for task, table in found.items() if isinstance(table, pd.DataFrame)}
+    tables = tables_of(data)
     if not tables:
         raise TypeError(
             f"write_up takes a session, or what load or simulate_group returned, and not "

@@ -5,13 +5,12 @@ from collections.abc import Iterator, Sequence
 import pandas as pd
 
 from corrlab.models.result import listed
+from corrlab.reports.writing.facts import counted, observers, present, span
 from corrlab.sessions.journal import Record
-from corrlab.sessions.writing.facts import counted, observers, present, span
 from corrlab.stimuli.decay import SIZE_OFFSET, Decay
 from corrlab.stimuli.design import LABEL
 from corrlab.stimuli.display import DEGREE, Display
 from corrlab.stimuli.displays import find_display
-from corrlab.tasks.reproduction import EXPOSURE_MS
 
 SAMPLES = {
     "gaussian": "Gaussian samples had exactly the stated r, mean 0.5 and SD 0.2, and no point "
@@ -120,9 +119,8 @@ def _distances(records: Sequence[Record]) -> list[float]:
 
 
 def _timing(timed: pd.DataFrame) -> Iterator[str]:
-    intended = timed["intended_ms"].mask(timed["task"] == "reproduction", EXPOSURE_MS)
-    for ms in sorted(present(intended)):
-        own = timed[intended == ms]
+    for ms in sorted(present(timed["intended_ms"])):
+        own = timed[timed["intended_ms"] == ms]
         yield (
             f"By the browser's clock, {counted(len(own), 'exposure')} of nominally {ms} ms lasted "
             f"{span(own['exposure_ms'], 1)} ms (median {own['exposure_ms'].median():.1f}), with "

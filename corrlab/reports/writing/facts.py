@@ -36,8 +36,10 @@ def facts(table: pd.DataFrame, task: str) -> pd.DataFrame:
     ]:
         rows[name] = rows["settings"].map({text: own.get(key, "") for text, own in parsed.items()})
     rows["ours"] = rows["protocol"] != ""
-    if task == "estimation":
-        rows["display"] = rows["condition"].where(rows["ours"], "")
+    if "condition" in rows:  # A task with several displays names each trial's as its condition.
+        rows["display"] = rows["display"].mask(
+            rows["ours"] & (rows["display"] == ""), rows["condition"]
+        )
     # A model that answers in a person's session is another observer.
     rows["person"] = list(zip(rows["participant"], rows["simulated"], strict=True))
     return rows.assign(task=task)
@@ -60,7 +62,11 @@ def _settings(text: str, task: str) -> dict[str, Any]:
         return {}
     if not isinstance(found, dict) or found.get("protocol") not in TASKS[task].protocols:
         return {}
-    timed = {"exposure_ms": ms} if is_number(ms := found.get("exposure_ms")) else {}
+    timed = (
+        {"exposure_ms": ms}
+        if is_number(ms := found.get("exposure_ms", TASKS[task].exposure_ms))
+        else {}
+    )
     return {"protocol": found["protocol"], "display": str(found.get("display", "")), **timed}
 
 
@@ -70,6 +76,11 @@ def one_row_a_trial(rows: pd.DataFrame) -> pd.DataFrame:
         return rows
     again = rows.duplicated([*ATTEMPT, "channel", "marks", "trial"])
     return rows[~(again & rows["trial"].notna())]
+
+
+def scored(rows: pd.DataFrame) -> pd.DataFrame:
+    kept = ~rows["practice"] & ~rows["interrupted"]
+    return rows[kept & rows["check_target"].isna() if "check_target" in rows else kept]
 
 
 def counted(number: float, noun: str) -> str:

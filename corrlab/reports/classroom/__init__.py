@@ -1,0 +1,1 @@
+"""A class's roster, results and page."""

@@ -1,0 +1,56 @@
+"""What a report needs to know of a task: how it is fitted, plotted, screened and described."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from corrlab.models.result import Fit
+from corrlab.plots.plot import plot
+from corrlab.sessions.attempt import Attempt
+from corrlab.sessions.session import Session
+from corrlab.tasks.procedure import Task
+
+RECORDS: dict[str, "Record"] = {}
+# Each has a heading. One with no figure is a remark.
+Figures = Iterable[tuple[str, Figure | None]]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Record:
+    """Making one enters it in `RECORDS`, under its task's name."""
+
+    task: type[Task]
+    fit: Callable[[pd.DataFrame], Fit]
+    plot: Callable[..., Figure] = plot
+    # HTML in place of the plot, at the end of a person's last task with that display.
+    ending: Callable[[Attempt, Any], str] | None = None
+    # In place of the plot on the class page, from every task's fit and each student's number.
+    class_figures: Callable[[Mapping[str, Any], Mapping[str, int]], Figures] | None = None
+    # From the class's fit: participants, each with a sentence on where they stand.
+    standings: Callable[[Any], Iterable[tuple[str, str]]] = lambda _: ()
+    # People with at least this many rows are flagged if their median time is under `rushed_ms`, or
+    # if `flags` has words for them. These limits are corrlab's own, and no paper's.
+    fewest_rows: int
+    rushed_ms: float
+    flags: Callable[[pd.DataFrame], pd.Series] = lambda _: pd.Series()
+    # Sentences for a methods section, from the rows, the protocol and whether people saw it.
+    procedure: Callable[[pd.DataFrame, str, bool], Iterable[str]]
+
+    def __post_init__(self) -> None:
+        RECORDS[self.task.name] = self
+
+    def latest_fit(self, session: Session, condition: str | None = None) -> Fit | None:
+        """The fit of the person's own latest attempt that has a result."""
+        everyone = session.table(self.task.name)
+        own = everyone[~everyone["simulated"]]
+        if condition is not None:
+            own = own[own["condition"] == condition]
+        fits = (self.fit(rows) for _, rows in reversed(list(own.groupby("attempt"))))
+        return next((fit for fit in fits if has_result(fit)), None)
+
+
+def has_result(fit: Fit) -> bool:
+    return bool(fit.params["estimate"].notna().any())

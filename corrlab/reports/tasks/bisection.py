@@ -1,0 +1,64 @@
+"""How bisection is reported."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from corrlab.models.correlation import laws
+from corrlab.models.correlation.fechner.fit import BisectionFit, fit_bisection
+from corrlab.reports.record import Record
+from corrlab.reports.tasks import both_laws
+from corrlab.reports.writing.facts import counted, present
+from corrlab.reports.writing.screen import find
+from corrlab.tasks import bisection
+
+
+def _standings(fit: BisectionFit) -> Iterator[tuple[str, str]]:
+    for condition, own in fit.observers.dropna(subset="b").groupby("condition", sort=False):
+        rs = np.array([laws.physical(0.5, b=b) for b in own["b"]])
+        for one, r, place in zip(own.itertuples(), rs, both_laws.places(rs), strict=True):
+            detail = f"b = {one.b:.2f}" if one.b > -1 else "b is below −1"
+            words = f"the r that looked halfway to you is {r:.2f} ({detail}). {place}"
+            yield one.participant, f"With {condition}, {words}"
+
+
+def _flags(rows: pd.DataFrame) -> pd.Series:
+    if "presses" not in rows:
+        return pd.Series()
+    idle = (rows["presses"] == 0).groupby(rows["participant"]).mean()
+    return idle[idle > 0.5].map("left {:.0%} of settings unadjusted".format)
+
+
+def _procedure(rows: pd.DataFrame, protocol: str, seen: bool) -> Iterator[str]:
+    rounds = bisection.ROUNDS[protocol]
+    yield (
+        "Following Rensink (2017), the observer set a plot to look halfway between two references. "
+        "These were r = 0 and r = 1 at first, and then the observer's own mean settings. The "
+        f"protocol had {rounds} rounds, giving {2**rounds - 1} points with "
+        f"{bisection.SETTINGS_A_POINT[protocol]} settings each."
+    )
+    if not seen:
+        return
+    yield (
+        f"A step moved r by 1 to {bisection.LARGEST_STEP} hundredths of the references' gap, at "
+        f"random. All three plots were drawn anew at each step and after {bisection.REFRESH_MS} ms "
+        "without one."
+    )
+    if any((found := find(name)) and found.stacked for name in present(rows["display"])):
+        yield "Stacked plots had the starting points and random layout of Rensink (2022)."
+    if repeats := rows["repeats"].sum():
+        yield f"For want of a new one in time, a picture was used again {counted(repeats, 'time')}."
+
+
+RECORD = Record(
+    task=bisection.Bisection,
+    fit=fit_bisection,
+    ending=both_laws.ending,
+    class_figures=both_laws.class_figures,
+    standings=_standings,
+    fewest_rows=4,
+    rushed_ms=1500,
+    flags=_flags,
+    procedure=_procedure,
+)

@@ -1,0 +1,48 @@
+"""What the reports of discrimination and bisection share: they are drawn side by side."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from corrlab.models.correlation.agreement import agreement
+from corrlab.models.correlation.fechner.fit import BisectionFit
+from corrlab.models.correlation.weber.fit import DiscriminationFit
+from corrlab.models.result import Fit, paragraphs
+from corrlab.plots import classroom
+from corrlab.plots.plot import both_laws, plot
+from corrlab.plots.style import quick_image
+from corrlab.reports.record import RECORDS, Figures
+from corrlab.sessions.attempt import Attempt
+from corrlab.stimuli.samples import Floats
+from corrlab.tasks.bisection import Bisection
+from corrlab.tasks.discrimination import Discrimination
+
+
+def ending(attempt: Attempt, fit: Fit) -> str:
+    """The plot. With the other task done too, both laws and a verdict on their b."""
+    bisected = isinstance(fit, BisectionFit)
+    other, condition = Discrimination if bisected else Bisection, fit.params["condition"].iloc[0]
+    partner = RECORDS[other.name].latest_fit(attempt.session, condition)
+    weber, fechner = (partner, fit) if bisected else (fit, partner)
+    if isinstance(weber, DiscriminationFit) and isinstance(fechner, BisectionFit):
+        verdict = agreement(weber, fechner, condition) or ""
+        return quick_image(both_laws(weber, fechner)) + paragraphs(verdict)
+    image = quick_image(plot(fit))
+    if "exposure_ms" in attempt.task.settings():  # It has no bisection to go with it.
+        return image
+    advice = f"Do the {other.name} task with this display too, to see if one number explains both."
+    return image + paragraphs(advice)
+
+
+def class_figures(fits: Mapping[str, Any], numbers: Mapping[str, int]) -> Figures:
+    return classroom.figures(fits.get(Discrimination.name), fits.get(Bisection.name), numbers)
+
+
+def places(values: Floats) -> list[str]:
+    """Where each value stands among them all."""
+    middle = np.median(values)
+    return [
+        f"The class's median is {middle:.2f}, and {count} of {len(values)} have a smaller one."
+        for count in np.sort(values).searchsorted(values)
+    ]

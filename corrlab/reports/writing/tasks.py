@@ -1,0 +1,87 @@
+"""A methods section's paragraph on each task: its procedure, and how much of it was done."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from corrlab.models.result import listed
+from corrlab.reports.tasks import RECORDS
+from corrlab.reports.writing.facts import (
+    ATTEMPT,
+    counted,
+    observers,
+    one_row_a_trial,
+    present,
+    quoted,
+    scored,
+    span,
+)
+
+MOST_NAMED = 12
+
+
+def task_paragraphs(rows: pd.DataFrame, task: str) -> Iterator[str]:
+    """People and models, and each protocol, are described apart."""
+    for (simulated, protocol), own in rows.groupby(["simulated", "protocol"]):
+        title = [task.capitalize()] + [f"{protocol} protocol"] * bool(protocol)
+        sentences = [", ".join(title + ["simulated"] * bool(simulated)) + "."]
+        if protocol:
+            sentences += RECORDS[task].procedure(own, str(protocol), not simulated)
+        else:
+            sentences.append("These rows have no corrlab settings, so their procedure is unknown.")
+        yield " ".join([*sentences, *_conditions(own), *_amount(own)])
+
+
+def _conditions(rows: pd.DataFrame) -> Iterator[str]:
+    rows, kind = scored(rows), "channel" if "channel" in rows else "condition"
+    names = present(rows[kind])
+    if len(names) > MOST_NAMED:
+        yield f"There were {len(names)} {kind}s."
+    elif names:
+        yield f"The {kind}{'s were' if len(names) > 1 else ' was'} {quoted(names)}."
+    if "marks" in rows and len(marks := rows["marks"].dropna()):
+        yield f"Charts had {listed(f'{n:g}' for n in sorted(marks.unique()))} marks."
+    if len(names) < 2 or rows["person"].nunique() < 2 or (rows["participant"] == "").any():
+        return
+    timed = rows[rows[kind] != ""].sort_values(["time", "attempt", "trial"], kind="stable")
+    orders = timed.drop_duplicates(["person", kind]).groupby("person")[kind].agg(tuple)
+    whole = orders[orders.map(len) == len(names)]
+    if whole.empty:
+        yield f"Each observer did {span(orders.map(len))} of them."
+    else:
+        blocked = rows["ours"].all() and "item" not in rows
+        ordered = f", in {counted(whole.nunique(), 'order')}" if blocked else ""
+        yield f"{len(whole)} of {len(orders)} observers did all of them{ordered}."
+
+
+def _amount(rows: pd.DataFrame) -> Iterator[str]:
+    trials = one_row_a_trial(rows)
+    kept, noun = scored(trials), "setting" if "g" in rows else "trial"
+    if not rows["ours"].any():
+        if "jnd" in rows and rows["test_r"].isna().all():
+            noun = "JND"
+        elif "marks" in rows and rows["trial"].isna().any():
+            noun = "mark"
+    others = {
+        "practice trial": trials["practice"].sum(),
+        "interrupted trial": (trials["interrupted"] & ~trials["practice"]).sum(),
+    }
+    besides = [counted(number, kind) for kind, number in others.items() if number]
+    each = kept.groupby("person").size()
+    who = observers(kept if len(kept) else rows)
+    yield (
+        f"The data hold {counted(len(kept), noun)} from {who}"
+        + (f" ({span(each)} each)" if len(each) > 1 and (rows["participant"] != "").all() else "")
+        + (f", besides {listed(besides)}." if besides else ".")
+    )
+    if not rows["ours"].any():
+        return
+    attempts = rows.groupby(ATTEMPT, dropna=False).agg(
+        progress=("progress", "max"), settings=("settings", "first")
+    )
+    if unfinished := (attempts["progress"] < 1).sum():
+        yield f"Unfinished attempts, which are included: {unfinished} of {len(attempts)}."
+    if again := attempts.reset_index().duplicated(["person", "settings"]).sum():
+        yield f"Attempts that repeat an observer's earlier one, also included: {again}."
+    if not rows["simulated"].any() and kept["rt_ms"].notna().any():
+        yield f"The median response time was {kept['rt_ms'].median() / 1000:.1f} s."
