@@ -25,7 +25,11 @@ BROWSER = [
     "tests/browser/test_explorers.py",
     "tests/browser/test_stage.py::test_a_reload_and_a_kernel_restart_carry_on_from_the_next_trial",
 ]
-FILES = ["tests/test_sessions.py", "tests/test_round_trips.py", "tests/test_windows.py"]
+FILES = [
+    "tests/sessions/test_sessions.py",
+    "tests/loading/test_round_trips.py",
+    "tests/test_windows.py",
+]
 TESTS = {
     "lowest": FILES + BROWSER,
     "latest": FILES + BROWSER,

@@ -3,7 +3,6 @@ import inspect
 import re
 import subprocess
 import sys
-from pathlib import Path
 
 import nbformat
 import pytest
@@ -11,8 +10,8 @@ from nbclient import NotebookClient
 
 import corrlab as cl
 from corrlab.cli import copy_notebooks, main
+from tests import ROOT
 
-ROOT = Path(__file__).parents[1]
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 RELEASED = (ROOT / "tests" / "fixtures" / "public-names.txt").read_text(encoding="utf-8")

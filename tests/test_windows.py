@@ -14,9 +14,9 @@ import corrlab as cl
 from corrlab import _disk
 from corrlab.sessions.attempt import Attempt
 from corrlab.sessions.journal import file_name
+from tests import ROOT
 from tests.people import answer, assert_same_trials, sitting
 
-ROOT = Path(__file__).parents[1]
 DEVICE = r"(con|prn|aux|nul|com\d|lpt\d|conin\$|conout\$) *(\..*)?"
 EVERY_FILE = """
 import warnings

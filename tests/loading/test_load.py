@@ -12,9 +12,9 @@ import corrlab as cl
 from corrlab.loading import limits
 from corrlab.loading.loader import Loader
 from corrlab.sessions.attempt import Attempt
+from tests import FIXTURES
 from tests.people import answer, assert_same_trials, sitting
 
-FIXTURES = Path(__file__).with_name("fixtures")
 IDS = ["007", "7", "NA", "Zoë", "ann", "Ann", "../x", "<b>x</b>", "=1+1", "'a", "1E5", "TRUE"]
 BISECTION = [cl.Bisection()]
 

@@ -10,8 +10,8 @@ from scipy import stats
 import corrlab as cl
 from tests.benchmarks.estimation import strain_trials, thinned
 from tests.benchmarks.estimation_percentiles import percentiles
+from tests.models.estimation.test_fit import TT
 from tests.students import ANSWERS, student
-from tests.test_estimation import TT
 
 NUMBER = r"(-?\d+\.\d+)"
 BULLET = rf"• (size \w+, opacity \w+): (.*?)\. The error was {NUMBER}"

@@ -10,9 +10,9 @@ import pytest
 
 import corrlab as cl
 from corrlab.sessions.attempt import Attempt
+from tests import FIXTURES
 from tests.people import answer
 
-FIXTURES = Path(__file__).with_name("fixtures")
 TASKS = [cl.Discrimination(), cl.Bisection(), cl.Reproduction(), cl.Estimation(visibility=True)]
 
 

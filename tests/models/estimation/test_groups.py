@@ -12,7 +12,7 @@ import corrlab as cl
 from corrlab.models.result import interval
 from tests.benchmarks.estimation import strain_trials
 from tests.benchmarks.estimation_coverage import DESIGNS, coverage
-from tests.test_estimation import II, IT, TI, TT, table
+from tests.models.estimation.test_fit import II, IT, TI, TT, table
 
 
 def rated(conditions, people=9, seed=0):

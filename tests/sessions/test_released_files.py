@@ -6,7 +6,6 @@ the lines that the same commit added on carrying on to the end. `unfinished.xlsx
 
 import json
 import shutil
-from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -14,9 +13,9 @@ import pytest
 import corrlab as cl
 from corrlab.sessions.attempt import Attempt
 from corrlab.tasks.lab import steps_of
+from tests import FIXTURES
 from tests.people import TABLES
 
-FIXTURES = Path(__file__).with_name("fixtures")
 WORKBOOK = FIXTURES / "unfinished.xlsx"
 
 

@@ -15,9 +15,9 @@ from corrlab.sessions.attempt import Attempt
 from corrlab.stimuli.displays import DISPLAYS
 from corrlab.tasks.discrimination import RUNS
 from corrlab.tasks.procedure import Procedure
+from tests import FIXTURES
 from tests.benchmarks import equivalent
 from tests.people import answer, assert_same_trials
-from tests.test_released_files import FIXTURES
 
 TASK = cl.Discrimination(protocol="adaptive")
 

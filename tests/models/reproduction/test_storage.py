@@ -1,7 +1,6 @@
 """Saving a fit, and opening it in this release and every later one."""
 
 import json
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -11,10 +10,11 @@ import corrlab as cl
 from corrlab.models.reproduction import load_fit
 from corrlab.models.reproduction.storage import TABLES
 from corrlab.plots.reproduction import VIEWS
+from tests import FIXTURES
 from tests.redrawn import EQUAL, redrawn
 
 # Never write this file again: it stands for the fits that users have saved.
-VERSION_1 = Path(__file__).parent / "fixtures" / "reproduction-fit-v1.npz"
+VERSION_1 = FIXTURES / "reproduction-fit-v1.npz"
 
 
 def altered(folder, header=lambda header: header, **arrays):

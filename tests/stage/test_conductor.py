@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 import corrlab as cl
+from tests import ROOT
 from tests.people import TABLES
 from tests.visitor import Visitor
 
@@ -73,7 +74,7 @@ def test_a_whole_lab_needs_no_widget_library(tmp_path):
         "print(*sys.modules)"
     )
     command = [sys.executable, "-c", code, tmp_path]
-    loaded = set(subprocess.check_output(command, text=True, cwd=Path(__file__).parents[1]).split())
+    loaded = set(subprocess.check_output(command, text=True, cwd=ROOT).split())
     assert "corrlab.reports.results" in loaded
     jupyters = {"ipywidgets", "ipycanvas", "anywidget", "IPython", "ipykernel", "comm", "traitlets"}
     assert not {"corrlab.widgets", *jupyters} & loaded
