@@ -82,7 +82,7 @@ def test_a_classs_intervals_hold_the_value_of_all_yangs_people(yang, fit):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("fit", [cl.fit_discrimination, cl.fit_group])
-@pytest.mark.parametrize("chart", ["scatterplot", "parallelCoordinates"])
+@pytest.mark.parametrize("chart", ["scatterplot", "stackedbar"])
 def test_a_classs_intervals_hold_the_value_of_all_harrisons_people(harrison, chart, fit):
     jnds = harrison[harrison["condition"] == chart]
     assert_covers(fit, jnds, partial(real.classes, jnds))
@@ -94,7 +94,9 @@ def test_intervals_of_designs_seen_by_the_same_people_hold(yang):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("charts", [("scatterplot", "ordered_line"), ("radar", "donut"), None])
+@pytest.mark.parametrize(
+    "charts", [("scatterplot", "ordered_line"), ("parallelCoordinates", "donut"), None]
+)
 def test_intervals_of_designs_seen_by_different_people_hold(yang, harrison, charts):
     """A class is split between two of Harrison's charts, or two names for Yang's scatterplot."""
     tables = [yang.assign(condition=name) for name in "ab"]

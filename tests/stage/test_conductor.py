@@ -69,7 +69,7 @@ def do_a_whole_lab(folder):
 
 def test_a_whole_lab_needs_no_widget_library(tmp_path):
     code = (
-        "import sys, tests.test_conductor as test\n"
+        "import sys, tests.stage.test_conductor as test\n"
         "test.do_a_whole_lab(sys.argv[1])\n"
         "print(*sys.modules)"
     )

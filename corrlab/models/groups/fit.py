@@ -1,7 +1,7 @@
 """A group's two tasks analysed together, as in Rensink 2017 and 2022."""
 
 from collections.abc import Container, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -20,11 +20,12 @@ from corrlab.models.groups import people, screening, significance
 from corrlab.models.groups.people import PERSON
 from corrlab.models.groups.significance import LOG, PLAIN, TRANSFORMS, Scale
 from corrlab.models.groups.wording import describe
+from corrlab.models.intervals import people_df
 from corrlab.models.result import PARAMS, Fit, frame, summarise
 
 EXCLUSIONS = ("inconsistent", "outliers")
-# Fewer runs pin one person's b so loosely that a mean of their t_c has no sound interval.
-RUNS_FOR_T_C = 10
+# Fewer runs pin one person's line so loosely that a few lie far out, unlike in the papers.
+FEWEST_RUNS = 5
 NO_JNDS = pd.DataFrame(columns=[*PERSON, "base_r", "direction", "jnd"])
 NO_SETTINGS = pd.DataFrame(columns=[*PERSON, "g", "r"])
 
@@ -90,10 +91,8 @@ def fit_group(
 
     scales = {"k": PLAIN, "b_disc": scale, "b_est": scale, "scatter": LOG}
     scales |= dict.fromkeys(["error", "t_c"], PLAIN)
-    params = _means(tested, scales)
-    few = jnds.groupby(PERSON).size().groupby("condition").median() < RUNS_FOR_T_C
-    unsound = (params["parameter"] == "t_c") & params["condition"].isin(few.index[few])
-    params.loc[unsound, ["low", "high"]] = np.nan
+    few = jnds.groupby(PERSON).size().groupby("condition").median() < FEWEST_RUNS
+    params = _means(tested, scales, few.index[few])
     fechner = significance.fechner_tests(tested, scale)
     # Real staircases in one condition are not set against their equivalents in another.
     mixed = (
@@ -153,11 +152,16 @@ def _screen(data: checks.Checked, dropped: pd.DataFrame) -> checks.Checked:
     return checks.Checked(rows[reason == ""], excluded, data.simulated)
 
 
-def _means(observers: pd.DataFrame, scales: dict[str, Scale]) -> pd.DataFrame:
+def _means(
+    observers: pd.DataFrame, scales: dict[str, Scale], loose: Container[str]
+) -> pd.DataFrame:
+    """In `loose` conditions, k and b_disc allow for outliers, and t_c has no sound interval."""
+    wary = {name: replace(scales[name], df=people_df) for name in ("k", "b_disc")}
+    wary["t_c"] = replace(PLAIN, df=lambda _: np.nan)
     rows = [
         (condition, name, *scale.mean(group[name]), group[name].count())
         for condition, group in observers.groupby("condition", sort=False)
-        for name, scale in scales.items()
+        for name, scale in (scales | wary if condition in loose else scales).items()
     ]
     return frame(rows, [*PARAMS, "n"])
 

@@ -34,7 +34,7 @@ def task_paragraphs(rows: pd.DataFrame, task: str) -> Iterator[str]:
 
 def _conditions(rows: pd.DataFrame) -> Iterator[str]:
     rows, kind = scored(rows), "channel" if "channel" in rows else "condition"
-    names = present(rows[kind])
+    names = present(rows[kind]) if kind in rows else []
     if len(names) > MOST_NAMED:
         yield f"There were {len(names)} {kind}s."
     elif names:

@@ -163,6 +163,7 @@ def test_other_tasks_refuse_it(task):
         task(protocol="adaptive")
 
 
+@pytest.mark.filterwarnings("ignore:Ink gives r away")
 @pytest.mark.parametrize("options", [{}, {"negative": True}, {"exposure_ms": 100}])
 def test_every_display_keeps_its_size_and_the_band_fits_in_the_feedback(options):
     for display in DISPLAYS:

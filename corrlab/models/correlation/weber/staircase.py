@@ -134,22 +134,24 @@ def direction_tests(jnds: pd.DataFrame) -> Iterator[tuple[object, ...]]:
 
 
 def fit(jnds: pd.DataFrame, rs: Floats) -> Floats:
-    """`line`, with an interval for each value: across people, or else from the residuals."""
+    """`line`, with an interval for each value: from the residuals, and for a group across people.
+
+    A few people who happen to agree cannot make the line surer than its residuals allow.
+    """
     runs = _runs(jnds)
-    if runs[:, 0].any():
-        estimates = jackknife(runs[:, 0], lambda kept: _line(runs[kept], rs))
-        if np.isfinite(estimates).all():
-            return estimates
     points = _cells(runs)
     df = len(points["jnd"]) - 2
     design = np.column_stack([np.ones(df + 2), points["adjusted_r"]])
-    best = _line(runs, rs)
+    best, intercept = _line(runs, rs), _line(runs, np.zeros(1))[2]
     residuals = points["jnd"] - _line(runs, design[:, 1])[2:]
     covariance = residuals @ residuals / df * np.linalg.inv(design.T @ design)
-    at = np.column_stack([np.ones(len(rs)), rs])
-    errors = np.sqrt([covariance[1, 1], np.nan, *np.sum(at @ covariance * at, axis=1)])
-    estimates = t_interval(best, errors, df)
-    intercept = _line(runs, np.zeros(1))[2]
+    # How k, b and each JND change with the intercept and the slope.
+    slopes = np.array([(0, 1), np.array([best[1], 1]) / intercept, *((1, r) for r in rs)])
+    estimates = t_interval(best, np.sqrt(np.sum(slopes @ covariance * slopes, axis=1)), df)
+    if runs[:, 0].any():
+        people = jackknife(runs[:, 0], lambda kept: _line(runs[kept], rs))
+        if np.isfinite(people).all():
+            return np.where(people[:, 2:] > estimates[:, 2:], people, estimates)
     estimates[1, 1:] = _ratio_limits(best[0], intercept, stdtrit(df, 0.975) ** 2 * covariance)
     return estimates
 

@@ -83,12 +83,16 @@ def from_jnds(jnds: pd.DataFrame) -> Measured:
     found.own = {who: dict(zip(WEBER, own.get(who, UNKNOWN), strict=True)) for who in people}
     others = (jnds[jnds["participant"] != person] for person in people if len(people) > 1)
     without = np.array([staircase.line(rows, HALF) for rows in others])
+    found.measures = _alone(staircase.fit(jnds, HALF))
     if not without.size or np.isnan(without).any():
-        found.measures = _alone(staircase.fit(jnds, HALF))
         return found
     for (name, scale), value, rest in zip(WEBER.items(), whole, without.T, strict=True):
         shifts = (len(people) - 1) * (scale.to(rest).mean() - scale.to(rest))
-        found.measures[name] = _across(scale.to(value) + shifts, people, scale)
+        across = _across(scale.to(value) + shifts, people, scale)
+        # Scatter's interval is made on its log scale, where the line's own could reach 0.
+        found.measures[name] = (
+            across if scale is LOG else replace(across, limits=found.measures[name].limits)
+        )
     return found
 
 
