@@ -33,13 +33,24 @@ def beats_chance(right: float, total: int) -> bool:
     return bool(bdtrc(round(right) - 1, total, 0.5) < 0.01)
 
 
+def p_rising(r: ArrayLike, count: ArrayLike) -> Floats:
+    """The one-sided p of a correlation between `count` pairs."""
+    df, r = np.subtract(count, 2), np.asarray(r)
+    return np.asarray(stdtr(df, -r * np.sqrt(df / np.maximum(1 - r * r, 1e-12))))
+
+
 def follows(shown: pd.Series, answered: pd.Series) -> bool:
     """Whether larger values get larger answers, by a one-sided test at the 1% level."""
-    df = len(shown) - 2
-    if df < 1 or answered.nunique() < 2:
+    if len(shown) < 3 or answered.nunique() < 2:
         return False
-    r = float(np.corrcoef(shown, answered)[0, 1])
-    return bool(stdtr(df, -r * np.sqrt(df / max(1 - r * r, 1e-12))) < 0.01)
+    return bool(p_rising(np.corrcoef(shown, answered)[0, 1], len(shown)) < 0.01)
+
+
+def difference(first: Floats, second: Floats) -> Floats:
+    """Of two independent estimates with lopsided intervals: arms that pull the same way are
+    squared and added (MOVER)."""
+    arms = np.hypot(first[1:] - first[0], second[:0:-1] - second[0])
+    return np.asarray(first[0] - second[0] + np.array([0, -arms[0], arms[1]]))
 
 
 def mean_of(values: Floats) -> Floats:

@@ -1,13 +1,13 @@
 """Does one b serve both laws? (Rensink 2017, Results: Systematicity)"""
 
-import math
-
 import pandas as pd
 
 from corrlab import published
 from corrlab.models.correlation.fechner.fit import BisectionFit
 from corrlab.models.correlation.weber.fit import DiscriminationFit
+from corrlab.models.intervals import difference
 from corrlab.models.result import ESTIMATE, interval
+from corrlab.stimuli.samples import Floats
 
 LOOSE = 0.3
 
@@ -36,11 +36,8 @@ def agreement(weber: DiscriminationFit, fechner: BisectionFit, condition: str) -
     return " ".join(sentences)
 
 
-def _verdict(first: list[float], second: list[float]) -> str:
-    (disc, disc_low, disc_high), (est, est_low, est_high) = first, second
-    # The limits of the difference, built from two lopsided intervals (the MOVER method).
-    low = disc - est - math.hypot(disc - disc_low, est_high - est)
-    high = disc - est + math.hypot(disc_high - disc, est - est_low)
+def _verdict(first: Floats, second: Floats) -> str:
+    _, low, high = difference(first, second)
     if not low <= 0 <= high:
         return "They differ by more than chance would explain, if that fit's model is true of you."
     if high - low > LOOSE:
@@ -48,6 +45,6 @@ def _verdict(first: list[float], second: list[float]) -> str:
     return "They agree."
 
 
-def _b(params: pd.DataFrame, condition: str) -> list[float] | None:
+def _b(params: pd.DataFrame, condition: str) -> Floats | None:
     found = params[(params["condition"] == condition) & (params["parameter"] == "b")].dropna()
-    return None if found.empty else [float(value) for value in found[ESTIMATE].iloc[0]]
+    return None if found.empty else found[ESTIMATE].to_numpy(float)[0]

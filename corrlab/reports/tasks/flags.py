@@ -2,7 +2,8 @@
 
 import numpy as np
 import pandas as pd
-from scipy.special import stdtr
+
+from corrlab.models.intervals import p_rising
 
 CHANCE = 0.05
 
@@ -15,7 +16,7 @@ def astray(rows: pd.DataFrame, shown: str) -> pd.Series:
     sums = pd.DataFrame({"xy": x * y, "xx": x * x, "yy": y * y, "n": 1}).groupby(who).sum()
     sums = sums[(sums["xx"] > 1e-9) & (sums["n"] > 2)]
     r = sums["xy"] / np.sqrt(sums["xx"] * sums["yy"].clip(lower=1e-9))
-    p = stdtr(sums["n"] - 2, -r * np.sqrt((sums["n"] - 2) / (1 - r * r).clip(lower=1e-12)))
+    p = p_rising(r, sums["n"])
     words = np.select(
         [sums["yy"] < 1e-9, p > 0.99],
         ["gives one answer throughout", "answers go down as the charts go up"],

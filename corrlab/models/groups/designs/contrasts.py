@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr, stdtr
 
+from corrlab.models import intervals
 from corrlab.models.correlation import theory
 from corrlab.models.groups.significance import TRANSFORMS, Scale
 from corrlab.models.intervals import Z_95, t_interval
@@ -55,13 +56,9 @@ def of_people(first: Floats, second: Floats, scale: Scale, paired: bool) -> Cont
 
 def of_intervals(first: Floats, second: Floats, scale: Scale) -> Contrast:
     """From two independent estimates on `scale`, each with its own interval."""
-    gap = _combined(first, second)
+    gap = intervals.difference(first, second)
     towards_zero = gap[0] - gap[1] if gap[0] > 0 else gap[2] - gap[0]
     p = 2 * ndtr(-Z_95 * abs(gap[0]) / np.maximum(towards_zero, 1e-12))
-    return Contrast(gap, _combined(scale.back(first), scale.back(second)), np.array(np.nan), p)
-
-
-def _combined(first: Floats, second: Floats) -> Floats:
-    """Square and add the arms of two lopsided intervals that pull the same way (MOVER)."""
-    arms = np.hypot(first[1:] - first[0], second[:0:-1] - second[0])
-    return np.asarray(first[0] - second[0] + np.array([0, -arms[0], arms[1]]))
+    return Contrast(
+        gap, intervals.difference(scale.back(first), scale.back(second)), np.array(np.nan), p
+    )
