@@ -64,7 +64,7 @@ def _order(ranking: pd.DataFrame, pairs: pd.DataFrame, by: str) -> str:
         return ""
     names = "; ".join(ranking.dropna(subset=by)["condition"])
     clear = (pairs["p_holm"] < ALPHA).sum()
-    return f"From best to worst: {names}. {clear} of the {len(pairs)} pairs differ reliably."
+    return f"From best to worst: {names}. {clear} of the {len(pairs)} pairs differ reliably: see .differences."
 
 
 def _errors(pairs: pd.DataFrame) -> str:
@@ -72,6 +72,11 @@ def _errors(pairs: pd.DataFrame) -> str:
         return "Discrimination cannot say which looks nearer the truth. Bisect each to learn that."
     clear = (pairs["p_holm"] < ALPHA).sum()
     if len(pairs) == 1:
-        names = f"{pairs['first'].iloc[0]} and {pairs['second'].iloc[0]}"
-        return f"In error, from bisection, {names} {'' if clear else 'do not '}differ reliably."
-    return f"In error, from bisection, {clear} of {len(pairs)} pairs differ reliably."
+        pair = pairs.iloc[0]
+        gap = interval(pair[["difference", "low", "high"]].tolist())
+        verdict = "differ" if clear else "do not differ"
+        return (
+            f"In error, from bisection, they {verdict} reliably: {pair['first']} less "
+            f"{pair['second']} is {gap}."
+        )
+    return f"In error, from bisection, {clear} of {len(pairs)} pairs differ reliably: see .differences."
