@@ -14,23 +14,19 @@ from corrlab.loading.part import Part
 from corrlab.loading.pooling import pool
 from corrlab.loading.reading import read_file
 from corrlab.models.result import SIMULATED, paragraphs
-from corrlab.sessions.data import Data, counts, tables_of
+from corrlab.sessions.data import Pooled, counts, tables_of
 
 MOST_SHOWN = 10
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Loaded(Data):
+class Loaded(Pooled):
     """Each task's table, pooled. `problems` has a `file`, `row` and `problem` for each fault."""
 
-    _tables: dict[str, pd.DataFrame]
     problems: pd.DataFrame
 
-    def table(self, task: str) -> pd.DataFrame:
-        return self._tables[task]
-
     def __repr__(self) -> str:
-        found = {task: table for task, table in self._tables.items() if len(table)}
+        found = {task: table for task, table in tables_of(self).items() if len(table)}
         people = {who for table in found.values() for who in table.get("participant", [])}
         rows = counts(found) or "no"
         lines = [f"Loaded {len(people)} participant{'s' * (len(people) != 1)}: {rows} rows."]
@@ -114,7 +110,7 @@ class Loader:
         parts = [part for _, own in self._read.values() for part in own] + self._added
         tables, problems = pool(parts)
         listed = pd.DataFrame(dict.fromkeys(problems).keys(), columns=["file", "row", "problem"])
-        return Loaded(tables, listed.astype({"row": "Int64"}))
+        return Loaded.of(tables, problems=listed.astype({"row": "Int64"}))
 
 
 def _stamp(path: Path) -> object:

@@ -104,6 +104,32 @@ def checked(data: pd.DataFrame, task: str, needs: Mapping[str, Reader]) -> Check
     return Checked(rows, data.assign(reason=reason)[~kept], bool(simulated[kept].any()))
 
 
+def without_false_starts(
+    read: Checked, sound: Callable[[pd.DataFrame], bool | None], within: tuple[str, ...] = ()
+) -> Checked:
+    """Set aside each attempt that failed and was then done again well, as its summary advised.
+
+    `sound` judges one attempt's rows, or gives None if it cannot. A second attempt must agree
+    with the first in the columns `within`.
+    """
+    rows = read.rows
+    if "attempt" not in rows or rows["attempt"].nunique() < 2:
+        return read
+    keys = [key for key in ("participant", "session", *within) if key in rows]
+    failed = pd.Series(False, rows.index)
+    again = rows.groupby(keys, dropna=False)["attempt"].transform("nunique") > 1
+    for _, own in rows[again].groupby(keys, dropna=False):
+        mended = False
+        for _, attempt in reversed(list(own.groupby("attempt"))):
+            verdict = sound(attempt)
+            failed[attempt.index] = mended and verdict is False
+            mended = mended or bool(verdict)
+    if not failed.any():
+        return read
+    excluded = stack([read.excluded, rows[failed].assign(reason="failed, and done again")])
+    return Checked(rows[~failed].reset_index(drop=True), excluded, read.simulated)
+
+
 def _flagged(data: pd.DataFrame, flag: str) -> np.ndarray:
     if flag not in data:
         return np.zeros(len(data), dtype=bool)

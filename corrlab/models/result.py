@@ -88,8 +88,8 @@ def interval(estimate: Sequence[float] | Floats) -> str:
     value, low, high = estimate
     digits = 3 if abs(value) < 0.02 else 2
     if not np.isfinite([low, high]).all():
-        return f"{value:.{digits}f} (no interval)"
-    return f"{value:.{digits}f} (95% interval {low:.{digits}f} to {high:.{digits}f})"
+        return f"{value:z.{digits}f} (no interval)"
+    return f"{value:z.{digits}f} (95% interval {low:z.{digits}f} to {high:z.{digits}f})"
 
 
 def listed(items: Iterable[object]) -> str:

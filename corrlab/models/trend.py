@@ -25,7 +25,7 @@ def trend(rows: pd.DataFrame, shown: str) -> Trend:
     if y.nunique() < 2:
         return "constant"
     # One person who reverses the scale can cancel another who does not.
-    if "rises" in _each(rows, shown).values():
+    if "rises" in each_person(rows, shown).values():
         return "unclear"
     if follows(x, -y):
         return "falls"
@@ -33,12 +33,14 @@ def trend(rows: pd.DataFrame, shown: str) -> Trend:
     return "unrelated" if shortfall * np.sqrt(max(len(x) - 3, 0)) > ndtri(0.99) else "unclear"
 
 
-def reversers(rows: pd.DataFrame, shown: str) -> list[str]:
-    """The people in a group whose answers fall as `shown` rises."""
-    return [person for person, found in _each(rows, shown).items() if found == "falls"]
+def sound(rows: pd.DataFrame, shown: str) -> bool | None:
+    """Whether the answers follow `shown`, or None if that is unclear."""
+    found = trend(rows, shown)
+    return None if found == "unclear" else found == "rises"
 
 
-def _each(rows: pd.DataFrame, shown: str) -> dict[str, Trend]:
+def each_person(rows: pd.DataFrame, shown: str) -> dict[str, Trend]:
+    """Of the people in a group."""
     people = rows.groupby("participant")
     if len(people) < 2:
         return {}

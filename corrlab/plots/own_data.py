@@ -92,16 +92,17 @@ def scatterplot(x: ArrayLike, y: ArrayLike, ax: Axes | None = None) -> Scatterpl
         sentences = [f"Every {constant[0]} is the same, so there is no correlation and no decay."]
     else:
         caveat = CAVEAT.format("size" if decay.size == "typical" else "opacity")
-        ax.set_title(f"r = {r:.2f}", loc="left", fontsize=11, fontweight="bold")
+        ax.set_title(f"r = {r:z.2f}", loc="left", fontsize=11, fontweight="bold")
         note = textwrap.fill(caveat, 75)
         ax.annotate(note, (0, 0), (0, -40), "axes fraction", "offset points", va="top", fontsize=8)
         sentences = [
-            f"The true r is {r:.2f}.",
+            f"The true r is {r:z.2f}.",
             _rated(r, decay),
             f"Bisection is another measure: by the curve of {paper.source}, a plain plot looks "
             f"{abs(seen):.0%} of the way from no correlation to a perfect one.",
             caveat,
-            *["Decay has not been tested on falling trends."] * (r < 0),
+            *["Neither decay nor that curve has been tested on falling trends."]
+            * (round(r, 2) < 0),
             *[f"It was tested with {POINTS} points, and this plot has {len(xs):,}."]
             * (not 48 <= len(xs) <= 200),
         ]

@@ -44,7 +44,7 @@ def figure(fit: DesignComparison, panels: list[Callable[[Axes], None]]) -> Figur
 
 def ranking(fit: DesignComparison, ax: Axes) -> None:
     own = fit.ranking.dropna(subset="staircase")
-    if own.empty and len(fit.ranking):
+    if own.empty and fit.ranking["error"].count():
         differences(fit, "error", ax)
         return
     label = "Mean JND, as the papers' staircases measure it"

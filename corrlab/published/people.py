@@ -23,6 +23,11 @@ class Spread:
     def median(self) -> float:
         return self.jnds[PERCENTILES.index(50)]
 
+    @property
+    def varies(self) -> bool:
+        """Not where most runs hit the end of the scale, so that a rank would mean nothing."""
+        return self.jnds[-1] > 1.1 * self.median
+
     def coarser(self, jnd: float) -> int:
         """The percentage with a larger JND, to the nearest 5. Past the table it is 0 or 100."""
         return 100 - 5 * round(float(np.interp(jnd, self.jnds, PERCENTILES, 0, 100)) / 5)

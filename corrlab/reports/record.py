@@ -31,6 +31,8 @@ class Record:
     class_figures: Callable[[Mapping[str, Any], Mapping[str, int]], Figures] | None = None
     # From the class's fit: participants, each with a sentence on where they stand.
     standings: Callable[[Any], Iterable[tuple[str, str]]] = lambda _: ()
+    # A summary as the class page has it, which names nobody.
+    without_ids: Callable[[str], str] = str
     # People with at least this many rows are flagged if their median time is under `rushed_ms`, or
     # if `flags` has words for them. These limits are corrlab's own, and no paper's.
     fewest_rows: int

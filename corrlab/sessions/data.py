@@ -2,8 +2,10 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
+from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
+from typing import Any, Self
 
 import pandas as pd
 
@@ -29,6 +31,27 @@ class Data(ABC):
     def export(self, path: str | PathLike[str]) -> Path:
         """Write every row to one .csv or .xlsx file, and return its path."""
         return export(tables_of(self), path)
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Pooled(Data):
+    """Several people's tables. The first four are fields, so that `dataclasses.replace` works."""
+
+    discrimination: pd.DataFrame
+    bisection: pd.DataFrame
+    reproduction: pd.DataFrame
+    estimation: pd.DataFrame
+    _others: dict[str, pd.DataFrame] = field(default_factory=dict, kw_only=True)
+
+    @classmethod
+    def of(cls, tables: dict[str, pd.DataFrame], **rest: Any) -> Self:
+        own = {name: table for name, table in tables.items() if name in cls.__dataclass_fields__}
+        return cls(**own, **rest, _others={n: t for n, t in tables.items() if n not in own})
+
+    def table(self, task: str) -> pd.DataFrame:
+        if (found := (vars(self) | self._others).get(task)) is None:
+            raise AttributeError(f"These data were read before the task {task!r} was defined.")
+        return found
 
 
 def tables_of(data: object) -> dict[str, pd.DataFrame]:

@@ -78,6 +78,11 @@ class Session(Data):
         self.journal.refresh()
         return Calibration.latest(self.journal.records)
 
+    def __setattr__(self, name: str, value: object) -> None:
+        if name in TASKS:
+            raise AttributeError(f"session.{name} is read from the journal, and cannot be set.")
+        super().__setattr__(name, value)
+
     def __repr__(self) -> str:
         where = "kept in memory" if self.path is None else f"saved in {self.path.name}"
         return f"<Session {self.participant!r}, {where}: {counts(tables_of(self))} rows>"

@@ -48,7 +48,8 @@ def assume(
         if people >= FEWEST_PEOPLE:
             values["spread"], sources["spread"] = measured, f"from the pilot's {people} people"
         else:
-            sources["spread"] += f"; it takes {FEWEST_PEOPLE} in a pilot, and this has {people}"
+            sources["spread"] += f"; it takes single trials by {FEWEST_PEOPLE} in a pilot, "
+            sources["spread"] += f"and this has {people}"
     for key, given in zip(list(values), (k, b, spread, effect_spread), strict=True):
         if given is not None:
             values[key], sources[key] = float(given), "as given"

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from corrlab._numbers import is_whole
-from corrlab.sessions.data import Data, counts
+from corrlab.sessions.data import Pooled, counts, tables_of
 from corrlab.sessions.session import Session
 from corrlab.simulation.people import condition_of, someone
 from corrlab.simulation.simulate import play
@@ -16,21 +16,17 @@ from corrlab.tasks.procedure import TASKS, Task
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Group(Data):
+class Group(Pooled):
     """Several people's tables, pooled, and the `truth` that each was simulated from.
 
     Its `b` is that of discrimination, where there was any, and `b_est` that of bisection.
     """
 
-    _tables: dict[str, pd.DataFrame]
     truth: pd.DataFrame
-
-    def table(self, task: str) -> pd.DataFrame:
-        return self._tables[task]
 
     def __repr__(self) -> str:
         people = self.truth["participant"].nunique()
-        return f"<{people} SIMULATED observers: {counts(self._tables)} rows>"
+        return f"<{people} SIMULATED observers: {counts(tables_of(self))} rows>"
 
 
 def simulate_group(
@@ -66,7 +62,7 @@ def simulate_group(
                 row["b_est"] = observer.b
         sessions.append(session)
     rows = [{"participant": who, "condition": name} | row for (who, name), row in truth.items()]
-    return Group(
+    return Group.of(
         {name: pd.concat([s.table(name) for s in sessions], ignore_index=True) for name in TASKS},
-        pd.DataFrame(rows, columns=["participant", "condition", "k", "b", "b_est"]),
+        truth=pd.DataFrame(rows, columns=["participant", "condition", "k", "b", "b_est"]),
     )

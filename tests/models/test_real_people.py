@@ -229,7 +229,7 @@ def test_each_real_person_is_told_their_place_among_the_others(yang, harrison):
     for own, others, jnd in cases:
         summary = cl.fit_discrimination(own).summary
         words = summary.split(", and this is ")[1].split(" of them")[0]
-        said = {"finer than nearly all": 100, "coarser than nearly all": 0}.get(words)
+        said = {"finer than nearly all": 100, "finer than almost none": 0}.get(words)
         said = int(words.split()[-1][:-1]) if said is None else said
         assert said == pytest.approx(100 * (others > jnd).mean(), abs=9)
         assert "online, on other screens" in summary

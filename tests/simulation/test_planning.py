@@ -62,7 +62,10 @@ def test_a_pilots_own_times_set_the_pace():
     assert "pilot's mean of 3.0 s over 10 answers" in made.summary
     summary = plan(people=4, pilot=cl.Session("me", None)).summary
     assert "too few real ones" in summary
-    assert "as among 48 people in Yang et al. (2018); it takes 10 in a pilot" in summary
+    assert (
+        "as among 48 people in Yang et al. (2018); it takes single trials by 10 in a pilot"
+        in summary
+    )
 
 
 @pytest.mark.parametrize("make", [cl.Discrimination, cl.Bisection])

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,7 @@ from corrlab.models import checks
 from corrlab.models.estimation import curves, effects, wording
 from corrlab.models.estimation.mixed import Replication, mixed_model
 from corrlab.models.result import PARAMS, UNKNOWN, Fit, frame, summarise
+from corrlab.models.trend import sound
 
 FEWEST_PEOPLE = 3
 CHECK_TOLERANCE = 0.05
@@ -57,6 +59,7 @@ def fit_estimation(
     numeric = dict.fromkeys(extra, checks.number(-1e15, 1e15, "a covariate"))
     read = checks.checked(data, "estimation", numeric | ESTIMATES)
     read, failed = _attention(read, drop=exclude is not None)
+    read = checks.without_false_starts(read, partial(sound, shown="r"), ("settings",))
     rows = read.rows.assign(error=read.rows["r"] - read.rows["response"])
     rows["item"] = rows["item"].fillna(-1) if "item" in rows else rows["r"]
 

@@ -1,5 +1,7 @@
 """An estimation fit in plain words."""
 
+import re
+from collections import Counter
 from collections.abc import Iterator
 
 import numpy as np
@@ -10,11 +12,16 @@ from corrlab.models import checks
 from corrlab.models.estimation.effects import Effects
 from corrlab.models.estimation.mixed import Replication
 from corrlab.models.result import ALPHA, interval, listed, p_value, who
-from corrlab.models.trend import reversers, trend
+from corrlab.models.trend import Trend, each_person, trend
 from corrlab.stimuli.decay import TWO_BY_TWO
 
 FEWEST_ANSWERS = 9
 ROUNDING = 0.005  # The slider moves in hundredths, so even exact answers can be off by this.
+ODD: dict[Trend, str] = {
+    "falls": "whose estimates fell as r rose (the scale may have been read backwards)",
+    "constant": "who always gave the same estimate",
+    "unrelated": "whose estimates did not follow r",
+}
 MEANINGS = {
     "size": "size, typical minus inverted",
     "opacity": "opacity, typical minus inverted",
@@ -131,11 +138,9 @@ def _replication(paper: Replication) -> Iterator[str]:
 def cautions(rows: pd.DataFrame, failed: list[str], dropped: bool, ignored: bool) -> Iterator[str]:
     if ignored and len(rows):
         yield "The covariates are not used, as they need three or more people."
-    if backwards := reversers(rows, "r"):
-        yield (
-            f"Estimates fell as r rose for {listed(backwards)}, who may have read the scale "
-            "backwards. Their answers are included."
-        )
+    counts = Counter(each_person(rows, "r").values())
+    if odd := [f"{counts[kind]} {words}" for kind, words in ODD.items() if counts[kind]]:
+        yield f"These results include {listed(odd)}."
     if failed:
         fate = "Their answers are left out." if dropped else 'exclude="attention" leaves them out.'
         yield f"Failed the attention checks: {', '.join(failed)}. {fate}"
@@ -144,6 +149,12 @@ def cautions(rows: pd.DataFrame, failed: list[str], dropped: bool, ignored: bool
             f"Faint points were darkened for {raised} of {rows['participant'].nunique()}, so those "
             "plots differ a little from the paper's."
         )
+
+
+def without_ids(summary: str) -> str:
+    return re.sub(
+        "(?m)^Failed the attention checks: .*", "Some failed the attention checks.", summary
+    )
 
 
 def _darkened(rows: pd.DataFrame) -> pd.DataFrame:

@@ -14,6 +14,7 @@ from corrlab.models.correlation.fechner.fit import (
     own_bs,
     read_bisection,
 )
+from corrlab.models.correlation.weber import likelihood
 from corrlab.models.correlation.weber.fit import DiscriminationFit, fit_discrimination
 from corrlab.models.correlation.weber.tables import is_adaptive, read_discrimination
 from corrlab.models.groups import people, screening, significance
@@ -65,7 +66,8 @@ def fit_group(
 
     b is averaged and tested on the "probit" (2017) or "midpoint" (2022) scale. `constraint` is
     "range" (2017) or "boundary" (2022). `exclude` takes "outliers" (2017), "inconsistent" (2022)
-    or both. Nothing else is dropped, but for the uniform clouds' bases 0 and 0.1, as in the paper.
+    or both. Otherwise `dropped` has only people who picked the less correlated plot, and, as in
+    the paper, the uniform clouds' bases 0 and 0.1.
     """
     rules = _rules(transform, constraint, exclude)
     if discrimination is None and bisection is None:
@@ -74,7 +76,7 @@ def fit_group(
     runs, jnds = read_discrimination(NO_JNDS if discrimination is None else discrimination)
     halves = read_bisection(NO_SETTINGS if bisection is None else bisection)
 
-    dropped = screening.squarish(jnds)
+    dropped = checks.stack([screening.squarish(jnds), screening.backwards(runs.rows)])
     if constraint is not None:
         dropped = checks.stack([dropped, screening.constrained(jnds, constraint)])
     if "inconsistent" in rules:
@@ -83,6 +85,9 @@ def fit_group(
         seen = _screen(halves, dropped)
         first_look, _ = people.fit(_screen(runs, dropped).rows, seen.rows, own_bs(seen.rows))
         dropped = checks.stack([dropped, screening.outliers(first_look, scale.to)])
+    flaws = {
+        name: list(likelihood.flaws(own).values()) for name, own in runs.rows.groupby("condition")
+    }
     runs, halves = _screen(runs, dropped), _screen(halves, dropped)
     fechner_fit = fit_bisection(halves.rows)
     observers, tested = people.fit(runs.rows, halves.rows, fechner_fit.observers)
@@ -105,7 +110,7 @@ def fit_group(
         [runs.excluded.assign(task="discrimination"), halves.excluded.assign(task="bisection")]
     )
     both = checks.Checked(observers, excluded, runs.simulated or halves.simulated)
-    findings = describe(tested, params, fechner, comparisons, weber_fit, transform, mixed)
+    findings = describe(tested, params, fechner, comparisons, weber_fit, transform, mixed, flaws)
     return GroupFit(
         params=params,
         observers=observers,
@@ -144,9 +149,8 @@ def _screen(data: checks.Checked, dropped: pd.DataFrame) -> checks.Checked:
                 rows["direction"] == drop.direction
             )
         else:
-            hit = (rows["participant"] == drop.participant) & (
-                drop.rule == "outliers" or not is_runs
-            )
+            applies = drop.rule in ("outliers", "backwards" if is_runs else "inconsistent")
+            hit = (rows["participant"] == drop.participant) & applies
         reason[hit & (rows["condition"] == drop.condition) & (reason == "")] = drop.rule
     excluded = checks.stack([data.excluded, rows.assign(reason=reason)[reason != ""]])
     return checks.Checked(rows[reason == ""], excluded, data.simulated)

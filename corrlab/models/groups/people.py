@@ -6,6 +6,7 @@ from scipy.special import ndtr, ndtri
 
 from corrlab.models import checks
 from corrlab.models.correlation import theory
+from corrlab.models.correlation.fechner.wording import at_random
 from corrlab.models.correlation.weber import equivalent, likelihood, staircase
 from corrlab.models.correlation.weber.tables import is_adaptive, read_discrimination
 from corrlab.models.correlation.weber.typical import Typical
@@ -23,7 +24,8 @@ def fit(
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Everyone's own fits, and the same with their shares in the group's likelihood fit.
 
-    The second also says whose k and b_disc are a staircase `equivalent`.
+    The second also says whose k and b_disc are a staircase `equivalent`, and whose
+    condition was bisected as if at `random`.
     """
     people = checks.stack([runs[PERSON], settings[PERSON]]).drop_duplicates()
     found: dict[tuple[str, str], dict[str, float]] = {tuple(key): {} for key in people.to_numpy()}
@@ -35,10 +37,13 @@ def fit(
         found[person, condition]["b_est"] = b
     values = pd.DataFrame(list(found.values()), columns=[*WEBER, "b_est", *LIKELIHOOD, *SHARES])
     table = people.reset_index(drop=True).join(values.astype(float))
+    random = [name for name, own in settings.groupby("condition") if at_random(own)]
     shared = table["k_share"].notna()
-    tested = table.assign(equivalent=shared)
+    tested = table.assign(equivalent=shared, random=table["condition"].isin(random))
     tested.loc[shared, WEBER] = table.loc[shared, SHARES[:2]].to_numpy()
     observers, tested = _with_theory(table.drop(columns=SHARES)), _with_theory(tested)
+    for each in (observers, tested):
+        each["error"] = each["error"].mask(tested["random"])
     # A share can be far out, and these need none: the prior hardly moves a person's scatter.
     return observers, tested.assign(scatter=observers["scatter"])
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 import pandas as pd
 
-from corrlab.models.correlation.weber import staircase
+from corrlab.models.correlation.weber import likelihood, staircase
 from corrlab.models.result import frame
 from corrlab.stimuli.samples import Floats
 
@@ -42,6 +42,16 @@ def squarish(jnds: pd.DataFrame) -> pd.DataFrame:
     rows = [
         ("footnote 5", condition, None, base_r, direction, "uniform clouds look square here")
         for condition, base_r, direction in runs.drop_duplicates().to_numpy()
+    ]
+    return frame(rows, DROPPED)
+
+
+def backwards(runs: pd.DataFrame) -> pd.DataFrame:
+    """People who did discrimination the wrong way round. The rule is corrlab's own."""
+    rows = [
+        ("backwards", condition, person, np.nan, None, "picked the less correlated plot")
+        for condition, own in runs.groupby("condition", sort=False)
+        for person in likelihood.backwards(own)
     ]
     return frame(rows, DROPPED)
 

@@ -1,15 +1,22 @@
 """A group's analysis in plain words."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import pandas as pd
 
 from corrlab import published
+from corrlab.models.correlation import theory
+from corrlab.models.correlation.fechner.wording import AT_RANDOM
 from corrlab.models.correlation.weber.equivalent import MOST_B, MOST_K
 from corrlab.models.correlation.weber.fit import DiscriminationFit
-from corrlab.models.correlation.weber.wording import directions, out_of_range
+from corrlab.models.correlation.weber.likelihood import Flaw
+from corrlab.models.correlation.weber.wording import directions, odd_people, out_of_range
 from corrlab.models.groups.significance import B_CAP, B_FLOOR
 from corrlab.models.result import ALPHA, ESTIMATE, interval, listed, p_value
+
+# With fewer people the intervals hold almost anything, so agreeing with a paper means little.
+FEWEST_TO_REPLICATE = 8
+ROUNDING = 0.005  # Of the published values.
 
 
 def describe(
@@ -20,6 +27,7 @@ def describe(
     weber: DiscriminationFit,
     transform: str,
     mixed: bool,
+    flaws: Mapping[str, list[Flaw | None]],
 ) -> dict[str, str]:
     findings = {}
     for condition, people in tested.groupby("condition", sort=False):
@@ -28,9 +36,21 @@ def describe(
             for table in (params, fechner.dropna(subset="p"), weber.linearity, weber.directions)
         )
         paper, equivalent = published.laws(condition), bool(people["equivalent"].any())
+        means, tests = (
+            means.dropna(subset="estimate").set_index("parameter"),
+            tests.set_index("method"),
+        )
+        odd, random = flaws.get(condition, []), bool(people["random"].any())
+        doubt = _doubt(means, random or 2 * odd.count("guessing") >= max(len(odd), 1))
+        judged = paper if len(means) and not doubt else None
         sentences = [
-            *_means(means.dropna(subset="estimate").set_index("parameter"), paper, equivalent),
-            *_fechner(tests.set_index("method"), paper, equivalent),
+            *_means(means, paper),
+            *odd_people(odd),
+            *[AT_RANDOM] * random,
+            *(_inside(means, judged, equivalent, transform) if judged else []),
+            *_papers_test(tests, judged, equivalent),
+            *([doubt] if doubt and paper else []),
+            *_our_test(tests),
             *(
                 f"The Weber line has R² = {fit.r2:.3f} and RMSE = {fit.rmse:.3f}."
                 for fit in straight.query("direction == 'both'").dropna().itertuples()
@@ -60,10 +80,18 @@ def describe(
     return findings
 
 
-def _means(means: pd.DataFrame, paper: published.Laws | None, equivalent: bool) -> Iterator[str]:
+def _doubt(means: pd.DataFrame, guessed: bool) -> str:
+    if guessed:
+        return "With so much guessing, these data can neither replicate the paper nor fail to."
+    if means["n"].max() < FEWEST_TO_REPLICATE:
+        return f"It takes {FEWEST_TO_REPLICATE} people to say whether the paper is replicated."
+    return ""
+
+
+def _means(means: pd.DataFrame, paper: published.Laws | None) -> Iterator[str]:
     names = [name for name in ("k", "b_disc", "b_est") if name in means.index]
     if not names:
-        yield "Nobody has enough answers for a fit of their own yet."
+        yield "Nobody has answers that support a fit of their own yet."
         return
     counts = means.loc[names, "n"]
     size = counts.max() if counts.nunique() == 1 else f"{counts.min()} to {counts.max()}"
@@ -71,42 +99,59 @@ def _means(means: pd.DataFrame, paper: published.Laws | None, equivalent: bool) 
     yield f"With n = {size}, {', '.join(parts)}."
     if paper is None:
         yield "Nothing is published for this condition."
-        return
-    yield (
-        f"{paper.source} found k = {paper.k:.2f}, b_disc = {paper.b_disc:.2f} and "
-        f"b_est = {paper.b_est:.2f}."
-    )
-    # The published values are rounded, and an equivalent cannot reach all of them.
+    else:
+        yield (
+            f"{paper.source} found k = {paper.k:.2f}, b_disc = {paper.b_disc:.2f} and "
+            f"b_est = {paper.b_est:.2f}."
+        )
+
+
+def _inside(
+    means: pd.DataFrame, paper: published.Laws, equivalent: bool, transform: str
+) -> Iterator[str]:
+    """Of the published values that were found by the same method."""
+    printed = {"k": paper.k, "b_disc": paper.b_disc, "b_est": paper.b_est}
+    if equivalent:  # Only the line's height carries over.
+        printed = {"scatter": float(theory.scatter(paper.k, paper.b_disc)), "b_est": paper.b_est}
+    if (theirs := "midpoint" if "2022" in paper.source else "probit") != transform:
+        printed = {name: value for name, value in printed.items() if not name.startswith("b_")}
+        yield f'To compare b with it, average as it did, with transform="{theirs}".'
+    enough = means[means["n"] >= FEWEST_TO_REPLICATE]
     inside = {
-        name: means.at[name, "low"] - 0.005
-        <= getattr(paper, name)
-        <= means.at[name, "high"] + 0.005
-        for name in names
-        if means.at[name, "n"] > 1 and (name == "b_est" or not equivalent)
+        name: enough.at[name, "low"] - ROUNDING <= value <= enough.at[name, "high"] + ROUNDING
+        for name, value in printed.items()
+        if name in enough.index
     }
     for found, where in [(True, "inside"), (False, "outside")]:
         if these := [name for name in inside if inside[name] == found]:
             verb, plural = ("lie", "s") if len(these) > 1 else ("lies", "")
-            yield f"Its {listed(these)} {verb} {where} this group's interval{plural}."
+            names = listed(these).replace("scatter", f"mean JND ({printed.get('scatter', 0):.2f})")
+            yield f"Its {names} {verb} {where} this group's interval{plural}."
 
 
-def _fechner(tests: pd.DataFrame, paper: published.Laws | None, equivalent: bool) -> Iterator[str]:
-    """First the paper's own test, and then ours."""
-    if "staircase" in tests.index:
-        test = tests.loc["staircase"]
-        how = "the paper's method" + ", on staircase equivalents" * equivalent
-        yield f"By {how}, {_tested(test)}."
-        if equivalent:
-            yield "Only real staircases can replicate that test."
-        elif paper is not None and (theirs := paper.fechner_p) > 0:
-            same = (test["p"] < ALPHA) == (theirs < ALPHA)
-            verdict = "replicates" if same else "does not replicate"
-            yield f"That {verdict} the paper's verdict, where {p_value(theirs)}."
+def _papers_test(
+    tests: pd.DataFrame, paper: published.Laws | None, equivalent: bool
+) -> Iterator[str]:
+    if "staircase" not in tests.index:
+        return
+    test = tests.loc["staircase"]
+    yield f"By the paper's method{', on staircase equivalents' * equivalent}, {_tested(test)}."
+    if equivalent:
+        yield "Only real staircases can replicate that test."
+    elif paper is not None and paper.fechner_p > 0 and test["n"] >= FEWEST_TO_REPLICATE:
+        same = (test["p"] < ALPHA) == (paper.fechner_p < ALPHA)
+        verdict = "replicates" if same else "does not replicate"
+        yield f"That {verdict} the paper's verdict, where {p_value(paper.fechner_p)}."
+
+
+def _our_test(tests: pd.DataFrame) -> Iterator[str]:
     if "likelihood" in tests.index:
+        test = tests.loc["likelihood"]
         yield (
-            f"By corrlab's likelihood fit of the same trials, {_tested(tests.loc['likelihood'])}. "
-            "This is not the paper's test. It allows for staircases stopping early, which lowers "
-            "b, but it assumes that each answer follows corrlab's model."
+            f"By corrlab's likelihood fit of {test['n']:g} people's trials, {_tested(test)}. This "
+            "is not the paper's test, and it averages on the midpoint scale. It allows for "
+            "staircases stopping early, which lowers b, but it assumes that each answer follows "
+            "corrlab's model."
         )
 
 

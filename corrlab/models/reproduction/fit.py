@@ -13,6 +13,7 @@ from corrlab.models.reproduction.marks import COLUMNS, arrange, refusal
 from corrlab.models.reproduction.result import ReproductionFit
 from corrlab.models.reproduction.wording import describe
 from corrlab.models.result import frame, summarise, who
+from corrlab.models.trend import sound
 
 METHODS = ("quick", "bayes")
 FEWEST_DRAWS = 100
@@ -36,6 +37,7 @@ def fit_reproduction(
     """
     _check_options(method, draws, seed)
     read = checks.checked(data, "reproduction", COLUMNS)
+    read = checks.without_false_starts(read, _sound, ("settings",))
     rows = read.rows.astype({"marks": int})
     rng = np.random.default_rng(seed)
     found: dict[str, Any] = {
@@ -74,6 +76,11 @@ def fit_reproduction(
         _posterior=posterior,
         **found,
     )
+
+
+def _sound(attempt: pd.DataFrame) -> bool | None:
+    moved = attempt[attempt["changed"] == 1]
+    return sound(moved, "reference") if len(moved) > 2 else None
 
 
 def _check_options(method: str, draws: int, seed: int) -> None:

@@ -10,6 +10,7 @@ from corrlab.loading.loader import problem_lines
 from corrlab.models.result import SIMULATED, paragraphs
 from corrlab.plots import classroom as plots
 from corrlab.reports.classroom.room import Classroom
+from corrlab.reports.tasks import RECORDS
 from corrlab.tasks.procedure import TASKS
 
 STYLE = Path(__file__).with_suffix(".css").read_text(encoding="utf-8")
@@ -57,7 +58,7 @@ def results_html(room: Classroom) -> str:
                 f'<h3>{label}</h3><div role="img" aria-label="{label}">{plots.svg(figure)}</div>'
             )
     for task, fit in room.fits.items():
-        summary = fit.summary.removeprefix(SIMULATED).strip()
+        summary = RECORDS[task].without_ids(fit.summary).removeprefix(SIMULATED).strip()
         html += (
             f"<details><summary>{task.capitalize()}, in words and numbers</summary>"
             f"{paragraphs(summary)}{fit.table_html()}</details>"

@@ -66,6 +66,12 @@ def _flags(record: Record, table: pd.DataFrame) -> Iterator[pd.Series]:
     """For each kind of flag, its words by participant. A flag is a reason to look."""
     set_aside = table.reindex(columns=["practice", "interrupted"], fill_value=False).any(axis=1)
     rows = table[~set_aside]
+    if {"attempt", "settings"} <= set(rows):
+        # Someone who did a task again is judged by their last attempt that is long enough.
+        long = rows.groupby(["participant", "attempt"])["attempt"].transform("size")
+        counted = rows["attempt"].astype(float).where(long >= record.fewest_rows)
+        last = counted.groupby([rows["participant"], rows["settings"]]).transform("max")
+        rows = rows[~(counted < last)]
     rows = rows[rows.groupby("participant")["participant"].transform("size") >= record.fewest_rows]
     if rows.empty:
         return

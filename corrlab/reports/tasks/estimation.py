@@ -6,6 +6,7 @@ from functools import partial
 import pandas as pd
 
 from corrlab.models.estimation.fit import CHECK_TOLERANCE, fit_estimation
+from corrlab.models.estimation.wording import without_ids
 from corrlab.plots.plot import plot
 from corrlab.reports.record import Record
 from corrlab.reports.tasks.flags import astray
@@ -39,6 +40,7 @@ RECORD = Record(
     task=estimation.Estimation,
     fit=fit_estimation,
     class_figures=lambda fits, _: [("Direct estimates", plot(fits[estimation.Estimation.name]))],
+    without_ids=without_ids,
     fewest_rows=12,
     rushed_ms=600,
     flags=partial(astray, shown="r"),

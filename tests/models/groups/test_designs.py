@@ -128,7 +128,9 @@ def test_a_design_that_cannot_be_read_comes_last_and_an_unfinished_one_is_named(
     guesses = table[:80].assign(condition="fog", correct=np.arange(80) % 2 == 0)
     fit = cl.compare_designs(pd.concat([guesses, table, table[:10].assign(condition="begun")]))
     assert fit.ranking["condition"].tolist() == [A, B, "fog"]
-    assert "guessing, and are kept in (fog: 1)" in fit.summary
+    assert (
+        "fog: 1 of 1 did little better than guessing (kept in). Its JND is more than" in fit.summary
+    )
     assert "can be fitted: begun." in fit.summary
     assert fit.excluded["reason"].tolist() == ["no fit"] * 10
 

@@ -9,7 +9,13 @@ from scipy.special import softmax
 
 from corrlab.models import checks
 from corrlab.models.correlation import laws
-from corrlab.models.correlation.fechner.wording import describe, refusal
+from corrlab.models.correlation.fechner.wording import (
+    AT_RANDOM,
+    FEWEST_SETTINGS,
+    at_random,
+    describe,
+    refusal,
+)
 from corrlab.models.intervals import across_people, of_means, t_interval
 from corrlab.models.result import ESTIMATE, PARAMS, UNKNOWN, Fit, frame, summarise, who
 from corrlab.stimuli.samples import Floats
@@ -58,6 +64,7 @@ def fit_bisection(data: pd.DataFrame) -> BisectionFit:
         params.append((name, "b", *b))
         curves += [(name, *at) for at in zip(GS, *(laws.physical(GS, b=x) for x in b), strict=True)]
         findings[name] = describe(name, b, stray, who(own, read.simulated))
+        findings[name] += f" {AT_RANDOM}" * at_random(own)
     return BisectionFit(
         params=frame(params, PARAMS),
         observers=own_bs(rows),
@@ -71,7 +78,12 @@ def fit_bisection(data: pd.DataFrame) -> BisectionFit:
 
 def read_bisection(data: pd.DataFrame) -> checks.Checked:
     read = checks.checked(data, "bisection", SETTINGS)
-    return replace(read, rows=read.rows.assign(r=read.rows["r"].abs()))
+    read = replace(read, rows=read.rows.assign(r=read.rows["r"].abs()))
+    return checks.without_false_starts(read, _sound, ("condition",))
+
+
+def _sound(attempt: pd.DataFrame) -> bool | None:
+    return None if len(attempt) < FEWEST_SETTINGS else refusal(attempt) is None
 
 
 def _measured(rows: pd.DataFrame) -> list[tuple[str, pd.DataFrame]]:

@@ -7,7 +7,8 @@ from corrlab import published
 from corrlab.models.correlation import laws
 from corrlab.models.result import interval
 
-FEWEST_SETTINGS = 3
+FEWEST_SETTINGS, FEWEST_FOR_SPREAD = 3, 4
+AT_RANDOM = "The settings are spread about as widely as random ones, so they support no error."
 # A result is called rough if its band is this wide, or if settings stray by this share of their
 # references' gap. Random ones stray by about 0.29, but six cannot tell these from honest ones.
 ROUGH, ROUGH_STRAY = 0.25, 0.2
@@ -27,6 +28,17 @@ def refusal(rows: pd.DataFrame) -> str | None:
     if np.isclose(ends.astype(float), rows[["r"]]).any(axis=1).mean() > 0.75:
         return f"Nearly every setting was the same as one of the outer plots, {again}"
     return None
+
+
+def at_random(rows: pd.DataFrame) -> bool:
+    """Whether a group's first-round settings are spread like random ones, whose SD is 0.29.
+
+    Those average out at r = 0.5, which would pass for seeing correlation with no error.
+    """
+    first = rows[rows["g"] == 0.5].groupby("participant")["r"]
+    if len(first) < FEWEST_FOR_SPREAD:
+        return False
+    return bool(first.var().mean() ** 0.5 > 0.2 and first.obj.std() > 0.23)
 
 
 def describe(name: str, b: list[float], stray: float, subject: str) -> str:

@@ -10,7 +10,7 @@ import pandas as pd
 from corrlab.models.correlation import laws
 from corrlab.models.correlation.weber import equivalent, likelihood, staircase
 from corrlab.models.correlation.weber.likelihood import Flaw
-from corrlab.models.correlation.weber.posterior import ANSWERS, Posterior, answers_of
+from corrlab.models.correlation.weber.posterior import ANSWERS, Posterior
 from corrlab.models.correlation.weber.tables import is_adaptive
 from corrlab.stimuli.samples import Floats
 
@@ -55,8 +55,9 @@ def fit(rows: pd.DataFrame, jnds: pd.DataFrame) -> Lines:
             return found
         found.pooled = not flaw and 2 * len(rest) > len(rows)
         if not found.pooled:
-            found.left_out = {p: likelihood.flaw(a) for p, a in answers_of(rest).items()}
+            found.left_out = likelihood.flaws(rest)
         _add_likelihood(found)
+        found.jnds = jnds = jnds[~jnds["participant"].isin(likelihood.backwards(rest))]
     if len(jnds) and staircase.has_line(jnds):
         found.by["staircase"] = staircase.fit(jnds, RS)
         found.linearity = list(staircase.linearity(jnds))

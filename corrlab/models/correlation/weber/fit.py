@@ -76,7 +76,9 @@ def fit_discrimination(data: pd.DataFrame, method: str | None = None) -> Discrim
         own = _own(lines, method)
         observers += [(p, name, *own.get(p, UNKNOWN[:2])) for p in rows["participant"].unique()]
         if method == "staircase":
-            reason = np.where(staircase.squarish(rows), "footnote 5", "")
+            backwards = [person for person, flaw in lines.left_out.items() if flaw == "backwards"]
+            causes = [rows["participant"].isin(backwards), staircase.squarish(rows)]
+            reason = np.select(causes, ["no fit", "footnote 5"], "")
         else:
             reason = np.where(rows["participant"].isin(list(lines.left_out)), "no fit", "")
         if method in lines.by and (reason != "").any():

@@ -19,7 +19,7 @@ EDGES = (0.45, 0.75)
 
 Flaw = Literal["few", "one r", "perfect", "backwards", "guessing"]
 # Enough answers, by someone too fine or too coarse to be measured.
-EXTREMES: tuple[Flaw, ...] = ("perfect", "backwards", "guessing")
+EXTREMES: tuple[Flaw, ...] = ("perfect", "guessing")
 
 
 def flaw(answers: Floats) -> Flaw | None:
@@ -34,6 +34,17 @@ def flaw(answers: Floats) -> Flaw | None:
     if right == total:
         return "perfect"
     return None if beats_chance(right, total) else "guessing"
+
+
+def flaws(rows: pd.DataFrame) -> dict[str, Flaw | None]:
+    """Each person's. A table of JNDs shows none."""
+    people = answers_of(rows) if "correct" in rows else {}
+    return {person: flaw(answers) for person, answers in people.items()}
+
+
+def backwards(rows: pd.DataFrame) -> list[str]:
+    """Those who picked the less correlated plot. Their staircases run to the end of the scale."""
+    return [person for person, found in flaws(rows).items() if found == "backwards"]
 
 
 def each_person(trials: pd.DataFrame, despite: Container[Flaw] = ()) -> dict[str, Posterior]:

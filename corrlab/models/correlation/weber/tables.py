@@ -8,7 +8,8 @@ import pandas as pd
 
 from corrlab.models import checks
 from corrlab.models.correlation import adaptive
-from corrlab.models.correlation.weber import staircase
+from corrlab.models.correlation.weber import likelihood, staircase
+from corrlab.models.correlation.weber.posterior import ANSWERS
 
 ADAPTIVE = re.compile(r'"protocol":\s*"adaptive"')
 OFFERED = np.hstack([(rule.pairs @ [1, 1j]).ravel() for rule in adaptive.RULES.values()])
@@ -55,5 +56,12 @@ def read_discrimination(data: pd.DataFrame) -> tuple[checks.Checked, pd.DataFram
     rows["direction"] = np.where(rows["test_r"] > rows["base_r"], "above", "below")
     if "jnd" in rows:
         rows["jnd"] = JNDS["jnd"](rows["jnd"])
+    read = checks.without_false_starts(replace(read, rows=rows), _sound, ("condition",))
+    rows = read.rows
     needed = rows.filter([*staircase.RUN, *staircase.RUN_LABELS, "test_r", "jnd"])
-    return replace(read, rows=rows), staircase.run_jnds(needed[~is_adaptive(rows)])
+    return read, staircase.run_jnds(needed[~is_adaptive(rows)])
+
+
+def _sound(attempt: pd.DataFrame) -> bool | None:
+    flaw = likelihood.flaw(attempt[ANSWERS].to_numpy(float))
+    return None if flaw in ("few", "one r") else flaw not in ("backwards", "guessing")

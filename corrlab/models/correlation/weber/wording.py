@@ -10,7 +10,7 @@ from corrlab import published
 from corrlab.models.correlation import laws
 from corrlab.models.correlation.weber import equivalent, staircase
 from corrlab.models.correlation.weber.condition import EQUIVALENT, Lines
-from corrlab.models.correlation.weber.likelihood import FEWEST_NEARBY, FEWEST_TRIALS
+from corrlab.models.correlation.weber.likelihood import FEWEST_NEARBY, FEWEST_TRIALS, Flaw
 from corrlab.models.correlation.weber.posterior import ANSWERS
 from corrlab.models.result import ALPHA, interval, listed, p_value
 from corrlab.published.people import Spread, spread_of
@@ -138,10 +138,19 @@ def _cautions(lines: Lines, middle: float) -> Iterator[str]:
 
 
 def _straightness(lines: Lines) -> Iterator[str]:
+    yield from odd_people(list(lines.left_out.values()))
     _, points, r2, rmse = lines.linearity[0]
     if np.isfinite(r2):
         yield f"The line through the {points} JNDs has R² = {r2:.3f} and RMSE = {rmse:.3f}."
     yield from directions(lines.directions)
+
+
+def odd_people(flaws: list[Flaw | None]) -> Iterator[str]:
+    """What a staircase fit does with them. A coarse eye looks like a guesser in a short task."""
+    if count := flaws.count("backwards"):
+        yield f"This leaves out {count} {LEFT_OUT['backwards']}."
+    if count := flaws.count("guessing"):
+        yield f"The staircases include {count} {LEFT_OUT['guessing']}."
 
 
 def directions(tests: list[tuple[Any, ...]]) -> Iterator[str]:
@@ -164,7 +173,7 @@ def _among_people(name: str, lines: Lines, method: str, middle: float) -> Iterat
     elif alone:
         runs = lines.jnds.groupby(["base_r", "direction"])["jnd"].last()
         for (r, direction), jnd in sorted(runs.items(), key=lambda run: abs(run[0][0] - 0.6)):
-            if others := spread_of(name, f"staircase from {direction}", r):
+            if (others := spread_of(name, f"staircase from {direction}", r)) and others.varies:
                 yield f"The staircase from {direction} r = {r:g} gave {jnd:.2f}."
                 yield standing(others, [jnd])
                 return
@@ -177,10 +186,12 @@ def standing(others: Spread, jnd: Sequence[float] | Floats) -> str:
         f"{others.median:.2f}"
     )
     if shares := [others.coarser(value) for value in jnd]:
-        most, least = np.clip([max(shares), min(shares)], 5, 95)
-        extremes = {0: "coarser than nearly all", 100: "finer than nearly all"}
-        text += f", and this is {extremes.get(shares[0], f'finer than about {shares[0]}%')} of them"
-        text += f" (allowing for chance, finer than {least}% to {most}%)" * bool(least < most)
+        best, least, most = (
+            {0: "almost none", 100: "nearly all"}.get(share, f"{share}%")
+            for share in (shares[0], min(shares), max(shares))
+        )
+        text += f", and this is finer than {'about ' * (0 < shares[0] < 100)}{best} of them"
+        text += f" (allowing for chance, {least} to {most})" * (least != most)
     return f"{text}. They took part online, on other screens."
 
 
@@ -199,7 +210,9 @@ def _beside_the_paper(
         yield from out_of_range(paper)
     elif theirs and "staircase" in lines.by:
         own = _size(lines, "staircase", r, brief=True)
-        yield f"By the paper's staircase method, the JND at r = {r:g} is {own} here and {theirs}."
+        kept = method == "likelihood" and "guessing" in lines.left_out.values()
+        how = "the paper's staircase method" + ", which keeps those near to guessing" * kept
+        yield f"By {how}, the JND at r = {r:g} is {own} here and {theirs}."
     if paper is None:
         yield "There is no published curve for this condition."
 

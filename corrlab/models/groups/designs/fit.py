@@ -18,7 +18,7 @@ from corrlab.models.groups.designs.measures import HALF, Measure, Measured
 from corrlab.models.groups.designs.wording import describe
 from corrlab.models.groups.fit import NO_JNDS, NO_SETTINGS
 from corrlab.models.groups.significance import holm, usable
-from corrlab.models.result import PARAMS, UNKNOWN, Fit, frame, summarise
+from corrlab.models.result import ESTIMATE, PARAMS, UNKNOWN, Fit, frame, summarise
 from corrlab.stimuli.samples import Floats
 
 PARAMETERS = ["k", "b", "scatter", "error"]
@@ -62,10 +62,14 @@ def compare_designs(data: Any) -> DesignComparison:
     fechner, halves = _each(halves, measures.from_settings)
 
     designs: Designs = {}
+    remarks = []
     own: dict[tuple[str, str], dict[str, float]] = {}
     for source in (weber, fechner):
         for condition, found in source.items():
-            designs.setdefault(condition, {}).update(found.measures)
+            if found.remarks:
+                remarks.append(f"{condition}: {' '.join(found.remarks)}")
+            if found.measures:
+                designs.setdefault(condition, {}).update(found.measures)
             for person, values in found.own.items():
                 own.setdefault((person, condition), {}).update(values)
     observers = frame(
@@ -83,15 +87,18 @@ def compare_designs(data: Any) -> DesignComparison:
     seen = [*runs.excluded["condition"].dropna(), *halves.excluded["condition"].dropna()]
     ranked = set(ranking.dropna(subset="rank")["condition"])
     unranked = [name for name in dict.fromkeys([*map(str, seen), *designs]) if name not in ranked]
-    guessed = {condition: found.guessed for condition, found in weber.items() if found.guessed}
-    words = describe(ranking, differences, unranked, guessed)
-    params = [
-        (condition, name, *measure.estimate)
-        for condition, design in designs.items()
-        for name, measure in design.items()
-    ]
+    params = frame(
+        [
+            (condition, name, *measure.estimate)
+            for condition, design in designs.items()
+            for name, measure in design.items()
+        ],
+        PARAMS,
+    )
+    _blank([name for name, found in weber.items() if found.beyond], params, ranking, differences)
+    words = describe(ranking, differences, params, unranked, remarks)
     return DesignComparison(
-        params=frame(params, PARAMS),
+        params=params,
         observers=observers,
         excluded=excluded,
         summary=summarise(both, {"": words} if len(runs.rows) + len(halves.rows) else {}),
@@ -99,6 +106,19 @@ def compare_designs(data: Any) -> DesignComparison:
         ranking=ranking,
         differences=differences,
     )
+
+
+def _blank(
+    beyond: list[str], params: pd.DataFrame, ranking: pd.DataFrame, differences: pd.DataFrame
+) -> None:
+    """A design beyond the task's range keeps its rank and tests, but the sizes would be made up."""
+    params.loc[params["condition"].isin(beyond) & (params["parameter"] != "error"), ESTIMATE] = (
+        np.nan
+    )
+    ranking.loc[ranking["condition"].isin(beyond), ["scatter", "low", "high", *STAIRCASE]] = np.nan
+    involved = differences[["first", "second"]].isin(beyond).any(axis=1)
+    sizes = [*DIFFERENCES[-3:], *RATIO]
+    differences.loc[involved & (differences["parameter"] != "error"), sizes] = np.nan
 
 
 def _tables(data: Any) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -118,13 +138,12 @@ def _tables(data: Any) -> tuple[pd.DataFrame, pd.DataFrame]:
 def _each(
     data: checks.Checked, measure: Callable[[pd.DataFrame], Measured]
 ) -> tuple[dict[str, Measured], checks.Checked]:
-    """The conditions that can be measured, and the data with the unused rows set aside."""
+    """What each condition gives, and the data with the unused rows set aside."""
     found, unused = {}, []
     for condition, rows in data.rows.groupby("condition", sort=False):
         measured = measure(rows)
         unused.append(rows[rows["participant"].isin(measured.left_out)].assign(reason="no fit"))
-        if measured.measures:
-            found[condition] = measured
+        found[condition] = measured
     return found, checks.Checked(data.rows, checks.stack([data.excluded, *unused]), data.simulated)
 
 
@@ -139,7 +158,12 @@ def _ranking(designs: Designs, observers: pd.DataFrame, has_trials: bool) -> pd.
     table = frame(rows, ["condition", "people", "scatter", "low", "high", *STAIRCASE, "error"])
     by = "error" if table["error"].count() > table["scatter"].count() <= 1 else "scatter"
     table = table.sort_values([by, "error"], key=np.abs, ignore_index=True)
-    table.insert(0, "rank", pd.Series(table.index + 1, dtype="Int64").where(table[by].notna()))
+    ranks = pd.Series(table.index + 1)
+    table.insert(
+        0,
+        "rank",
+        ranks if table[by].notna().all() else ranks.astype("Int64").where(table[by].notna()),
+    )
     return table
 
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from corrlab.models.correlation import laws
 from corrlab.models.correlation.fechner.fit import fit_bisection
-from corrlab.models.correlation.fechner.wording import FEWEST_SETTINGS
+from corrlab.models.correlation.fechner.wording import AT_RANDOM, FEWEST_SETTINGS, at_random
 from corrlab.models.correlation.weber import likelihood, staircase
 from corrlab.models.correlation.weber.typical import Typical
 from corrlab.models.groups.designs.contrasts import ERROR_OF_BISECTION
@@ -17,6 +17,11 @@ from corrlab.models.result import ESTIMATE, UNKNOWN
 from corrlab.stimuli.samples import Floats
 
 HALF = np.array([0.5])  # Scatter, the mean of a straight line over all r, is its value here.
+ODD: dict[likelihood.Flaw, str] = {
+    "backwards": "picked the less correlated plot (left out)",
+    "guessing": "did little better than guessing (kept in)",
+    "perfect": "gave no wrong answer (kept in)",
+}
 WEBER = {"k": PLAIN, "b": PLAIN, "scatter": LOG}
 
 
@@ -35,12 +40,16 @@ class Measure:
 
 @dataclass
 class Measured:
-    """One design's measures, each person's own fit, and who had none or seemed to guess."""
+    """One design's measures, each person's own fit, and who had none.
+
+    `remarks` are on odd people. A design is `beyond` the task if most were too coarse or too fine.
+    """
 
     measures: dict[str, Measure] = field(default_factory=dict)
     own: dict[str, dict[str, float]] = field(default_factory=dict)
     left_out: list[str] = field(default_factory=list)
-    guessed: int = 0
+    remarks: list[str] = field(default_factory=list)
+    beyond: bool = False
 
 
 def _weber(k: Floats, b: Floats) -> Floats:
@@ -56,8 +65,15 @@ def from_trials(trials: pd.DataFrame) -> Measured:
             for person, own in people.items()
         },
         left_out=[person for person in trials["participant"].unique() if person not in people],
-        guessed=sum(not own.beats_guessing for own in people.values()),
     )
+    flaws = list(likelihood.flaws(trials).values())
+    for flaw, words in ODD.items():
+        if flaws.count(flaw):
+            found.remarks.append(f"{flaws.count(flaw)} of {len(flaws)} {words}.")
+    for count, size in [(flaws.count("guessing"), "more"), (flaws.count("perfect"), "less")]:
+        if 2 * count > len(people):
+            found.beyond = True
+            found.remarks.append(f"Its JND is {size} than the task can measure.")
     if not people:
         return found
     whole = likelihood.together(list(people.values()))
@@ -98,6 +114,8 @@ def from_jnds(jnds: pd.DataFrame) -> Measured:
 
 def from_settings(settings: pd.DataFrame) -> Measured:
     """Error, from bisection."""
+    if at_random(settings):
+        return Measured(left_out=list(settings["participant"].unique()), remarks=[AT_RANDOM])
     enough = settings.groupby("participant")["r"].transform("size") >= FEWEST_SETTINGS
     found, scale = (
         Measured(left_out=list(settings["participant"][~enough].unique())),

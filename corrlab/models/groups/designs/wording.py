@@ -5,32 +5,35 @@ import pandas as pd
 
 from corrlab.models.result import ALPHA, interval, p_value
 
-HOW = {"within": "the same people", "between": "different people", "single": "one observer"}
+HOW = {
+    "within": "the same people",
+    "between": "different people",
+    "single": "one observer in a design",
+}
 
 
 def describe(
     ranking: pd.DataFrame,
     differences: pd.DataFrame,
+    params: pd.DataFrame,
     unranked: list[str],
-    guessed: dict[str, int],
+    remarks: list[str],
 ) -> str:
     by = "scatter" if (differences["parameter"] == "scatter").any() else "error"
     pairs = differences[differences["parameter"] == by]
     if len(pairs):
-        lines = [_verdict(ranking, pairs, by), _order(ranking, pairs, by)]
+        lines = [_verdict(params, pairs, by), _order(ranking, pairs)]
         if by == "scatter":
             lines.append(_errors(differences[differences["parameter"] == "error"]))
     else:
         lines = ["There is nothing to compare yet. Do the same task with two or more displays."]
-    if guessed:
-        counts = "; ".join(f"{name}: {count}" for name, count in guessed.items())
-        lines.append(f"Some people did no better than guessing, and are kept in ({counts}).")
+    lines += remarks
     if unranked:
         lines.append(f"Not ranked, for want of answers that can be fitted: {'; '.join(unranked)}.")
     return "\n".join(filter(None, lines))
 
 
-def _verdict(ranking: pd.DataFrame, pairs: pd.DataFrame, by: str) -> str:
+def _verdict(params: pd.DataFrame, pairs: pd.DataFrame, by: str) -> str:
     """On the best two."""
     best = pairs.iloc[0]
     first, second, clear = best["first"], best["second"], best["p_holm"] < ALPHA
@@ -40,7 +43,9 @@ def _verdict(ranking: pd.DataFrame, pairs: pd.DataFrame, by: str) -> str:
     if by == "scatter":
         ratio = best[["ratio", "ratio_low", "ratio_high"]].to_numpy(float)
         size = f"with {first} the mean JND was {interval(ratio)} times the other's"
-        better, worse = (first, second) if ratio[0] < 1 else (second, first)
+        if np.isnan(ratio[0]):
+            size = "no size can be put on the difference"
+        better, worse = (second, first) if ratio[0] > 1 else (first, second)
     else:
         gap = best[["difference", "low", "high"]].to_numpy(float)
         size = f"the error with {first}, less the other's, was {interval(gap)}"
@@ -51,7 +56,8 @@ def _verdict(ranking: pd.DataFrame, pairs: pd.DataFrame, by: str) -> str:
         if clear
         else f"These answers do not settle whether {first} or {second} is better"
     )
-    if clear and by == "error" and ranking["error"][:2].prod() < 0:
+    errors = params[(params["parameter"] == "error") & params["condition"].isin([first, second])]
+    if clear and by == "error" and errors["high"].min() < 0 < errors["low"].max():
         verdict = f"{first} and {second} err in opposite directions"
     alone = " One observer cannot speak for people in general."
     return (
@@ -59,12 +65,12 @@ def _verdict(ranking: pd.DataFrame, pairs: pd.DataFrame, by: str) -> str:
     )
 
 
-def _order(ranking: pd.DataFrame, pairs: pd.DataFrame, by: str) -> str:
+def _order(ranking: pd.DataFrame, pairs: pd.DataFrame) -> str:
     if len(pairs) == 1:
         return ""
-    names = "; ".join(ranking.dropna(subset=by)["condition"])
+    names = "; ".join(ranking.dropna(subset="rank")["condition"])
     clear = (pairs["p_holm"] < ALPHA).sum()
-    return f"From best to worst: {names}. {clear} of the {len(pairs)} pairs differ reliably: see .differences."
+    return f"From best to worst: {names}. {_how_many(clear, pairs)}."
 
 
 def _errors(pairs: pd.DataFrame) -> str:
@@ -79,4 +85,8 @@ def _errors(pairs: pd.DataFrame) -> str:
             f"In error, from bisection, they {verdict} reliably: {pair['first']} less "
             f"{pair['second']} is {gap}."
         )
-    return f"In error, from bisection, {clear} of {len(pairs)} pairs differ reliably: see .differences."
+    return f"In error, from bisection, {_how_many(clear, pairs)}."
+
+
+def _how_many(clear: int, pairs: pd.DataFrame) -> str:
+    return f"{clear} of the {len(pairs)} pairs differ reliably: see .differences"

@@ -1,0 +1,146 @@
+"""Classes with guessers, reversed keys and second tries, and what is said of them."""
+
+import dataclasses
+from types import SimpleNamespace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import corrlab as cl
+from corrlab.reports.classroom.page import page
+from corrlab.reports.classroom.room import classroom
+from corrlab.simulation.practice import Guesser
+
+SHORT, ADAPTIVE = cl.Discrimination(), cl.Discrimination(protocol="adaptive")
+BOTH = [SHORT, cl.Bisection()]
+
+
+def observer(kind, seed):
+    honest = cl.Observer(0.25, 0.95, seed)
+    backwards = SimpleNamespace(
+        discriminate=lambda *rs: 1 - honest.discriminate(*rs),
+        bisect=lambda low_r, high_r: high_r,
+        estimate=lambda *shown: 1 - honest.estimate(*shown),
+        reproduce=lambda *shown: 1 - honest.reproduce(*shown),
+    )
+    return {"honest": honest, "backwards": backwards}.get(
+        kind, Guesser(np.random.default_rng(seed))
+    )
+
+
+def a_class(tasks, kinds, first=0):
+    sessions = [cl.Session(f"student{n}", None, n) for n in range(first, first + len(kinds))]
+    for session, kind in zip(sessions, kinds, strict=True):
+        for task in tasks:
+            own = "honest" if (kind, task.name) == ("backwards", "bisection") else kind
+            cl.simulate(task, observer(own, session.seed), session)
+    names = {task.name for task in tasks} | {"discrimination", "bisection"}
+    tables = {
+        name: pd.concat([s.table(name) for s in sessions], ignore_index=True) for name in names
+    }
+    return SimpleNamespace(**tables)
+
+
+@pytest.mark.parametrize("task", [*BOTH, ADAPTIVE, cl.Estimation(), cl.Reproduction()], ids=repr)
+def test_trying_again_as_advised_mends_a_result(task):
+    session, fit = cl.Session("s", None, 1), getattr(cl, f"fit_{task.name}")
+    cl.simulate(task, observer("backwards", 1), session)
+    assert fit(session.table(task.name)).params["estimate"].isna().all()
+    table = cl.simulate(task, observer("honest", 1), session).table(task.name)
+    both = fit(table)
+    pd.testing.assert_frame_equal(both.params, fit(table[table["attempt"] == 2]).params)
+    assert "(failed, and done again)" in both.summary
+    assert classroom(session).roster["flags"].tolist() == [""]
+
+
+def test_a_good_attempt_is_not_thrown_out_for_a_later_one():
+    session = cl.simulate(ADAPTIVE, observer("honest", 1))
+    cl.simulate(ADAPTIVE, observer("honest", 2), session)
+    assert set(cl.fit_discrimination(session.discrimination).excluded["reason"]) == {"practice"}
+
+
+def test_reversed_keys_do_not_reach_a_groups_staircase_fit():
+    honest, more = (a_class(BOTH, ["honest"] * 8 + ["backwards"] * n) for n in (0, 2))
+    fit = cl.fit_group(more.discrimination, more.bisection)
+    plain = cl.fit_group(honest.discrimination, honest.bisection)
+    pd.testing.assert_frame_equal(fit.params[:2], plain.params[:2])
+    assert fit.dropped["participant"].tolist() == ["student8", "student9"]
+    staircases = cl.fit_discrimination(more.discrimination, "staircase")
+    pd.testing.assert_frame_equal(staircases.params, plain.discrimination.params)
+    for summary in (fit.summary, staircases.summary):
+        assert "leaves out 2 who picked the less correlated plot" in summary
+    assert "2 of 10 picked the less correlated plot" in cl.compare_designs(more).summary
+
+
+@pytest.mark.parametrize(
+    ("kinds", "words"),
+    [
+        (["honest"] * 3, "It takes 8 people"),
+        (["honest"] * 3 + ["guessing"] * 6, "so much guessing"),
+    ],
+)
+def test_few_people_or_many_guessers_replicate_nothing(kinds, words):
+    data = a_class(BOTH, kinds)
+    summary = cl.fit_group(data.discrimination, data.bisection).summary
+    assert words in summary
+    assert "replicates" not in summary
+    assert "inside" not in summary
+
+
+def test_b_is_set_beside_a_papers_only_if_averaged_as_there():
+    settings = cl.simulate_group(cl.Bisection("1A"), 30, seed=2).bisection
+    assert 'transform="midpoint"' in (summary := cl.fit_group(bisection=settings).summary)
+    assert "Its b_est" not in summary
+    assert "Its b_est lies inside" in cl.fit_group(bisection=settings, transform="midpoint").summary
+
+
+def test_a_design_that_is_bisected_at_random_is_given_no_error():
+    read, fog = (
+        a_class([cl.Bisection()], ["honest"] * 12),
+        a_class([cl.Bisection("2A")], ["?"] * 12),
+    )
+    settings = pd.concat([read.bisection, fog.bisection])
+    for fit in (cl.compare_designs(settings), cl.fit_group(bisection=settings)):
+        assert fit.ranking.dropna(subset="error")["condition"].tolist() == ["scatter"]
+        assert "as widely as random ones" in fit.summary
+    for display in ("1A", "2A", "3A"):
+        honest = cl.simulate_group(cl.Bisection(display), 12, seed=1).bisection
+        assert "random" not in cl.fit_bisection(honest).summary
+
+
+def test_a_design_that_nobody_can_read_comes_last_with_no_made_up_size():
+    read = a_class([ADAPTIVE], ["honest"] * 4)
+    fog = a_class([cl.Discrimination("2A", "adaptive")], ["guessing"] * 4, first=4)
+    fit = cl.compare_designs(pd.concat([fog.discrimination, read.discrimination]))
+    assert fit.ranking[["rank", "condition"]].to_numpy().tolist() == [
+        [1, "scatter"],
+        [2, "red-green"],
+    ]
+    assert fit.ranking.iloc[1][["scatter", "high", "staircase"]].isna().all()
+    assert fit.differences["difference"].isna().all()
+    assert "more precisely with scatter than with red-green: no size" in fit.summary
+    assert "Its JND is more than the task can measure" in fit.summary
+    assert [cl.plot(fit, view=view).axes[0].has_data() for view in (None, "differences")] == [
+        True
+    ] * 2
+
+
+def test_odd_estimators_are_counted_and_the_class_page_names_none():
+    data = a_class([cl.Estimation()], ["honest"] * 4 + ["backwards", "guessing"])
+    data.estimation.loc[data.estimation["participant"] == "student5", "response"] = 0.5
+    summary = cl.fit_estimation(data.estimation).summary
+    assert "1 whose estimates fell as r rose" in summary
+    assert "1 who always gave the same estimate" in summary
+    assert "attention checks: student5" in summary
+    html = page(classroom(data), None, hide_ids=True)
+    assert "failed the attention checks" in html
+    assert "student5" not in html
+
+
+def test_tables_can_be_replaced_in_a_group_but_not_in_a_session():
+    group = cl.simulate_group(cl.Bisection(), 2, seed=1)
+    fewer = dataclasses.replace(group, bisection=group.bisection[:3])
+    assert "3 bisection" in repr(fewer)
+    with pytest.raises(AttributeError, match="read from the journal"):
+        cl.Session("s", None).bisection = group.bisection
