@@ -1,5 +1,6 @@
 """Claims about people, checked on the public trials. With -s, the tests print their figures."""
 
+import re
 from functools import partial
 
 import numpy as np
@@ -228,7 +229,7 @@ def test_each_real_person_is_told_their_place_among_the_others(yang, harrison):
     cases += [(radar[radar["participant"] == who], runs, jnd) for who, jnd in runs.items()]
     for own, others, jnd in cases:
         summary = cl.fit_discrimination(own).summary
-        words = summary.split(", and this is ")[1].split(" of them")[0]
+        words = re.search(r"finer than (nearly all|almost none|about \d+%)", summary)[0]
         said = {"finer than nearly all": 100, "finer than almost none": 0}.get(words)
         said = int(words.split()[-1][:-1]) if said is None else said
         assert said == pytest.approx(100 * (others > jnd).mean(), abs=9)

@@ -160,8 +160,12 @@ def _means(
     observers: pd.DataFrame, scales: dict[str, Scale], loose: Container[str]
 ) -> pd.DataFrame:
     """In `loose` conditions, k and b_disc allow for outliers, and t_c has no sound interval."""
-    wary = {name: replace(scales[name], df=people_df) for name in ("k", "b_disc")}
-    wary["t_c"] = replace(PLAIN, df=lambda _: np.nan)
+    wary = {
+        "k": replace(PLAIN, df=people_df),
+        # A b that is held at a limit lies further out still.
+        "b_disc": replace(scales["b_disc"], df=lambda count: max(count / 4, 1)),
+        "t_c": replace(PLAIN, df=lambda _: np.nan),
+    }
     rows = [
         (condition, name, *scale.mean(group[name]), group[name].count())
         for condition, group in observers.groupby("condition", sort=False)

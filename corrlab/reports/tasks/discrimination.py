@@ -40,7 +40,7 @@ def _standings(fit: DiscriminationFit) -> Iterator[tuple[str, str]]:
             words = "beyond what the task can measure."
             if 0 < jnd <= room(AT_R):
                 among = f" {standing(others, [jnd])}" if others else ""
-                words = f"{jnd:.2f} (k = {one.k:.2f}, b = {one.b:.2f}). {place}{among}"
+                words = f"{jnd:.2f} (k = {one.k:.2f}, b = {one.b:.2f}).{among} {place}"
             yield one.participant, f"With {condition}, your JND at r = {AT_R} is {words}"
 
 

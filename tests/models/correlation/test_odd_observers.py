@@ -179,7 +179,7 @@ def test_every_claim_made_to_an_odd_student_is_true(kind, protocol):
             check_result(fit, trials)
             if (stairs := cl.fit_discrimination(trials, "staircase")).params["estimate"].count():
                 check_result(stairs, trials)
-        falls += "It falls" in fit.summary
+        falls += "JND falls" in fit.summary
         assert ("less correlated" in fit.summary) == (kind == "backwards")
         assert kind != "ordinary" or len(fit.curves)
     if kind in ("level", "rising"):

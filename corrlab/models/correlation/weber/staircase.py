@@ -71,7 +71,10 @@ def cells(jnds: pd.DataFrame) -> pd.DataFrame:
     if jnds["participant"].nunique() > 1:
         logs = jnds.assign(jnd=np.log(jnds["jnd"].astype(float)))
         low, high = np.exp(of_means(logs.groupby([*keys, "participant"])["jnd"].mean(), keys)).T
-    return pd.DataFrame(_cells(_runs(jnds))).sort_values(keys).assign(low=low, high=high)
+    found = pd.DataFrame(_cells(_runs(jnds))).sort_values(keys)
+    found = found.assign(low=low, high=np.minimum(high, 1))
+    found.loc[found["people"] < 3, ["low", "high"]] = np.nan  # Two can agree by chance.
+    return found
 
 
 def _line(runs: Floats, rs: Floats = NO_RS) -> Floats:

@@ -39,9 +39,9 @@ def describe(name: str, lines: Lines, method: str, subject: str) -> str:
         f"Near r = {middle:g}, two plots had to differ by {_size(lines, method, middle)} for "
         f"{subject} to pick the more correlated one three times in four. "
         "That is the just noticeable difference (JND).",
+        *_among_people(name, lines, method, middle),
         *_trend(lines, method, weak, strong),
         *(_cautions(lines, middle) if method == "likelihood" else _straightness(lines)),
-        *_among_people(name, lines, method, middle),
         *_beside_the_paper(name, lines, method, middle, subject),
     ]
     return " ".join(sentences)
@@ -103,7 +103,7 @@ def _trend(lines: Lines, method: str, weak: float, strong: float) -> Iterator[st
     (k, k_low, _), (b, b_low, _) = lines.by[method][:2]
     if k <= 0:
         yield (
-            "It did not shrink as r grew (k is not above 0), which is against Weber's law, so b "
+            "The JND did not shrink as r grew (k is not above 0), which is against Weber's law, so b "
             "means nothing here. With few runs that is usually noise."
         )
         return
@@ -111,9 +111,9 @@ def _trend(lines: Lines, method: str, weak: float, strong: float) -> Iterator[st
     ends = f"{first} at r = {weak:g} to {last} at r = {strong:g}"
     if weak < strong and "more" not in first + last:
         if k_low > 0 if method == "staircase" else b_low > LEVEL_B:
-            yield f"It falls from {ends}: strong correlations are easier to tell apart."
+            yield f"The JND falls from {ends}: strong correlations are easier to tell apart."
         else:
-            yield f"It goes from {ends}, but these answers could also fit a nearly level line."
+            yield f"The JND goes from {ends}, but these answers could also fit a nearly level line."
     if b > 1:
         yield (
             "b is above 1, so the line reaches zero before r = 1. No eye can do that: trust it "
@@ -181,18 +181,19 @@ def _among_people(name: str, lines: Lines, method: str, middle: float) -> Iterat
 
 def standing(others: Spread, jnd: Sequence[float] | Floats) -> str:
     """`jnd` is one person's estimate and any interval, or is empty for a group."""
-    text = (
-        f"Measured alike, {others.people} people in {others.source} had a median JND of "
-        f"{others.median:.2f}"
+    who, median = f"{others.people} people in {others.source}", f"{others.median:.2f}"
+    caveat = "They took part online, on other screens."
+    if not (shares := [others.coarser(value) for value in jnd]):
+        return f"Measured alike, {who} had a median JND of {median}. {caveat}"
+    best, least, most = (
+        {0: "almost none", 100: "nearly all"}.get(share, f"{share}%")
+        for share in (shares[0], min(shares), max(shares))
     )
-    if shares := [others.coarser(value) for value in jnd]:
-        best, least, most = (
-            {0: "almost none", 100: "nearly all"}.get(share, f"{share}%")
-            for share in (shares[0], min(shares), max(shares))
-        )
-        text += f", and this is finer than {'about ' * (0 < shares[0] < 100)}{best} of them"
-        text += f" (allowing for chance, {least} to {most})" * (least != most)
-    return f"{text}. They took part online, on other screens."
+    unsure = f" ({least} to {most}, allowing for chance)" * (least != most)
+    return (
+        f"That JND is finer than {'about ' * (0 < shares[0] < 100)}{best}{unsure} of the {who}, "
+        f"whose median was {median} when measured alike. {caveat}"
+    )
 
 
 def _beside_the_paper(
