@@ -9,7 +9,6 @@ import scipy
 
 from corrlab.stimuli import css
 from corrlab.stimuli.display import Display
-from corrlab.stimuli.ink import ink
 from corrlab.stimuli.samples import MEAN, SD, Floats
 from corrlab.stimuli.scene import Call, Scene
 
@@ -118,6 +117,8 @@ def ignores_data(drawn: Callable[[Floats, Floats], Scene], n: int) -> str | None
 
 def ink_cue(display: Display, sign: int = 1) -> str | None:
     """Whether the amount of ink alone tells a stronger correlation from a weaker one."""
+    from corrlab.stimuli.ink import ink  # Pillow is slow to load.
+
     rng = np.random.default_rng(0)
     inks = {r: [ink(display.scene(sign * r, rng)) for _ in range(INK_SAMPLES)] for r in INK_AT}
     cues = []

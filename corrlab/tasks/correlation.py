@@ -51,6 +51,8 @@ class CorrelationTask(Task):
 
 @cache
 def _ink_cue(display_name: str, negative: bool) -> str | None:
+    if display_name == "scatter":
+        return None  # It has none, and a first screen need not wait to learn that.
     return design_checks.ink_cue(find_display(display_name)[1], -1 if negative else 1)
 
 

@@ -7,6 +7,8 @@ import pytest
 
 import corrlab as cl
 from corrlab.sessions.attempt import Attempt
+from corrlab.stimuli import design_checks
+from corrlab.stimuli.displays import find_display
 from corrlab.stimuli.ink import ink
 from corrlab.stimuli.sketch import Sketch
 from corrlab.stimuli.stripplots import STRIPPLOTS
@@ -87,3 +89,8 @@ def test_a_users_design_is_judged_by_what_it_draws():
     assert "as much ink at r = -0.95 as at r = -0.3" in warned(growing, negative=True)[0]
     assert warned(cl.design(lettered))
     assert not warned(cl.design(evened))
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_the_scatterplot_which_tasks_do_not_check_has_no_cue(sign):
+    assert design_checks.ink_cue(find_display("scatter")[1], sign) is None

@@ -103,8 +103,8 @@ def _trend(lines: Lines, method: str, weak: float, strong: float) -> Iterator[st
     (k, k_low, _), (b, b_low, _) = lines.by[method][:2]
     if k <= 0:
         yield (
-            "The JND did not shrink as r grew (k is not above 0), which is against Weber's law, so b "
-            "means nothing here. With few runs that is usually noise."
+            "The JND did not shrink as r grew (k is not above 0), which is against Weber's law, "
+            "so b means nothing here. With few runs that is usually noise."
         )
         return
     first, last = (_size(lines, method, r, brief=True) for r in (weak, strong))
