@@ -1,6 +1,7 @@
 """How a task states its table, and the columns that every table has."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 # As pandas names them.
@@ -94,6 +95,6 @@ class Table:
     vital: tuple[str, ...] = ()
     within: tuple[str, ...] = ()
 
-    @property
+    @cached_property
     def columns(self) -> dict[str, Column]:
         return LEADING | self.own | TRAILING
