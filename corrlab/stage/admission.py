@@ -11,8 +11,9 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from corrlab.sessions import copies
-from corrlab.sessions.journal import Record, file_name, read_lines
+from corrlab.sessions.journal import Record, read_lines
 from corrlab.sessions.session import Session
+from corrlab.stage.reception import Reception, attempts_in
 from corrlab.stage.wire import Json, Send
 from corrlab.tasks.lab import Lab, new_code
 
@@ -27,15 +28,26 @@ class Admission:
     """
 
     def __init__(
-        self, lab: Lab, session: Session | None, send: Send, begin: Callable[[Session, str], None]
+        self,
+        lab: Lab,
+        session: Session | None,
+        send: Send,
+        reception: Reception,
+        begin: Callable[[Session, str], None],
     ) -> None:
-        self._lab, self._send, self._begin = lab, send, begin
+        self._lab, self._send, self._reception, self._begin = lab, send, reception, begin
         self._folder = Path(lab.folder).expanduser().resolve()
         self._offered: set[str] = set()
-        if session is None:
+        if session is not None:
+            self._ask_consent(session)
+        elif (known := reception.participant) is None:
             self._ask_id()
         else:
-            self._ask_consent(session)
+            try:
+                self._sign_in(known)
+            except (OSError, ValueError) as error:
+                again = _button("Try again", "sign-in", primary=True, participant=known)
+                self._show(self._explain(error), [again])
 
     def receive(self, message: Json, data: bytes) -> None:
         kind = message["type"]
@@ -54,7 +66,10 @@ class Admission:
             elif kind == "back":
                 self._ask_consent(*self._asked)
         except (OSError, ValueError) as error:
-            self._send({"type": "trouble", "text": str(error)})
+            self._send({"type": "trouble", "text": self._explain(error)})
+
+    def _explain(self, error: Exception) -> str:
+        return str(error) if isinstance(error, ValueError) else self._reception.explain(error)
 
     def _show(self, text: str, *rows: Sequence[Json]) -> None:
         self._offered = {c["message"]["type"] for row in rows for c in row if "message" in c}
@@ -62,20 +77,25 @@ class Admission:
 
     def _ask_id(self) -> None:
         code = new_code()
-        while (self._folder / file_name(code)).exists():
+        while self._reception.is_taken(code, self._folder):
             code = new_code()
         field = {"kind": "field", "label": "Your code", "name": "participant", "value": code}
-        earlier = [
-            _button(f"Carry on as {begun}", "sign-in", participant=begun)
-            for begun in self._begun_here()
-        ]
-        self._show(
+        text = (
             "You need not give your name. Note down this code: it is how you find yourself in "
-            "the class's results. If your teacher gave you an id, type that in its place.\n"
-            "To carry on from a file that you saved earlier, press Open copy.",
-            [field, _button("Begin", "sign-in", primary=True)],
-            [*earlier, {"kind": "file", "label": "Open copy", "message": {"type": "open"}}],
+            "the class's results. If you were given an id, or have begun already, type that in "
+            "its place."
         )
+        rows = [[field, _button("Begin", "sign-in", primary=True)]]
+        if self._reception.takes_copies:
+            text += "\nTo carry on from a file that you saved earlier, press Open copy."
+            earlier = [
+                _button(f"Carry on as {begun}", "sign-in", participant=begun)
+                for begun in self._begun_here()
+            ]
+            rows += [
+                [*earlier, {"kind": "file", "label": "Open copy", "message": {"type": "open"}}]
+            ]
+        self._show(text, *rows)
 
     def _begun_here(self) -> list[str]:
         """The latest ids in the folder that have begun this lab."""
@@ -85,17 +105,14 @@ class Admission:
                 records = read_lines(path.read_bytes(), path.name).records
             except OSError:
                 continue
-            if self._attempts_in(records):
+            if attempts_in(self._lab, records):
                 found.append(records[0]["participant"])
         return found[:MOST_OFFERED]
 
-    def _attempts_in(self, records: Sequence[Record]) -> list[Record]:
-        """The person's own attempts at this lab's tasks."""
-        return [r for r in records if r.get("lab") == self._lab.name and not r.get("simulated")]
-
     def _sign_in(self, participant: str) -> None:
         if not participant:
-            raise ValueError("The code is empty. Type one, or run the cell again for a new one.")
+            raise ValueError(f"The code is empty. Type one, such as {new_code()}.")
+        self._reception.check(participant)
         self._ask_consent(Session(participant, self._folder))
 
     def _open(self, content: bytes, name: str) -> None:
@@ -105,7 +122,7 @@ class Admission:
     def _ask_consent(self, session: Session, copy: Copy | None = None) -> None:
         """Go straight on if there is no consent text, or they have agreed to this very one."""
         consent = self._lab.consent
-        earlier = self._attempts_in(copy[0] if copy else session.journal.records)
+        earlier = attempts_in(self._lab, copy[0] if copy else session.journal.records)
         if consent is None or any(attempt.get("consent") == consent for attempt in earlier):
             self._admit(session, copy)
             return

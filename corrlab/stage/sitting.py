@@ -2,44 +2,45 @@
 
 import logging
 from collections.abc import Callable, Sequence
-from functools import cache
 
 from corrlab.models.result import paragraphs
 from corrlab.sessions import copies
 from corrlab.sessions.attempt import Attempt, CannotResume
 from corrlab.sessions.journal import JournalError, file_name
 from corrlab.sessions.session import Session
+from corrlab.stage.messages import Malformed
 from corrlab.stage.page_copy import PageCopy
+from corrlab.stage.reception import Reception
 from corrlab.stage.wire import Json, Packer, Send
 from corrlab.stimuli.display import DEGREE
 from corrlab.tasks.lab import Step
-from corrlab.tasks.screens import Ladder, Screen
-
-
-@cache
-def _reporter() -> Callable[[Sequence[Attempt]], str]:
-    """SciPy and Matplotlib take a second to load. That is spent just after the first answer,
-    which is practice, so that neither the first screen nor the result waits for them."""
-    from corrlab.reports import results
-
-    results.warm_up()
-    return results.results_html
+from corrlab.tasks.screens import WIDE, Ladder, Screen
 
 
 class Sitting:
     """Gives `steps` one after another. At the end it shows `closing`, in HTML, and each result."""
 
-    def __init__(self, session: Session, steps: Sequence[Step], closing: str, send: Send) -> None:
+    def __init__(
+        self,
+        session: Session,
+        steps: Sequence[Step],
+        closing: str,
+        send: Send,
+        reception: Reception,
+    ) -> None:
         self._session, self._steps, self._closing, self._send = session, steps, closing, send
+        self._reception = reception
         self._attempts = [self._open(0)]
         self._copy = PageCopy(session)
         self._screen: Screen | None = None
         self._sizes: Json | None = None
         self._report: str | None = None
+        self._layout = WIDE
         self._seen = self._may_start_again = False
         self._unsubscribe = session.subscribe(lambda: self._guard(self._follow_session), "change")
         if self._attempt.was_finished:
-            _reporter()  # Now, or it would be importing on one thread while later cells do too.
+            # Now, or it would be importing on one thread while later cells do too.
+            reception.prepare()
 
     def receive(self, message: Json, data: bytes) -> None:
         self._guard(lambda: self._act_on(message, data))
@@ -64,41 +65,40 @@ class Sitting:
         """An exception would reach nobody through the host, so the stage has to show it."""
         try:
             action()
+        except Malformed:
+            raise
         except Exception as error:
-            text = str(error)
             if isinstance(error, CannotResume):
                 self._show_beneath("", again=True)
             elif not isinstance(error, JournalError):
                 logging.getLogger("corrlab").exception("The task stopped")
-                text = f"{type(error).__name__}: {error}. Every earlier answer is kept."
+            text = self._reception.explain(error)
             self._send({"type": "error", "text": text, "copy": self._copy.news()})
 
     def _act_on(self, message: Json, data: bytes) -> None:
         attempt, kind = self._attempt, message["type"]
         current = message.get("id") == self._id
         if kind == "ready":
-            self._seen = True
+            self._seen, self._layout = True, message.get("layout") or WIDE
             journal = self._session.journal
             if unsaved := message["unsaved"].get(journal.records[0]["session"]):
                 with journal.writing():
                     copies.keep_unsaved(self._session, unsaved)
             self._resume()
+        elif not self._seen:
+            return  # Until it has caught up with the journal, it does not know the current trial.
         elif kind == "answer":
             if current:
-                attempt.save(attempt.procedure.number, message["answer"], message["measured"])
+                self._save(message.get("answer"), message["measured"])
             try:
                 self._present()
             finally:
                 self._session.notify()
-            _reporter()
+            self._reception.prepare()
         elif kind == "shown" and current:
             attempt.mark_shown(attempt.procedure.number)
         elif kind == "more" and current and self._screen is not None:
-            assert isinstance(self._screen.response, Ladder)
-            packer = Packer()
-            pictures = packer.pictures(self._screen.response, message["wanted"])
-            reply = {"type": "more", "id": self._id, "pictures": pictures}
-            self._send(reply, packer.buffer())
+            self._send_more(self._screen.response, message["wanted"])
         elif kind == "copy":
             self._session.journal.refresh()
             self._copy.forget()
@@ -113,6 +113,23 @@ class Sitting:
             self._attempts[-1] = self._open(len(self._attempts) - 1, fresh=True)
             self._hide_results()
             self._present()
+
+    def _save(self, answer: object, measured: Json) -> None:
+        procedure = self._attempt.procedure
+        if answer is not None and procedure.trial is not None:
+            try:
+                procedure.trial.accept(answer)
+            except (TypeError, ValueError):
+                raise Malformed("An answer is not of its trial's kind.") from None
+        self._attempt.save(procedure.number, answer, measured)
+
+    def _send_more(self, ladder: object, wanted: list[list[int]]) -> None:
+        if not isinstance(ladder, Ladder) or any(pile >= ladder.piles for pile, _ in wanted):
+            raise Malformed("This trial has no such pictures.")
+        packer = Packer()
+        pictures = packer.pictures(ladder, wanted)
+        reply = {"type": "more", "id": self._id, "layout": self._layout, "pictures": pictures}
+        self._send(reply, packer.buffer())
 
     def _open_copy(self, content: bytes, name: str) -> None:
         try:
@@ -143,6 +160,7 @@ class Sitting:
             "id": self._id,
             "attempt": attempt.number,
             "trial": procedure.number,
+            "layout": self._layout,
             "title": f"{place}{type(attempt.task).__name__} · {self._session.participant}",
             "copy": self._copy.news(),
         }
@@ -151,7 +169,7 @@ class Sitting:
             self._send(message | {"done": True, "status": "Finished", "progress": 1})
             self._show_results()
             return
-        self._screen = procedure.trial.screen(procedure.trial_seed)
+        self._screen = procedure.trial.laid_out(self._layout).screen(procedure.trial_seed)
         packer = Packer()
         message |= packer.screen(self._screen) | {
             "status": procedure.trial.status,
@@ -188,11 +206,18 @@ class Sitting:
         if self._report is not None:
             self._show_beneath(self._closing + self._report, again=again)
             return
-        self._show_beneath(self._closing + paragraphs("Fitting…"), again=again)
+
+        def deliver(html: str) -> None:
+            self._report = html
+            self._show_beneath(self._closing + html, again=again)
+
+        deliver(paragraphs("Fitting…"))
         try:
-            self._report = _reporter()(self._attempts)
-        finally:
-            self._show_beneath(self._closing + (self._report or ""), again=again)
+            self._reception.report(self._attempts, deliver)
+        except Exception:
+            self._report = None
+            self._show_beneath(self._closing, again=again)
+            raise
         self._session.notify("finish")
 
     def _hide_results(self) -> None:

@@ -5,12 +5,21 @@ from pathlib import Path
 
 FOLDER = Path(__file__).with_name("js")
 # In order of dependence.
-MODULES = ["painter", "surface", "clock", "responses", "chrome", "link", "copy", "stage"]
+MODULES = ["painter", "screen", "surface", "clock", "ladder", "responses"]
+MODULES += ["chrome", "link", "copy", "stage"]
 STYLE = (FOLDER / "stage.css").read_text(encoding="utf-8")
 
 
 def script(host: str) -> str:
     """One module with no imports: the stage's own, and then `host`, the code that makes a Stage."""
-    own = [(FOLDER / f"{name}.js").read_text(encoding="utf-8") for name in MODULES]
-    joined = "\n".join([*own, host])
+    return with_elements("\n".join([*map(_read, MODULES), host]))
+
+
+def with_elements(code: str) -> str:
+    """Modules that were joined, as one that has elements.js and no imports."""
+    joined = f"{_read('elements')}\n{code}"
     return re.sub(r'^import [^;]+ from "\.[\w./]+\.js";$', "", joined, flags=re.MULTILINE)
+
+
+def _read(name: str) -> str:
+    return (FOLDER / f"{name}.js").read_text(encoding="utf-8")

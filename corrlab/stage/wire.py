@@ -1,6 +1,7 @@
 """Screens and scenes as messages for the stage: JSON, with every number in one binary buffer."""
 
-from collections.abc import Sequence
+import time
+from collections.abc import Iterator, Sequence
 from typing import Any, Protocol
 
 import numpy as np
@@ -10,9 +11,12 @@ from corrlab.stimuli.scene import Scene
 from corrlab.tasks.screens import Choice, Drag, Frame, Ladder, Screen, Slider
 
 Json = dict[str, Any]
-# Pictures sent ahead. A fixed pile gives one up at every key press, a rung only when visited.
-AHEAD_ON_RUNG = 2
-AHEAD_IN_FIXED = 16
+# A ladder's first message has the pictures for this many key presses, or as many as fit the room
+# and the time. The stage asks for the rest as it needs them.
+PRESSES_AHEAD = 3
+LADDER_BYTES = 60_000
+LADDER_SECONDS = 0.05
+BYTES_A_CALL = 260  # Of JSON, at most.
 
 
 class Send(Protocol):
@@ -79,6 +83,7 @@ class Packer:
                 for notice in filter(None, [screen.preface, screen.notice])
             ],
             "prompt": screen.prompt,
+            "leastScale": screen.least_scale,
             "frames": [self.frame(frame) for frame in screen.frames],
             "response": packed,
         }
@@ -91,8 +96,14 @@ class Packer:
         return {"kind": "choice", "scene": self.scene(choice.scene), "options": options}
 
     def _ladder(self, ladder: Ladder) -> Json:
-        depths = [AHEAD_ON_RUNG] * len(ladder.values) + [AHEAD_IN_FIXED] * ladder.fixed
-        wanted = [(pile, n) for pile, depth in enumerate(depths) for n in range(depth)]
+        pictures: list[Json] = []
+        start, calls, deadline = self._size, 0, time.thread_time() + LADDER_SECONDS
+        for wanted in _soonest(ladder):
+            pictures += self.pictures(ladder, [wanted])
+            calls += len(pictures[-1]["scene"]["calls"])
+            full = 4 * (self._size - start) + BYTES_A_CALL * calls > LADDER_BYTES
+            if len(pictures) > ladder.fixed and (full or time.thread_time() > deadline):
+                break
         return {
             "kind": "ladder",
             "scene": self.scene(ladder.scene),
@@ -102,7 +113,7 @@ class Packer:
             "fixed": ladder.fixed,
             "refreshMs": ladder.refresh_ms,
             "buttons": [{"key": key, "label": label} for key, label in ladder.buttons.items()],
-            "pictures": self.pictures(ladder, wanted),
+            "pictures": pictures,
         }
 
     def _slider(self, slider: Slider) -> Json:
@@ -144,4 +155,19 @@ class Packer:
             "levels": drag.levels.tolist(),
             "marks": packed,
             "feedback": drag.feedback and self.frame(drag.feedback),
+        }
+
+
+def _soonest(ladder: Ladder) -> Iterator[tuple[int, int]]:
+    """Each (pile, n), in the order in which key presses could bring it on screen."""
+    last, rungs, taken = len(ladder.values) - 1, {ladder.start}, [0] * ladder.piles
+    for step in ladder.steps[: PRESSES_AHEAD + 1]:
+        fresh = [rung for rung in sorted(rungs) if not taken[rung]]
+        for pile in [*fresh, *range(last + 1, ladder.piles)]:
+            yield pile, taken[pile]
+            taken[pile] += 1
+        rungs = {
+            min(max(rung + move, min(1, rung)), max(last - 1, rung))
+            for rung in rungs
+            for move in (-step, step)
         }

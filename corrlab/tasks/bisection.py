@@ -175,7 +175,7 @@ class Halving(CorrelationTrial):
             return self.condition.plots(piles[pile], np.random.default_rng([seed, pile, n]))
 
         buttons = {"ArrowLeft": "← Less correlated", "ArrowRight": "More correlated →"}
-        if self.condition.display.stacked:
+        if self.condition.stacked:
             buttons = {"ArrowUp": "↑ More like the top", "ArrowDown": "↓ More like the bottom"}
         ladder = Ladder(
             scene=self.condition.blank(3),
@@ -187,17 +187,23 @@ class Halving(CorrelationTrial):
             refresh_ms=REFRESH_MS,
             buttons=buttons,
         )
-        prompt = "Make the middle plot look halfway between."
-        return Screen(self._notice(), prompt, ladder, preface=self._preface(), in_degrees=True)
+        return Screen(
+            self._notice(),
+            "Make the middle plot look halfway between.",
+            ladder,
+            preface=self._preface(),
+            in_degrees=True,
+            least_scale=self.condition.least_scale(3),
+        )
 
     def _notice(self) -> Notice:
         picture = self.condition.example(
             [(0.1, "less correlated"), (0.25, "you adjust this one"), (0.95, "more correlated")]
         )
-        keys = "↑ and ↓" if self.condition.display.stacked else "← and →"
+        keys = "↑ and ↓" if self.condition.stacked else "← and →"
         how = (
             f"Tap {keys} until the middle plot's correlation looks halfway between the other two, "
-            "then press Enter."
+            "then press Done."
         )
         if self.practice:
             paragraphs = [

@@ -1,7 +1,8 @@
 """One condition of a correlation task: its display, its sign, and where its plots stand."""
 
+import copy
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from corrlab.stimuli.design import Design, records
 from corrlab.stimuli.display import DEGREE
 from corrlab.stimuli.displays import find_display
 from corrlab.stimuli.scene import Scene
+from corrlab.tasks.screens import UPRIGHT, WIDE
 
 # In degrees, by the number of plots: the whole scene, and the distance between plots' centres
 # (Rensink 2017, Figures 1 and 2; Rensink 2022, Stimuli).
@@ -17,6 +19,10 @@ IN_A_ROW = {1: ((23, 9), 0), 2: ((23, 9), 15), 3: ((23, 9), 7.6), 4: ((28, 9), 6
 STACKED = {1: ((19, 6), 0), 2: ((19, 11.6), 6.8), 3: ((19, 14.6), 5.0)}
 EXPOSURES_MS = (10, 60_000)
 MASK_DENSITY = 12
+# On a small screen, in design pixels: the room around a plot, and the least that feedback needs.
+MARGIN, SMALLEST_SCENE = 8, (288, 232)
+# The narrowest plot and strip that count as fair, in CSS pixels. These limits are corrlab's own.
+NARROWEST_PLOT, NARROWEST_OF_THREE, NARROWEST_STRIP = 200, 140, 280
 
 
 class Condition:
@@ -41,7 +47,22 @@ class Condition:
         self.negative = bool(negative)
         self.exposure_ms = None if exposure_ms is None else round(exposure_ms)
         self.cue = self.display.cues[self.negative]
-        self._places = STACKED if self.display.stacked else IN_A_ROW
+        self.layout = WIDE
+        self._examples: dict[object, Scene] = {}
+
+    def laid_out(self, layout: str) -> Self:
+        other = copy.copy(self)
+        other.layout = layout
+        return other
+
+    @property
+    def stacked(self) -> bool:
+        """Whether the plots stand one above another."""
+        return self.display.stacked or self.layout == UPRIGHT
+
+    def least_scale(self, places: int) -> float:
+        narrowest = NARROWEST_OF_THREE if places == 3 else NARROWEST_PLOT
+        return (NARROWEST_STRIP if self.display.stacked else narrowest) / self.display.width
 
     @property
     def name(self) -> str:
@@ -61,21 +82,29 @@ class Condition:
     def signed(self, strength: float) -> float:
         return 0.0 - strength if self.negative else strength
 
+    def _places(self, count: int) -> tuple[float, float, float]:
+        """The scene's width and height, and the distance between the centres of its plots."""
+        display = self.display
+        if self.layout == WIDE:
+            (across, down), apart = (STACKED if display.stacked else IN_A_ROW)[count]
+            return across * DEGREE, down * DEGREE, apart * DEGREE
+        side, top = display.slack if isinstance(display, Design) else (MARGIN, MARGIN)
+        width, height = display.width + 2 * side, display.height + 2 * top
+        spacing = (height if self.stacked else width) + MARGIN
+        more = spacing * (count - 1)
+        width, height = (width, height + more) if self.stacked else (width + more, height)
+        return max(width, SMALLEST_SCENE[0]), max(height, SMALLEST_SCENE[1]), spacing
+
     def blank(self, places: int) -> Scene:
-        (width, height), _ = self._places[places]
-        return Scene(width * DEGREE, height * DEGREE, self.display.background)
+        return Scene(*self._places(places)[:2], self.display.background)
 
     def box(self, place: int, places: int) -> tuple[float, float, float, float]:
         """Left, top, width and height of one plot, counting from the left or the top."""
-        (width, height), spacing = self._places[places]
+        width, height, spacing = self._places(places)
         shift = spacing * (place - (places - 1) / 2)
-        x, y = (0, shift) if self.display.stacked else (shift, 0)
+        x, y = (0, shift) if self.stacked else (shift, 0)
         size = self.display.width, self.display.height
-        return (
-            (width / 2 + x) * DEGREE - size[0] / 2,
-            (height / 2 + y) * DEGREE - size[1] / 2,
-            *size,
-        )
+        return (width - size[0]) / 2 + x, (height - size[1]) / 2 + y, *size
 
     def plots(self, strengths: Sequence[float | None], rng: np.random.Generator) -> Scene:
         """Fresh plots. None leaves its place empty."""
@@ -99,20 +128,32 @@ class Condition:
     def example(self, captioned: Sequence[tuple[float, str]]) -> Scene:
         """Plots with a caption for each, for instructions."""
         self._check_design()  # Every screen has an example, so this guards every trial.
+        if (key := (self.layout == WIDE, *captioned)) not in self._examples:
+            self._examples[key] = self._example(captioned)
+        return self._examples[key]
+
+    def _example(self, captioned: Sequence[tuple[float, str]]) -> Scene:
         display, count, rng = self.display, len(captioned), np.random.default_rng(0)
-        if display.stacked:
-            scene = Scene(display.width + 380, count * (display.height + 12), display.background)
-        else:
+        beside = display.stacked and self.layout == WIDE
+        if beside:
+            size, down = 24, display.height + 12
+            scene = Scene(display.width + 380, count * down, display.background)
+            corners = [(60.0, place * down) for place in range(count)]
+        elif self.layout == WIDE:
+            size = 20
             scene = Scene(self.blank(count).width, display.height + 44, display.background)
+            corners = [(self.box(place, count)[0], 4) for place in range(count)]
+        else:
+            size, columns = 28, 1 if display.stacked else 2 if count == 4 else count
+            across, down = display.width + 40, display.height + 56
+            scene = Scene(columns * across, count / columns * down, display.background)
+            corners = [(20 + n % columns * across, 6 + n // columns * down) for n in range(count)]
         scene.fill_style = "#dddddd" if scene.dark else "#333333"
-        scene.font = f"{24 if display.stacked else 20}px sans-serif"
-        scene.text_align = "start" if display.stacked else "center"
-        for place, (strength, caption) in enumerate(captioned):
-            if display.stacked:
-                left, top = 60.0, place * (display.height + 12)
+        scene.font, scene.text_align = f"{size}px sans-serif", "start" if beside else "center"
+        for (left, top), (strength, caption) in zip(corners, captioned, strict=True):
+            if beside:
                 scene.fill_text(caption, left + display.width + 70, top + display.height / 2 + 8)
             else:
-                left, top = self.box(place, count)[0], 4
-                scene.fill_text(caption, left + display.width / 2, display.height + 34)
+                scene.fill_text(caption, left + display.width / 2, top + display.height + size + 10)
             scene.place(display.scene(self.signed(strength), rng), left, top)
         return scene

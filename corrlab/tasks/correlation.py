@@ -2,9 +2,9 @@
 
 import warnings
 from collections.abc import Generator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -70,6 +70,9 @@ def check_greys(conditions: Sequence[Condition]) -> Generator[Trial, Any, bool |
 class CorrelationTrial(Trial):
     condition: Condition
     greys_seen: bool | None
+
+    def laid_out(self, layout: str) -> Self:
+        return replace(self, condition=self.condition.laid_out(layout))
 
     def _row(self, **own: Any) -> list[Row]:
         return [{"condition": self.condition.name, **own, "greys_seen": self.greys_seen}]

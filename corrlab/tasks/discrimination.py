@@ -50,8 +50,8 @@ KEYS = {
     "sequence": {"ArrowLeft": "← First", "ArrowRight": "Second →"},
 }
 HOW = {
-    "row": "Pick the more correlated plot with the ← or → key, or click it.",
-    "stack": "Pick the more correlated strip with the ↑ or ↓ key, or click it.",
+    "row": "Pick the more correlated plot: click or tap it, or press ← or →.",
+    "stack": "Pick the more correlated plot: click or tap it, or press ↑ or ↓.",
     "sequence": "One plot flashes up and is covered by a jumble. Then a second appears. "
     "Press ← if the first was more correlated, and → if the second is.",
 }
@@ -183,8 +183,8 @@ class Discrimination(CorrelationTask):
 
     def _practice(
         self, rng: np.random.Generator, shared: dict[str, Any]
-    ) -> Generator[Trial, Any, Notice | None]:
-        """Returns what to tell someone who is still answering the wrong way round at its end."""
+    ) -> Generator[Trial, Any, tuple[int, int] | None]:
+        """Returns the last set and its misses, if they are still answering the wrong way round."""
         pairs = STRIP_PRACTICE if self.condition.display.stacked else PRACTICE
         backwards = None
         for done in range(PRACTICE_SETS):
@@ -205,17 +205,8 @@ class Discrimination(CorrelationTask):
             if right >= PASS_MARK * len(pairs):
                 return None
             wrong = len(pairs) - right
-            backwards = self._backwards(done, wrong) if wrong >= PASS_MARK * len(pairs) else None
+            backwards = (done, wrong) if wrong >= PASS_MARK * len(pairs) else None
         return backwards
-
-    def _backwards(self, sets: int, wrong: int) -> Notice:
-        paragraphs = [
-            f"In practice you picked the less correlated plot {wrong} times in {len(PRACTICE)}. "
-            "Pick the other one: the more correlated.",
-            self.condition.cue,
-        ]
-        picture = self.condition.example([(0.3, "not this one"), (0.9, "pick this one")])
-        return Notice(f"backwards {sets}", "The other way round", paragraphs, picture)
 
 
 def _share_of_run(answered: int) -> float:
@@ -232,7 +223,7 @@ class Pair(CorrelationTrial):
     test_r: float
     test_first: bool
     staircase: Staircase | None = None
-    backwards: Notice | None = None
+    backwards: tuple[int, int] | None = None
 
     @property
     def shown(self) -> tuple[float, float]:
@@ -280,7 +271,7 @@ class Pair(CorrelationTrial):
         condition, rng = self.condition, np.random.default_rng(seed)
         frames = []
         if condition.exposure_ms is None:
-            places, layout = 2, "stack" if condition.display.stacked else "row"
+            places, layout = 2, "stack" if condition.stacked else "row"
             scene = condition.plots(self.shown, rng)
         else:
             places, layout = 1, "sequence"
@@ -300,9 +291,19 @@ class Pair(CorrelationTrial):
             "Which plot is more correlated?",
             Choice(scene, options),
             frames,
-            preface=self.backwards or self._preface(),
+            preface=self._backwards(*self.backwards) if self.backwards else self._preface(),
             in_degrees=True,
+            least_scale=condition.least_scale(places),
         )
+
+    def _backwards(self, sets: int, wrong: int) -> Notice:
+        paragraphs = [
+            f"In practice you picked the less correlated plot {wrong} times in {len(PRACTICE)}. "
+            "Pick the other one: the more correlated.",
+            self.condition.cue,
+        ]
+        picture = self.condition.example([(0.3, "not this one"), (0.9, "pick this one")])
+        return Notice(f"backwards {sets}", "The other way round", paragraphs, picture)
 
     def _feedback(self, blank: Scene, right: bool) -> Frame:
         return Frame(_sign(blank, SIGN_COLOURS[right], 24, right), FEEDBACK_MS)

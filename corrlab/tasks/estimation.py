@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import Any, ClassVar
 
 import numpy as np
@@ -190,11 +191,12 @@ class Rating(CorrelationTrial):
             [Frame(slider.framed(_mask(plot, rng)), MASK_MS)],
             preface=self._preface(),
             in_degrees=shown is None,
+            least_scale=self.condition.least_scale(1),
         )
 
     def _notice(self, shown: Decay | None) -> Notice:
         """Examples come again before the first plot of each kind that is read in another way."""
-        plain = self.condition if shown is None else Condition(decay.PLAIN.name, False)
+        plain = self.condition if shown is None else _plain().laid_out(self.condition.layout)
         paragraphs = [
             f"{plain.cue} Rate each plot from 0 (not correlated) to 1 (perfectly), as quickly and "
             "accurately as you can.",
@@ -206,6 +208,11 @@ class Rating(CorrelationTrial):
         # Designs can share a cue and still look nothing alike.
         kind = plain.name if isinstance(plain.display, Design) else plain.cue
         return Notice(title + kind, title, paragraphs, picture)
+
+
+@cache
+def _plain() -> Condition:
+    return Condition(decay.PLAIN.name, False)
 
 
 def _mask(plot: Scene, rng: np.random.Generator) -> Scene:

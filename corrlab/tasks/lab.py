@@ -33,7 +33,7 @@ class Lab:
     Ids that end in consecutive numbers take the groups in turn, and consecutive rows of a Latin
     square for the order of tasks. With `counterbalance=False` the order is as given. `consent` is
     shown before anything is recorded, and `debrief` at the end. Sessions that `run(lab)` opens
-    are saved in `folder`.
+    are saved in `folder`. `host` deals groups and orders as people arrive, whatever their ids.
     """
 
     def __init__(
@@ -71,19 +71,24 @@ class Lab:
         ]
         return pd.DataFrame(rows, columns=["participant", "group", "step", "task"])
 
-    def steps(self, participant: str) -> list[Step]:
-        """The tasks of this id's group, in its order."""
+    def steps(self, participant: str, turn: int | None = None) -> list[Step]:
+        """The tasks of this id's group, in its order. A host's `turn` takes the id's place."""
         ending = re.search(r"[0-9]{1,9}$", participant)
-        number = int(ending[0]) if ending else derive_seed(participant)
-        row, turn = divmod(number, len(self._groups))
-        group, tasks = list(self._groups.items())[turn]
+        own = int(ending[0]) if ending else derive_seed(participant)
+        row, column = divmod(own if turn is None else turn, len(self._groups))
+        group, tasks = list(self._groups.items())[column]
         shared = {"lab": self.name, "group": group, "lab_tasks": len(tasks)}
+        shared |= {} if turn is None else {"turn": turn}
         return [
             Step(task, shared | {"step": step, "consent": self.consent})
             for step, task in enumerate(
                 latin_order(tasks, row) if self._counterbalance else tasks, 1
             )
         ]
+
+    def description(self) -> list[object]:
+        """All that a person would meet in it."""
+        return [repr(self), self.consent, self.debrief, self._counterbalance]
 
     def __repr__(self) -> str:
         tasks = self._groups.get(None, self._groups)

@@ -44,6 +44,10 @@ class Trial(ABC):
     def rows(self, answer: Any) -> list[Row]:
         """The table rows for an accepted answer, or for None if the trial was interrupted."""
 
+    def laid_out(self, layout: str) -> Self:
+        """The same question, arranged for one of `LAYOUTS`."""
+        return self
+
     def replacement(self, rng: np.random.Generator) -> Self:
         """The trial to give when this one was interrupted."""
         return self

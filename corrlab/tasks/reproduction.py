@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, Self
 
 import numpy as np
@@ -12,7 +13,7 @@ from corrlab.stimuli.channels import CHANNELS, MOST_MARKS, UNTOUCHED
 from corrlab.stimuli.samples import Floats
 from corrlab.stimuli.scene import Scene
 from corrlab.tasks.procedure import Row, Script, Task, Trial, latin_order
-from corrlab.tasks.screens import Drag, Frame, Notice, Screen
+from corrlab.tasks.screens import UPRIGHT, WIDE, Drag, Frame, Notice, Screen
 from corrlab.tasks.table import FLAG, NUMBER, SHARE, TEXT, WHOLE, Column, Range, Table
 
 # The paper's two experiments, and the trials in each of their blocks.
@@ -23,6 +24,7 @@ EXPOSURE_MS = 750
 BLANK_MS = 250
 COMPARE_MS = 2000
 LEVELS = np.maximum(np.arange(401) / 400, UNTOUCHED)
+NARROWEST_COLUMN = 24  # In CSS pixels: the smallest target that WCAG 2.2 allows a finger.
 QUADRANTS = {
     "top left": (0.0, 0.0),
     "top right": (charts.WIDTH, 0.0),
@@ -156,6 +158,7 @@ class Glimpse(Trial):
     lift: tuple[float, ...]
     quadrant: str
     dataset: int | None = None
+    layout: str = WIDE
 
     def replacement(self, rng: np.random.Generator) -> Self:
         return replace(self, dataset=None, **_placed(_values(rng, len(self.values)), rng))
@@ -190,16 +193,22 @@ class Glimpse(Trial):
             for i, value in enumerate(self.values)
         ]
 
+    def laid_out(self, layout: str) -> Self:
+        return replace(self, layout=layout)
+
     def screen(self, seed: int) -> Screen:
-        shown_at = QUADRANTS[self.quadrant]
-        left, top = charts.WIDTH - shown_at[0], charts.HEIGHT - shown_at[1]
-        stimulus = _blank()
+        shown_at, size = QUADRANTS[self.quadrant], charts.SCREEN
+        if self.layout == UPRIGHT:  # Only the top and bottom halves are left.
+            shown_at, size = (0, shown_at[1]), (charts.WIDTH, size[1])
+        left, top = size[0] - charts.WIDTH - shown_at[0], charts.HEIGHT - shown_at[1]
+        blank = partial(Scene, *size, charts.BACKGROUND)
+        stimulus = blank()
         stimulus.place(charts.chart(self.channel, self.values, self.lift), *shown_at)
         columns = left + charts.columns(len(self.values))
-        ticks = _ticks(columns, top, "#4d4d4d", width=8)
+        ticks = _ticks(blank(), columns, top, "#4d4d4d", width=8)
 
         def draw(values: Floats) -> Scene:
-            scene = _blank()
+            scene = blank()
             scene.calls += ticks.calls
             scene.place(charts.chart(self.channel, values, self.lift), left, top)
             return scene
@@ -209,21 +218,23 @@ class Glimpse(Trial):
             draw=draw,
             levels=LEVELS,
             boxes=[(x - charts.COLUMN / 2, highest, charts.COLUMN, charts.RANGE) for x in columns],
-            cursors=[_ticks(x, top, "#0050a0", width=charts.COLUMN) for x in columns],
+            cursors=[_ticks(blank(), x, top, "#0050a0", charts.COLUMN) for x in columns],
             feedback=Frame(stimulus, COMPARE_MS) if self.practice else None,
         )
         frames = [
-            Frame(_fixation(), FIXATION_MS),
+            Frame(_fixation(blank()), FIXATION_MS),
             Frame(stimulus, EXPOSURE_MS, stimulus=True),
-            Frame(_blank(), BLANK_MS),
+            Frame(blank(), BLANK_MS),
         ]
-        return Screen(self._notice(), "Drag to redraw each mark.", drag, frames)
+        prompt, least_scale = "Drag to redraw each mark.", NARROWEST_COLUMN / charts.COLUMN
+        return Screen(self._notice(), prompt, drag, frames, least_scale=least_scale)
 
     def _notice(self) -> Notice:
         channel = CHANNELS[self.channel]
+        where = "other half" if self.layout == UPRIGHT else "opposite corner"
         how = (
-            "Then redraw it in the opposite corner: drag up and down above each tick. "
-            f"Dragging higher makes a mark {channel.higher}. Press Enter when it matches."
+            f"Then redraw it in the {where}: drag up and down above each tick. "
+            f"Dragging higher makes a mark {channel.higher}. Press Done when it matches."
         )
         if self.practice:
             title = f"Next channel: {self.channel}"
@@ -232,36 +243,32 @@ class Glimpse(Trial):
             title = f"{self.channel.capitalize()}: now they count"
             last = "Each chart follows the last at once. Give every mark your best guess."
         paragraphs = [f"A chart flashes up. Remember {channel.remember}. {how}", last]
-        return Notice(title, title, paragraphs, _example(self.channel))
+        return Notice(title, title, paragraphs, _example(self.channel, self.layout == WIDE))
 
 
-def _blank() -> Scene:
-    return Scene(*charts.SCREEN, charts.BACKGROUND)
-
-
-def _fixation() -> Scene:
-    scene = _blank()
+def _fixation(scene: Scene) -> Scene:
     x, y = scene.width / 2, scene.height / 2
     scene.fill_style = "#4d4d4d"
     scene.fill_rects([x - 12, x - 1.5], [y - 1.5, y - 12], [24, 3], [3, 24])
     return scene
 
 
-def _ticks(x: Floats, top: float, colour: str, width: float) -> Scene:
-    scene = _blank()
+def _ticks(scene: Scene, x: Floats, top: float, colour: str, width: float) -> Scene:
     scene.fill_style = colour
     scene.fill_rects(x - width / 2, top + charts.BASELINE, width, charts.HEIGHT - charts.BASELINE)
     return scene
 
 
-def _example(channel: str) -> Scene:
-    scene = Scene(2 * charts.WIDTH, charts.HEIGHT + 50, charts.BACKGROUND)
+def _example(channel: str, wide: bool) -> Scene:
+    across, down = (charts.WIDTH, 0) if wide else (0, charts.HEIGHT + 50)
+    scene = Scene(charts.WIDTH + across, charts.HEIGHT + 50 + down, charts.BACKGROUND)
     scene.fill_style, scene.font, scene.text_align = "#222222", "28px sans-serif", "center"
     halves = [
         ([0.3, 0.9, 0.2, 0.7], "you see this"),
         ([0.3, 0.9, UNTOUCHED, UNTOUCHED], "you redraw it: two marks done, two to go"),
     ]
     for half, (values, caption) in enumerate(halves):
-        scene.place(charts.chart(channel, values, [0.6, 0.2, 0.8, 0.4]), half * charts.WIDTH, 0)
-        scene.fill_text(caption, (half + 0.5) * charts.WIDTH, charts.HEIGHT + 34)
+        left, top = half * across, half * down
+        scene.place(charts.chart(channel, values, [0.6, 0.2, 0.8, 0.4]), left, top)
+        scene.fill_text(caption, left + charts.WIDTH / 2, top + charts.HEIGHT + 34)
     return scene

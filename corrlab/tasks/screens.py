@@ -6,6 +6,9 @@ from dataclasses import dataclass
 from corrlab.stimuli.samples import Floats
 from corrlab.stimuli.scene import Scene
 
+# The papers' own arrangement, and two closer ones for a small screen. The stage picks one.
+LAYOUTS = WIDE, UPRIGHT, SIDEWAYS = "wide", "upright", "sideways"
+
 
 @dataclass(frozen=True)
 class Notice:
@@ -62,6 +65,10 @@ class Ladder:
     refresh_ms: float
     buttons: dict[str, str]  # The label of each key, the one that steps down the rungs first.
 
+    @property
+    def piles(self) -> int:
+        return len(self.values) + self.fixed
+
 
 @dataclass(frozen=True)
 class Drag:
@@ -98,7 +105,8 @@ class Screen:
     """One trial. With a stimulus among its `frames` it is timed, and an interruption spoils it.
 
     A `preface` is a page that comes before the instructions. With `in_degrees`, the scenes have the
-    papers' sizes, which a calibrated stage keeps.
+    papers' sizes, which a calibrated stage keeps. With fewer CSS pixels to a unit than
+    `least_scale`, the stage says that the screen is too small.
     """
 
     notice: Notice
@@ -107,3 +115,4 @@ class Screen:
     frames: Sequence[Frame] = ()
     preface: Notice | None = None
     in_degrees: bool = False
+    least_scale: float = 0

@@ -55,6 +55,13 @@ TRAILING = {
     "input": Column(
         TEXT, "How the answer was given: keyboard, button, mouse, touch or pen.", lower_case=True
     ),
+    "device": Column(TEXT, "The kind of device: computer, tablet or phone.", lower_case=True),
+    "layout": Column(
+        TEXT,
+        "How the charts were arranged: wide as in the papers, or for a small screen upright or "
+        "sideways.",
+        lower_case=True,
+    ),
     "pixel_ratio": Column(NUMBER, "Device pixels for each CSS pixel."),
     "scale": Column(NUMBER, "CSS pixels for each pixel of the design."),
     "true_size": Column(
@@ -76,6 +83,7 @@ TRAILING = {
     "lab": Column(TEXT, "The name of the lab that gave the task. Empty outside a lab."),
     "group": Column(TEXT, "The participant's group in the lab. Empty if it had no groups."),
     "lab_tasks": Column(NUMBER, "How many tasks the lab has for this participant."),
+    "link_parameters": Column(TEXT, "What a host was told to keep of the link, as JSON."),
     "corrlab": Column(TEXT, "The version of corrlab that began the attempt."),
 }
 

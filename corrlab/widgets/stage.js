@@ -5,12 +5,21 @@ import { Stage } from "../stage/js/stage.js";
 // A message of 10 MiB closes Jupyter's connection. A session of every full task takes about 1 MB.
 const LARGEST_UPLOAD = 8e6;
 const IN_VOILA = Boolean(document.querySelector("#rendered_cells"));
+const REMEDY = IN_VOILA ? "reload the page" : "run the cells again";
 
 class KernelLine {
   constructor(model) {
     this.model = model;
     this.ended = false;
-    this.remedy = IN_VOILA ? "reload the page" : "run the cells again";
+    this.silence = `Python is busy or has stopped. If it stopped, ${REMEDY}: saved answers are kept.`;
+  }
+
+  loss(answers) {
+    return (
+      `Python has stopped or cannot be reached. This page has its own copy of your ${answers}: ` +
+      `press Save copy before you close it. Then ${REMEDY}, here or in a new session, and press ` +
+      "Open copy if your answers are not there."
+    );
   }
 
   send(message, buffer) {

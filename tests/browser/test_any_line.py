@@ -12,7 +12,8 @@ HOST = """
 window.outbox = [];
 window.line = {
   connected: true,
-  remedy: "ring the bell",
+  silence: "Wait.",
+  loss: (answers) => `Keep your ${answers}, and ring the bell.`,
   send: (message) => outbox.push(message),
   listen(receive) {
     window.deliver = (message, bytes) => receive(message, bytes && Uint8Array.from(bytes));
@@ -51,4 +52,4 @@ def test_the_stage_gives_trials_over_any_line(browser):
         assert seen == pytest.approx([row.first_r, row.second_r], abs=0.05)
 
         page.evaluate("line.connected = false")
-        expect(stage.get_by_role("alert")).to_contain_text("Then ring the bell")
+        expect(stage.get_by_role("alert")).to_contain_text("Keep your 1 answer, and ring")

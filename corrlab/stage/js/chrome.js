@@ -1,11 +1,6 @@
-// Everything around the canvas: the bar, the card of text and the buttons. Text is never markup.
+// Everything around the canvas: the bar, the card of text and the buttons.
 
-function add(parent, tag, name, properties = {}) {
-  const element = Object.assign(document.createElement(tag), properties);
-  if (name) element.className = `corrlab-${name}`;
-  parent.append(element);
-  return element;
-}
+import { add } from "./elements.js";
 
 export class Chrome {
   /** `actions` has `key(key, event)`, `pause()`, `fullScreen()`, `download()`, `save()`, `open(file)`. */
@@ -24,8 +19,9 @@ export class Chrome {
     const tools = add(bar, "span", "tools");
     this.button(tools, "pause", "Pause", actions.pause);
     this.fullScreen = this.button(tools, "full-screen", "Full screen", actions.fullScreen);
+    this.fullScreen.hidden = !document.fullscreenEnabled; // An iPhone has none.
     this.button(tools, "save", "Save copy", actions.save).title =
-      "Download every answer so far, to hand in or to carry on elsewhere. It works without Python.";
+      "Download every answer so far, to hand in or to carry on elsewhere. It works with no connection.";
     const chooser = add(bar, "input", "chooser", { type: "file", hidden: true });
     chooser.addEventListener("change", () => {
       if (chooser.files.length) actions.open(chooser.files[0]);
@@ -51,7 +47,11 @@ export class Chrome {
   }
 
   button(parent, name, label, onClick) {
-    const button = add(parent, "button", name, { type: "button", textContent: label });
+    // A key's name, as in "Start (Space)", is hidden where there is no keyboard.
+    const [, words, key] = label.match(/^(.*?)( \(\w+\))?$/s);
+    const properties = { type: "button", textContent: words, ariaLabel: key && label };
+    const button = add(parent, "button", name, properties);
+    if (key) add(button, "span", "hint", { textContent: key });
     // The stage keeps the focus, or the next Space or Enter would press this button again.
     button.addEventListener("mousedown", (event) => event.preventDefault());
     button.addEventListener("click", (event) => {
@@ -84,11 +84,5 @@ export class Chrome {
       const button = this.button(this.keys, primary ? "primary" : "key", label, press);
       if (name) Object.assign(button, { title: name, ariaLabel: name });
     }
-  }
-
-  save(name, bytes, type) {
-    const href = URL.createObjectURL(new Blob([bytes], { type }));
-    Object.assign(document.createElement("a"), { href, download: name }).click();
-    setTimeout(() => URL.revokeObjectURL(href), 60_000);
   }
 }

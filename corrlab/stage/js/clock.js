@@ -1,5 +1,7 @@
 // Shows pictures for set times, counted in the screen's own frames.
 
+const FRAMES_KEPT = 180;
+
 export class Clock {
   constructor(onError) {
     this.onError = onError;
@@ -7,12 +9,14 @@ export class Clock {
     this.gaps = [];
   }
 
-  /** The screen's frame period: the median of recent ones, leaving out dropped frames. */
+  /**
+   * The screen's frame period, leaving out dropped frames. It is a mean, because WebKit's clock
+   * steps by 1 ms, and the errors of consecutive frames cancel.
+   */
   get frameMs() {
-    const sorted = [...this.gaps].sort((a, b) => a - b);
-    const quick = sorted[Math.floor(sorted.length / 4)];
-    const single = sorted.filter((gap) => gap < 1.5 * quick);
-    return single[Math.floor(single.length / 2)] ?? 1000 / 60;
+    const quick = [...this.gaps].sort((a, b) => a - b)[Math.floor(this.gaps.length / 4)];
+    const single = this.gaps.filter((gap) => Math.abs(gap - quick) < quick / 3);
+    return single.length ? single.reduce((sum, gap) => sum + gap) / single.length : 1000 / 60;
   }
 
   /** Call `tick` with the time of every frame, until `stop` or the next `run`. */
@@ -20,7 +24,7 @@ export class Clock {
     this.stop();
     let last = null;
     const step = (now) => {
-      if (last !== null) this.gaps = [...this.gaps.slice(-30), now - last];
+      if (last !== null) this.gaps = [...this.gaps.slice(-FRAMES_KEPT), now - last];
       last = now;
       this.request = requestAnimationFrame(step);
       try {

@@ -1,4 +1,6 @@
-// The page's own copy of the journal, which can be saved when Python and its disk have gone.
+// The page's own copy of the journal, which can be saved when the conductor and its disk have gone.
+
+import { saveFile } from "./elements.js";
 
 const CATCH_UP_MS = 1500;
 
@@ -23,11 +25,10 @@ export class Copy {
     return this.journal ? this.journal.answers + Number(Boolean(this.journal.unsaved)) : 0;
   }
 
-  /** A view's first message. It brings any answer that an earlier conductor did not live to save. */
-  get greeting() {
+  /** By session, each answer that an earlier conductor may not have lived to save. */
+  get unsaved() {
     const held = [...journals].filter(([, journal]) => journal.unsaved);
-    const unsaved = Object.fromEntries(held.map(([id, journal]) => [id, journal.unsaved]));
-    return { type: "ready", unsaved };
+    return Object.fromEntries(held.map(([id, journal]) => [id, journal.unsaved]));
   }
 
   /** `lines` are the journal's, from line `start` on. `trials` has [attempt, trial] of each answer. */
@@ -71,7 +72,7 @@ export class Copy {
     clearTimeout(this.saving);
     this.saving = 0;
     const lines = [...journal.lines, ...(journal.unsaved ? [JSON.stringify(journal.unsaved)] : [])];
-    this.chrome.save(journal.name, `${lines.join("\n")}\n`, "application/jsonl");
+    saveFile(journal.name, `${lines.join("\n")}\n`, "application/jsonl");
     journal.saved = true;
   }
 
@@ -89,10 +90,6 @@ export class Copy {
   watch(connected) {
     this.lost = !connected;
     const count = this.answers === 1 ? "1 answer" : `${this.answers} answers`;
-    const gone =
-      `Python has stopped or cannot be reached. This page has its own copy of your ${count}: ` +
-      `press Save copy before you close it. Then ${this.link.line.remedy}, here or in a new ` +
-      "session, and press Open copy if your answers are not there.";
-    this.chrome.announce(connected ? this.note : gone);
+    this.chrome.announce(connected ? this.note : this.link.line.loss(count));
   }
 }

@@ -5,7 +5,8 @@
 //   listen(receive, signal)   Calls receive(message, view) until the signal aborts. The view of
 //                             the message's bytes is optional.
 //   connected                 False while the conductor is known to be out of reach.
-//   remedy                    What a person then does, such as "reload the page".
+//   loss(answers)             What to tell a person then, whose page holds, say, "3 answers".
+//   silence                   What to tell them when a reply is overdue.
 //   refusal(file)             Optional. Why it cannot carry this file, or "" if it can.
 
 import { attachNumbers } from "./painter.js";

@@ -1,14 +1,10 @@
 // The kinds of response. Each has `buttons`, gives the `scenes` to paint, and takes input.
 // `host` has `redraw()`, `hint(text)`, `ask(message)` and `submit(answer, feedback, facts)`.
 
-const CONFIRM = { key: "Enter", label: "Done (Enter)", primary: true };
+import { CONFIRM, clamp, LadderResponse } from "./ladder.js";
 
 function within([left, top, width, height], [x, y], margin = 0) {
   return x >= left && x <= left + width && y >= top - margin && y <= top + height + margin;
-}
-
-function clamp(value, low, high) {
-  return Math.min(Math.max(value, low), high);
 }
 
 class ChoiceResponse {
@@ -34,64 +30,6 @@ class ChoiceResponse {
     if (index < 0) return;
     const { scene, ms } = this.spec.options[index].feedback;
     this.host.submit(index, { scenes: [scene], ms });
-  }
-}
-
-class LadderResponse {
-  constructor(spec, host) {
-    this.spec = spec;
-    this.host = host;
-    this.rung = spec.start;
-    this.presses = 0;
-    this.repeats = 0;
-    this.drawnAt = null;
-    const count = spec.values.length + spec.fixed;
-    this.piles = Array.from({ length: count }, () => ({ fresh: [], used: [], next: 0 }));
-    this.stock(spec.pictures);
-    for (const pile of this.piles) pile.next = pile.fresh.length;
-    this.buttons = [...spec.buttons, CONFIRM];
-  }
-
-  stock(pictures) {
-    for (const { pile, scene } of pictures) this.piles[pile].fresh.push(scene);
-  }
-
-  /** New pictures all round. If Python has fallen behind, an old one stands in and is counted. */
-  scenes(now) {
-    const { values, fixed, scene } = this.spec;
-    const onScreen = [this.rung, ...Array.from({ length: fixed }, (_, i) => values.length + i)];
-    const wanted = [];
-    const pictures = onScreen.map((index) => {
-      const pile = this.piles[index];
-      if (pile.fresh.length) wanted.push([index, pile.next++]);
-      const picture = pile.fresh.shift() ?? pile.used.shift();
-      pile.used = [...pile.used.slice(-15), picture];
-      return picture;
-    });
-    if (wanted.length < onScreen.length) this.repeats += 1;
-    if (wanted.length) this.host.ask({ type: "more", wanted });
-    this.drawnAt = now;
-    return [scene, ...pictures];
-  }
-
-  due(now) {
-    return now - this.drawnAt >= this.spec.refreshMs;
-  }
-
-  key(key) {
-    const { steps, values, buttons } = this.spec;
-    const sign = { [buttons[0].key]: -1, [buttons[1].key]: 1 }[key];
-    if (sign) {
-      const step = sign * steps[this.presses++ % steps.length];
-      // Stopping one short of each end keeps the next round's references apart.
-      const [first, last] = [Math.min(1, this.rung), Math.max(values.length - 2, this.rung)];
-      const next = clamp(this.rung + step, first, last);
-      this.host.hint(next === this.rung ? "That is as far as it goes." : null);
-      this.rung = next;
-      this.host.redraw();
-    } else if (key === "Enter") {
-      this.host.submit(values[this.rung], null, { presses: this.presses, repeats: this.repeats });
-    }
   }
 }
 

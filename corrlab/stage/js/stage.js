@@ -3,12 +3,15 @@
 import { Chrome } from "./chrome.js";
 import { Clock } from "./clock.js";
 import { Copy } from "./copy.js";
+import { saveFile } from "./elements.js";
 import { Link } from "./link.js";
 import { RESPONSES } from "./responses.js";
+import { deviceKind, layoutOf } from "./screen.js";
 import { Surface } from "./surface.js";
 
 const START = [{ key: " ", label: "Start (Space)", primary: true }];
 const CONTINUE = [{ key: " ", label: "Continue (Space)", primary: true }];
+const TOO_SMALL = "(Too small to be a fair test. Turn the screen, or use a larger one.)";
 
 export class Stage {
   /** It shows itself in `parent` until `signal` aborts. link.js says what a `line` is. */
@@ -29,17 +32,35 @@ export class Stage {
     this.view = Math.random().toString(36);
     this.surface = new Surface(this.chrome.holder, this.chrome.canvas, signal);
     this.clock = new Clock((error) => this.fail(String(error)));
-    const silence = `Python is busy or has stopped. If it stopped, ${line.remedy}: saved answers are kept.`;
     this.link = new Link(line, {
       onMessage: (message, bytes) => this.guard(() => this.receive(message, bytes)),
-      onSilence: () => this.say(silence),
+      onSilence: () => this.say(line.silence),
       onConnection: (connected) => this.copy.watch(connected),
       signal,
     });
     this.copy = new Copy(this.chrome, this.link, signal);
     this.listen(signal);
     this.enter("waiting", "Loading…");
-    this.link.insist(this.copy.greeting);
+    this.root.dataset.layout = layoutOf(this.root) ?? "wide";
+    this.greet();
+  }
+
+  /** Ask for the current screen. A host calls this when the line has a new conductor. */
+  greet() {
+    this.link.insist({ type: "ready", unsaved: this.copy.unsaved, layout: this.layout });
+  }
+
+  get layout() {
+    return this.root.dataset.layout;
+  }
+
+  /** A phone was turned, or a window was resized a great deal. */
+  followLayout() {
+    const layout = this.state === "done" ? null : layoutOf(this.root);
+    if (!layout || layout === this.layout) return;
+    this.root.dataset.layout = layout;
+    this.pause();
+    this.greet();
   }
 
   get state() {
@@ -90,6 +111,9 @@ export class Stage {
       this.chrome.fullScreen.textContent = full ? "Leave full screen" : "Full screen";
       this.pause();
     });
+    const observer = new ResizeObserver(() => this.guard(() => this.followLayout()));
+    observer.observe(root);
+    signal.addEventListener("abort", () => observer.disconnect());
     const { holder } = this.chrome;
     on(holder, "pointerdown", (event) => {
       if (event.button !== 0) return;
@@ -124,8 +148,10 @@ export class Stage {
       this.trial.response.key(key, event.shiftKey);
     } else if (key === " " && (this.state === "ready" || this.state === "paused")) {
       if (this.state === "ready") this.noticesRead.add(this.unread.key);
+      // Another view of the same task may have asked for a layout of its own.
+      if (this.screen?.layout !== this.layout) this.screen = this.trial = null;
       if (this.link.pending) this.link.insist(this.link.pending);
-      else if (!this.screen) this.link.insist(this.copy.greeting);
+      else if (!this.screen) this.greet();
       this.root.scrollIntoView({ block: "nearest" });
       this.proceed();
     }
@@ -140,21 +166,31 @@ export class Stage {
       this.surface.calibration = message.calibration;
       this.surface.repaint();
     } else if (message.type === "file") {
-      if (message.view === this.view) this.chrome.save(message.name, bytes, "text/csv");
-    } else if (message.type === "more" && message.id === this.screen?.id) {
+      if (message.view === this.view) saveFile(message.name, bytes, "text/csv");
+    } else if (message.type === "more" && this.isShowing(message)) {
       this.trial?.response.stock(message.pictures);
     }
   }
 
+  isShowing({ id, layout }) {
+    return id === this.screen?.id && layout === this.screen.layout;
+  }
+
   take(screen) {
     // A message sent twice is answered twice.
-    if (screen.id === this.screen?.id || screen.id === this.link.pending?.id) return;
+    if (screen.id === this.link.pending?.id) return;
+    const greeted = this.link.pending?.type === "ready";
     this.link.settle();
-    // It moved on elsewhere, or this is another task.
-    if (this.trial || this.state === "done" || screen.attempt !== this.attempt) {
-      this.noticesRead.clear();
+    if (this.isShowing(screen)) {
+      if (greeted) this.trial?.response.reorder?.();
+      if (greeted && this.state === "answering") this.say(this.question);
+      return;
     }
+    // It moved on elsewhere, or this is another task, or its keys have changed.
+    const another = screen.attempt !== this.attempt || screen.layout !== this.drawnFor;
+    if (this.trial || this.state === "done" || another) this.noticesRead.clear();
     this.attempt = screen.attempt;
+    this.drawnFor = screen.layout;
     const { chrome } = this;
     this.screen = screen;
     this.trial = null;
@@ -207,13 +243,13 @@ export class Stage {
     });
   }
 
-  newTrial({ id, prompt, response }) {
+  newTrial({ id, response }) {
     const trial = { onset: null, earlierMs: 0, pauses: 0, facts: {}, stale: false, input: null };
     trial.response = new RESPONSES[response.kind](response, {
       redraw: () => {
         trial.stale = true;
       },
-      hint: (text) => this.say(text ?? prompt),
+      hint: (text) => this.say(text ?? this.question),
       ask: (message) => this.link.send({ ...message, id }),
       submit: (answer, feedback, facts) => this.submit(answer, feedback, facts),
     });
@@ -229,12 +265,17 @@ export class Stage {
     };
     draw(onset);
     trial.onset = onset;
-    this.enter("answering", this.screen.prompt + this.sizeWarning());
+    this.enter("answering", this.question);
     this.clock.run((now) => (trial.stale || trial.response.due?.(now)) && draw(now));
   }
 
+  get question() {
+    return this.screen.prompt + this.sizeWarning();
+  }
+
   sizeWarning() {
-    const { calibration, trueSize } = this.surface;
+    const { calibration, trueSize, scale } = this.surface;
+    if (!calibration && scale < this.screen.leastScale) return ` ${TOO_SMALL}`;
     if (!calibration || trueSize > 0.995) return "";
     if (!trueSize) return " (This is not the screen you calibrated, so sizes are not the paper's.)";
     const remedy = document.fullscreenElement ? "Calibrate sitting closer" : "Try Full screen";
@@ -259,8 +300,14 @@ export class Stage {
   /** Hand the trial back to the conductor. A null answer means that it was interrupted. */
   report(answer, facts) {
     const { trial, screen } = this;
-    const { scale, trueSize } = this.surface;
-    const setting = { pixel_ratio: devicePixelRatio, scale, true_size: trueSize };
+    const { scale, trueSize, ratio } = this.surface;
+    const setting = {
+      device: deviceKind(),
+      layout: screen.layout,
+      pixel_ratio: ratio,
+      scale,
+      true_size: trueSize,
+    };
     const measured = { ...trial.facts, ...facts, ...setting, pauses: trial.pauses };
     this.screen = null;
     this.trial = null;

@@ -1,6 +1,7 @@
 // The canvas: as large as fits its holder, with one canvas pixel for each pixel of the screen.
 
 import { paint } from "./painter.js";
+import { pixelRatio } from "./screen.js";
 
 export class Surface {
   constructor(holder, canvas, signal) {
@@ -10,7 +11,8 @@ export class Surface {
     this.scenes = null;
     this.scale = 1;
     this.calibration = null;
-    const observer = new ResizeObserver(() => this.repaint());
+    this.ratio = pixelRatio();
+    const observer = new ResizeObserver(() => this.measure());
     observer.observe(holder);
     signal.addEventListener("abort", () => observer.disconnect());
     this.watchPixelRatio(signal);
@@ -19,11 +21,16 @@ export class Surface {
   /** Zooming, or moving the window to another monitor, changes the ratio without a resize. */
   watchPixelRatio(signal) {
     const changed = () => {
-      this.repaint();
+      this.measure();
       this.watchPixelRatio(signal);
     };
     const query = matchMedia(`(resolution: ${devicePixelRatio}dppx)`);
     query.addEventListener("change", changed, { once: true, signal });
+  }
+
+  measure() {
+    this.ratio = pixelRatio();
+    this.repaint();
   }
 
   show(scenes) {
@@ -39,13 +46,11 @@ export class Surface {
   /** The scale that gives the papers' sizes, if this is the screen that was calibrated. */
   get trueScale() {
     if (!this.calibration) return null;
-    const { devicePixelsPerUnit, screenWidth, pixelRatio } = this.calibration;
-    // Zooming keeps screen.width in Chromium, and keeps its product with the ratio in Firefox.
+    const { devicePixelsPerUnit, screenWidth, pixelRatio: ratioThen } = this.calibration;
+    // Zooming keeps screen.width, except in Firefox, which keeps its product with the ratio.
     const width = Math.max(screen.width, screen.height);
-    const sameInDevicePixels = Math.abs(width * devicePixelRatio - screenWidth * pixelRatio) < 4;
-    return width === screenWidth || sameInDevicePixels
-      ? devicePixelsPerUnit / devicePixelRatio
-      : null;
+    const sameInDevicePixels = Math.abs(width * this.ratio - screenWidth * ratioThen) < 4;
+    return width === screenWidth || sameInDevicePixels ? devicePixelsPerUnit / this.ratio : null;
   }
 
   /** The share of the papers' size that is on screen, or null without a calibration. */
@@ -59,12 +64,11 @@ export class Surface {
   }
 
   repaint() {
-    const { canvas, holder, scenes } = this;
+    const { canvas, holder, scenes, ratio } = this;
     if (!scenes) return;
     const { width, height, background } = scenes[0];
     const fit = this.fit(scenes[0]);
     const round = fit === this.trueScale ? Math.ceil : Math.floor;
-    const ratio = devicePixelRatio;
     // Whole multiples of 4 CSS pixels are whole device pixels at 125%, 150% and 175% too.
     const [across, down] = [width, height].map((size) => 4 * round(Math.round(size * fit) / 4));
     if (!(across > 0 && down > 0)) return;
