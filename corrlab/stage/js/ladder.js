@@ -15,7 +15,7 @@ export class LadderResponse {
   constructor(spec, host) {
     this.spec = spec;
     this.host = host;
-    this.rung = spec.start;
+    this.rung = this.drawnRung = spec.start;
     this.presses = 0;
     this.repeats = 0;
     this.drawnAt = null;
@@ -86,6 +86,7 @@ export class LadderResponse {
     if (!this.behind && piles.some((pile) => !pile.fresh.length)) this.repeats += 1;
     this.behind = behind;
     if (!behind) {
+      this.drawnRung = this.rung;
       this.drawn = piles.map((pile) => {
         const picture = pile.fresh.shift() ?? pile.used.shift();
         pile.used = [...pile.used.slice(-15), picture];
@@ -102,7 +103,6 @@ export class LadderResponse {
   }
 
   key(key) {
-    if (this.behind) return; // Nobody steps from, or confirms, a setting that they have not seen.
     const { values, buttons } = this.spec;
     const sign = { [buttons[0].key]: -1, [buttons[1].key]: 1 }[key];
     if (sign) {
@@ -112,7 +112,9 @@ export class LadderResponse {
       this.rung = next;
       this.host.redraw();
     } else if (key === "Enter") {
-      this.host.submit(values[this.rung], null, { presses: this.presses, repeats: this.repeats });
+      // What a person confirms is the picture that they see.
+      const value = values[this.behind ? this.drawnRung : this.rung];
+      this.host.submit(value, null, { presses: this.presses, repeats: this.repeats });
     }
   }
 }
