@@ -14,9 +14,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from filelock import FileLock, Timeout
-
 from corrlab._disk import patiently, write_whole
+from corrlab._locks import Held, locked
 
 Record = dict[str, Any]
 
@@ -120,7 +119,7 @@ class Journal:
                 return
             try:
                 self.path.parent.mkdir(parents=True, exist_ok=True)
-                with FileLock(self.path.with_name(f".{self.path.name}.lock"), LOCK_SECONDS):
+                with locked(self.path, LOCK_SECONDS):
                     if not self.refresh():
                         raise JournalError(
                             f"{self.path} was moved, deleted or edited while in use. Put it back "
@@ -129,10 +128,8 @@ class Journal:
                     yield
             except JournalError:
                 raise
-            except Timeout:
-                raise JournalError(
-                    f"Another notebook is holding {self.path}. Shut it down and try again."
-                ) from None
+            except Held as error:
+                raise JournalError(str(error)) from None
             except OSError as error:
                 raise JournalError(
                     f"Cannot save to {self.path}: {error.strerror or error}. Free some space, "
