@@ -84,12 +84,12 @@ def who(rows: pd.DataFrame, simulated: bool) -> str:
     return "the observer" if simulated or not rows["participant"].iloc[0] else "you"
 
 
-def interval(estimate: Sequence[float] | Floats) -> str:
+def interval(estimate: Sequence[float] | Floats, unit: str = "") -> str:
     value, low, high = estimate
     digits = 3 if abs(value) < 0.02 else 2
     if not np.isfinite([low, high]).all():
-        return f"{value:z.{digits}f} (no interval)"
-    return f"{value:z.{digits}f} (95% interval {low:z.{digits}f} to {high:z.{digits}f})"
+        return f"{value:z.{digits}f}{unit} (no interval)"
+    return f"{value:z.{digits}f}{unit} (95% interval {low:z.{digits}f} to {high:z.{digits}f})"
 
 
 def listed(items: Iterable[object]) -> str:

@@ -43,11 +43,11 @@ def figures(
     fits = {law: fit for law, fit in [("weber", weber), ("fechner", fechner)] if fit is not None}
     conditions = list({name: None for fit in fits.values() for name in fit.params["condition"]})
     for index, condition in enumerate(conditions[:MOST_CONDITIONS]):
-        own = {law: _only(fit, condition) for law, fit in fits.items()}
+        own = {law: only(fit, condition) for law, fit in fits.items()}
         done = {law: fit for law, fit in own.items() if len(fit.params)}
         made = _correlation(done, condition, numbers, index)
         if weber is not None and "weber" in done:
-            made.axes[0].set_ylim(0, _tallest_jnd(weber.observers))
+            made.axes[0].set_ylim(0, tallest_jnd(weber.observers))
         yield f"Correlation: {condition}", made
     if (more := len(conditions) - MOST_CONDITIONS) > 0:
         yield f"{more} more conditions are not drawn. Their numbers are below.", None
@@ -61,13 +61,13 @@ def svg(figure: Figure) -> str:
     return buffer.getvalue()[buffer.getvalue().index("<svg") :]
 
 
-def _tallest_jnd(people: pd.DataFrame) -> float:
+def tallest_jnd(people: pd.DataFrame) -> float:
     """One scale for every condition, so that they can be compared by eye."""
     heights = (people["k"] / people["b"]).astype(float).groupby(people["condition"]).quantile(0.9)
     return float(min(np.fmax(0.35, 1.25 * heights.max()), 0.99))
 
 
-def _only(fit: Any, condition: str) -> Any:
+def only(fit: Any, condition: str) -> Any:
     tables = {
         name: table[table["condition"] == condition]
         for name in ("params", "observers", "curves", "jnds", "points")
@@ -106,25 +106,26 @@ def _gid(numbers: Mapping[str, int], where: str, who: str) -> str:
     return mark(numbers[who]) + where
 
 
-def _faint(ax: Axes, people: pd.DataFrame) -> dict[str, Any]:
+def faint(ax: Axes, people: pd.DataFrame) -> dict[str, Any]:
+    """The look of these students' own lines, which it enters in the legend."""
     ax.plot([], [], color=style.FAINT, lw=0.8, label=f"Each student ({len(people)})")
     return {"color": "#777777", "lw": 0.8, "alpha": min(0.4, 2 / np.sqrt(len(people) + 1))}
 
 
 def _weber(fit: DiscriminationFit, ax: Axes, gid: partial[str]) -> None:
     people = fit.observers.dropna(subset="b")
-    faint = _faint(ax, people)
+    look = faint(ax, people)
     correlation.weber(fit, ax)
     for who, k, b in people[["participant", "k", "b"]].to_numpy():
-        _add(ax, Line2D([0, 1], laws.jnd([0, 1], k=k, b=b), zorder=1.5, gid=gid(who), **faint))
+        _add(ax, Line2D([0, 1], laws.jnd([0, 1], k=k, b=b), zorder=1.5, gid=gid(who), **look))
 
 
 def _fechner(fit: BisectionFit, ax: Axes, gid: partial[str]) -> None:
     people = fit.observers.dropna(subset="b")
-    faint = _faint(ax, people)
+    look = faint(ax, people)
     correlation.fechner(fit, ax)
     for who, b in zip(people["participant"], people["b"], strict=True):
-        _add(ax, Line2D(laws.physical(GS, b=b), GS, zorder=1.5, gid=gid(who), **faint))
+        _add(ax, Line2D(laws.physical(GS, b=b), GS, zorder=1.5, gid=gid(who), **look))
 
 
 def _histogram(values: pd.Series, span: tuple[float, float], ax: Axes, gid: partial[str]) -> None:

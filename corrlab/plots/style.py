@@ -5,15 +5,13 @@ import io
 import textwrap
 from collections.abc import Sequence
 from html import escape
-from typing import Any, Literal
+from typing import Any, Literal, Protocol
 
 from matplotlib import rc_context, rcParams
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
-
-from corrlab.models.result import Fit
 
 # Okabe and Ito's palette, which readers with any common colour-vision deficiency can tell apart.
 PALETTE = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9"]
@@ -23,6 +21,13 @@ DPI = 200
 TITLE: dict[str, Any] = {"loc": "left", "fontsize": 11, "fontweight": "bold"}
 
 Corner = Literal["upper left", "upper right"]
+
+
+class Marked(Protocol):
+    """A fit, or anything else that knows whether its data are simulated."""
+
+    @property
+    def simulated(self) -> bool: ...
 
 
 def png(figure: Figure) -> tuple[bytes, dict[str, int]]:
@@ -96,7 +101,15 @@ def plain(text: object) -> str:
     return f" {escaped}" if escaped.startswith("_") else escaped
 
 
-def dress(ax: Axes, fit: Fit, title: str, xlabel: str, ylabel: str) -> None:
+def brief(text: object, room: int) -> str:
+    """`plain`, on one line of at most `room` characters. Names often differ only at their ends."""
+    line = " ".join(str(text).split())
+    return plain(
+        line if len(line) <= room else f"{line[: room // 2]}…{line[1 - (room + 1) // 2 :]}"
+    )
+
+
+def dress(ax: Axes, fit: Marked, title: str, xlabel: str, ylabel: str) -> None:
     ax.set_title(title, **TITLE)
     ax.set(xlabel=xlabel, ylabel=ylabel, axisbelow=True)
     ax.spines[["top", "right"]].set_visible(False)

@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 from matplotlib.figure import Figure
 
+from corrlab.models.groups.labs.scores import Yardstick
 from corrlab.models.result import Fit
 from corrlab.plots.plot import plot
 from corrlab.sessions.attempt import Attempt
@@ -16,6 +17,16 @@ from corrlab.tasks.procedure import Task
 RECORDS: dict[str, "Record"] = {}
 # Each has a heading. One with no figure is a remark.
 Figures = Iterable[tuple[str, Figure | None]]
+
+
+@dataclass(frozen=True)
+class Slide:
+    """It names nobody. `key` stays the same as answers come in, so a projector keeps its place."""
+
+    key: str
+    question: str
+    figure: Figure | None
+    sentence: str = ""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,6 +40,10 @@ class Record:
     ending: Callable[[Attempt, Any], str] | None = None
     # In place of the plot on the class page, from every task's fit and each student's number.
     class_figures: Callable[[Mapping[str, Any], Mapping[str, int]], Figures] | None = None
+    # In place of the plot on a projector, from the class's fit and what to call some conditions.
+    slides: Callable[[Any, Mapping[str, str]], Iterable[Slide]] | None = None
+    # Without one, a lab's groups are not compared.
+    yardstick: Yardstick | None = None
     # From the class's fit: participants, each with a sentence on where they stand.
     standings: Callable[[Any], Iterable[tuple[str, str]]] = lambda _: ()
     # A summary as the class page has it, which names nobody.

@@ -12,12 +12,13 @@ from corrlab._disk import save_as
 from corrlab.loading.files import File
 from corrlab.loading.loader import Loader
 from corrlab.plots.classroom import mark
-from corrlab.reports.classroom import page
+from corrlab.reports.classroom import page, projector
 from corrlab.reports.classroom.room import classroom
 from corrlab.reports.prose import prose
 from corrlab.sessions.data import tables_of
 from corrlab.widgets.controls import button
 from corrlab.widgets.labels import Labels
+from corrlab.widgets.projector import Projector
 from corrlab.widgets.ticker import Ticker
 from corrlab.widgets.upload import Upload
 
@@ -54,18 +55,21 @@ class ClassView(ipywidgets.VBox):
             saving.insert(
                 0, Upload(lambda new: self._guard(self._add, new), "Add files", many=True)
             )
+        self._projector = Projector(lambda: projector.slides(self._room))
+        ticker = Ticker(lambda missed: self._guard(self._tick, missed))
+        controls = [self._hide, self._flagged, *self._finders, self._projector, *saving]
         wrap = {"flex_flow": "row wrap", "align_items": "center", "grid_gap": "0 12px"}
         super().__init__(
             [
+                *([] if has_tables else [ticker]),
                 self._status,
-                ipywidgets.HBox([self._hide, self._flagged, *self._finders, *saving], layout=wrap),
+                ipywidgets.HBox(controls, layout=wrap),
                 self._said,
                 self._results,
                 self._people,
                 self._chosen,
                 self._highlight,
                 Labels(),
-                *([Ticker(lambda: self._guard(self._look))] if self._loader.paths else []),
             ]
         )
         self._scope = f"corrlab-view-{self.model_id}"
@@ -93,6 +97,12 @@ class ClassView(ipywidgets.VBox):
                 logging.getLogger("corrlab").exception("The class view could not be updated")
             self._said.value = prose(f"That did not work. {error}", alert=True)
 
+    def _tick(self, missed: bool) -> None:
+        if missed:
+            for shown in (self._status, self._said, self._results, self._people, self._chosen):
+                shown.send_state()
+        self._look()
+
     def _look(self) -> None:
         if self._loader.refresh():
             self._data = self._loader.pooled()
@@ -114,9 +124,10 @@ class ClassView(ipywidgets.VBox):
             self._chosen.options = ids
             self._chosen.value = [who for who in chosen if who in ids]
             self._quiet = False
-        status = page.section(page.status_html(room))
+        status = page.section(page.status_html(room, getattr(self._data, "problems", None)))
         self._status.value = f"<style>{page.STYLE}</style>{status}"
         self._results.value = page.section(page.results_html(room))
+        self._projector.outdate()
         self._show_people()
 
     def _show_people(self) -> None:
@@ -138,6 +149,7 @@ class ClassView(ipywidgets.VBox):
         self._said.value = prose("No such code so far." if typed and not found else "")
 
     def _save_report(self) -> None:
+        self._look()
         names = (Path(f"report{f'-{n}' * (n > 1)}.html") for n in count(1))
         target = next(path for path in names if not path.exists())
         problems = getattr(self._data, "problems", None)

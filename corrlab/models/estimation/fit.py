@@ -56,10 +56,7 @@ def fit_estimation(
     if exclude not in (None, "attention"):
         raise ValueError(f'exclude is {exclude!r}. Choose "attention", or leave it out.')
     extra = list(dict.fromkeys([covariates] if isinstance(covariates, str) else covariates))
-    numeric = dict.fromkeys(extra, checks.number(-1e15, 1e15, "a covariate"))
-    read = checks.checked(data, "estimation", numeric | ESTIMATES)
-    read, failed = _attention(read, drop=exclude is not None)
-    read = checks.without_false_starts(read, partial(sound, shown="r"), ("settings",))
+    read, failed = read_estimation(data, extra, drop=exclude is not None)
     rows = read.rows.assign(error=read.rows["r"] - read.rows["response"])
     rows["item"] = rows["item"].fillna(-1) if "item" in rows else rows["r"]
 
@@ -94,6 +91,15 @@ def fit_estimation(
         effects=found.effects,
         replication=paper,
     )
+
+
+def read_estimation(
+    data: pd.DataFrame, covariates: Iterable[str] = (), drop: bool = False
+) -> tuple[checks.Checked, list[str]]:
+    """The rows that count, and who failed the attention checks. With `drop`, theirs do not."""
+    numeric = dict.fromkeys(covariates, checks.number(-1e15, 1e15, "a covariate"))
+    read, failed = _attention(checks.checked(data, "estimation", numeric | ESTIMATES), drop)
+    return checks.without_false_starts(read, partial(sound, shown="r"), ("settings",)), failed
 
 
 def _attention(read: checks.Checked, drop: bool) -> tuple[checks.Checked, list[str]]:

@@ -36,8 +36,7 @@ def fit_reproduction(
     the extra `corrlab[bayes]`. `draws` is the number of posterior draws.
     """
     _check_options(method, draws, seed)
-    read = checks.checked(data, "reproduction", COLUMNS)
-    read = checks.without_false_starts(read, _sound, ("settings",))
+    read = read_reproduction(data)
     rows = read.rows.astype({"marks": int})
     rng = np.random.default_rng(seed)
     found: dict[str, Any] = {
@@ -76,6 +75,11 @@ def fit_reproduction(
         _posterior=posterior,
         **found,
     )
+
+
+def read_reproduction(data: pd.DataFrame) -> checks.Checked:
+    read = checks.checked(data, "reproduction", COLUMNS)
+    return checks.without_false_starts(read, _sound, ("settings",))
 
 
 def _sound(attempt: pd.DataFrame) -> bool | None:

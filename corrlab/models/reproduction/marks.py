@@ -129,9 +129,7 @@ def arrange(rows: pd.DataFrame) -> Marks:
         moved=answered.reshape(len(channels), -1).tolist(),
     )
     response = np.where(moved, rows["response"].to_numpy(float), UNTOUCHED)
-    # An angle of 1.0 is flat, like 0, so the paper scores it as 0. Redrawn near 1.0, it stays.
-    flat = (rows["channel"] == "angle").to_numpy() & (shown == 1) & (response < 0.5)
-    reference = np.where(flat, 0.0, shown)
+    reference = scored_reference(rows, response)
     person, people = pd.factorize(rows["participant"], sort=True)
     return Marks(
         setting=setting,
@@ -143,6 +141,13 @@ def arrange(rows: pd.DataFrame) -> Marks:
         moved=moved,
         end=(response >= 1).astype(float) - (response <= UNTOUCHED),
     )
+
+
+def scored_reference(rows: pd.DataFrame, response: Floats) -> Floats:
+    """An angle of 1.0 is flat, like 0, so the paper scores it as 0. Redrawn near 1.0, it stays."""
+    shown = rows["reference"].to_numpy(float)
+    flat = (rows["channel"] == "angle").to_numpy() & (shown == 1) & (response < 0.5)
+    return np.where(flat, 0.0, shown)
 
 
 def _data_mean(rows: pd.DataFrame) -> Floats:

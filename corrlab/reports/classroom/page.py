@@ -1,14 +1,18 @@
 """A class's results as HTML, for the notebook and for a page of its own."""
 
 from html import escape
+from itertools import chain
 from pathlib import Path
 
 import pandas as pd
+from matplotlib.figure import Figure
 
 from corrlab._version import __version__
 from corrlab.loading.loader import problem_lines
+from corrlab.models.groups.labs import wording
 from corrlab.models.result import SIMULATED, paragraphs
 from corrlab.plots import classroom as plots
+from corrlab.plots import lab_groups
 from corrlab.reports.classroom.room import Classroom
 from corrlab.reports.tasks import RECORDS
 from corrlab.tasks.procedure import TASKS
@@ -23,11 +27,20 @@ HIGHLIGHT = (
 FOUND = "Your own lines are the thick purple ones."
 
 
-def status_html(room: Classroom) -> str:
-    """How many have finished. It names nobody."""
-    people = room.roster
+def status_html(room: Classroom, problems: pd.DataFrame | None = None) -> str:
+    """How many have finished, and how much came in. It names nobody."""
+    people, faults = room.roster, 0 if problems is None else len(problems)
+    came = "There are no answers yet"
+    if len(people):
+        came = f"{len(people)} {'person' if len(people) == 1 else 'people'} · {room.rows:,} row"
+        came += "s" * (room.rows != 1)
+    if faults:
+        came += f' · <strong class="corrlab-problems">{_problems(faults)}, listed below</strong>'
+    elif problems is not None and len(people):
+        came += " · no problems with files"
+    rest = f"<p>{came}</p>" + paragraphs("\n".join(room.notes))
     if people.empty:
-        return paragraphs("\n".join([*room.notes, "There are no answers yet."]))
+        return rest
     finished, known = int(people["finished"].sum()), int(people["finished"].count())
     parts = {
         f"{finished} of {known} have finished": known,
@@ -38,7 +51,11 @@ def status_html(room: Classroom) -> str:
     bar = f'<progress aria-label="Finished" max="{known}" value="{finished}"></progress>' * (
         known > 0
     )
-    return f'<p class="corrlab-headline">{headline} {bar}</p>' + paragraphs("\n".join(room.notes))
+    return f'<p class="corrlab-headline">{headline} {bar}</p>{rest}'
+
+
+def _problems(count: int) -> str:
+    return f"{count} problem{'s' * (count != 1)} with files"
 
 
 def results_html(room: Classroom) -> str:
@@ -49,14 +66,11 @@ def results_html(room: Classroom) -> str:
         nothing = "Your answers are left out." if left_out else "You have no curve of your own yet."
         text = paragraphs("\n".join([*lines, FOUND] if lines else [nothing]))
         html += f'<div data-student="{plots.mark(number)}">{text}</div>'
+    for found in chain.from_iterable(room.comparisons.values()):
+        html += _figure(wording.question(found), lab_groups.figure(found, 9.4, 3.6))
+        html += paragraphs("\n".join([wording.answer(found), *wording.details(found)]))
     for heading, figure in room.figures():
-        label = escape(heading)
-        if figure is None:
-            html += paragraphs(heading)
-        else:
-            html += (
-                f'<h3>{label}</h3><div role="img" aria-label="{label}">{plots.svg(figure)}</div>'
-            )
+        html += paragraphs(heading) if figure is None else _figure(heading, figure)
     for task, fit in room.fits.items():
         summary = RECORDS[task].without_ids(fit.summary).removeprefix(SIMULATED).strip()
         html += (
@@ -66,13 +80,17 @@ def results_html(room: Classroom) -> str:
     return html
 
 
+def _figure(heading: str, figure: Figure) -> str:
+    label = escape(heading)
+    return f'<h3>{label}</h3><div role="img" aria-label="{label}">{plots.svg(figure)}</div>'
+
+
 def people_html(room: Classroom, problems: pd.DataFrame | None, *, hide_ids: bool) -> str:
     """The roster, and the files' problems, whose names often hold ids."""
     html, count = "", 0 if problems is None else len(problems)
     if problems is not None and count:
         shown = "They are hidden with the ids." if hide_ids else "\n".join(problem_lines(problems))
-        heading = f"{count} problem{'s' * (count != 1)} with files"
-        html += f"<h3>{heading}</h3><div class='corrlab-list'>{paragraphs(shown)}</div>"
+        html += f"<h3>{_problems(count)}</h3><div class='corrlab-list'>{paragraphs(shown)}</div>"
     people = room.roster
     if hide_ids or people.empty:
         return html
@@ -110,7 +128,8 @@ def page(room: Classroom, problems: pd.DataFrame | None, *, hide_ids: bool = Fal
     rule = escape(HIGHLIGHT.format(scope="body", mark="MARK"))
     finding = f'<style id="highlight" data-rule="{rule}"></style><script>{SCRIPT}</script>'
     body = (
-        f"<h1>{title}</h1>{status_html(room)}{finder * (not hide_ids)}{results_html(room)}"
+        f"<h1>{title}</h1>{status_html(room, problems)}{finder * (not hide_ids)}"
+        f"{results_html(room)}"
         f"{people_html(room, problems, hide_ids=hide_ids)}<p>Made by corrlab {__version__}.</p>"
     )
     return (

@@ -1,11 +1,12 @@
 """A class's results: its roster, each task's fit, and where each student stands."""
 
 from collections.abc import Callable, Collection, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
 
+from corrlab.models.groups.labs.fit import Comparison, compare_groups
 from corrlab.models.result import SIMULATED, Fit
 from corrlab.reports.classroom.roster import roster
 from corrlab.reports.record import Figures
@@ -15,12 +16,19 @@ from corrlab.sessions.data import tables_of
 
 @dataclass(frozen=True)
 class Classroom:
-    """`roster` is indexed by participant. `notes` say what was left out, and name nobody."""
+    """`roster` is indexed by participant. `notes` say what was left out, and name nobody.
+
+    For each task that has a fit, `comparisons` has those of a lab's groups, and `names` the
+    conditions that go by a group's name. `rows` counts the rows of everyone on the roster.
+    """
 
     roster: pd.DataFrame
     fits: dict[str, Fit]
     notes: list[str]
     simulated: bool
+    rows: int = 0
+    comparisons: dict[str, list[Comparison]] = field(default_factory=dict)
+    names: dict[str, dict[str, str]] = field(default_factory=dict)
 
     def standings(self) -> dict[str, list[str]]:
         """For each participant, sentences that set them beside the class."""
@@ -65,10 +73,20 @@ def classroom(
     people["left_out"] = people.index.isin(list(leave_out)) | flagged
     if left := people.index[people["left_out"]].tolist():
         notes.append(f"{len(left)} of {len(people)} are left out of the results.")
-    fits = {}
+    room = Classroom(people, {}, notes, simulated, sum(map(len, tables.values())))
     for task in progress(list(tables)):
+        record, kept = RECORDS[task], tables[task][~tables[task]["participant"].isin(left)]
         try:
-            fits[task] = RECORDS[task].fit(tables[task][~tables[task]["participant"].isin(left)])
+            stick, fit = record.yardstick, record.fit(kept)
+            room.comparisons[task] = list(compare_groups(kept, stick)) if stick else []
+            room.fits[task], room.names[task] = fit, _names(kept)
         except ValueError as error:
             notes.append(f"The {task} answers cannot be fitted. {error}")
-    return Classroom(people, fits, notes, simulated)
+    return room
+
+
+def _names(table: pd.DataFrame) -> dict[str, str]:
+    """A condition goes by a group's name if only that group saw it, and saw no other."""
+    cells = table.reindex(columns=["condition", "group"]).drop_duplicates()
+    alone = ~cells["condition"].duplicated(keep=False) & ~cells["group"].duplicated(keep=False)
+    return {str(condition): str(group) for condition, group in cells[alone].dropna().to_numpy()}

@@ -1,13 +1,18 @@
 """How bisection is reported."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 import pandas as pd
 
 from corrlab.models.correlation import laws
 from corrlab.models.correlation.fechner.fit import BisectionFit, fit_bisection
-from corrlab.reports.record import Record
+from corrlab.models.correlation.fechner.wording import AT_RANDOM
+from corrlab.models.groups.labs import scores
+from corrlab.models.result import ESTIMATE, interval
+from corrlab.plots import slides
+from corrlab.plots.classroom import only
+from corrlab.reports.record import Record, Slide
 from corrlab.reports.tasks import both_laws
 from corrlab.reports.writing.facts import counted, present
 from corrlab.reports.writing.screen import find
@@ -21,6 +26,17 @@ def _standings(fit: BisectionFit) -> Iterator[tuple[str, str]]:
             detail = f"b = {one.b:.2f}" if one.b > -1 else "b is below −1"
             words = f"the r that looked halfway to you is {r:.2f} ({detail}). {place}"
             yield one.participant, f"With {condition}, {words}"
+
+
+def _slides(fit: BisectionFit, names: Mapping[str, str]) -> Iterator[Slide]:
+    for condition, question in both_laws.asked(fit, names, "How strong does a correlation look?"):
+        own, told = only(fit, condition), "The settings so far support no curve."
+        for r in own.curves.loc[own.curves["g"] == 0.5, ESTIMATE].to_numpy(float):
+            who = both_laws.whom(fit, condition)
+            told = f"To {who}, r = {interval(r)} looks halfway between 0 and 1."
+        if AT_RANDOM in own.summary:
+            told = "The settings are spread about as widely as random ones, so they say little."
+        yield Slide(f"bisection: {condition}", question, slides.fechner(fit, condition), told)
 
 
 def _flags(rows: pd.DataFrame) -> pd.Series:
@@ -56,6 +72,8 @@ RECORD = Record(
     fit=fit_bisection,
     ending=both_laws.ending,
     class_figures=both_laws.class_figures,
+    slides=_slides,
+    yardstick=scores.BISECTION,
     standings=_standings,
     fewest_rows=4,
     rushed_ms=1500,

@@ -1,9 +1,10 @@
 """What the reports of discrimination and bisection share: they are drawn side by side."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from corrlab.models.correlation.agreement import agreement
 from corrlab.models.correlation.fechner.fit import BisectionFit
@@ -37,6 +38,20 @@ def ending(attempt: Attempt, fit: Fit) -> str:
 
 def class_figures(fits: Mapping[str, Any], numbers: Mapping[str, int]) -> Figures:
     return classroom.figures(fits.get(Discrimination.name), fits.get(Bisection.name), numbers)
+
+
+def asked(fit: Fit, names: Mapping[str, str], question: str) -> Iterator[tuple[str, str]]:
+    """The conditions that get a slide, each with its heading."""
+    conditions = sorted(set(fit.params["condition"]), key=lambda name: names.get(name, name))
+    for name in conditions[: classroom.MOST_CONDITIONS]:
+        named = f"{names.get(name, name)}: {question[0].lower()}{question[1:]}"
+        yield name, named if name in names or len(conditions) > 1 else question
+
+
+def whom(fit: Fit, condition: str) -> str:
+    """Whose result it is. One person's interval holds for that person alone."""
+    own: pd.DataFrame = fit.observers[fit.observers["condition"] == condition]
+    return "the one person with a result" if own["b"].count() == 1 else "the class"
 
 
 def places(values: Floats) -> list[str]:

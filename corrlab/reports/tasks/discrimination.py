@@ -1,6 +1,6 @@
 """How discrimination is reported."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import pandas as pd
 from scipy.special import bdtrc
@@ -8,9 +8,12 @@ from scipy.special import bdtrc
 from corrlab.models.correlation import adaptive, laws
 from corrlab.models.correlation.weber.fit import DiscriminationFit, fit_discrimination
 from corrlab.models.correlation.weber.wording import room, standing
+from corrlab.models.groups.labs import scores
 from corrlab.models.intervals import beats_chance
+from corrlab.models.result import ESTIMATE, interval
+from corrlab.plots import slides
 from corrlab.published.people import spread_of
-from corrlab.reports.record import Record
+from corrlab.reports.record import Record, Slide
 from corrlab.reports.tasks import both_laws
 from corrlab.reports.tasks.flags import CHANCE
 from corrlab.reports.writing.facts import present
@@ -42,6 +45,18 @@ def _standings(fit: DiscriminationFit) -> Iterator[tuple[str, str]]:
                 among = f" {standing(others, [jnd])}" if others else ""
                 words = f"{jnd:.2f} (k = {one.k:.2f}, b = {one.b:.2f}).{among} {place}"
             yield one.participant, f"With {condition}, your JND at r = {AT_R} is {words}"
+
+
+def _slides(fit: DiscriminationFit, names: Mapping[str, str]) -> Iterator[Slide]:
+    near = fit.curves[(fit.curves["method"] == fit.method) & (fit.curves["r"] == AT_R)]
+    for condition, question in both_laws.asked(fit, names, "How small a difference can we see?"):
+        told = "The answers so far support no line."
+        for jnd in near.loc[near["condition"] == condition, ESTIMATE].to_numpy(float):
+            told = f"Near r = {AT_R}, the gap needed is beyond what the task can measure."
+            if 0 < jnd[0] <= room(AT_R):
+                who, gap = both_laws.whom(fit, condition), interval(jnd.clip(0, 1))
+                told = f"Near r = {AT_R}, {who} needs a gap of {gap} to be right 3 times in 4."
+        yield Slide(f"discrimination: {condition}", question, slides.weber(fit, condition), told)
 
 
 def _flags(rows: pd.DataFrame) -> pd.Series:
@@ -92,6 +107,8 @@ RECORD: Record = Record(
     fit=fit_discrimination,
     ending=both_laws.ending,
     class_figures=both_laws.class_figures,
+    slides=_slides,
+    yardstick=scores.DISCRIMINATION,
     standings=_standings,
     fewest_rows=40,
     rushed_ms=400,

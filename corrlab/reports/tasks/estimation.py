@@ -1,17 +1,41 @@
 """How estimation is reported."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import partial
 
 import pandas as pd
 
-from corrlab.models.estimation.fit import CHECK_TOLERANCE, fit_estimation
-from corrlab.models.estimation.wording import without_ids
+from corrlab.models.estimation.fit import CHECK_TOLERANCE, EstimationFit, fit_estimation
+from corrlab.models.estimation.wording import ROUNDING, without_ids
+from corrlab.models.groups.labs import scores
+from corrlab.models.result import ESTIMATE, interval
+from corrlab.plots import slides
 from corrlab.plots.plot import plot
-from corrlab.reports.record import Record
+from corrlab.reports.record import Record, Slide
 from corrlab.reports.tasks.flags import astray
 from corrlab.reports.writing.facts import counted, observers, scored, span
 from corrlab.tasks import estimation
+
+
+def _slides(fit: EstimationFit, names: Mapping[str, str]) -> Iterator[Slide]:
+    errors = fit.params[fit.params["parameter"] == "error"].dropna(subset="estimate")
+    sure = errors[errors["estimate"].abs() >= ROUNDING]
+    low, high = (sure["low"] > 0).sum(), (sure["high"] < 0).sum()
+    who = "The one person so far" if fit.observers["participant"].nunique() == 1 else "The class"
+    if errors.empty:
+        told = "The estimates so far support no curve."
+    elif len(errors) == 1:
+        verdict = (
+            "rates it too low" if low else "rates it too high" if high else "has no clear bias"
+        )
+        told = f"{who} {verdict}: the mean error is {interval(errors[ESTIMATE].iloc[0])}."
+    else:
+        told = (
+            f"{who} rates it clearly too low with {low or 'none'} of the {len(errors)} displays, "
+            f"and too high with {high or 'none'}."
+        )
+    question = "Do we rate a correlation too low or too high?"
+    yield Slide("estimation", question, slides.errors(fit, names), told)
 
 
 def _procedure(rows: pd.DataFrame, protocol: str, seen: bool) -> Iterator[str]:
@@ -40,6 +64,8 @@ RECORD = Record(
     task=estimation.Estimation,
     fit=fit_estimation,
     class_figures=lambda fits, _: [("Direct estimates", plot(fits[estimation.Estimation.name]))],
+    slides=_slides,
+    yardstick=scores.ESTIMATION,
     without_ids=without_ids,
     fewest_rows=12,
     rushed_ms=600,

@@ -6,12 +6,14 @@ from typing import Any
 
 import pandas as pd
 
-from corrlab.models.reproduction import fit_reproduction
-from corrlab.plots import style
+from corrlab.models.groups.labs import scores
+from corrlab.models.reproduction import ReproductionFit, fit_reproduction
+from corrlab.models.result import listed
+from corrlab.plots import slides, style
 from corrlab.plots.plot import plot
 from corrlab.plots.reproduction.look import footnote
 from corrlab.plots.reproduction.ranks import KEY
-from corrlab.reports.record import Figures, Record
+from corrlab.reports.record import Figures, Record, Slide
 from corrlab.reports.tasks.flags import astray
 from corrlab.tasks import reproduction
 
@@ -22,6 +24,25 @@ def _class_figures(fits: Mapping[str, Any], numbers: Mapping[str, int]) -> Figur
     footnote(made, KEY)
     yield "Channel ranks", made
     yield "Reproduction, beside the paper", plot(fit, view="log_error")
+
+
+def _slides(fit: ReproductionFit, names: Mapping[str, str]) -> Iterator[Slide]:
+    pairs = fit.comparisons[fit.comparisons["parameter"] == "abs_error"]
+    told = "The answers so far support no ranking."
+    if len(pairs):
+        most = pairs["marks"].max()
+        pairs = pairs[pairs["marks"] == most]
+        wins = pairs[pairs["clear"] & (pairs["probability"] > 0.5)]
+        told = f"With {most} marks, no kind is clearly better than another."
+        if len(wins):
+            ahead = wins["condition"].value_counts()
+            best = listed(ahead.index[ahead == ahead.max()])
+            verb = "each clearly beat" if (ahead == ahead.max()).sum() > 1 else "clearly beats"
+            others = pairs["condition"].nunique() - 1
+            beaten = f"{ahead.max()} of the other {others}" if others > 1 else "the other"
+            told = f"With {most} marks, {best} {verb} {beaten}."
+    question = "Which kind of chart do we remember best?"
+    yield Slide("reproduction", question, slides.misses(fit), told)
 
 
 def _procedure(rows: pd.DataFrame, protocol: str, seen: bool) -> Iterator[str]:
@@ -44,6 +65,8 @@ RECORD = Record(
     task=reproduction.Reproduction,
     fit=fit_reproduction,
     class_figures=_class_figures,
+    slides=_slides,
+    yardstick=scores.REPRODUCTION,
     fewest_rows=20,
     rushed_ms=1000,
     flags=partial(astray, shown="reference"),

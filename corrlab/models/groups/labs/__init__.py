@@ -1,0 +1,1 @@
+"""A lab's groups, compared."""

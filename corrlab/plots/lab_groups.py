@@ -1,0 +1,106 @@
+"""A lab's groups on one plot, beside their differences."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
+
+from corrlab.models.groups.labs.fit import FEWEST_PEOPLE, Comparison
+from corrlab.models.intervals import mean_of
+from corrlab.plots import shapes, style
+
+MOST_CURVES, MOST_PAIRS = 6, 3
+
+
+def figure(found: Comparison, width: float, height: float) -> Figure:
+    made = style.new_figure(width, height)
+    curves, gaps = made.subplots(1, 2, width_ratios=[1.15, 1])
+    _curves(found, curves)
+    _gaps(found, gaps)
+    count, hidden = min(len(found.groups), MOST_CURVES), len(found.groups) - MOST_CURVES
+    made.legend(
+        loc="outside upper center",
+        ncols=2 if count == 4 else 3,
+        title=f"{hidden} more are not drawn" if hidden > 0 else None,
+        frameon=False,
+        borderpad=0,
+        columnspacing=1.2,
+        handlelength=1.5,
+        handletextpad=0.4,
+    )
+    return made
+
+
+def _curves(found: Comparison, ax: Axes) -> None:
+    """A group's mean with its 95% band or, while it has too few people, each one's own curve."""
+    style.dress(ax, found, "", *found.yardstick.axes)
+    back, room = found.yardstick.scale.back, 28 if len(found.groups) in (2, 4) else 14
+    for index, (name, own) in enumerate(list(found.groups.items())[:MOST_CURVES]):
+        colour, marker = style.colour(index), shapes.marker(index)
+        note = ", off scale" * own.beyond
+        label = f"{style.brief(name, room)} (n = {len(own.people)}{note})"
+        ax.plot([], [], color=colour, marker=marker, lw=2, label=label)
+        if own.beyond:
+            continue
+        look = {"color": colour, "marker": marker, "markevery": 1 + own.curves.shape[1] // 6}
+        if len(own.people) < FEWEST_PEOPLE:
+            for _, curve in own.curves.iterrows():
+                ax.plot(curve.dropna().index, back(curve.dropna().to_numpy()), lw=1, ms=3, **look)
+            continue
+        known = own.curves.loc[:, own.curves.count() >= FEWEST_PEOPLE]
+        means = [mean_of(values.dropna().to_numpy()) for _, values in known.items()]
+        mean, low, high = back(np.reshape(means, (-1, 3)).T)
+        ax.plot(known.columns, mean, lw=2, ms=5, **look)
+        # A small group's band can be many times as tall as the curves, so it sets no limit.
+        limits = ax.dataLim.frozen()
+        ax.fill_between(known.columns, low, high, fc=colour, alpha=0.18)
+        ax.dataLim.set(limits)
+    ax.margins(y=0.12)
+    ax.update_datalim([(0, 0)], updatex=False)
+    ax.autoscale_view()
+    if not any(own.curves.size and not own.beyond for own in found.groups.values()):
+        ax.set(xticks=[], yticks=[])
+    else:
+        ax.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+
+
+def _gaps(found: Comparison, ax: Axes) -> None:
+    stick, pairs = found.yardstick, found.pairs.dropna(subset="estimate")
+    kind, sign = ("Ratio of the", "÷") if stick.is_ratio else ("Difference in the", "−")
+    label = f"{kind} {stick.name},\nwith its 95% interval"
+    style.dress(ax, found, "", label, "")
+    ax.spines["left"].set_visible(False)
+    ax.set_yticks([])
+    if pairs.empty:
+        ax.set_xticks([])
+        style.say(ax, "Too few people so far" if found.pairs.empty else "No size can be given")
+        return
+    if len(pairs) > MOST_PAIRS:
+        ax.set_title(f"The clearest {MOST_PAIRS} of {len(pairs)} pairs", fontsize=10)
+        pairs = pairs.sort_values("p")[:MOST_PAIRS]
+    ax.grid(visible=False)
+    ax.axvline(int(stick.is_ratio), color=style.FAINT, ls="--", zorder=1)
+    for row, pair in enumerate(pairs.itertuples()):
+        ax.plot([pair.low, pair.high], [row, row], color=style.PUBLISHED, lw=2.5)
+        face = style.PUBLISHED if pair.clear else "white"
+        ax.plot(pair.estimate, row, "o", color=style.PUBLISHED, mfc=face, mew=1.5, ms=8)
+        ax.annotate(
+            f"{style.brief(pair.first, 16)} {sign} {style.brief(pair.second, 16)}",
+            (0.5, row),
+            (0, 7),
+            xycoords=ax.get_yaxis_transform(),
+            textcoords="offset points",
+            ha="center",
+            bbox={"facecolor": "white", "edgecolor": "none", "pad": 0.5},
+        ).set_in_layout(False)
+    ax.set_ylim(len(pairs) - 0.7, -0.7)
+    ax.margins(x=0.15)
+    if stick.is_ratio:
+        ax.set_xscale("log")
+        low, high = ax.get_xlim()
+        wide = LogLocator(subs=(1, 3) if high < 300 * low else (1,), numticks=7)
+        ax.xaxis.set_major_locator(wide if high > 8 * low else MaxNLocator(4, steps=[1, 2, 5, 10]))
+        ax.xaxis.set_minor_locator(NullLocator())
+        ax.xaxis.set_major_formatter("{x:g}")
+    else:
+        ax.locator_params(axis="x", nbins=4)

@@ -1,0 +1,120 @@
+// A button that shows a class's slides on the whole screen, one at a time.
+
+const STEPS = new Map([
+  ["ArrowRight", 1],
+  ["ArrowDown", 1],
+  ["PageDown", 1],
+  ["ArrowLeft", -1],
+  ["ArrowUp", -1],
+  ["PageUp", -1],
+  ["Home", -Infinity],
+  ["End", Infinity],
+]);
+
+/**
+ * It adds itself to `parent`, and leaves when `signal` aborts. Whenever `projecting` changes,
+ * `parent` gets an event of that name, so a host need fetch slides only while they are seen.
+ */
+export class Projector {
+  #slides = [];
+  #place = 0;
+  #key = null;
+  #parent;
+  #dialog;
+  #screen;
+  #frame;
+  #count;
+  #warning;
+  #back;
+  #next;
+
+  constructor(parent, signal) {
+    const add = (to, tag, className, textContent = "") =>
+      to.appendChild(Object.assign(document.createElement(tag), { className, textContent }));
+    const button = (to, label, action) => {
+      const made = add(to, "button", "", label);
+      made.type = "button";
+      made.addEventListener("click", action, { signal });
+      return made;
+    };
+    this.#parent = parent;
+    const opener = button(parent, "Project", () => this.#open());
+    opener.className = "corrlab-project";
+    // A dialog covers the window even where full screen is refused, as it is on an iPhone.
+    this.#dialog = add(parent, "dialog", "corrlab-projector tex2jax_ignore mathjax_ignore");
+    this.#dialog.setAttribute("aria-label", "The class's results");
+    this.#screen = add(this.#dialog, "div", "corrlab-screen");
+    this.#screen.tabIndex = -1;
+    this.#frame = add(this.#screen, "div", "corrlab-slides", "Drawing…");
+    const bar = add(this.#screen, "nav", "");
+    this.#warning = add(bar, "span", "corrlab-warning");
+    this.#warning.setAttribute("role", "alert");
+    this.#back = button(bar, "Back", () => this.#move(-1));
+    this.#count = add(bar, "span", "corrlab-count");
+    this.#count.setAttribute("role", "status");
+    this.#next = button(bar, "Next", () => this.#move(1));
+    button(bar, "Close", () => this.#dialog.close());
+
+    this.#dialog.addEventListener("keydown", (event) => this.#press(event), { signal });
+    this.#dialog.addEventListener("close", () => this.#closed(), { signal });
+    const leave = () => document.fullscreenElement || this.#dialog.close();
+    this.#screen.addEventListener("fullscreenchange", leave, { signal });
+    signal?.addEventListener("abort", () => {
+      opener.remove();
+      this.#dialog.remove();
+    });
+  }
+
+  get projecting() {
+    return this.#dialog.open;
+  }
+
+  /** Take new slides, and stay on the same question, wherever it now comes. */
+  show(html) {
+    const template = document.createElement("template");
+    template.innerHTML = html;
+    this.#slides = [...template.content.children];
+    const same = this.#slides.findIndex((slide) => slide.dataset.key === this.#key);
+    this.#go(same < 0 ? this.#place : same);
+  }
+
+  /** Say under the slides that they are out of date, or with "" that they no longer are. */
+  warn(text) {
+    if (this.#warning.textContent !== text) this.#warning.textContent = text;
+  }
+
+  #open() {
+    this.#dialog.showModal();
+    this.#screen.focus();
+    this.#screen.requestFullscreen?.().catch(() => {});
+    this.#parent.dispatchEvent(new Event("projecting"));
+  }
+
+  #closed() {
+    if (document.fullscreenElement === this.#screen) document.exitFullscreen();
+    this.#parent.dispatchEvent(new Event("projecting"));
+  }
+
+  #press(event) {
+    const step = STEPS.get(event.key);
+    if (!step || event.altKey || event.ctrlKey || event.metaKey) return;
+    event.preventDefault();
+    event.stopPropagation();
+    this.#move(step);
+  }
+
+  #move(step) {
+    this.#go(this.#place + step);
+    this.#key = this.#slides[this.#place]?.dataset.key ?? null;
+  }
+
+  #go(place) {
+    const last = this.#slides.length - 1;
+    this.#place = Math.max(0, Math.min(place, last));
+    this.#frame.replaceChildren(...this.#slides.slice(this.#place, this.#place + 1));
+    this.#count.textContent = last < 0 ? "" : `${this.#place + 1} of ${last + 1}`;
+    // A button that is really disabled would drop the focus, and the arrow keys with it.
+    this.#back.setAttribute("aria-disabled", this.#place === 0);
+    this.#next.setAttribute("aria-disabled", this.#place >= last);
+  }
+}

@@ -1,0 +1,71 @@
+"""A class's results as slides: one question, one picture and one sentence each, and no names.
+
+A host puts `STYLE` and `SCRIPT` in its page, and gives the HTML of `slides` to a `Projector`. The
+HTML has no script or style, and its pictures are `data:` images.
+"""
+
+import base64
+from collections.abc import Iterator
+from html import escape
+from pathlib import Path
+
+import pandas as pd
+
+from corrlab.models.groups.labs import wording
+from corrlab.plots import lab_groups
+from corrlab.plots import slides as plots
+from corrlab.plots.classroom import svg
+from corrlab.reports.classroom.room import Classroom
+from corrlab.reports.record import Slide
+from corrlab.reports.tasks import RECORDS
+
+STYLE = Path(__file__).with_suffix(".css").read_text(encoding="utf-8")
+SCRIPT = Path(__file__).with_suffix(".js").read_text(encoding="utf-8")
+
+
+def slides(room: Classroom) -> str:
+    return "".join(_html(slide, room.simulated) for slide in _slides(room))
+
+
+def _slides(room: Classroom) -> Iterator[Slide]:
+    yield _progress(room)
+    for task, fit in room.fits.items():
+        record = RECORDS[task]
+        if record.slides is None:
+            yield Slide(task, f"What did the {task} task find?", record.plot(fit))
+        else:
+            yield from record.slides(fit, room.names[task])
+        for place, found in enumerate(room.comparisons[task]):
+            figure = lab_groups.figure(found, *plots.SIZE)
+            yield Slide(f"{task} {place}", wording.question(found), figure, wording.answer(found))
+
+
+def _progress(room: Classroom) -> Slide:
+    people = room.roster
+    if people.empty:
+        return Slide("progress", "How many have finished?", None, "There are no answers yet.")
+    known = people.dropna(subset="finished")
+    if known.empty:
+        told = f"The files of these {len(people)} do not record their progress."
+        return Slide("progress", "How many have finished?", None, told)
+    groups = known["group"].astype(object)
+    groups = groups.fillna("No group" if groups.count() else "The class").map(str)
+    counts: pd.DataFrame = known["finished"].groupby(groups).agg(begun="size", finished="sum")
+    told = f"{known['finished'].sum()} of {len(known)} have finished"
+    if left_out := people["left_out"].sum():
+        told += f", and the results leave out {left_out}"
+    figure = plots.progress(counts.astype(int), room)
+    return Slide("progress", "How many have finished?", figure, f"{told}.")
+
+
+def _html(slide: Slide, simulated: bool) -> str:
+    picture = ""
+    if slide.figure is not None:
+        drawing = base64.b64encode(svg(slide.figure).encode()).decode()
+        about = escape(f"A plot that answers: {slide.question}")
+        picture = f'<img alt="{about}" src="data:image/svg+xml;base64,{drawing}">'
+    mark = '<strong class="corrlab-simulated">SIMULATED DATA</strong>' * simulated
+    return (
+        f'<section class="corrlab-slide" data-key="{escape(slide.key)}">'
+        f"<h2>{escape(slide.question)}</h2>{picture}<p>{escape(slide.sentence)}</p>{mark}</section>"
+    )

@@ -1,0 +1,25 @@
+// The projector in a notebook. While it is open, it asks the kernel for any newer slides.
+
+import { Projector } from "../reports/classroom/projector.js";
+import { keepAsking } from "./asking.js";
+
+export default {
+  render({ model, el }) {
+    const lifetime = new AbortController();
+    const projector = new Projector(el, lifetime.signal);
+    el.querySelector("button").classList.add("jupyter-widgets", "jupyter-button", "widget-button");
+    el.querySelector("dialog").setAttribute("data-lm-suppress-shortcuts", "true");
+    let edition = null;
+    const handlers = {
+      question: () => projector.projecting && { edition },
+      onReply(reply) {
+        if (reply.html === undefined) return;
+        edition = reply.edition;
+        projector.show(reply.html);
+      },
+      onStale: (since) => projector.warn(since ? `Not updated since ${since}` : ""),
+    };
+    keepAsking(model, handlers, lifetime.signal);
+    return () => lifetime.abort();
+  },
+};

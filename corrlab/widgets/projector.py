@@ -1,0 +1,32 @@
+"""The projector as a widget."""
+
+from collections.abc import Callable
+from typing import Any
+
+import anywidget
+
+from corrlab.reports.classroom import projector
+from corrlab.widgets.ticker import asking_script
+
+EVERY_MS = 1000
+
+
+class Projector(anywidget.AnyWidget):
+    """`draw` gives the slides. It is called only when a page that is projecting lacks them."""
+
+    _esm = asking_script("projector.js", projector.SCRIPT)
+    _css = projector.STYLE
+
+    def __init__(self, draw: Callable[[], str]) -> None:
+        super().__init__()
+        self._draw, self._edition = draw, 0
+        self.on_msg(lambda _, message, __: self._answer(message))
+
+    def outdate(self) -> None:
+        self._edition += 1
+
+    def _answer(self, message: dict[str, Any]) -> None:
+        reply: dict[str, Any] = {"ms": EVERY_MS, "edition": self._edition}
+        if message.get("edition") != self._edition:
+            reply["html"] = self._draw()
+        self.send(reply)
