@@ -37,5 +37,6 @@ from .widgets.calibrate import calibrate as calibrate
 from .widgets.class_view import class_view as class_view
 from .widgets.explorers import explore as explore
 from .widgets.explorers import gallery as gallery
+from .widgets.host import host as host
 from .widgets.panel import run as run
 from .widgets.replay import replay as replay

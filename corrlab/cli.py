@@ -47,6 +47,24 @@ def _parser() -> argparse.ArgumentParser:
     lab.add_argument("folder", nargs="?", default="corrlab-notebooks", help=default)
     lab.set_defaults(command=_lab)
 
+    what = "serve a lab by one link, and print it and the teacher's"
+    serve = commands.add_parser("serve", help=what, description=what, allow_abbrev=False)
+    serve.add_argument("file", nargs="?", metavar="FILE.py", help="it defines lab")
+    serve.add_argument(
+        "--tasks", nargs="+", help="in place of a file; default: discrimination,bisection"
+    )
+    serve.add_argument("--ip", default="127.0.0.1", help="0.0.0.0 opens it to the room")
+    serve.add_argument("--port", type=int, help="default: the folder's last one, or a free one")
+    serve.add_argument("--url", help="its address behind a proxy")
+    serve.add_argument(
+        "--id-from", default="participant", metavar="NAME", help="the link's parameter with the id"
+    )
+    serve.add_argument(
+        "--keep", action="append", default=[], metavar="NAME", help="another parameter to save"
+    )
+    serve.add_argument("--completion", help="a code to show at the end, or an address to go on to")
+    serve.set_defaults(command=_serve)
+
     what = "write a class's results as one web page"
     report = commands.add_parser("report", help=what, description=what, allow_abbrev=False)
     report.add_argument("paths", nargs="+", metavar="PATH", help="files, folders and zips")
@@ -79,6 +97,40 @@ def _lab(options: argparse.Namespace) -> str | None:
         )
     _start_jupyterlab(folder, first, options.for_jupyter)
     return None
+
+
+def _serve(given: argparse.Namespace) -> str | None:
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # Its arrays are small, and its users many.
+    from corrlab.server import command
+    from corrlab.server.options import Options
+    from corrlab.tasks.lab import Lab
+
+    if given.file and given.tasks:
+        return "give a file or --tasks, but not both."
+    names = ("ip", "port", "url", "id_from", "keep", "completion")
+    try:
+        options = Options(**{name: getattr(given, name) for name in names})
+        if given.file:
+            lab = command.read_lab(Path(given.file).expanduser())
+        else:
+            lab = Lab(_tasks(",".join(given.tasks or ["discrimination", "bisection"])))
+        command.run(lab, options)
+    except (OSError, TypeError, ValueError) as error:
+        return str(error)
+    return None
+
+
+def _tasks(listed: str) -> list[Any]:
+    """The quickest form of each."""
+    from corrlab.tasks.procedure import TASKS
+
+    names = listed.lower().replace(",", " ").split()
+    if not names or not set(names) <= set(TASKS):
+        raise ValueError(f"--tasks is {listed!r}. Choose from {','.join(TASKS)}.")
+    kinds = [TASKS[name] for name in names]
+    return [
+        kind(protocol="adaptive" if "adaptive" in kind.protocols else "short") for kind in kinds
+    ]
 
 
 def _report(options: argparse.Namespace) -> str | None:
@@ -116,18 +168,14 @@ def _report(options: argparse.Namespace) -> str | None:
 
 def _simulate(options: argparse.Namespace) -> str | None:
     from corrlab.simulation.practice import write_practice_class
-    from corrlab.tasks.procedure import TASKS
 
-    names = options.tasks.lower().replace(",", " ").split()
-    if not names or not set(names) <= set(TASKS):
-        return f"--tasks is {options.tasks!r}. Choose from {','.join(TASKS)}."
+    try:
+        tasks = _tasks(options.tasks)
+    except ValueError as error:
+        return str(error)
     if options.students < 1 or (options.seed or 0) < 0:
         return "--students must be 1 or more, and --seed 0 or more."
     folder = Path(options.folder).expanduser()
-    kinds = [TASKS[name] for name in names]
-    tasks = [
-        kind(protocol="adaptive" if "adaptive" in kind.protocols else "short") for kind in kinds
-    ]
     try:
         write_practice_class(folder, tasks, options.students, options.seed, _bar("Simulating"))
     except OSError as error:

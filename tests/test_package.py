@@ -26,6 +26,7 @@ PARTS = [
     "plots",
     "reports",
     "stage",
+    "server",
     "widgets",
 ]
 NAMES = sorted(set(cl.__all__) - {"__version__"})
@@ -52,6 +53,7 @@ def test_each_part_imports_only_from_those_above_it(part):
         for name in imports(path):
             assert name[0] != "corrlab" or name[1] in allowed or name[1].startswith("_"), path
             assert part == "widgets" or name[0] not in WIDGET_LIBRARIES, path
+            assert part == "server" or name[0] != "tornado", path
 
 
 def test_every_part_has_its_place_in_the_order():

@@ -1,0 +1,130 @@
+"""Listen on a port, and serve a lab until told to stop."""
+
+import asyncio
+import errno
+import gc
+import logging
+import signal
+import socket
+import sys
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from typing import Any
+
+from tornado.httpserver import HTTPServer
+from tornado.iostream import IOStream
+from tornado.netutil import bind_sockets
+from tornado.web import Application
+
+from corrlab.server import limits, pages
+from corrlab.server.connections import Connection, Shared
+from corrlab.server.options import Options
+from corrlab.server.overview import Overview
+from corrlab.server.room import Room
+from corrlab.server.worker import Worker
+from corrlab.tasks.lab import Lab
+
+PORTS = range(8640, 8690)
+THREADS = 4
+SPARE_SOCKETS = 500  # For those who are loading the page, or being told that it is full.
+PING_SECONDS = 30
+
+
+class Server(HTTPServer):
+    def initialize(self, *arguments: Any, **options: Any) -> None:
+        super().initialize(*arguments, **options)
+        self._streams: list[IOStream] = []
+
+    def handle_stream(self, stream: IOStream, address: tuple[Any, ...]) -> None:
+        self._streams = [each for each in self._streams if not each.closed()]
+        if len(self._streams) >= limits.CONNECTIONS + SPARE_SOCKETS:
+            stream.close()
+        else:
+            self._streams.append(stream)
+            super().handle_stream(stream, address)
+
+
+async def serve(
+    lab: Lab, options: Options, how_to_open: str, announce: Callable[[Room, int], None]
+) -> None:
+    """`announce` is given the room and the port, once people can join."""
+    room = Room(lab.folder)
+    sockets = _listen(room, options)
+    port = sockets[0].getsockname()[1]
+    _prepare_process()
+    link = options.base(port) + room.keys["participant"]
+    shared = Shared(
+        lab=lab,
+        room=room,
+        options=options,
+        overview=Overview(room, lab.name, link, options.advice(how_to_open)),
+        worker=Worker(lab),
+        threads=ThreadPoolExecutor(THREADS),
+        pages={
+            "participant": pages.for_participants(lab.name),
+            "teacher": pages.for_teacher(lab.name),
+        },
+    )
+    application = Application(
+        [(r".*", Connection, {"shared": shared})],
+        log_function=lambda _: None,
+        websocket_max_message_size=limits.MESSAGE_BYTES,
+        websocket_ping_interval=PING_SECONDS,
+        websocket_ping_timeout=PING_SECONDS,
+    )
+    server = Server(
+        application,
+        max_header_size=limits.MESSAGE_BYTES,
+        max_body_size=1,
+        idle_connection_timeout=limits.SILENT_SECONDS,
+        body_timeout=limits.SILENT_SECONDS,
+    )
+    server.add_sockets(sockets)
+    stop = asyncio.Event()
+    with suppress(NotImplementedError):  # On Windows.
+        asyncio.get_running_loop().add_signal_handler(signal.SIGTERM, stop.set)
+    announce(room, port)
+    try:
+        await stop.wait()
+    finally:
+        server.stop()
+        shared.threads.shutdown(cancel_futures=True)
+        shared.worker.close()
+
+
+def _listen(room: Room, options: Options) -> list[socket.socket]:
+    """With no port asked for, the folder's last one comes first, so that its links still work."""
+    ports = [*filter(None, [room.port]), *PORTS, 0] if options.port is None else [options.port]
+    for port in ports:
+        try:
+            sockets = bind_sockets(port, options.ip, backlog=limits.CONNECTIONS)
+        except OSError as error:
+            if error.errno == errno.EADDRNOTAVAIL:
+                advice = "That is not one of this computer's addresses. Give 0.0.0.0 for them all."
+            elif port != ports[-1]:
+                continue
+            else:
+                advice = "Stop what is using it, or choose another port."
+            raise OSError(
+                f"Cannot listen on {options.ip}, port {port}: {error.strerror}. {advice}"
+            ) from None
+        if options.port is None and not room.port:
+            room.set(port=sockets[0].getsockname()[1])
+        break
+    return sockets
+
+
+def _prepare_process() -> None:
+    logging.basicConfig(format="%(asctime)s %(message)s")
+    for name in ("access", "application", "general"):  # They name links and visitors' addresses.
+        logging.getLogger(f"tornado.{name}").disabled = True
+    if sys.platform != "win32":
+        import resource
+
+        # macOS allows 256 open files unless asked for more.
+        allowed, most = resource.getrlimit(resource.RLIMIT_NOFILE)
+        wanted = 2 * (limits.CONNECTIONS + SPARE_SOCKETS)
+        if 0 <= allowed < wanted:
+            resource.setrlimit(resource.RLIMIT_NOFILE, (min(wanted, most % 2**63), most))
+    gc.freeze()  # Or each full collection would walk all of pandas again, with everyone waiting.

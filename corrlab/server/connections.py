@@ -1,0 +1,226 @@
+"""One link's requests: its page, and the WebSocket that the page then opens.
+
+Text frames come in. A binary frame goes out: four bytes for the length of its JSON, the JSON, and
+the message's bytes. `ping` is answered with `pong` at once, however busy the conductor is.
+"""
+
+import asyncio
+import json
+import logging
+import secrets
+import time
+from collections import deque
+from collections.abc import Awaitable, Callable
+from concurrent.futures import Executor
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+from urllib.parse import urlsplit
+
+from tornado.websocket import WebSocketClosedError, WebSocketHandler
+
+from corrlab.reports.prose import prose
+from corrlab.server import limits
+from corrlab.server.options import Options
+from corrlab.server.overview import Overview
+from corrlab.server.pages import Page
+from corrlab.server.room import Room
+from corrlab.server.visit import Dismissed, Visit
+from corrlab.server.worker import Worker
+from corrlab.stage import messages
+from corrlab.stage.wire import Json
+from corrlab.tasks.lab import Lab
+
+REFUSED, FAILED = 1008, 1011  # WebSocket's own codes.
+FILES = {"report": "report.html", "answers": "answers.csv"}
+FITTED = {"view": {"projected": lambda value: isinstance(value, bool)}, "report": {}, "answers": {}}
+log = logging.getLogger("corrlab")
+
+
+@dataclass(kw_only=True)
+class Shared:
+    """What all of a server's connections have in common. `pages` are by role."""
+
+    lab: Lab
+    room: Room
+    options: Options
+    overview: Overview
+    worker: Worker
+    threads: Executor
+    pages: dict[str, Page]
+    open: set["Connection"] = field(default_factory=set)
+
+
+class Connection(WebSocketHandler):
+    """The key is the last part of the path, so a proxy may put anything before it."""
+
+    def initialize(self, shared: Shared) -> None:
+        self._shared = shared
+        self._waiting: deque[Callable[[], None]] = deque()
+        self._outbox: list[bytes] = []
+        self._tasks: set[asyncio.Task[None]] = set()
+        self._pumping = False
+        self._allowance, self._counted_at = float(limits.BURST), time.monotonic()
+
+    def set_default_headers(self) -> None:
+        self.clear_header("Server")
+        self.set_header("Connection", "close")  # A page needs one request, and then its socket.
+        self.set_header("Content-Security-Policy", "default-src 'none'")
+        self.set_header("Cache-Control", "no-store")
+        self.set_header("Referrer-Policy", "no-referrer")
+        self.set_header("X-Content-Type-Options", "nosniff")
+        self.set_header("X-Robots-Tag", "noindex")
+
+    async def get(self) -> None:
+        given = self.request.path.rstrip("/").rpartition("/")[2].lower().encode("utf-8", "replace")
+        keys = self._shared.room.keys
+        roles = [role for role, key in keys.items() if secrets.compare_digest(key.encode(), given)]
+        if not roles:
+            self._refuse(404, "This link is not right. Check every letter, or ask for it again.")
+        elif len(self._shared.open) >= limits.CONNECTIONS and roles != ["teacher"]:
+            self._refuse(503, "Too many people are connected. Try again in a few minutes.")
+        elif "Upgrade" in self.request.headers:
+            self._role = roles[0]
+            await super().get()
+        else:
+            self._serve(self._shared.pages[roles[0]])
+
+    def _refuse(self, status: int, text: str) -> None:
+        self.set_status(status)
+        self.set_header("Content-Type", "text/plain; charset=utf-8")
+        self.finish(text)
+
+    def _serve(self, page: Page) -> None:
+        self.set_header("Content-Security-Policy", page.policy)
+        if zipped := "gzip" in self.request.headers.get("Accept-Encoding", ""):
+            self.set_header("Content-Encoding", "gzip")
+        self.finish(page.zipped if zipped else page.html)
+
+    def check_origin(self, origin: str) -> bool:
+        if (url := self._shared.options.url) is not None:
+            own = urlsplit(url.lower())
+            if origin.lower() == f"{own.scheme}://{own.netloc}":
+                return True
+        return super().check_origin(origin)
+
+    def log_exception(self, kind: Any, error: Any, traceback: Any) -> None:
+        """Tornado's own would name the link and the visitor's address."""
+        if not hasattr(error, "status_code"):
+            log.error("A request failed", exc_info=error)
+
+    def open(self, *_: str, **__: str) -> None:
+        shared, self._loop = self._shared, asyncio.get_running_loop()
+        shared.open.add(self)
+        self.set_nodelay(True)
+        self._visit = Visit(shared.lab, shared.room, shared.options, self._send, self._report)
+        self._silence = self._loop.call_later(limits.SILENT_SECONDS, self._end, "It said nothing.")
+
+    def on_close(self) -> None:
+        """Answers that have already come are still saved."""
+        self._shared.open.discard(self)
+
+    def _end(self, reason: str, code: int = REFUSED) -> None:
+        self._waiting.clear()
+        self._shared.open.discard(self)
+        self.close(code, reason)
+
+    def on_message(self, text: str | bytes) -> None:
+        if self not in self._shared.open:
+            return
+        now = time.monotonic()
+        earned = (now - self._counted_at) * limits.MESSAGES_A_SECOND
+        self._allowance, self._counted_at = min(self._allowance + earned, limits.BURST) - 1, now
+        if self._allowance < 0 or len(self._waiting) >= limits.BURST:
+            self._end("Too many messages came at once.")
+        elif text == "ping":
+            self._spawn(self._write("pong"))
+        else:
+            self._silence.cancel()
+            try:
+                message = json.loads(text)
+            except (ValueError, RecursionError):
+                self._end("A message is not JSON.")
+            else:
+                self._take(message)
+
+    def _take(self, message: Any) -> None:
+        if self._role == "participant":
+            self._enqueue(partial(self._visit.receive, message))
+        elif isinstance(message, dict) and str(message.get("type")) in FITTED:
+            self._spawn(self._send_fitted(message))
+        else:
+            self._enqueue(lambda: self._send(self._shared.overview.receive(message)))
+
+    def _enqueue(self, job: Callable[[], None]) -> None:
+        self._waiting.append(job)
+        if not self._pumping:
+            self._pumping = True
+            self._spawn(self._pump())
+
+    async def _pump(self) -> None:
+        """One job at a time, on a thread, as each waits for the disk or runs a user's design.
+
+        A page that does not read its replies is given no more.
+        """
+        try:
+            while self._waiting:
+                await self._loop.run_in_executor(self._shared.threads, self._waiting.popleft())
+                frames, self._outbox = self._outbox, []
+                for frame in frames:
+                    await self._write(frame)
+        finally:
+            self._pumping = False
+
+    def _send(self, message: Json, data: bytes = b"") -> None:
+        self._outbox.append(_frame(message, data))
+
+    async def _write(self, frame: bytes | str) -> None:
+        try:
+            await self.write_message(frame, binary=isinstance(frame, bytes))
+        except WebSocketClosedError:
+            self._shared.open.discard(self)
+
+    def _spawn(self, work: Awaitable[None]) -> None:
+        async def guarded() -> None:
+            try:
+                await work
+            except (messages.Malformed, Dismissed) as error:
+                self._end(str(error))
+            except Exception:
+                log.exception("A connection failed")
+                self._end("The server had a fault.", FAILED)
+
+        task = self._loop.create_task(guarded())
+        self._tasks.add(task)
+        task.add_done_callback(self._tasks.discard)
+
+    def _report(self, participant: str, deliver: Callable[[str], None]) -> None:
+        async def fetch() -> None:
+            shared = self._shared
+            try:
+                html = await shared.worker.result(participant, lambda: self in shared.open)
+            except Exception:
+                log.exception("A result could not be made")
+                html = prose("Your result could not be drawn. Your answers are saved.", alert=True)
+            self._enqueue(partial(deliver, html))
+
+        self._loop.call_soon_threadsafe(lambda: self._spawn(fetch()))
+
+    async def _send_fitted(self, message: Json) -> None:
+        messages.check(message, FITTED)
+        kind, worker = message["type"], self._shared.worker
+        try:
+            if kind == "view":
+                frame = _frame(message | {"html": await worker.ask(kind, message["projected"])})
+            else:
+                frame = _frame({"type": "file", "name": FILES[kind]}, await worker.ask(kind))
+        except Exception as error:
+            log.exception("The class's results could not be made")
+            html = prose(f"That did not work. {error}", alert=True)
+            frame = _frame({"type": "view", "projected": False, "html": html})
+        await self._write(frame)
+
+
+def _frame(message: Json, data: bytes = b"") -> bytes:
+    text = json.dumps(message, separators=(",", ":")).encode()
+    return len(text).to_bytes(4) + text + data

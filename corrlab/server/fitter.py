@@ -1,0 +1,51 @@
+"""What the worker process makes from the folder: a person's result, and the class's."""
+
+from functools import cache
+
+from corrlab.loading.loader import Loaded, Loader
+from corrlab.reports import results
+from corrlab.reports.classroom import page, projector
+from corrlab.reports.classroom.room import classroom
+from corrlab.sessions.attempt import Attempt
+from corrlab.sessions.data import tables_of
+from corrlab.sessions.export import to_csv
+from corrlab.sessions.session import Session
+from corrlab.stage.reception import turn_in
+from corrlab.tasks.lab import Lab
+
+
+class Fitter:
+    def __init__(self, lab: Lab) -> None:
+        self._lab, self._loader = lab, Loader(lab.folder)
+        self._drawn = cache(self._draw)
+        self._data: Loaded | None = None
+        results.warm_up()
+
+    def result(self, participant: str) -> str:
+        session = Session(participant, self._lab.folder)
+        steps = self._lab.steps(participant, turn_in(self._lab, session))
+        return results.results_html([Attempt(s.task, session, place=s.place) for s in steps])
+
+    def view(self, projected: bool) -> str:
+        """The class's results or its slides, which name nobody."""
+        self._look()
+        return self._drawn(projected)
+
+    def report(self) -> bytes:
+        data = self._look()
+        return page.page(classroom(data), data.problems).encode()
+
+    def answers(self) -> bytes:
+        return to_csv(list(tables_of(self._look()).values()))
+
+    def _look(self) -> Loaded:
+        if self._loader.refresh() or self._data is None:
+            self._data = self._loader.pooled()
+            self._drawn.cache_clear()
+        return self._data
+
+    def _draw(self, projected: bool) -> str:
+        room = classroom(self._data)
+        if projected:
+            return projector.slides(room)
+        return page.section(page.status_html(room) + page.results_html(room))

@@ -1,0 +1,141 @@
+// The participants' page: the conductor's pages, the stage, and the results.
+
+import { add, saveFile } from "../../stage/js/elements.js";
+import { Stage } from "../../stage/js/stage.js";
+import { Socket } from "./socket.js";
+
+const DEVICE = "corrlab-device";
+const AWAY = "There is no connection to the lab. It carries on by itself as soon as there is.";
+
+/** Storage can be turned off, and then only a reload carries on. */
+function stored(action) {
+  try {
+    return action(localStorage);
+  } catch {
+    return null;
+  }
+}
+
+// The browser keeps a secret, which ties an id to it. The id itself is kept by this one entry of
+// the tab's history, so a reload carries on, and the next person to open the link starts afresh.
+const random = () => crypto.getRandomValues(new Uint32Array(8)).join("-");
+const device = history.state?.device ?? stored((kept) => kept.getItem(DEVICE)) ?? random();
+stored((kept) => kept.getItem(DEVICE) ?? kept.setItem(DEVICE, device));
+
+const alert = add(document.body, "p", "alert", { role: "alert" });
+const main = add(document.body, "main", "main");
+const results = add(document.body, "div", "outcome");
+const footer = add(document.body, "footer", "footer");
+const savePage = add(footer, "button", null, { textContent: "Save my result", hidden: true });
+const leave = add(footer, "button", "leave", { hidden: true });
+let stage = null;
+let lifetime = new AbortController();
+let staged = false; // Whether this connection's conductor has got as far as the stage.
+
+const line = {
+  silence: "Waiting for the lab…",
+  loss: () => `${AWAY} Keep this page open: no answer is lost.`,
+  get connected() {
+    return staged;
+  },
+  send(message) {
+    if (!staged) throw new Error(AWAY);
+    socket.send(message);
+  },
+  listen(receive) {
+    this.receive = receive;
+  },
+};
+
+function showPage({ heading, text, rows }) {
+  const typed = main.querySelector("input")?.value;
+  lifetime.abort();
+  stage = null;
+  main.replaceChildren();
+  showResults({ html: "" });
+  const page = add(main, "div", "page");
+  add(page, "h1", null, { textContent: heading });
+  for (const textContent of text.split("\n")) add(page, "p", null, { textContent });
+  const fields = {};
+  const press = (message) => {
+    const values = Object.entries(fields).map(([name, field]) => [name, field.value]);
+    if (socket.connected) socket.send({ ...Object.fromEntries(values), ...message });
+  };
+  for (const controls of rows) {
+    const row = add(page, "div", "row");
+    for (const { kind, label, name, value, message, primary } of controls) {
+      if (kind === "field") {
+        const plain = { autocapitalize: "none", autocomplete: "off", spellcheck: false };
+        const holder = add(row, "label", null, { textContent: `${label} ` });
+        fields[name] = add(holder, "input", null, { ...plain, maxLength: 100 });
+        fields[name].value = typed ?? value;
+        fields[name].onkeydown = ({ key }) => key === "Enter" && row.lastChild.click();
+      } else {
+        const onclick = () => press(message);
+        add(row, "button", primary ? "primary" : null, { textContent: label, onclick });
+      }
+    }
+  }
+}
+
+function showStage() {
+  staged = true;
+  if (stage) {
+    stage.greet();
+    return;
+  }
+  main.replaceChildren();
+  lifetime = new AbortController();
+  stage = new Stage(line, main, lifetime.signal);
+  stage.root.focus();
+}
+
+function showResults({ html }) {
+  results.innerHTML = html;
+  savePage.hidden = !results.querySelector(".corrlab-results");
+}
+
+function remember({ participant }) {
+  history.replaceState({ participant, device }, "");
+  Object.assign(leave, { textContent: `Not ${participant}? Sign out`, hidden: false });
+}
+
+savePage.onclick = () => {
+  const copy = document.implementation.createHTMLDocument(document.title);
+  copy.head.append(...[...document.querySelectorAll("meta, style")].map((e) => e.cloneNode(true)));
+  copy.body.append(results.cloneNode(true));
+  saveFile("my-result.html", `<!doctype html>${copy.documentElement.outerHTML}`, "text/html");
+};
+
+leave.onclick = () => {
+  const warning = "To carry on under this code later, you will have to ask for it to be released.";
+  if (stage && stage.state !== "done" && !confirm(`${warning} Sign out?`)) return;
+  if (stage) stored((kept) => kept.removeItem(DEVICE));
+  history.replaceState(null, "", location.pathname);
+  location.reload();
+};
+
+const OWN = {
+  who: remember,
+  page: showPage,
+  stage: showStage,
+  results: showResults,
+  trouble: ({ text }) => alert.append(text),
+};
+
+const socket = new Socket({
+  opened() {
+    const participant = history.state?.participant ?? null;
+    socket.send({ type: "hello", device, participant, query: location.search.slice(0, 4000) });
+  },
+  receive(message, bytes) {
+    alert.replaceChildren();
+    if (Object.hasOwn(OWN, message.type)) OWN[message.type](message);
+    else line.receive(message, bytes);
+  },
+  lost(reason) {
+    staged = false;
+    alert.textContent = reason || (stage ? "" : AWAY);
+  },
+});
+if (history.state?.participant) remember(history.state);

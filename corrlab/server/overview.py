@@ -1,0 +1,99 @@
+"""What a teacher sees and does, in the notebook or by their link. js/desk.js shows it."""
+
+import shutil
+import threading
+import time
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import segno
+
+from corrlab.server.room import Room
+from corrlab.sessions.journal import Record, read_lines
+from corrlab.stage import messages
+from corrlab.stage.wire import Json
+
+FORMS: Mapping[str, Mapping[str, messages.Test]] = {
+    "look": {},
+    "close": {},
+    "reopen": {},
+    "release": {"participant": messages.text},
+    "keep": {"participant": messages.text},
+}
+LOW_BYTES = 20_000_000
+
+
+@dataclass
+class Person:
+    """How far one journal has been read, and what it says of one lab."""
+
+    participant: str | None = None
+    read: int = 0
+    attempt: Record | None = None
+    progress: float = 0
+
+    def take(self, record: Record, lab: str) -> None:
+        if record["kind"] == "session":
+            self.participant = record["participant"]
+        elif record["kind"] == "attempt" and record.get("lab") == lab:
+            self.attempt, self.progress = record, 0
+        elif self.attempt and record.get("attempt") == self.attempt["attempt"]:
+            self.progress = record.get("progress", self.progress)
+
+
+class Overview:
+    def __init__(self, room: Room, lab: str, link: str, advice: str) -> None:
+        self._room, self._lab = room, lab
+        code = segno.make_qr(link).svg_inline(omitsize=True, light="#fff", title="QR code")
+        self._fixed = {"type": "status", "name": lab, "link": link, "qr": code, "advice": advice}
+        self._people: dict[Path, Person] = {}
+        self._reading = threading.Lock()
+
+    def receive(self, message: Any) -> Json:
+        """Do what is asked, and say how things then stand."""
+        messages.check(message, FORMS)
+        kind, trouble = message["type"], ""
+        try:
+            if kind in ("close", "reopen"):
+                self._room.set(closed=kind == "close")
+            elif kind in ("release", "keep"):
+                self._room.release(message["participant"], kind == "release")
+        except OSError as error:
+            trouble = f"That did not work: {error.strerror or error}."
+        if shutil.disk_usage(self._room.folder).free < LOW_BYTES:
+            trouble = "The disk is full, or nearly. People are paused until you free some space."
+        released = self._room.released
+        with self._reading:
+            found = filter(None, map(self._row, self._room.folder.glob("*.jsonl")))
+            people = [row | {"released": row["id"] in released} for row in found]
+        return self._fixed | {"closed": self._room.closed, "people": people, "trouble": trouble}
+
+    def _row(self, path: Path) -> Json | None:
+        """Only what was appended is read. A file that cannot be is the class view's to list."""
+        person = self._people.setdefault(path, Person())
+        try:
+            status = path.stat()
+            if status.st_size < person.read:
+                person = self._people[path] = Person()
+            if status.st_size > person.read:
+                with path.open("rb") as file:
+                    file.seek(person.read)
+                    lines = read_lines(file.read(), path.name, begun=person.read > 0)
+                for record in lines.records:
+                    person.take(record, self._lab)
+                person.read += lines.length
+            if person.participant is None:
+                return None
+            if (attempt := person.attempt) is None:
+                return {"id": person.participant, "progress": None}
+            return {
+                "id": person.participant,
+                "group": attempt["group"],
+                "task": attempt["task"],
+                "progress": (attempt["step"] - 1 + person.progress) / attempt["lab_tasks"],
+                "idle": round(time.time() - status.st_mtime),
+            }
+        except (OSError, KeyError, TypeError, ZeroDivisionError):
+            return None

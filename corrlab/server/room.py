@@ -1,0 +1,155 @@
+"""What a hosted folder keeps beside its answers: the links' keys, and who sits where.
+
+It is one file, which any number of servers and the teacher's notebook share. Its folder's name
+starts with a dot, so it is never loaded or exported.
+"""
+
+import copy
+import hashlib
+import json
+import os
+import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from corrlab._disk import patiently, write_whole
+from corrlab._locks import locked
+from corrlab.server import limits
+from corrlab.sessions.journal import file_name
+
+FORMAT, VERSION = "corrlab-room", 1
+LOCK_SECONDS = 10
+# People type the participants' key, so it has nothing that looks alike. Twelve are 59 bits.
+LETTERS = "abcdefghjkmnpqrstuvwxyz23456789"
+State = dict[str, Any]
+
+
+class Room:
+    """`seats` has a digest of each id's device, and `turns` each lab's ids in order of arrival."""
+
+    def __init__(self, folder: str | PathLike[str]) -> None:
+        self.folder = Path(folder).expanduser().resolve()
+        self.home = self.folder / ".host"
+        self._path = self.home / "room.json"
+        self._known: tuple[object, State] = None, {}
+        try:
+            self.folder.mkdir(parents=True, exist_ok=True)
+            self.home.mkdir(mode=0o700, exist_ok=True)
+            with locked(self._path, LOCK_SECONDS):
+                if not self._path.exists():
+                    write_whole(self._path, json.dumps(_new()).encode())
+            self.keys: dict[str, str] = self._state["keys"]
+        except OSError as error:
+            raise OSError(
+                f"Cannot keep answers in {self.folder}: {error.strerror or error}. Give the lab "
+                "a folder that you can write to."
+            ) from error
+
+    @property
+    def _state(self) -> State:
+        with patiently(lambda: self._path.open("rb")) as file:
+            status = os.fstat(file.fileno())
+            stamp = status.st_ino, status.st_size, status.st_mtime_ns
+            if (known := self._known)[0] != stamp:
+                known = self._known = stamp, self._parsed(file.read())
+        return known[1]
+
+    def _parsed(self, content: bytes) -> State:
+        try:
+            state: State = json.loads(content)
+            version = state["version"]
+            whole = all(type(state[name]) is type(value) for name, value in _new().items())
+        except (KeyError, TypeError, ValueError):
+            version, whole = VERSION, False
+        if version != VERSION:
+            raise ValueError(f"{self._path} is from a later corrlab. Upgrade corrlab to use it.")
+        if not whole:
+            raise ValueError(
+                f"{self._path} is damaged. Put back a copy of it, or delete it to get new links "
+                "and then release each id that is to carry on. The answers are not affected."
+            )
+        return state
+
+    @contextmanager
+    def _changing(self) -> Iterator[State]:
+        with locked(self._path, LOCK_SECONDS):
+            self._known = None, {}  # A stamp can miss a change within one tick of the clock.
+            before = self._state
+            yield (state := copy.deepcopy(before))
+            if state != before:
+                write_whole(self._path, json.dumps(state).encode())
+
+    @property
+    def closed(self) -> bool:
+        return bool(self._state["closed"])
+
+    @property
+    def released(self) -> list[str]:
+        return list(self._state["released"])
+
+    @property
+    def port(self) -> int:
+        """The port that it was last given without being asked for one, or 0."""
+        return int(self._state["port"])
+
+    def set(self, **values: bool | int) -> None:
+        with self._changing() as state:
+            state.update(values)
+
+    def release(self, participant: str, released: bool) -> None:
+        """Let the next other device that gives this id take it over, or no longer."""
+        with self._changing() as state:
+            others = [each for each in state["released"] if each != participant]
+            state["released"] = others + [participant] * released
+
+    def is_taken(self, participant: str) -> bool:
+        return participant in self._state["seats"] or self._has_journal(participant)
+
+    def holds(self, participant: str, device: str) -> bool:
+        return bool(self._state["seats"].get(participant) == _digest(device))
+
+    def check(self, lab: str, participant: str, device: str) -> None:
+        """Raise a ValueError with the reason, if `seat` would."""
+        state = self._state
+        if len(participant) > limits.ID_CHARACTERS or not participant.isprintable():
+            raise ValueError(f"A code is one line of at most {limits.ID_CHARACTERS} characters.")
+        if state["closed"] and participant not in state["turns"].get(lab, []):
+            raise ValueError("This lab is closed to new people. Try again when it has reopened.")
+        if not self.is_taken(participant):
+            if len(state["seats"]) >= limits.PARTICIPANTS:
+                raise ValueError("This lab is full. Please tell the person who is running it.")
+        elif not (self.holds(participant, device) or participant in state["released"]):
+            raise ValueError(
+                f"The code {participant} is in use on another device or browser. If it is yours, "
+                "go back to that one, or ask the person running this lab to release it."
+            )
+
+    def seat(self, lab: str, participant: str, device: str) -> int:
+        """Tie the id to the device. Returns how many people came to this lab before them."""
+        turns = self._state["turns"].get(lab, [])
+        if participant not in turns or not self.holds(participant, device):
+            with self._changing() as state:
+                self.check(lab, participant, device)
+                if not self.holds(participant, device) and participant in state["released"]:
+                    state["released"].remove(participant)
+                state["seats"][participant] = _digest(device)
+                turns = state["turns"].setdefault(lab, [])
+                turns += [participant] * (participant not in turns)
+        return int(turns.index(participant))
+
+    def _has_journal(self, participant: str) -> bool:
+        return (self.folder / file_name(participant)).exists()
+
+
+def _new() -> State:
+    typed = "-".join("".join(secrets.choice(LETTERS) for _ in range(4)) for _ in range(3))
+    keys = {"participant": typed, "teacher": secrets.token_hex(16)}
+    fixed = {"format": FORMAT, "version": VERSION, "keys": keys}
+    return fixed | {"port": 0, "closed": False, "seats": {}, "released": [], "turns": {}}
+
+
+def _digest(device: str) -> str:
+    return hashlib.sha256(device.encode("utf-8", "surrogatepass")).hexdigest()[:32]

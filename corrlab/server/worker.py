@@ -1,0 +1,70 @@
+"""Fits and figures, in a process of their own, so that no trial waits for them."""
+
+import asyncio
+import multiprocessing
+import os
+import signal
+import threading
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
+from contextlib import suppress
+from typing import Any
+
+import psutil
+
+from corrlab.server import parcel
+from corrlab.tasks.lab import Lab
+
+_fitter: Any = None  # In the worker.
+
+
+class Worker:
+    def __init__(self, lab: Lab) -> None:
+        self._parcel = parcel.pack(lab)
+        self._turn = asyncio.Lock()
+        self._start()
+
+    def _start(self) -> None:
+        context = multiprocessing.get_context("spawn")
+        self._pool = ProcessPoolExecutor(1, context, _begin, (self._parcel,))
+        self._pool.submit(int)  # It starts now, and is warm by the first result.
+
+    async def ask(self, method: str, *arguments: object) -> Any:
+        """Call a method of `Fitter`, straight after the call in hand."""
+        pool = self._pool
+        try:
+            return await asyncio.wrap_future(pool.submit(_call, method, *arguments))
+        except BrokenProcessPool:
+            if pool is self._pool:
+                self._start()
+            return await asyncio.wrap_future(self._pool.submit(_call, method, *arguments))
+
+    async def result(self, participant: str, wanted: Callable[[], bool]) -> str:
+        """Results queue here, so that the teacher's view need not wait behind a whole class."""
+        async with self._turn:
+            return str(await self.ask("result", participant)) if wanted() else ""
+
+    def close(self) -> None:
+        self._pool.shutdown(cancel_futures=True)
+
+
+def _begin(packed: bytes) -> None:
+    global _fitter
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is the server's to act on.
+    threading.Thread(target=_end_with_parent, daemon=True).start()
+    with suppress(psutil.Error):
+        psutil.Process().nice(getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", 10))
+    from corrlab.server.fitter import Fitter
+
+    _fitter = Fitter(parcel.unpack(packed))
+
+
+def _end_with_parent() -> None:
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(0)
+
+
+def _call(method: str, *arguments: object) -> Any:
+    return getattr(_fitter, method)(*arguments)

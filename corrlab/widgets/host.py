@@ -1,0 +1,84 @@
+"""Serve a lab from a notebook, and watch the class."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import anywidget
+
+from corrlab.server import pages
+from corrlab.server.background import HOW_TO_OPEN, Background
+from corrlab.server.options import LOOPBACK, Options
+from corrlab.server.overview import Overview
+from corrlab.server.room import Room
+from corrlab.stage import sources
+from corrlab.stage.wire import Json
+from corrlab.tasks.lab import Lab
+from corrlab.tasks.procedure import Task
+from corrlab.widgets.class_view import ClassView
+
+STOPPED = "The server has stopped, and the link does not work. Run the cell to start it again."
+
+
+def host(
+    lab: Lab | Task,
+    *,
+    ip: str = LOOPBACK,
+    port: int | None = None,
+    url: str | None = None,
+    id_from: str = "participant",
+    keep: str | Iterable[str] = (),
+    completion: str | None = None,
+) -> "Host":
+    """Serve a lab by one link. The widget has the link, its QR code and the class's live results.
+
+    `ip="0.0.0.0"` opens it to the room, and `url` is its address behind a proxy. An id is taken
+    from the link's parameter `id_from`, and the parameters named in `keep` are saved too.
+    `completion` is a code to show at the end, or an address to go on to.
+
+    Answers go to the lab's folder. The server lasts until `.stop()` or until Jupyter is shut down,
+    and the folder keeps its links: `.link` and `.teacher_link`. `.data` has the answers.
+    """
+    options = Options(ip=ip, port=port, url=url, id_from=id_from, keep=keep, completion=completion)
+    return Host(lab if isinstance(lab, Lab) else Lab(lab), options)
+
+
+class Desk(anywidget.AnyWidget):
+    _esm = sources.with_elements(
+        pages.source("desk.js") + pages.source("host.js", folder=Path(__file__).parent)
+    )
+    _css = pages.source("desk.css")
+
+
+class Host(ClassView):
+    def __init__(self, lab: Lab, options: Options) -> None:
+        room = Room(lab.folder)
+        self._name, self._server = lab.name, Background(room)
+        base = options.base(self._server.start(lab, options))
+        self.link: str = base + room.keys["participant"]
+        self.teacher_link: str = base + room.keys["teacher"]
+        self._overview = Overview(room, lab.name, self.link, options.advice(HOW_TO_OPEN))
+        self._desk = Desk()
+        self._desk.on_msg(lambda _, message, __: self._answer(message))
+        super().__init__(room.folder, hide_ids=True)
+        self.children: Any = [self._desk, *self.children]
+
+    @property
+    def data(self) -> Any:
+        """Every answer so far, whether or not the view is on screen."""
+        self._look()
+        return super().data
+
+    def stop(self) -> None:
+        """End the server. The answers and the links are kept for the next time."""
+        self._server.stop()
+
+    def __repr__(self) -> str:
+        return f"<{self._name!r} by one link: run this cell in JupyterLab, or print its .link>"
+
+    def _answer(self, message: Json) -> None:
+        if message["type"] == "stop":
+            self.stop()
+            message = {"type": "look"}
+        status = self._overview.receive(message) | {"teacher": self.teacher_link}
+        self._desk.send(status if self._server.process else status | {"trouble": STOPPED})
