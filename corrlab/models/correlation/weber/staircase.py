@@ -10,26 +10,7 @@ from corrlab.models.correlation.laws import NO_RS
 from corrlab.models.intervals import jackknife, of_means, t_interval, t_test
 from corrlab.stimuli.samples import Floats
 
-WINDOW = 24
-RUN = ["participant", "condition", "base_r", "direction"]
-RUN_LABELS = ["session", "attempt", "run"]
 FEWEST_CELLS = 3
-
-
-def run_jnds(trials: pd.DataFrame) -> pd.DataFrame:
-    """One row for each finished run: its recorded `jnd`, or the mean of its last 24 differences."""
-    if trials.empty:
-        return trials[RUN].reset_index(drop=True).assign(jnd=np.empty(0))
-    keys = RUN + [name for name in RUN_LABELS if name in trials]
-    step = trials["test_r"] - trials["base_r"]
-    trials = trials.assign(difference=step.abs())
-    runs = trials[step != 0].groupby(keys, dropna=False)
-    if "jnd" in trials:
-        found = runs["jnd"].last()
-    else:
-        last = runs.tail(WINDOW).groupby(keys, dropna=False)["difference"]
-        found = last.mean().where(last.size() == WINDOW)
-    return found.rename("jnd").dropna().reset_index()[[*RUN, "jnd"]]
 
 
 def squarish(runs: pd.DataFrame) -> pd.Series:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from corrlab.models import checks
 from corrlab.models.correlation import adaptive
-from corrlab.models.correlation.weber import likelihood, staircase
+from corrlab.models.correlation.weber import likelihood, runs
 from corrlab.models.correlation.weber.posterior import ANSWERS
 
 ADAPTIVE = re.compile(r'"protocol":\s*"adaptive"')
@@ -57,9 +57,18 @@ def read_discrimination(data: pd.DataFrame) -> tuple[checks.Checked, pd.DataFram
     if "jnd" in rows:
         rows["jnd"] = JNDS["jnd"](rows["jnd"])
     read = checks.without_false_starts(replace(read, rows=rows), _sound, ("condition",))
-    rows = read.rows
-    needed = rows.filter([*staircase.RUN, *staircase.RUN_LABELS, "test_r", "jnd"])
-    return read, staircase.run_jnds(needed[~is_adaptive(rows)])
+    jnds = _runs(read.rows).drop(columns="no_staircase")
+    return read, jnds.dropna(subset="jnd").reset_index(drop=True)
+
+
+def other_runs(rows: pd.DataFrame) -> int:
+    """How many runs in these checked rows are neither staircases nor the adaptive test."""
+    return int(_runs(rows)["no_staircase"].sum()) if "correct" in rows else 0
+
+
+def _runs(rows: pd.DataFrame) -> pd.DataFrame:
+    needed = rows.filter([*runs.RUN, *runs.RUN_LABELS, *ANSWERS[1:], "jnd", "file", "settings"])
+    return runs.judged(needed[~is_adaptive(rows)])
 
 
 def _sound(attempt: pd.DataFrame) -> bool | None:

@@ -12,6 +12,7 @@ from corrlab.models.correlation.weber import equivalent, staircase
 from corrlab.models.correlation.weber.condition import EQUIVALENT, Lines
 from corrlab.models.correlation.weber.likelihood import FEWEST_NEARBY, FEWEST_TRIALS, Flaw
 from corrlab.models.correlation.weber.posterior import ANSWERS
+from corrlab.models.correlation.weber.tables import other_runs
 from corrlab.models.result import ALPHA, interval, listed, p_value
 from corrlab.published.people import Spread, spread_of
 from corrlab.stimuli.samples import Floats
@@ -24,6 +25,7 @@ LEFT_OUT = {
     "backwards": "who picked the less correlated plot",
     "guessing": "who did little better than guessing",
 }
+NOT_STAIRCASES = "the difference did not shrink after right answers and grow after errors"
 # Below this b, the JND at r = 0.9 is over three quarters of that at 0.3.
 LEVEL_B = 0.3
 
@@ -53,6 +55,11 @@ def _refusal(lines: Lines) -> str:
             return (
                 'The adaptive test has no staircases to fit. Use method="likelihood", which also '
                 "says what staircases would have measured."
+            )
+        if other_runs(lines.rows):
+            return (
+                f"These runs are not staircases: {NOT_STAIRCASES}. Use "
+                'method="likelihood", or put the trials in the order in which they were shown.'
             )
         points = len(lines.jnds.drop_duplicates(["base_r", "direction"]))
         return (
@@ -139,6 +146,8 @@ def _cautions(lines: Lines, middle: float) -> Iterator[str]:
 
 def _straightness(lines: Lines) -> Iterator[str]:
     yield from odd_people(list(lines.left_out.values()))
+    if count := other_runs(lines.rows):
+        yield f"This leaves out {count} of the runs, in which {NOT_STAIRCASES}."
     _, points, r2, rmse = lines.linearity[0]
     if np.isfinite(r2):
         yield f"The line through the {points} JNDs has R² = {r2:.3f} and RMSE = {rmse:.3f}."
