@@ -1,11 +1,12 @@
 """One column's cells as values of its type, however a spreadsheet spelt them."""
 
+import json
 import math
 import re
 import unicodedata
 from collections.abc import Callable, Iterable, Sequence
 from datetime import date, time
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any
 
 from corrlab.sessions.export import unguard
@@ -29,11 +30,37 @@ GROUPED = {
     ",": re.compile(r"[+-]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?"),
 }
 SPACING = str.maketrans({"−": "-", " ": "", "’": "", "'": ""})
+INVISIBLE = str.maketrans({"\ufeff": "", "\u200b": "", "\xa0": " "})
 LARGEST = 2**62
 
 
 class Unusable(ValueError):
     """The end of a sentence that begins "base_r is 'x', but"."""
+
+
+@lru_cache(maxsize=4096, typed=True)
+def simple(name: object) -> str:
+    """A column's name, whatever its letter case and spacing."""
+    return re.sub(r"[\s-]+", "_", (label(str(name)) or "").casefold())
+
+
+def squashed(name: object) -> str:
+    return re.sub(r"[\W_]", "", simple(name))
+
+
+def is_blank(cell: object) -> bool:
+    return cell is None or (isinstance(cell, str) and not cell.strip())
+
+
+def is_number(cell: object) -> bool:
+    if isinstance(cell, str):
+        return bool(PLAIN.fullmatch(cell.strip().replace(",", ".")))
+    return isinstance(cell, int | float)
+
+
+def flat(value: object) -> object:
+    """A value from JSON as one cell."""
+    return json.dumps(value) if isinstance(value, list | dict) else value
 
 
 def decimal_mark(columns: Iterable[Sequence[Any]]) -> str | None:
@@ -62,6 +89,8 @@ def _spelt(cell: str, mark: str | None) -> float | None:
     if cell.strip().lower() in NOTHING:
         return None
     text = unicodedata.normalize("NFKC", cell).strip().translate(SPACING)
+    if text.startswith("[") and "," not in text:  # PsychoPy keeps some answers in a list of one.
+        text = text[1:].removesuffix("]")
     scale = 100 if text.endswith("%") else 1
     text = text.removesuffix("%")
     if EITHER.fullmatch(text):
@@ -103,6 +132,11 @@ def text(cell: Any, *, strip: bool = True, guarded: bool = False) -> str | None:
     value = cell.isoformat() if isinstance(cell, date | time) else str(cell)
     value = value.strip() if strip else value
     return (unguard(value) if guarded else value) or None
+
+
+def label(cell: Any) -> str | None:
+    """Text that looks the same is the same, however its accents were stored."""
+    return unicodedata.normalize("NFC", text(cell) or "").translate(INVISIBLE).strip() or None
 
 
 def reader(dtype: str, mark: str | None) -> Callable[[Any], Any]:

@@ -18,6 +18,7 @@ Paths = str | PathLike[str] | Iterable[str | PathLike[str]]
 # A file's name, with its content or the reason why there is none.
 File = tuple[str, bytes | str]
 ABSENT = "There is no such file or folder. Check its spelling."
+ENTRIES_A_FILE = 4  # Its folders are entries of a zip too.
 ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, OSError, ValueError)
 
 
@@ -106,6 +107,9 @@ def unpack(
     if not is_zip:
         yield name, _whole(stream, size)
         return
+    if _entries(stream, size) > ENTRIES_A_FILE * limits.FILES:
+        yield name, limits.TOO_MANY
+        return
     try:
         archive = zipfile.ZipFile(stream)
     except ZIP_ERRORS:
@@ -130,6 +134,13 @@ def unpack(
         left.size -= unpacked
         left.files -= len(members)
         yield from _members(name, archive, members, left, depth)
+
+
+def _entries(stream: IO[bytes], size: int) -> int:
+    """How many a large zip says that it has. zipfile would read them all before it told."""
+    stream.seek(max(size - 200, 0))
+    _, found, record = stream.read().rpartition(b"PK\x06\x06")
+    return int.from_bytes(record[28:36], "little") if found else 0
 
 
 def _whole(stream: IO[bytes], size: int) -> bytes | str:

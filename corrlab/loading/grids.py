@@ -1,138 +1,190 @@
-"""CSV, xlsx and JSON as a header over numbered rows of cells."""
+"""Numbered rows of cells as columns under their headings, wherever the headings are."""
 
-import csv
-import io
-import json
-import re
-import warnings
-from collections.abc import Collection, Iterable, Iterator, Sequence
-from dataclasses import dataclass
-from itertools import islice
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import chain, islice, zip_longest
 from typing import Any
 
 from corrlab.loading import limits
-from corrlab.loading.part import Unreadable
+from corrlab.loading.cells import is_blank, is_number, simple, squashed
+from corrlab.loading.mapping import ColumnMap
+from corrlab.loading.part import Causes, Columns
 
-DELIMITERS = ",;\t|"
 HEADER_WITHIN = 50
 Row = Sequence[Any]
+Numbered = tuple[int, Row]
+Score = tuple[bool, int, int]
 
 
 @dataclass
 class Grid:
-    """`cut` is the number of a last row that stops short. `sheet` is its name in a workbook."""
+    """`numbers` has each row's number in the file, and `short` those with cells missing.
 
-    header: list[str]
-    rows: list[Row]
-    numbers: list[int]
-    cut: int | None = None
+    At each of `starts`, the next of several tables that were joined begins. They are `results` if a
+    program saved each for a run. `twice` has the headings that two different columns share.
+    """
+
+    table: Columns = field(default_factory=dict)
+    numbers: list[int] = field(default_factory=list)
+    starts: list[int] = field(default_factory=list)
+    results: bool = False
+    short: set[int] = field(default_factory=set)
+    twice: set[str] = field(default_factory=set)
+    padded: bool = False
     sheet: str = ""
+    causes: Causes = field(default_factory=list)
+
+    def extend(self, table: Columns, numbers: list[int]) -> None:
+        before = len(self.numbers)
+        limits.check_table(before + len(numbers), len(self.table.keys() | table.keys()))
+        for name in self.table | table:
+            if name not in self.table:
+                self.table[name] = [None] * before
+            self.table[name] += table.get(name) or [None] * len(numbers)
+        self.starts.append(before)
+        self.numbers += numbers
 
 
-def simple(name: object) -> str:
-    """A column's name, whatever its letter case and spacing."""
-    return re.sub(r"[\s-]+", "_", str(name).strip("\ufeff \t\xa0").casefold())
-
-
-def is_blank(cell: object) -> bool:
-    return cell is None or (isinstance(cell, str) and not cell.strip())
-
-
-def from_text(text: str, known: Collection[str]) -> Grid:
-    csv.field_size_limit(max(csv.field_size_limit(), limits.FILE_BYTES))
-    start = text[:200_000]
-    delimiter = max(DELIMITERS, key=lambda d: _header(_split(start, d), known)[1])
-    rows: list[Row] = list(_split(text, delimiter))
-    grid = _grid(rows, known)
-    ragged = len(grid.rows) > 1 and len(grid.rows[-1]) < len(grid.rows[-2])
-    if ragged and grid.numbers[-1] == len(rows) and not text.endswith(("\n", "\r")):
-        grid.rows.pop()
-        grid.cut = grid.numbers.pop()
-    return grid
-
-
-def _split(text: str, delimiter: str) -> Iterator[Row]:
-    padded = delimiter != "\t" and f"{delimiter} " in text.partition("\n")[0][:200]
-    return csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=padded)
-
-
-def from_workbook(content: bytes, known: Collection[str]) -> list[Grid]:
-    from openpyxl import load_workbook
-
-    sheets = {}
-    try:
-        with warnings.catch_warnings(action="ignore"):  # About styles, which are not read.
-            book = load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-            for sheet in book.worksheets:
-                sheet.reset_dimensions()  # Some programs store wrong ones.
-                rows = islice(sheet.iter_rows(values_only=True), limits.ROWS + 1)
-                sheets[sheet.title] = [[_unescaped(cell) for cell in row] for row in rows]
-    except Exception as error:  # openpyxl lets through whatever its parsers raise.
-        raise Unreadable(f"It is a damaged workbook ({error}). Save it again.") from error
-    grids = []
-    for title, cells in sheets.items():
-        if len(cells) > limits.ROWS:
-            raise Unreadable(limits.TOO_LONG)
-        grids.append(_grid(list(cells), known))
-        grids[-1].sheet = title if len(sheets) > 1 else ""
-    return [grid for grid in grids if grid.header] or grids[:1]
-
-
-def _unescaped(cell: object) -> object:
-    if isinstance(cell, str) and "_x" in cell:
-        return re.sub(r"_x([0-9A-Fa-f]{4})_", lambda found: chr(int(found[1], 16)), cell)
-    return cell
-
-
-def from_json(text: str) -> Grid:
-    """jsPsych's list of trials, or several such lists one after another, as JATOS saves them."""
-    decoder, trials, at = json.JSONDecoder(), [], 0
-    try:
-        while found := re.compile(r"\S").search(text, at):
-            value, at = decoder.raw_decode(text, found.start())
-            if isinstance(value, dict) and isinstance(value.get("trials"), list):
-                value = value["trials"]
-            trials += value if isinstance(value, list) else [value]
-    except json.JSONDecodeError as error:
-        raise Unreadable(
-            f"Its JSON is damaged or cut off at line {error.lineno}, column {error.colno}. "
-            "Save or download it again."
-        ) from error
-    numbered = {n: trial for n, trial in enumerate(trials, 1) if isinstance(trial, dict)}
-    header = list({name: None for trial in numbered.values() for name in trial})
-    rows: list[Row] = [[_flat(trial.get(name)) for name in header] for trial in numbered.values()]
-    return Grid(header, rows, list(numbered))
-
-
-def _flat(value: object) -> object:
-    return json.dumps(value) if isinstance(value, list | dict) else value
-
-
-def _header(rows: Iterable[Row], known: Collection[str]) -> tuple[int, tuple[int, int]]:
+def header_of(rows: Sequence[Row], columns: ColumnMap) -> tuple[int, Score]:
     """The index of the row that is most like a header, and how like one it is."""
-    scores = [
-        (len({simple(cell) for cell in row} & set(known)), sum(not is_blank(cell) for cell in row))
-        for row in islice(rows, HEADER_WITHIN)
-    ]
-    best = max(scores, default=(0, 0))
-    return scores.index(best) if scores else 0, best
+    scores = [_score(row, columns) for row in rows]
+    best = max(scores, default=(False, 0, 0))
+    top = next((at for at, score in enumerate(scores) if score[0]), None)
+    for at, row in enumerate(rows[:3]):
+        if _import_ids(row):
+            top = 0 if at else top
+    if top is None:
+        top = scores.index(best) if scores else 0
+    return top, scores[top] if scores else best
 
 
-def _grid(rows: list[Row], known: Collection[str]) -> Grid:
-    top, (matches, width) = _header(rows, known)
-    if not width:
-        return Grid([], [], [])
-    if not matches:
-        # A spreadsheet that expects another delimiter puts each whole line in the first column.
-        for delimiter in ",;":
-            lines = (str(row[0] or "") if row else "" for row in rows)
-            again: list[Row] = [next(csv.reader([line], delimiter=delimiter), []) for line in lines]
-            if _header(again, known)[1][0] > 1:
-                return _grid(again, known)
-    header = ["" if cell is None else str(cell).lstrip("\ufeff") for cell in rows[top]]
-    kept = [
-        (number, row)
-        for number, row in enumerate(rows[top + 1 :], top + 2)
-        if not all(map(is_blank, row)) and row[1:] != rows[top][1:]
+def _score(row: Row, columns: ColumnMap) -> Score:
+    """One known name is no sign, as a note such as "participant, p01" has it too."""
+    words = [cell for cell in row if not is_blank(cell) and not is_number(cell)]
+    names = set(map(simple, words))
+    matches = len(names & columns.known)
+    return matches > 1 and columns.suffice(names), matches * (matches > 1), len(words)
+
+
+def _import_ids(row: Row) -> bool:
+    return any(isinstance(cell, str) and cell.startswith('{"ImportId"') for cell in row[:3])
+
+
+def of_rows(rows: Iterable[Numbered], columns: ColumnMap, *, delimited: bool) -> list[Grid]:
+    """A grid for each kind of table. In a `delimited` file, a stray delimiter shifts a row."""
+    filled = ((number, row) for number, row in rows if not all(map(is_blank, row)))
+    first = list(islice(filled, HEADER_WITHIN))
+    if not first:
+        return []
+    top = header_of([row for _, row in first], columns)[0]
+    width = sum(not is_blank(cell) for cell in first[top][1])
+    above: Causes = [
+        (number, f"It is above the headings in row {first[top][0]}, so it was left out.")
+        for number, row in first[:top]
+        if sum(map(is_number, row)) > 1 and 2 * sum(not is_blank(cell) for cell in row) > width
     ]
-    return Grid(header, [row for _, row in kept], [number for number, _ in kept])
+    grids: dict[frozenset[str], Grid] = {}
+    for section in _sections(first[top][1], chain(first[top + 1 :], filled), columns, delimited):
+        kind = frozenset(map(simple, section.header)) & columns.known
+        section.add_to(grids.setdefault(kind, Grid(causes=[] if grids else above)))
+    return list(grids.values())
+
+
+class _Section:
+    """One header, and the rows under it."""
+
+    def __init__(self, header: Row, delimited: bool) -> None:
+        self.header = ["" if cell is None else str(cell).lstrip("\ufeff") for cell in header]
+        self._named = [at for at, name in enumerate(self.header) if name.strip()]
+        self._width, self._delimited = self._named[-1] + 1 if self._named else 0, delimited
+        self._rows: list[Row] = []
+        self._numbers: list[int] = []
+        self._short: set[int] = set()
+        self._causes: Causes = []
+        self._notes: dict[str, Any] | None = None
+        self._seen = 0
+
+    def is_heading(self, row: Row) -> bool:
+        """Under its names, Qualtrics has a row of labels, and in text a row of import ids."""
+        self._seen += 1
+        if self._seen > 2:
+            return False
+        if _import_ids(row):
+            self._rows, self._numbers, self._causes = [], [], []
+            return True
+        echoed = (squashed(name) == squashed(row[at]) for at, name in self._cells(row))
+        return self._seen == 1 and not any(map(is_number, row)) and any(echoed)
+
+    def _cells(self, row: Row) -> Iterator[tuple[int, str]]:
+        return ((at, self.header[at]) for at in self._named if at < len(row))
+
+    def add(self, number: int, row: Row) -> None:
+        if row[0] == "extraInfo":  # PsychoPy's notes below a table, each a name and a value.
+            self._notes = {}
+        elif self._notes is not None and isinstance(row[0], str) and not is_number(row[0]):
+            self._notes[row[0]] = row[1] if len(row) > 1 else None
+        elif (
+            self._delimited
+            and len(row) > len(self.header)
+            and not all(map(is_blank, row[self._width :]))
+        ):
+            cause = (
+                "It has more cells than the header, so it was left out. Quote any cell that holds "
+                "the separator, or give the extra cell a heading."
+            )
+            self._causes.append((number, cause))
+        else:
+            if self._delimited and len(row) < self._width:
+                self._short.add(number)
+            if len(row) > len(self._named):
+                row = [row[at] for at in self._named if at < len(row)]
+            elif self._width > len(self._named):
+                row = [row[at] for at, _ in self._cells(row)]
+            self._rows.append(row)
+            self._numbers.append(number)
+
+    def add_to(self, grid: Grid) -> None:
+        count = len(self._rows)
+        limits.check_table(count, len(self._named))
+        columns: Iterator[Row] = zip_longest(*self._rows)
+        spelt = {simple(name): name for name in grid.table}
+        alike = Counter(map(simple, self.header))
+        table: Columns = {}
+        for at in self._named:
+            name, values = self.header[at].strip(), list(next(columns, [None] * count))
+            if alike[simple(name)] == 1:
+                name = spelt.get(simple(name), name)
+            if table.setdefault(name, values) != values:
+                grid.twice.add(name)
+                table[f"{name}.{at + 1}"] = values
+        notes = {name: [value] * count for name, value in (self._notes or {}).items()}
+        grid.extend(table | {n: notes[n] for n in notes if n not in table}, self._numbers)
+        grid.causes += self._causes
+        grid.padded |= any(name != name.strip() for name in self.header)
+        # Some programs leave off every row's empty cells.
+        grid.short |= self._short if 4 * len(self._short) <= count else set()
+
+
+def _sections(
+    header: Row, rows: Iterable[Numbered], columns: ColumnMap, delimited: bool
+) -> Iterator[_Section]:
+    """Files that were joined end to end each begin with a header of their own."""
+    section, names = _Section(header, delimited), set(map(simple, header)) - {"", "none"}
+    plain = columns.known | names
+    spellings = {spelt for n in plain for spelt in (n, n.upper(), n.title(), f"\ufeff{n}")}
+    spellings |= {name for name in section.header if name.strip()}
+    for number, row in rows:
+        if section.is_heading(row):
+            continue
+        if len(spellings.intersection(row)) > 1:
+            own = {simple(cell) for cell in row if not is_blank(cell)}
+            words = not any(map(is_number, row))
+            if own == names or (
+                words and (2 * len(own & names) > len(own) or _score(row, columns)[0])
+            ):
+                yield section
+                section = _Section(row, delimited)
+                continue
+        section.add(number, row)
+    yield section

@@ -26,19 +26,26 @@ class Loaded(Pooled):
     problems: pd.DataFrame
 
     def __repr__(self) -> str:
+        return "\n".join(self._lines())
+
+    def _repr_html_(self) -> str:
+        headline, *rest = self._lines()
+        return f"<strong>{paragraphs(headline)}</strong>{paragraphs(chr(10).join(rest))}"
+
+    def _lines(self) -> list[str]:
         found = {task: table for task, table in tables_of(self).items() if len(table)}
-        people = {who for table in found.values() for who in table.get("participant", [])}
-        rows = counts(found) or "no"
-        lines = [f"Loaded {len(people)} participant{'s' * (len(people) != 1)}: {rows} rows."]
+        ids = (table["participant"].dropna() for table in found.values() if "participant" in table)
+        people, faults = len({who for own in ids for who in own.unique()}), len(self.problems)
+        lines = [
+            f"Loaded {people} participant{'s' * (people != 1)}: {counts(found) or 'no'} rows. "
+            f"{faults or 'No'} problem{'s' * (faults != 1)}."
+        ]
         if any(table["simulated"].any() for table in found.values()):
             lines.append(SIMULATED)
         lines += problem_lines(self.problems[:MOST_SHOWN])
-        if len(self.problems) > MOST_SHOWN:
-            lines.append(f"All {len(self.problems)} problems are in .problems.")
-        return "\n".join(lines)
-
-    def _repr_html_(self) -> str:
-        return paragraphs(repr(self))
+        if faults > MOST_SHOWN:
+            lines.append(f"All {faults} problems are in .problems.")
+        return lines
 
 
 def problem_lines(problems: pd.DataFrame) -> list[str]:

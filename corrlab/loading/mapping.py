@@ -1,14 +1,20 @@
 """The user's account of which foreign column is which."""
 
+import json
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property, partial
+from itertools import islice
 from typing import Any
 
 import pandas as pd
 
 from corrlab.loading import cells, schema
-from corrlab.loading.grids import simple
-from corrlab.loading.part import Columns, Unreadable
+from corrlab.loading.cells import simple
+from corrlab.loading.part import Columns, NoTrials, Unreadable
 
+TWICE = "It has two columns named {!r}. Delete or rename one."
+INNER_CELLS = 2_000_000
 Source = str | Sequence[str] | Callable[[pd.DataFrame], Any]
 EXAMPLE = 'Give a dict of corrlab\'s names and the file\'s, like {"base_r": "rbase"}.'
 
@@ -40,28 +46,50 @@ class ColumnMap:
             else:
                 raise TypeError(f"columns[{ours!r}] is {source!r}. {EXAMPLE}")
 
-    @property
+    @cached_property
     def known(self) -> set[str]:
         """The names that mark a header row."""
-        lists = (source for source in self._sources.values() if isinstance(source, list))
-        return self._ours | {simple(name) for source in lists for name in source}
+        return self._ours.union(*map(self._theirs, self._sources))
 
-    def apply(self, table: Columns) -> Columns:
+    @cached_property
+    def shown(self) -> set[str]:
+        """The names under which a file may say what a trial showed."""
+        return set[str]().union(*(self._theirs(needs[0]) for needs in schema.needs()))
+
+    def _theirs(self, ours: str) -> set[str]:
+        source = self._sources.get(ours)
+        return set(map(simple, source)) if isinstance(source, list) else {ours}
+
+    def suffice(self, names: set[str]) -> bool:
+        """Whether a table with these simple names has all that some task needs."""
+        return any(
+            all(
+                name in names or name in self.functions or self._theirs(name) <= names
+                for name in needs
+            )
+            for needs in schema.needs()
+        )
+
+    def fit(self, names: set[str]) -> bool:
+        """Whether this map was written for a table with these simple names."""
+        plain = [name for name in self._sources if name not in self.functions]
+        return bool(plain) and all(self._theirs(name) <= names for name in plain)
+
+    def check_unique(self, twice: set[str]) -> None:
+        for name in sorted(twice):
+            if simple(name) in self.known:
+                raise Unreadable(TWICE.format(name))
+
+    def apply(self, table: Columns, inner: Columns) -> Columns:
         """The table under corrlab's names, bar the computed ones. Other columns keep theirs."""
-        folded = {simple(name): name for name in reversed(table)}
-        mapped, used = {}, set()
-        for ours, source in self._sources.items():
-            if not isinstance(source, list):
-                continue
-            names = [name if name in table else folded.get(simple(name), name) for name in source]
-            for name in names:
-                if name not in table:
-                    raise Unreadable(
-                        f"It has no column {name!r}{schema.nearest(name, list(table))}, which "
-                        f"columns= gives for {ours}. Its columns are {schema.listed(list(table))}."
-                    )
-            mapped[ours] = table[names[0]] if len(names) == 1 else _joined(table, names)
-            used |= set(names if len(names) == 1 else [])
+        mapped, used, every = {}, set(), inner | table
+        # A file that lacks the stimulus is not about the task, whatever else it lacks.
+        for ours in sorted(self._sources, key=lambda ours: not self._theirs(ours) & self.shown):
+            if isinstance(source := self._sources[ours], list):
+                names = [self._found(name, ours, table, inner) for name in source]
+                mapped[ours] = every[names[0]] if len(names) == 1 else _joined(every, names)
+                used |= set(names if len(names) == 1 else [])
+        mapped = {ours: mapped[ours] for ours in self._sources if ours in mapped}
         for name, values in table.items():
             ours = simple(name)
             if name in used:
@@ -71,23 +99,60 @@ class ColumnMap:
             elif ours in self._sources:
                 mapped[f"their_{name}"] = values
             else:
-                mapped[ours] = values
+                mapped[ours] = table[_only(ours, table, {}) or name]
+        wanted = {"participant"}
+        if not self.suffice(set(map(simple, table))):
+            wanted |= {name for needs in schema.needs() for name in needs}
+        for ours in sorted(wanted - {*mapped, *self._sources}):
+            if within := _only(ours, {}, inner):
+                mapped[ours] = inner[within]
         return mapped
 
-    @property
+    def _found(self, name: str, ours: str, table: Columns, inner: Columns) -> str:
+        if found := _only(name, table, inner):
+            return found
+        names = [*table, *inner]
+        raise (NoTrials if simple(name) in self.shown else Unreadable)(
+            f"It has no column {name!r}{schema.nearest(name, names)}, which columns= gives for "
+            f"{ours}. Its columns are {schema.listed(names)}."
+        )
+
+    @cached_property
     def functions(self) -> dict[str, Callable[[pd.DataFrame], Any]]:
         return {ours: source for ours, source in self._sources.items() if callable(source)}
 
-    def compute(self, ours: str, table: Columns) -> list[Any]:
-        mark = cells.decimal_mark(table.values())
-        frame = pd.DataFrame({name: cells.as_they_come(table[name], mark) for name in table})
+    def compute(self, ours: str, frame: "Frame") -> tuple[list[Any], list[tuple[int, str]]]:
+        """A function's values, and the rows where text among numbers kept it from giving one."""
         try:
-            values = frame.assign(result=self.functions[ours](frame))["result"]
+            return self._called(ours, frame.whole), []
         except Exception as error:
-            raise Unreadable(
+            failure = error
+        try:
+            numbers, strays = frame.without_strays()
+            values = self._called(ours, numbers)
+        except Exception:
+            if isinstance(failure, KeyError) and set(map(str, failure.args)) & frame.twice:
+                raise Unreadable(TWICE.format(failure.args[0])) from failure
+            raise (NoTrials if self._theirs(ours) & self.shown else Unreadable)(
                 f"The function that columns= gives for {ours} failed on it with "
-                f"{type(error).__name__}: {error}. Its columns are {schema.listed(list(table))}."
-            ) from error
+                f"{type(failure).__name__}: {failure}. Its columns are "
+                f"{schema.listed(list(frame.table))}."
+            ) from failure
+        left = f"The cell for {ours} was left empty."
+        return values, [(at, f"{cause} {left}") for at, cause in strays if values[at] is None]
+
+    def probe(self, ours: str, table: Columns) -> list[Any]:
+        """A function's values for every row, or none if it gives one even for an empty row."""
+        try:
+            *values, of_nothing = self.compute(ours, Frame({n: [*table[n], None] for n in table}))[
+                0
+            ]
+        except Unreadable:
+            return []
+        return values if of_nothing is None else []
+
+    def _called(self, ours: str, frame: pd.DataFrame) -> list[Any]:
+        values = frame.assign(result=self.functions[ours](frame.copy()))["result"]
         return [None if pd.isna(value) else value for value in values.tolist()]
 
     def __contains__(self, name: str) -> bool:
@@ -95,6 +160,73 @@ class ColumnMap:
 
     def __bool__(self) -> bool:
         return bool(self._sources)
+
+
+@dataclass
+class Frame:
+    """A file's table as a user's function gets it. It has no column whose name is there `twice`."""
+
+    table: Columns
+    twice: set[str] = field(default_factory=set)
+
+    @cached_property
+    def _mark(self) -> str | None:
+        return cells.decimal_mark(self.table.values())
+
+    @cached_property
+    def whole(self) -> pd.DataFrame:
+        names = (name for name in self.table if name not in self.twice)
+        return pd.DataFrame({n: cells.as_they_come(self.table[n], self._mark) for n in names})
+
+    def without_strays(self) -> tuple[pd.DataFrame, list[tuple[int, str]]]:
+        """With the text emptied in each column that has numbers too, and where that text was."""
+        frame, strays = self.whole.copy(), list[tuple[int, str]]()
+        for name in frame:
+            given = self.table[name]
+            values, bad = cells.each(given, partial(cells.number, mark=self._mark))
+            if any(value is not None for value in values):
+                frame[name] = pd.Series(values, dtype=float)
+                strays += [(at, f"{name} is {str(given[at])[:60]!r}, but {bad[at]}") for at in bad]
+        return frame, strays
+
+
+def inner_columns(table: Columns) -> Columns:
+    """The fields of the JSON objects in a table's cells, each named like "stimulus.r"."""
+    inner: Columns = {}
+    for name, values in table.items():
+        found = {
+            cell: _fields(name, cell)
+            for cell in dict.fromkeys(values)
+            if isinstance(cell, str) and cell.startswith("{")
+        }
+        names = dict.fromkeys(path for fields in found.values() for path in fields)
+        for path in islice(names, max(10, INNER_CELLS // (len(values) + 1))):
+            if path not in table:
+                inner[path] = [found[c].get(path) if c in found else None for c in values]
+    return inner
+
+
+def _fields(name: str, cell: str) -> dict[str, Any]:
+    def within(path: str, value: object) -> dict[str, Any]:
+        if not isinstance(value, dict):
+            return {path: cells.flat(value)}
+        return {p: v for key in value for p, v in within(f"{path}.{key}", value[key]).items()}
+
+    try:
+        return within(name, json.loads(cell))
+    except (ValueError, RecursionError):
+        return {}
+
+
+def _only(name: str, table: Columns, inner: Columns) -> str | None:
+    """The column of this name: as spelt, in any letter case, or else the one such inner field."""
+    if name in table or name in inner:
+        return name
+    alike = [theirs for theirs in table if simple(theirs) == simple(name)]
+    if any(table[theirs] != table[alike[0]] for theirs in alike[1:]):
+        raise Unreadable(TWICE.format(name))
+    fields = [path for path in inner if f".{simple(path)}".endswith(f".{simple(name)}")]
+    return alike[0] if alike else fields[0] if len(fields) == 1 else None
 
 
 def _joined(table: Columns, names: list[str]) -> list[str | None]:

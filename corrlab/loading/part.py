@@ -1,6 +1,8 @@
 """What one file gave: columns of rows for each task, and what was wrong with it."""
 
+import re
 from dataclasses import dataclass, field
+from itertools import groupby
 from typing import Any
 
 Columns = dict[str, list[Any]]
@@ -8,28 +10,59 @@ Columns = dict[str, list[Any]]
 Problem = tuple[str, int | None, str]
 Causes = list[tuple[int | None, str]]
 MOST_LISTED = 10
+# What differs between two problems of one kind.
+PARTICULARS = re.compile(r" is .*?, but|\d+")
 
 
 class Unreadable(ValueError):
     """Nothing can be taken from a file."""
 
 
+class NoTrials(Unreadable):
+    """A file is sound, and is not about any task."""
+
+
 @dataclass
 class Part:
-    """`exact` is true for a journal, whose values no spreadsheet can have rounded."""
+    """`exact` is true for a journal, whose values no spreadsheet can have rounded.
+
+    `made_up` has the ids that the file did not give, which need not be unique to it. A file that is
+    `spare` has no trials, which is no problem if the same run left them in another file.
+    """
 
     name: str
     digest: bytes = b""
     exact: bool = False
+    spare: bool = False
     tables: list[tuple[str, Columns]] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
+    made_up: set[str] = field(default_factory=set)
 
     def complain(self, cause: str, row: int | None = None) -> "Part":
         self.problems.append((self.name, row, cause))
         return self
 
-    def complain_of_rows(self, causes: Causes) -> None:
-        for row, cause in causes[:MOST_LISTED]:
-            self.complain(cause, row)
-        if len(causes) > MOST_LISTED:
-            self.complain(f"There are {len(causes) - MOST_LISTED} more problems like these.")
+    def complain_of_rows(self, causes: Causes, sheet: str = "") -> None:
+        """The first few of each kind in full, and then the numbers of the other rows."""
+        name = f"{self.name}, sheet {sheet}" if sheet else self.name
+        kinds: dict[str, Causes] = {}
+        for row, cause in sorted(causes, key=lambda cause: cause[0] or 0):
+            kinds.setdefault(PARTICULARS.sub("", cause), []).append((row, cause))
+        for alike in kinds.values():
+            self.problems += [(name, row, cause) for row, cause in alike[:MOST_LISTED]]
+            if rest := alike[MOST_LISTED:]:
+                rows = _spans([row for row, _ in rest if row])
+                where = f", in rows {rows}" if rows else ""
+                self.problems.append(
+                    (name, None, f"There are {len(rest)} more problems like these{where}.")
+                )
+
+
+def _spans(rows: list[int]) -> str:
+    runs = ([row for _, row in run] for _, run in groupby(enumerate(rows), lambda r: r[1] - r[0]))
+    spans = [f"{run[0]} to {run[-1]}" if len(run) > 1 else str(run[0]) for run in runs]
+    return ", ".join(spans[:50]) + " and others" * (len(spans) > 50)
+
+
+def picked(table: Columns, rows: list[int]) -> Columns:
+    return {name: [values[at] for at in rows] for name, values in table.items()}

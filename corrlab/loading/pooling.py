@@ -1,29 +1,126 @@
 """Many files' rows as one table for each task, with each session counted once and kept apart."""
 
+import re
+import unicodedata
 from collections.abc import Sequence
-from itertools import chain, count
+from itertools import chain
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from corrlab.loading import ids
+from corrlab.loading.ids import is_ours
 from corrlab.loading.part import Columns, Part, Problem
+from corrlab.loading.people import JATOS_RUN
 from corrlab.sessions import tables
 from corrlab.tasks.procedure import TASKS
 
-UUID = r"[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}"
+BY_PRODUCT = re.compile(r"(.*?)(?:\.psydat|\.log|\.log\.gz|metadata\.json)")
+SIGN_NAME = re.compile(
+    r"(?<!de)(?<!as)sign(?!al)|direction$|slope|trend|polarity|correl", re.IGNORECASE
+)
+SIGNS = {"positive": 1, "pos": 1, "+": 1, "1": 1, "negative": -1, "neg": -1, "-": -1, "-1": -1}
 
 
 def pool(parts: Sequence[Part]) -> tuple[dict[str, pd.DataFrame], list[Problem]]:
-    problems = [problem for part in parts for problem in part.problems]
+    problems = _problems(parts)
     distinct = list({part.digest: part for part in reversed(parts) if part.tables}.values())[::-1]
     problems += _copies_under_other_ids(parts, distinct)
-    pooled = {}
-    for task in TASKS:
-        pieces = [(part, own) for part in distinct for kind, own in part.tables if kind == task]
-        pooled[task] = _once_each(_stacked(task, pieces), pieces, task, problems)
-    _keep_apart(list(pooled.values()), problems)
+    pieces = {
+        task: [(part, own) for part in distinct for kind, own in part.tables if kind == task]
+        for task in TASKS
+    }
+    pooled = {task: _stacked(task, pieces[task]) for task in TASKS}
+    _spell_alike(list(pooled.values()))
+    problems += ids.sessions_with_two(pooled.values())
+    for task, table in pooled.items():
+        table = _once_each(table, pieces[task], task, problems)
+        pooled[task] = _signs_apart(_without_copies(table, problems), problems)
+    problems += ids.keep_namesakes_apart(list(pooled.values()), distinct)
+    problems += ids.keep_sessions_apart(list(pooled.values()))
     return pooled, problems + _spelt_two_ways(list(pooled.values()))
+
+
+def _problems(parts: Sequence[Part]) -> list[Problem]:
+    """PsychoPy and JATOS save files with no trials beside those that have them."""
+    runs = {run for part in parts if part.tables for run in _runs(part.name)}
+    return [
+        problem
+        for part in parts
+        if not (part.spare and _by_product(part.name) in runs)
+        for problem in part.problems
+    ]
+
+
+def _runs(name: str) -> list[str]:
+    if run := JATOS_RUN.match(name):
+        return [run[1], run[1].removesuffix(run[2])]
+    return [name.removesuffix(".csv")]
+
+
+def _by_product(name: str) -> str | None:
+    found = JATOS_RUN.match(name) or BY_PRODUCT.fullmatch(name)
+    return found[1] if found else None
+
+
+def _spell_alike(pooled: list[pd.DataFrame]) -> None:
+    """An accent can be stored in two ways. Where one label has both, it is given the usual one."""
+    for name in ("participant", "condition", "group", "lab"):
+        having = [table for table in pooled if name in table]
+        labels = {label for table in having for label in table[name].dropna().unique()}
+        usual = {label: unicodedata.normalize("NFC", label) for label in labels}
+        if twins := {odd: form for odd, form in usual.items() if odd != form and form in labels}:
+            for table in having:
+                table[name] = table[name].replace(twins)
+
+
+def _without_copies(table: pd.DataFrame, problems: list[Problem]) -> pd.DataFrame:
+    """Another program's rows for one person count once, if two files have just the same ones."""
+    if "participant" not in table or (ours := is_ours(table)).all():
+        return table
+    theirs = table[~ours]
+    theirs = theirs[theirs.groupby("participant")["file"].transform("nunique") > 1]
+    if theirs.empty:
+        return table
+    rows = pd.util.hash_pandas_object(theirs.drop(columns="file").astype(str), index=False)
+    first, again = dict[tuple[str, bytes], str](), list[int]()
+    for (who, file), own in rows.groupby([theirs["participant"], theirs["file"]], sort=False):
+        if (twin := first.setdefault((who, own.to_numpy().tobytes()), file)) != file:
+            again += list(own.index)
+            cause = f"It has the same rows as {twin} for someone, and they were counted once."
+            problems.append((file, None, cause))
+    return table.drop(index=again).reset_index(drop=True)
+
+
+def _signs_apart(table: pd.DataFrame, problems: list[Problem]) -> pd.DataFrame:
+    """Fits go by the strength of a correlation, so falling trends need a condition of their own."""
+    if "condition" not in table or is_ours(table).all():
+        return table
+    signs = {"base_r": np.sign(table["base_r"])} if "base_r" in table else {}
+    for name in filter(SIGN_NAME.search, table):
+        words = {
+            cell: str(cell).lower().removesuffix(".0") for cell in table[name].dropna().unique()
+        }
+        if set(words.values()) <= set(SIGNS) and (
+            "sign" in name.lower() or "-1" not in words.values()
+        ):
+            signs[name] = (
+                table[name].map({cell: SIGNS[words[cell]] for cell in words}).astype(float)
+            )
+    for name, sign in signs.items():
+        falling = (sign < 0) & table["condition"].isin(table.loc[sign > 0, "condition"].dropna())
+        for label, file in (
+            table.loc[falling, ["condition", "file"]].drop_duplicates("condition").to_numpy()
+        ):
+            cause = (
+                f"By {name}, {label!r} has correlations of both signs, so the negative ones became "
+                f"'{label}, negative'. To name them yourself, give columns= a condition for each."
+            )
+            problems.append((file, None, cause))
+        if falling.any():
+            table.loc[falling, "condition"] += ", negative"
+    return table
 
 
 def _spelt_two_ways(pooled: list[pd.DataFrame]) -> list[Problem]:
@@ -44,8 +141,11 @@ def _copies_under_other_ids(parts: Sequence[Part], distinct: list[Part]) -> list
         (part.name, None, f"It is the same as {twin.name}, and was counted once.")
         for part in parts
         if part.tables
-        and (twin := first[part.digest]).tables[0][1].get("participant")
-        != part.tables[0][1].get("participant")
+        and (twin := first[part.digest]).name != part.name
+        and (
+            part.made_up
+            or twin.tables[0][1].get("participant") != part.tables[0][1].get("participant")
+        )
     ]
 
 
@@ -69,23 +169,11 @@ def _stacked(task: str, pieces: list[tuple[Part, Columns]]) -> pd.DataFrame:
     )
 
 
-def _is_ours(table: pd.DataFrame) -> np.ndarray:
-    """Which rows have the random id of a corrlab session. It is put in lower case."""
-    if "session" not in table:
-        return np.zeros(len(table), dtype=bool)
-    ids = pd.Series(table["session"].dropna().unique(), dtype=object)
-    ours = ids[ids.str.lower().str.fullmatch(UUID).astype(bool)]
-    found = table["session"].isin(ours)
-    if (ours != ours.str.lower()).any():
-        table.loc[found, "session"] = table.loc[found, "session"].str.lower()
-    return np.asarray(found)
-
-
 def _once_each(
     table: pd.DataFrame, pieces: list[tuple[Part, Columns]], task: str, problems: list[Problem]
 ) -> pd.DataFrame:
     """Of several copies of a trial, keep the one from the file with most of its attempt."""
-    ours = _is_ours(table)
+    ours = is_ours(table)
     if not {"attempt", "trial"} <= set(table) or not ours.any():
         return table
     attempt = ["session", "attempt", *{"condition"} & set(table)]
@@ -115,35 +203,3 @@ def _once_each(
             for lost, kept in clashes.drop_duplicates().to_numpy()
         ]
     return table.drop(index=ranked.index[again]).reset_index(drop=True)
-
-
-def _keep_apart(pooled: list[pd.DataFrame], problems: list[Problem]) -> None:
-    """Give each session one id. Of two sessions with the same id, the later becomes "id (2)"."""
-    owned = [(table, _is_ours(table)) for table in pooled if "participant" in table]
-    columns = ["session", "participant", "file"]
-    firsts = [
-        table[ours].reindex(columns=[*columns, "time"]).drop_duplicates(columns).astype(object)
-        for table, ours in owned
-        if ours.any()
-    ]
-    if not firsts:
-        return
-    seen = pd.concat(firsts).dropna(subset="participant").fillna({"time": "~"})
-    # A spreadsheet strips the zeros from 007, so where a session's files differ the longer id wins.
-    longest = seen.sort_values("participant", key=lambda ids: -ids.str.len(), kind="stable")
-    given = longest.drop_duplicates("session").set_index("session")
-    taken, labels, first_file = set(given["participant"]), {}, dict[str, str]()
-    for session in seen.sort_values(["time", "session"])["session"].unique():
-        label, file = given.at[session, "participant"], given.at[session, "file"]
-        if label in first_file:
-            other = next(f"{label} ({n})" for n in count(2) if f"{label} ({n})" not in taken)
-            cause = (
-                f"Its id {label!r} is also that of another session, in {first_file[label]}. "
-                f"They are kept apart, and this one is called {other!r}."
-            )
-            problems.append((file, None, cause))
-            taken.add(label := other)
-        labels[session], first_file[label] = label, file
-    for table, ours in owned:
-        if ours.any():
-            table.loc[ours, "participant"] = table.loc[ours, "session"].map(labels)

@@ -3,10 +3,11 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
+from itertools import chain
 from typing import Any
 
 from corrlab.loading import cells, schema
-from corrlab.loading.part import Causes, Columns, Part
+from corrlab.loading.part import Causes, Columns, Part, picked
 from corrlab.sessions import tables
 from corrlab.tasks.procedure import TASKS
 
@@ -26,13 +27,18 @@ class Style:
 
 
 def take(
-    part: Part, task: str, table: Columns, numbers: Sequence[int | None], style: Style
+    part: Part,
+    task: str,
+    table: Columns,
+    numbers: Sequence[int | None],
+    style: Style,
+    needs: Sequence[str] = (),
 ) -> Causes:
     """Add the usable rows to `part`, and return what was wrong with the others."""
     types, count = tables.columns(task), len(numbers)
     # A row with one of these unreadable is left out. Any other such cell is just emptied.
     own = TASKS[task].table
-    vital = {*schema.FLAGS, "trial", *own.vital, *(name for needs in own.needs for name in needs)}
+    vital = {*schema.FLAGS, "trial", *own.vital, *(needs or chain(*own.needs))}
     read: Columns = {flag: [False] * count for flag in schema.FLAGS} | {"task": [task] * count}
     causes: Causes = []
     dropped: set[int] = set()
@@ -57,13 +63,13 @@ def take(
         causes.insert(0, (None, f"Most of its {task} rows are unusable, so all were left out."))
     elif count:
         kept = [at for at in range(count) if at not in dropped]
-        whole = {name: [read[name][at] for at in kept] for name in read} if dropped else read
-        part.tables.append((task, whole))
+        part.tables.append((task, picked(read, kept) if dropped else read))
     return causes
 
 
 def _reader(task: str, name: str, dtype: str, style: Style) -> Callable[[Any], Any]:
-    text = partial(cells.text, strip=style.strip or name not in AS_TYPED, guarded=style.guarded)
+    exact = partial(cells.text, strip=style.strip or name not in AS_TYPED, guarded=style.guarded)
+    text = exact if style.own else cells.label
     return schema.checked(task, name, text if dtype == "str" else cells.reader(dtype, style.mark))
 
 

@@ -1,16 +1,20 @@
 """Which task a table holds, and whether a cell is one that its column can have."""
 
+import math
+import re
 from collections.abc import Callable, Collection
 from difflib import get_close_matches
 from typing import Any
 
 from corrlab.loading.cells import Unusable
-from corrlab.loading.part import Unreadable
+from corrlab.loading.part import NoTrials, Unreadable
 from corrlab.stimuli.decay import Decay
 from corrlab.stimuli.displays import DISPLAYS
 from corrlab.tasks.procedure import TASKS
+from corrlab.tasks.table import Range
 
 FLAGS = ("simulated", "practice", "interrupted")
+NOT_DATA = "It is not a file of answers. Ask for the one that “Save copy” or “Download CSV” makes."
 
 
 def names() -> set[str]:
@@ -18,22 +22,33 @@ def names() -> set[str]:
     return {name for task in TASKS.values() for name in task.table.columns}
 
 
-def task_of(names: Collection[str], header: list[str]) -> tuple[str, tuple[str, ...]]:
-    """The task that a table with these columns holds, and what it needs."""
+def needs() -> list[tuple[str, ...]]:
+    """Each set of columns that is enough for some task."""
+    return [each for task in TASKS.values() for each in task.table.needs]
+
+
+def tasks_of(names: Collection[str], header: list[str]) -> dict[str, tuple[str, ...]]:
+    """The tasks that a table with these columns can hold, likeliest first, and what each needs."""
     kinds = [(name, needs) for name, task in TASKS.items() for needs in task.table.needs]
-    task, needs = max(kinds, key=lambda kind: _completeness(kind[1], names))
+    kinds.sort(key=lambda kind: _completeness(kind[1], names), reverse=True)
+    found: dict[str, tuple[str, ...]] = {}
+    for task, needs in kinds:
+        if all(name in names for name in needs):
+            found.setdefault(task, needs)
+    if found:
+        return found
+    task, needs = kinds[0]
     missing = [name for name in needs if name not in names]
-    if not missing:
-        return task, needs
     unused = [name for name in header if name not in needs]
     if len(missing) == len(needs):
-        raise Unreadable(
+        raise NoTrials(
             f"It has none of the columns of a task, such as {_with_matches(missing, unused)}. "
             f"If it holds answers, give columns= to say which of these is which: {listed(header)}."
         )
-    raise Unreadable(
-        f"It looks like {task} data, but has no column {_with_matches(missing, unused)}. Say "
-        f'which of its columns that is, like this: columns={{"{missing[0]}": "its name"}}.'
+    raise (Unreadable if needs[0] in names else NoTrials)(
+        f"It looks like {task} data, but has no column {_with_matches(missing, unused)}. Say which "
+        f"of {listed(unused) or 'its columns'} that is, like this: "
+        f'columns={{"{missing[0]}": "its name"}}.'
     )
 
 
@@ -48,7 +63,9 @@ def _with_matches(missing: list[str], header: list[str]) -> str:
 
 def nearest(name: str, header: list[str]) -> str:
     folded = {theirs.lower(): theirs for theirs in header}
-    near = get_close_matches(name.lower(), folded, 3, cutoff=0.5)
+    near = [theirs for theirs in folded if name.lower() in re.split(r"[\W_]", theirs)][:3]
+    if len(name) > 2:  # Almost any short name is close to a single letter.
+        near = near or get_close_matches(name.lower(), folded, 3, cutoff=0.5)
     return f" (nearest: {listed([folded[match] for match in near])})" if near else ""
 
 
@@ -65,11 +82,8 @@ def checked(task: str, name: str, read: Callable[[Any], Any]) -> Callable[[Any],
         value = read(cell)
         if value is None:
             return None
-        if limits and not limits.low <= value <= limits.high:
-            raise Unusable(
-                f"{limits.what} lies between {limits.low:g} and {limits.high:g}. Was it saved with "
-                "decimal commas, or as a percentage?"
-            )
+        if not isinstance(value, str) and not limits.low <= value <= limits.high:
+            raise Unusable(_out_of(limits, value))
         if column.lower_case or options or (name == "condition" and _built_in(value.lower())):
             value = value.lower()
         if options and value not in options:
@@ -77,6 +91,15 @@ def checked(task: str, name: str, read: Callable[[Any], Any]) -> Callable[[Any],
         return value
 
     return read_and_check
+
+
+def _out_of(limits: Range, value: float) -> str:
+    if limits.high == math.inf:
+        return f"{limits.what} cannot be below {limits.low:g}."
+    rule = f"{limits.what} lies between {limits.low:g} and {limits.high:g}."
+    if abs(value) > 100 * limits.high:
+        return f"{rule} Did a spreadsheet take its point for a thousands mark? Use the original."
+    return f"{rule} Was it saved with decimal commas, or as a percentage?"
 
 
 def _built_in(condition: str) -> bool:

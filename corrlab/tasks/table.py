@@ -1,5 +1,6 @@
 """How a task states its table, and the columns that every table has."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -15,15 +16,19 @@ class Range(NamedTuple):
 
 
 CORRELATION, SHARE = Range(-1, 1, "a correlation"), Range(0, 1)
+NOT_NEGATIVE = Range(0, math.inf)
 
 
 @dataclass(frozen=True)
 class Column:
-    """Its values lie in `range`, or are among `options`, which are read in any letter case."""
+    """Its values lie in `range`, or are among `options`, which are read in any letter case.
+
+    Numbers are counts, sizes and times unless a range says otherwise, so none is negative.
+    """
 
     dtype: str
     meaning: str
-    range: Range | None = None
+    range: Range = NOT_NEGATIVE
     options: tuple[str, ...] = ()
     lower_case: bool = False
 

@@ -5,6 +5,7 @@ import pytest
 import corrlab as cl
 from corrlab.reports.classroom.page import status_html
 from corrlab.reports.classroom.room import classroom
+from tests.loading.files import jspsych_csv
 from tests.people import sitting
 
 YANG = {"participant": "participantId", "base_r": "rbase", "test_r": "rv", "correct": "grade"}
@@ -27,16 +28,6 @@ JSPSYCH = [
     {"trial_type": "html-slider-response", "task": "rate", "true_r": 0.8, "response": 60},
     {"trial_type": "html-slider-response", "task": "rate", "true_r": 0.5, "response": 1},
 ]
-
-
-def jspsych_csv(trials):
-    """Every cell is quoted, objects are JSON, and a null is spelt out."""
-    names = list({name: None for trial in trials for name in trial})
-    rows = [names, *([trial.get(name, "") for name in names] for trial in trials)]
-    texts = ([c if isinstance(c, str) else json.dumps(c) for c in row] for row in rows)
-    return "".join(
-        ",".join('"' + c.replace('"', '""') + '"' for c in row) + "\r\n" for row in texts
-    )
 
 
 def estimates(fit):

@@ -9,6 +9,7 @@ import openpyxl
 import pytest
 
 import corrlab as cl
+from tests.loading.files import written
 from tests.people import assert_same_trials, sitting
 
 
@@ -20,12 +21,6 @@ def session(tmp_path_factory):
 @pytest.fixture(scope="module")
 def grid(session):
     return list(csv.reader(io.StringIO(session.to_csv().decode("utf-8-sig"))))
-
-
-def written(rows, **dialect):
-    text = io.StringIO()
-    csv.writer(text, **dialect).writerows(rows)
-    return text.getvalue()
 
 
 def changed(rows, change):

@@ -1,7 +1,5 @@
-import io
 import os
 import shutil
-import zipfile
 from pathlib import Path
 
 import openpyxl
@@ -13,17 +11,11 @@ from corrlab.loading import limits
 from corrlab.loading.loader import Loader
 from corrlab.sessions.attempt import Attempt
 from tests import FIXTURES
+from tests.loading.files import zipped
 from tests.people import answer, assert_same_trials, sitting
 
 IDS = ["007", "7", "NA", "Zoë", "ann", "Ann", "../x", "<b>x</b>", "=1+1", "'a", "1E5", "TRUE"]
 BISECTION = [cl.Bisection()]
-
-
-def zipped(files, method=zipfile.ZIP_DEFLATED):
-    with zipfile.ZipFile(buffer := io.BytesIO(), "w", method) as archive:
-        for name, content in files.items():
-            archive.writestr(name, content)
-    return buffer.getvalue()
 
 
 def problems(loaded):

@@ -1,0 +1,115 @@
+"""CSV, with any separator, as numbered rows."""
+
+import csv
+import io
+from collections.abc import Iterator
+from itertools import islice
+
+from corrlab.loading import grids, limits
+from corrlab.loading.cells import is_blank, is_number
+from corrlab.loading.grids import Grid, Numbered, Row
+from corrlab.loading.mapping import ColumnMap
+from corrlab.loading.part import Causes, Unreadable
+
+DELIMITERS = ",;\t|"
+START = 200_000
+OPEN_QUOTE = "A quote opens here and is not closed, so it was ignored. Check the row's cells."
+
+
+def check_size(start: str, lines: int, columns: ColumnMap) -> None:
+    limits.check_table(lines)
+    if lines * len(start) > limits.CELLS:
+        limits.check_table(lines, sum(not is_blank(cell) for cell in _layout(start, columns)[1]))
+
+
+def read(text: str, columns: ColumnMap) -> list[Grid]:
+    delimiter, header = _layout(text[:START], columns)
+    causes: Causes = []
+    rows = list(enumerate(split(text, delimiter, len(header), causes), 1))
+    ragged = len(rows) > 2 and len(rows[-1][1]) < len(rows[-2][1])
+    if (ragged or (len(rows), OPEN_QUOTE) in causes[-1:]) and not text.endswith(("\n", "\r")):
+        number, last = rows.pop()
+        causes = [cause for cause in causes if cause[0] != number]
+        if not all(map(is_blank, last)):
+            causes.append((number, "The last row is cut off. The rest were read."))
+    found = grids.of_rows(unfolded(rows, columns), columns, delimited=True)
+    for grid in found[:1]:
+        grid.causes += causes
+    return found
+
+
+def _layout(start: str, columns: ColumnMap) -> tuple[str, Row]:
+    """The separator that gives the best header, and that header."""
+    csv.field_size_limit(max(csv.field_size_limit(), limits.FILE_BYTES))
+    tried = []
+    for delimiter in [d for d in DELIMITERS if d in start] or ",":
+        filled = (row for row in split(start, delimiter, 0, []) if not all(map(is_blank, row)))
+        rows = list(islice(filled, grids.HEADER_WITHIN)) or [[]]
+        top, score = grids.header_of(rows, columns)
+        tried.append((score, delimiter, rows[top]))
+    return max(tried, key=lambda each: each[0])[1:]
+
+
+def unfolded(rows: list[Numbered], columns: ColumnMap) -> list[Numbered]:
+    """A spreadsheet that expects another separator puts each whole line in the first column."""
+    start = [row for _, row in rows[: grids.HEADER_WITHIN]]
+    if not grids.header_of(start, columns)[1][1]:
+        for delimiter in ",;":
+            if grids.header_of([_alone(_line(row), delimiter) for row in start], columns)[1][1]:
+                return [(number, _alone(_line(row), delimiter)) for number, row in rows]
+    return rows
+
+
+def _line(row: Row) -> str:
+    """It has split the line at any decimal commas, too."""
+    return ",".join("" if cell is None else str(cell) for cell in row).rstrip(",")
+
+
+def _alone(line: str, delimiter: str) -> list[str]:
+    return next(csv.reader(io.StringIO(line, newline=""), delimiter=delimiter), [])
+
+
+def split(text: str, delimiter: str, width: int, causes: Causes) -> Iterator[Row]:
+    """A quote that is left open would swallow the rows below, which have about `width` cells."""
+    padded = delimiter != "\t" and f"{delimiter} " in text[:200].partition("\n")[0]
+    # Only an open quote can join the last of these to a row.
+    lines = [*io.StringIO(text, newline=""), ""]
+    done = number = again = 0
+    while done < len(lines) - 1:
+        start = done
+        rest = map(lines.__getitem__, range(start, len(lines)))
+        reader = csv.reader(rest, delimiter=delimiter, skipinitialspace=padded)
+        for row in reader:
+            if done == len(lines) - 1:
+                return
+            number, end = number + 1, start + reader.line_num
+            if end > done + 1 and (
+                end == len(lines) or _swallows(lines[done:end], delimiter, width)
+            ):
+                again += end - done
+                if again > 10 * len(lines) + 10_000:
+                    raise Unreadable("Many of its quotes are never closed. Save it again as CSV.")
+                causes.append((number, OPEN_QUOTE))
+                yield _without_quote(lines[done], delimiter)
+                done += 1
+                break
+            done = end
+            yield row
+
+
+def _without_quote(line: str, delimiter: str) -> list[str]:
+    *closed, rest = _alone(line, delimiter) or [""]
+    return [*closed, *rest.rstrip("\r\n").split(delimiter)]
+
+
+def _swallows(lines: list[str], delimiter: str, width: int) -> bool:
+    """Whether these lines, which quotes join into one row, are really a row each."""
+    rows = [_without_quote(line, delimiter) for line in lines if line.strip()]
+    whole = [len(row) == width > 1 and any(map(is_number, row)) for row in rows]
+    try:
+        list(csv.reader(lines, delimiter=delimiter, strict=True))
+    except csv.Error:
+        return any(whole[1:])
+    # Two stray quotes make a proper cell, which only its lines' likeness to rows gives away.
+    first, *rest = ([is_number(cell) for cell in row[:width]] for row in rows)
+    return all(whole[1:]) and first in rest

@@ -1,0 +1,61 @@
+"""The tables that corrlab itself exported."""
+
+from corrlab.loading import cells, schema
+from corrlab.loading.cells import is_blank, simple
+from corrlab.loading.grids import Grid
+from corrlab.loading.mapping import ColumnMap
+from corrlab.loading.part import Causes, Part, Unreadable, picked
+from corrlab.loading.rows import Style, take
+from corrlab.sessions import journal, tables
+from corrlab.sessions.export import unguard
+from corrlab.tasks.procedure import TASKS
+
+
+def is_export(grid: Grid, columns: ColumnMap) -> bool:
+    """Other programs have tasks, sessions and versions too, so those names alone do not tell."""
+    table = {simple(name): values for name, values in grid.table.items()}
+    if "format_version" not in table and not {"task", "session", "attempt", "trial"} <= set(table):
+        return False
+    if {"simulated", "interrupted"} <= set(table):
+        return True
+    tasks = set(map(simple, set(table.get("task", [])))) & set(TASKS)
+    return not columns.fit(set(table)) and any(_is_whole(task, set(table)) for task in tasks)
+
+
+def _is_whole(task: str, names: set[str]) -> bool:
+    return any(set(needs) <= names for needs in TASKS[task].table.needs)
+
+
+def read(part: Part, grid: Grid) -> Causes:
+    plain = ColumnMap(None)
+    plain.check_unique(grid.twice)
+    table = plain.apply(grid.table, {})
+    versions = next((table.pop(n) for n in list(table) if simple(n) == "format_version"), [])
+    for version in set(cells.each(versions, cells.number)[0]) - {None, *journal.VERSIONS}:
+        raise Unreadable(journal.newer_format("It", int(version)))
+    if "task" not in table:
+        raise Unreadable("Its column 'task' is missing. Use the file as it was downloaded.")
+    tasks = [(cells.text(cell) or "").lower() for cell in table["task"]]
+    if versions and is_blank(versions[-1]) and not any(map(is_blank, versions[:-1])):
+        tasks[-1] = ""
+    tasks = ["" if n in grid.short else task for n, task in zip(grid.numbers, tasks, strict=True)]
+    causes: Causes = [
+        (number, "This row is cut off or is not a trial, and was left out.")
+        for number, task in zip(grid.numbers, tasks, strict=True)
+        if task not in TASKS
+    ]
+    numeric = {n for t in TASKS for n, kind in tables.columns(t).items() if kind == "float64"}
+    mark = cells.decimal_mark(table[name] for name in numeric & set(table))
+    for task in TASKS:
+        if at := [index for index, own in enumerate(tasks) if own == task]:
+            kept = {
+                unguard(name): values
+                for name, values in picked(table, at).items()
+                if name in tables.columns(task) or not all(map(is_blank, values))
+            }
+            if not _is_whole(task, set(kept)):
+                missing = schema.listed([n for n in TASKS[task].table.needs[0] if n not in kept])
+                raise Unreadable(f"Its {task} rows need the column {missing}. Use the original.")
+            style = Style(own=True, mark=mark, strip=grid.padded, guarded=True)
+            causes += take(part, task, kept, [grid.numbers[i] for i in at], style)
+    return causes

@@ -1,0 +1,132 @@
+"""One id for each person across many files, and never one id for two."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from itertools import count
+from pathlib import PurePath
+
+import numpy as np
+import pandas as pd
+
+from corrlab.loading import cells
+from corrlab.loading.part import Part, Problem
+
+UUID = r"[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}"
+
+
+def is_ours(table: pd.DataFrame) -> np.ndarray:
+    """Which rows have the random id of a corrlab session. It is put in lower case."""
+    if "session" not in table:
+        return np.zeros(len(table), dtype=bool)
+    ids = pd.Series(table["session"].dropna().unique(), dtype=object)
+    ours = ids[ids.str.lower().str.fullmatch(UUID).astype(bool)]
+    found = table["session"].isin(ours)
+    if (ours != ours.str.lower()).any():
+        table.loc[found, "session"] = table.loc[found, "session"].str.lower()
+    return np.asarray(found)
+
+
+def sessions_with_two(pooled: Iterable[pd.DataFrame]) -> list[Problem]:
+    """Copies of one session under different ids, as when a journal is passed to a friend."""
+    first, problems = dict[str, tuple[str, str]](), list[Problem]()
+    for table in (table for table in pooled if {"session", "participant"} <= set(table)):
+        seen = table.loc[is_ours(table), ["session", "participant", "file"]].drop_duplicates()
+        for session, who, file in seen.dropna().to_numpy():
+            other, there = first.setdefault(session, (who, file))
+            if who != other and _as_resaved(who) != _as_resaved(other):
+                cause = (
+                    f"It has the id {who!r}, but is the same session as {other!r} in {there}. "
+                    "They count as one person, and each trial once. Ask whose it is."
+                )
+                problems.append((file, None, cause))
+    return problems
+
+
+def _as_resaved(who: str) -> object:
+    """What is left of an id that a spreadsheet, or an earlier `load`, may have changed."""
+    who = re.sub(r" \(\d+\)$", "", who.strip().casefold())
+    return float(who.replace(",", ".")) if cells.is_number(who) else who
+
+
+def keep_namesakes_apart(pooled: list[pd.DataFrame], parts: Sequence[Part]) -> list[Problem]:
+    """Where files that have no ids share a name, tell them apart by where they are."""
+    made_up = {(who, part.name) for part in parts for who in part.made_up}
+    having = [table for table in pooled if made_up and len(table) and "participant" in table]
+    files: dict[str, dict[str, None]] = {}
+    shared = set()
+    for table in having:
+        pairs = table[["participant", "file"]].drop_duplicates().itertuples(index=False, name=None)
+        own = [pair for pair in pairs if pair in made_up]
+        shared |= {who for who, times in Counter(who for who, _ in own).items() if times > 1}
+        for who, file in own:
+            files.setdefault(who, {})[file] = None
+    neighbours = Counter(PurePath(file).parent for own in files.values() for file in own)
+    names, problems = dict[tuple[str, str], str](), list[Problem]()
+    taken = {who for table in having for who in table["participant"].unique()}
+    for who in sorted(shared):
+        places = _places(list(files[who]))
+        # With a folder for each person, the folder's name is the id.
+        plain = taken.isdisjoint(places.values()) and all(
+            neighbours[PurePath(file).parent] == 1 for file in places
+        )
+        for file, place in places.items():
+            names[who, file] = place if plain else f"{place}/{who}"
+        taken |= set(places.values())
+        if not plain:
+            one, other, *_ = places
+            cause = (
+                f"It has no participant column, and like {one} would be called {who!r}. Each such "
+                f"file counts as another person, and this one is {names[who, other]!r}. If that is "
+                'wrong, add ids and name their column: columns={"participant": "its name"}.'
+            )
+            problems.append((other, None, cause))
+    for table in having if names else []:
+        pairs = zip(table["participant"], table["file"], strict=True)
+        table["participant"] = [names.get(pair, pair[0]) for pair in pairs]
+    return problems
+
+
+def _places(files: list[str]) -> dict[str, str]:
+    """Each path without the start and the end that all of them share."""
+    paths = [PurePath(file).parts for file in files]
+    for end in (0, -1):
+        while all(len(path) > 1 and path[end] == paths[0][end] for path in paths):
+            paths = [path[:-1] if end else path[1:] for path in paths]
+    return {
+        file: cells.label("/".join(path)) or file for file, path in zip(files, paths, strict=True)
+    }
+
+
+def keep_sessions_apart(pooled: list[pd.DataFrame]) -> list[Problem]:
+    """Give each session one id. Of two sessions with the same id, the later becomes "id (2)"."""
+    owned = [(table, is_ours(table)) for table in pooled if "participant" in table]
+    columns = ["session", "participant", "file"]
+    firsts = [
+        table[ours].reindex(columns=[*columns, "time"]).drop_duplicates(columns).astype(object)
+        for table, ours in owned
+        if ours.any()
+    ]
+    if not firsts:
+        return []
+    problems: list[Problem] = []
+    seen = pd.concat(firsts).dropna(subset="participant").fillna({"time": "~"})
+    # A spreadsheet strips the zeros from 007, so where a session's files differ the longer id wins.
+    longest = seen.sort_values("participant", key=lambda ids: -ids.str.len(), kind="stable")
+    given = longest.drop_duplicates("session").set_index("session")
+    taken, labels, first_file = set(given["participant"]), {}, dict[str, str]()
+    for session in seen.sort_values(["time", "session"])["session"].unique():
+        label, file = given.at[session, "participant"], given.at[session, "file"]
+        if label in first_file:
+            other = next(f"{label} ({n})" for n in count(2) if f"{label} ({n})" not in taken)
+            cause = (
+                f"Its id {label!r} is also that of another session, in {first_file[label]}. "
+                f"They are kept apart, and this one is called {other!r}."
+            )
+            problems.append((file, None, cause))
+            taken.add(label := other)
+        labels[session], first_file[label] = label, file
+    for table, ours in owned:
+        if ours.any():
+            table.loc[ours, "participant"] = table.loc[ours, "session"].map(labels)
+    return problems

@@ -1,0 +1,121 @@
+"""A journal's rows, with as much as can be saved of a damaged one."""
+
+import json
+import re
+from pathlib import PurePath
+
+from corrlab.loading import limits, objects
+from corrlab.loading.cells import flat
+from corrlab.loading.part import Causes, Part, Unreadable
+from corrlab.loading.rows import Style, take
+from corrlab.sessions import copies, journal, tables
+from corrlab.sessions.journal import Record
+from corrlab.tasks.procedure import TASKS
+
+SIGN = re.compile(rf'\{{\s*"kind":\s*"attempt",\s*"attempt"|"{journal.FORMAT}"')
+
+
+def read(part: Part, text: str) -> None:
+    part.exact = True
+    records, causes = _records(text)
+    for own in _sessions(records):
+        if own[0]["kind"] != "session":
+            who = f"{PurePath(part.name).stem}{' (other)' * bool(part.tables)}"
+            own.insert(0, {"kind": "session", "participant": who, "session": None})
+            cause = f"The line that says whose answers follow is lost, so they are called {who!r}."
+            causes.append((None, cause))
+            part.made_up.add(who)
+        elif own[0].get("version") not in journal.VERSIONS:
+            raise Unreadable(journal.newer_format("It", own[0].get("version")))
+        causes += _read_session(part, own)
+    part.complain_of_rows(causes)
+
+
+def _records(text: str) -> tuple[list[Record], Causes]:
+    causes: Causes = []
+    if re.match(r"\s*(\[|\{\s*[\r\n])", text):  # An editor has laid it out afresh.
+        text = "".join(f"{json.dumps(each)}\n" for each in objects.values(text, causes) if each)
+    content = text.encode(errors="replace")
+    version = re.search(r'"version":\s*(\d+),', text.lstrip()[:100])
+    if version and int(version[1]) not in journal.VERSIONS:
+        raise Unreadable(journal.newer_format("It", int(version[1])))
+    found = journal.read_lines(content, "It", begun=True)
+    if not found.records and found.damaged:
+        raise Unreadable(
+            "It is a journal that a spreadsheet or an editor has changed. Use the original."
+        )
+    causes += [(line, "This line is damaged, and was skipped.") for line in found.damaged]
+    if content[found.length :].strip():
+        causes.append((len(content.splitlines()), "The last line is cut off. The rest were read."))
+    return found.records, causes
+
+
+def _sessions(records: list[Record]) -> list[list[Record]]:
+    """Journals that were joined into one file each count their attempts from 1."""
+    sessions: list[list[Record]] = []
+    attempts: dict[int, Record] = {}
+    for record in records:
+        opens = record["kind"] == "attempt"
+        again = opens and attempts.get(record["attempt"], record) != record
+        if record["kind"] == "session" or again or not sessions:
+            sessions.append([])
+            attempts = {}
+        if opens:
+            attempts[record["attempt"]] = record
+        sessions[-1].append(record)
+    return sessions
+
+
+def _read_session(part: Part, records: list[Record]) -> Causes:
+    causes: Causes = []
+    sound = [r for r in records if r["kind"] != "trial" or all(map(_is_row, r["rows"]))]
+    if (whole := copies.completed(sound)) is None:
+        cause = "Its last answer was never saved by Python. Open the copy in the task to add it."
+        causes.append((None, cause))
+    mended = _lost_openings(whole := whole or sound)
+    whole += mended.values()
+    known = {r["attempt"] for r in whole if r["kind"] == "attempt" and r["task"] in TASKS}
+    lost = sum(r["kind"] == "trial" and r["attempt"] not in known for r in whole)
+    if lost := lost + sum(
+        r["kind"] == "trial" and not all(map(_is_row, r["rows"])) for r in records
+    ):
+        causes.append((None, f"{lost} answers were left out, as their task is not named."))
+    for task in TASKS:
+        if rows := tables.rows(whole, task):
+            limits.check_table(len(rows))
+            for row in rows if mended else []:
+                row["settings"] = None if row["attempt"] in mended else row["settings"]
+            table = {name: [row.get(name) for row in rows] for name in tables.columns(task)}
+            for name, cells in table.items():
+                if not {list, dict}.isdisjoint(map(type, cells)):
+                    table[name] = list(map(flat, cells))
+            causes += take(part, task, table, [None] * len(rows), Style(own=True))
+    return causes
+
+
+def _is_row(row: object) -> bool:
+    return isinstance(row, dict)
+
+
+def _lost_openings(records: list[Record]) -> dict[int, Record]:
+    """An opening for each attempt that has none, if its trials' fields show the task."""
+    openings = {r["attempt"]: r for r in records if r["kind"] == "attempt"}
+    orphans: dict[int, list[Record]] = {}
+    for record in records:
+        if record["kind"] == "trial" and record["attempt"] not in openings:
+            orphans.setdefault(record["attempt"], []).append(record)
+    # A model's answers must never pass for a person's, which come with the input that gave them.
+    by_model = not openings or any(opening.get("simulated") for opening in openings.values())
+    mended = {}
+    for attempt, trials in orphans.items():
+        fields = {name for trial in trials for row in trial["rows"] for name in row}
+        tasks = [name for name, task in TASKS.items() if fields <= set(task.table.own)]
+        if len(tasks) == 1:
+            mended[attempt] = {
+                "kind": "attempt",
+                "attempt": attempt,
+                "task": tasks[0],
+                "settings": {},
+                "simulated": by_model and not any("input" in t["measured"] for t in trials),
+            }
+    return mended

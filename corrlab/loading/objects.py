@@ -1,0 +1,137 @@
+"""JSON as a table with a row for each trial, in whatever lists and objects the trials were put."""
+
+import json
+import re
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from corrlab.loading import limits
+from corrlab.loading.cells import flat, simple
+from corrlab.loading.grids import Grid
+from corrlab.loading.mapping import ColumnMap
+from corrlab.loading.part import Causes, NoTrials
+
+Object = dict[str, Any]
+OPENING = re.compile(r'\s*(?:\[\s*)*(?:\[\s*\]|\{\s*["}])|(?:.*[\r\n]+){1,3}?\[\{"')
+TOKEN = re.compile(r"[^\s,\ufeff]")
+NEXT_VALUE = re.compile(r"[\r\n](?=[\[{])")
+USUAL = {"trials", "data", "results"}
+MOST_DAMAGED = 20
+CHUNK = 2**21
+NOT_STRUCTURE = bytes(set(range(256)) - set(b'"{}'))
+
+
+def check_size(content: bytes, columns: ColumnMap) -> None:
+    """Count trials without building them: the outermost objects, and those that name a stimulus."""
+    if content.count(b"{") <= limits.ROWS:
+        return
+    named = dict.fromkeys((f'"{name}"'.encode() for name in columns.shown), 0)
+    outermost = depth = quotes = 0
+    for start in range(0, len(content), CHUNK):
+        chunk = content[start : start + CHUNK].replace(b"\0", b"")  # As UTF-16 has.
+        named = {name: count + chunk.lower().count(name) for name, count in named.items()}
+        marks = chunk.replace(b"\\\\", b"").replace(b'\\"', b"").translate(None, NOT_STRUCTURE)
+        codes = np.frombuffer(marks.replace(b'""', b""), np.uint8)
+        quoted = (quotes + np.cumsum(codes == ord('"'))) % 2 == 1
+        steps = np.where(codes[~quoted & (codes != ord('"'))] == ord("{"), 1, -1)
+        outermost += int(np.sum((depth + np.cumsum(steps) == 1) & (steps == 1)))
+        depth, quotes = depth + int(steps.sum()), quotes + marks.count(b'"')
+        limits.check_table(max(outermost, *named.values()))
+
+
+def read(text: str, columns: ColumnMap) -> Grid:
+    """Each list is one run's result, as when JATOS saves one after another."""
+    grid = Grid(results=True)
+    trials: list[Object] = []
+    names: Object = {}
+    fresh = True
+    for found in values(text, grid.causes):
+        if found is None:
+            fresh = True
+            continue
+        if "studyResults" in found or _is_jatos_list(found.get("data")):
+            raise NoTrials("It only describes JATOS's results. Load the whole archive.")
+        lists = list(_lists(found, {}, "", columns))
+        for section, own in lists or [("", [found] if found else [])]:
+            if own and (lists or fresh):
+                grid.starts.append(len(trials))
+                fresh = bool(lists)
+            for trial in own:
+                trials.append({"section": section} | trial if len(lists) > 1 else trial)
+                names |= trials[-1]
+                limits.check_table(len(trials), len(names))
+    grid.numbers = list(range(1, len(trials) + 1))
+    grid.table = {name: [flat(trial.get(name)) for trial in trials] for name in names}
+    return grid
+
+
+def _is_jatos_list(value: object) -> bool:
+    return isinstance(value, list) and any("studyResults" in each for each in _objects(value[:1]))
+
+
+def _objects(items: list[Any]) -> list[Object]:
+    return [item for item in items if isinstance(item, dict)]
+
+
+def values(text: str, causes: Causes) -> Iterator[Object | None]:
+    """Each outermost object, and None where a list opens or closes. Damage costs only its list."""
+    decoder, at, depth = json.JSONDecoder(strict=False), 0, 0
+    while found := TOKEN.search(text, at):
+        if found[0] in "[]":
+            at, depth = found.end(), max(depth + (1 if found[0] == "[" else -1), 0)
+            yield None
+            continue
+        try:
+            value, at = decoder.raw_decode(text, found.start())
+        except (ValueError, RecursionError):
+            value = found[0]
+        if isinstance(value, dict):
+            yield value
+        elif value is not None:
+            line = text.count("\n", 0, found.start()) + 1
+            after = NEXT_VALUE.search(text, found.end()) if len(causes) < MOST_DAMAGED else None
+            cause = (
+                f"Its JSON is damaged or cut off at line {line}, so "
+                f"{'the rest of that result' if after else 'what follows'} was left out. "
+                "Save or download it again."
+            )
+            causes.append((None, cause))
+            at = after.end() if after else len(text)
+            if depth:
+                depth = 0
+                yield None
+    if depth:
+        causes.append((None, "A list in it is cut off. The trials before the cut were read."))
+
+
+def _lists(
+    found: Object, outer: Object, path: str, columns: ColumnMap
+) -> Iterator[tuple[str, list[Object]]]:
+    """The lists of trials within an object that is not itself one. They take its other fields."""
+    inner = {name: value for name, value in found.items() if isinstance(value, list | dict)}
+    if not inner or ("trials" not in inner and not columns.shown.isdisjoint(map(simple, found))):
+        return
+    held = {n: v for n, v in inner.items() if _holds_trials(n, v, "trial_type" in found, columns)}
+    outer = outer | {name: flat(value) for name, value in found.items() if name not in held}
+    for name, value in held.items():
+        where, trials = f"{path}.{name}".lstrip("."), []
+        for item in _objects(value if isinstance(value, list) else [value]):
+            deeper = list(_lists(item, outer, where, columns))
+            yield from deeper
+            if not deeper:
+                trials.append(item | {n: v for n, v in outer.items() if n not in item})
+        if trials:
+            yield where, trials
+
+
+def _holds_trials(name: str, value: object, in_trial: bool, columns: ColumnMap) -> bool:
+    if isinstance(value, dict):
+        return any(_holds_trials(n, v, in_trial, columns) for n, v in value.items())
+    items = _objects(value) if isinstance(value, list) and not in_trial else []
+    return bool(items) and (
+        name in USUAL
+        or any(not columns.shown.isdisjoint(map(simple, item)) for item in items)
+        or any(_holds_trials("", item, in_trial, columns) for item in items)
+    )

@@ -1,0 +1,188 @@
+"""Whose each row of another program's file is. In doubt, people are kept apart."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import pairwise
+from pathlib import PurePath
+from typing import Any
+
+from corrlab.loading import cells
+from corrlab.loading.cells import simple, squashed
+from corrlab.loading.grids import Grid
+from corrlab.loading.part import Causes, Columns, Part
+
+Ids = list[str | None]
+ID_NAME = re.compile(
+    r"(participant|subject|subj|observer|respondent|student)(id|nr|no|num|number|code|name)?"
+    r"|(jatos)?(worker|studyresult)id|responseid|(prolific)?pid|observation"
+)
+# jsPsych, lab.js and OSWeb each start one of these afresh for every run.
+COUNTERS = ("trial_index", "sender_id", "count_logger")
+JATOS_RUN = re.compile(r"(.*[/\\](study[_-]result_\d+))[/\\]comp[_-]result_\d+[/\\]")
+REMEDY = 'Save an id on every row, and name its column: columns={"participant": "its name"}.'
+
+
+class Strangers:
+    """Names for the people in one file who have no id, given once the whole file has been read."""
+
+    def __init__(self, part: Part) -> None:
+        self.part = part
+        run = JATOS_RUN.match(part.name)
+        self._is_unique = bool(run)
+        self._stem = unicodedata.normalize("NFC", run[2] if run else PurePath(part.name).stem)
+        self._sheets: dict[str, str] = {}
+        self.in_doubt = False
+
+    def new(self, sheet: str) -> str:
+        label = f"{self._stem.strip()} {len(self._sheets) + 1}".strip()
+        self._sheets[label] = sheet
+        return label
+
+    def name(self) -> None:
+        """A file's only person is known by its name, and a sheet's only one by the sheet's."""
+        by_task: dict[str, set[str]] = {}
+        for task, table in self.part.tables:
+            by_task.setdefault(task, set()).update(
+                self._sheets.keys() & table.get("participant", [])
+            )
+        sheets = set(self._sheets.values())
+        names = {label: label for label in self._sheets}
+        if alone := all(len(labels) < 2 for labels in by_task.values()):
+            names = dict.fromkeys(names, self._stem)
+        elif len(sheets) == len(names) and all(sheets):
+            names = self._sheets
+        for _, table in self.part.tables if names else []:
+            if "participant" in table:
+                table["participant"] = [names.get(who, who) for who in table["participant"]]
+        if not (alone and self._is_unique):
+            self.part.made_up |= set(names.values())
+        if not alone and (self.in_doubt or len(sheets) > 1):
+            self.part.complain(
+                f"It holds {len(names)} tables with no id, which were taken for as many people, "
+                f"such as {next(iter(names.values()))!r}. {REMEDY}"
+            )
+
+
+def owners(
+    grid: Grid,
+    theirs: Columns,
+    given: list[Any] | None,
+    shown: Mapping[int, Any],
+    strangers: Strangers,
+) -> tuple[Ids, Causes]:
+    """An id for each trial. `shown` has the stimulus of each row that is one."""
+    counter = next((theirs[name] for name in COUNTERS if name in theirs), None)
+    runs = _runs(grid, counter)
+    ids = _ids(given or [], shown)
+    if not any(ids):
+        ids = _likely_ids(theirs, shown, len(runs)) or [None] * len(grid.numbers)
+        strangers.part.made_up |= set(filter(None, ids))
+    found = _spread(ids, runs, shown, theirs.get("sender"), counted=counter is not None)
+    causes: Causes = []
+    openings, named = set(), any(ids)
+    for run in runs:
+        label = None
+        for at in filter(shown.__contains__, run):
+            if found[at] is not None:
+                label = None
+                continue
+            if label is None:
+                label = strangers.new(grid.sheet)
+                openings.add(tuple(cells.is_blank(cell[run[0]]) for cell in grid.table.values()))
+                if named:
+                    cause = f"Trials from here have no id, and count as another person's. {REMEDY}"
+                    causes.append((grid.numbers[at], cause))
+            found[at] = label
+    # Runs that open alike are of one study, and not the parts of one person's visit.
+    if not named and len(runs) > 1:
+        strangers.in_doubt |= len(openings) > 1 or not (grid.results or counter)
+    return found, causes
+
+
+def _runs(grid: Grid, counter: list[Any] | None) -> list[range]:
+    """Where there is a counter, a run lasts until it starts again, however it was saved."""
+    starts = set(grid.starts) | {0, len(grid.numbers)}
+    if counter:
+        counts = [(at, cell) for at, cell in enumerate(counter) if not cells.is_blank(cell)]
+        values = cells.each([cell for _, cell in counts], cells.number)[0]
+        for ((before, _), last), ((at, _), value) in pairwise(zip(counts, values, strict=True)):
+            if at == before + 1 and last is not None and value is not None and value > last:
+                starts.discard(at)
+        if len({cell for _, cell in counts}) > 1:
+            first = None
+            for at, cell in counts:
+                if at in starts or first is None or cell == first:
+                    starts |= {at} if first is not None else set()
+                    first = cell
+    return [range(*ends) for ends in pairwise(sorted(starts))]
+
+
+def _ids(given: list[Any], shown: Mapping[int, Any]) -> Ids:
+    ids: Ids = cells.each(given, cells.label)[0]
+    proper = {who for who in set(ids) if who and who.lower() not in cells.NOTHING}
+    # NA is somebody's initials, unless it fills the gaps between ids that were asked for once.
+    gaps = proper and not any(ids[at] in proper for at in shown)
+    missing = set(ids) - proper if gaps else {"null", "undefined"}
+    return [None if who in missing else who for who in ids]
+
+
+def _likely_ids(theirs: Columns, shown: Mapping[int, Any], runs: int) -> Ids:
+    """The column that by its name tells most people apart, if one tells any."""
+    # OSWeb deals out subject numbers to balance a design, so several runs can have the same one.
+    names = [
+        name
+        for name in theirs
+        if (
+            ID_NAME.fullmatch(squashed(name.rpartition(".")[2]))
+            or ("sender" in theirs and name == "id")
+        )
+        and not (runs > 1 and simple(name) == "subject_nr")
+    ]
+    found = (_ids(theirs[name], shown) for name in names)
+    best = max(found, key=lambda ids: len(set(ids) - {None}), default=[])
+    return best if len(set(best) - {None}) > 1 else []
+
+
+def _spread(
+    ids: Ids, runs: list[range], shown: Mapping[int, Any], senders: list[Any] | None, counted: bool
+) -> Ids:
+    """Give an id that was saved once, at the start or the end, to that person's other rows."""
+    found = list(ids)
+    marked = [at for at, who in enumerate(ids) if who]
+    if not marked or not shown or len(marked) == len(ids):
+        return found
+    if min(shown) < marked[0] and max(shown) <= marked[-1]:
+        runs = [run[::-1] for run in reversed(runs)]
+    asker = senders[marked[0]] if senders and marked[0] not in shown else None
+    last, seen = None, set[Any]()
+    for run in runs:
+        own = list(dict.fromkeys(ids[at] for at in run if ids[at]))
+        trials = [at for at in run if at in shown]
+        stimuli = {shown[at] for at in trials}
+        if any(ids[one] and ids[other] for one, other in pairwise(trials)):
+            _between(found, run)
+            last = None
+        elif own:
+            last = own[0] if len(own) == 1 else None
+            for at in run:
+                if ids[at] or (asker and senders and senders[at] == asker):
+                    last = ids[at]
+                found[at] = last
+            last, seen = None if len(run) > 1 and all(ids[at] for at in run) else last, stimuli
+        # A later part of the same study, unless it starts the trials again.
+        elif not seen or not (counted or seen & stimuli):
+            for at in run:
+                found[at] = last
+            seen |= stimuli
+        elif trials:
+            last = None
+    return found
+
+
+def _between(ids: Ids, run: Sequence[int]) -> None:
+    """Where ids are on every row, a gap has an owner only if the same one is on both sides."""
+    marked: Iterable[int] = sorted(at for at in run if ids[at])
+    for before, after in pairwise(marked):
+        if ids[before] == ids[after]:
+            ids[before:after] = [ids[before]] * (after - before)
