@@ -9,6 +9,7 @@ import pandas as pd
 from corrlab._version import __version__
 from corrlab.sessions.journal import JournalError, Record
 from corrlab.sessions.session import Session
+from corrlab.stimuli import streams
 from corrlab.stimuli.design import without_source
 from corrlab.tasks.procedure import FIRST_RULE, Procedure, Row, Task, derive_seed
 
@@ -36,6 +37,7 @@ class Attempt:
         self.task = task
         self.session = session
         self._journal = session.journal
+        self._streams = streams.current()
         same = {"task": task.name, "settings": task.settings(), "simulated": simulated}
         # Rewording the consent text, or a design's comments, sends nobody back to the start.
         wanted = {key: place[key] for key in ("lab", "step")} if place else {}
@@ -53,6 +55,7 @@ class Attempt:
                     "seed": derive_seed(session.seed, same, len(earlier)),
                     "order": session.seed + len(earlier),
                     "corrlab": __version__,
+                    "streams": self._streams,
                 }
                 session.append(opening)
         self.number: int = opening["attempt"]
@@ -127,6 +130,8 @@ class Attempt:
                 "rows": asked.rows(accepted),
                 "measured": {name: _tidy(value) for name, value in measured.items()},
             }
+            if not streams.alike(self._opening.get("streams"), self._streams):
+                record["streams"] = self._streams
             try:
                 self.procedure.advance(accepted)
                 following = self.procedure.trial

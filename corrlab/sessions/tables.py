@@ -49,6 +49,7 @@ def attempts_and_trials(
             "mistimed": False,
             "rule": rule if isinstance(rule := record.get("rule"), int) else None,
             **{name: record.get(name) for name in ("lab", "group", "lab_tasks", "corrlab")},
+            "streams": record.get("streams"),
             "link_parameters": json.dumps(kept)
             if (kept := record.get("link_parameters"))
             else None,

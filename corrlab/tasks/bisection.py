@@ -12,6 +12,7 @@ from corrlab.stimuli.design import Design
 from corrlab.stimuli.scene import Scene
 from corrlab.tasks.condition import Condition
 from corrlab.tasks.correlation import CONDITION, GREYS_SEEN, CorrelationTask, CorrelationTrial
+from corrlab.tasks.dice import Dice
 from corrlab.tasks.procedure import Row, Script, latin_order
 from corrlab.tasks.screens import Ladder, Notice, Screen
 from corrlab.tasks.table import CORRELATION, FLAG, NUMBER, SHARE, WHOLE, Column, Table
@@ -74,7 +75,7 @@ class Bisection(CorrelationTask):
     def caption(row: Row) -> str:
         return "The plots kept changing during this trial, so these are samples at its values of r."
 
-    def script(self, rng: np.random.Generator, order: int) -> Script:
+    def script(self, rng: Dice, order: int) -> Script:
         shared = yield from self._opening()
         stacked, turns = self.condition.display.stacked, count(order)
 

@@ -13,6 +13,7 @@ from corrlab.stimuli.scene import Scene
 from corrlab.tasks.band import SIGN_RISE, draw_band
 from corrlab.tasks.condition import Condition
 from corrlab.tasks.correlation import CONDITION, GREYS_SEEN, CorrelationTask, CorrelationTrial
+from corrlab.tasks.dice import Dice
 from corrlab.tasks.procedure import Row, Script, Trial, latin_order
 from corrlab.tasks.screens import Choice, Frame, Notice, Option, Screen
 from corrlab.tasks.staircase import Staircase
@@ -136,7 +137,7 @@ class Discrimination(CorrelationTask):
         picked = "second" if row["choice"] else "first"
         return f"The {picked} plot was picked, which was {'right' if right else 'wrong'}."
 
-    def script(self, rng: np.random.Generator, order: int) -> Script:
+    def script(self, rng: Dice, order: int) -> Script:
         shared = yield from self._opening()
         shared["backwards"] = yield from self._practice(rng, shared)
         if self.rule is not None:
@@ -144,9 +145,7 @@ class Discrimination(CorrelationTask):
         else:
             yield from self._staircases(rng, order, shared)
 
-    def _adaptive(
-        self, rng: np.random.Generator, shared: dict[str, Any], belief: adaptive.Belief
-    ) -> Script:
+    def _adaptive(self, rng: Dice, shared: dict[str, Any], belief: adaptive.Belief) -> Script:
         for answered in range(adaptive.TRIALS):
             index = int(belief.best_pairs()[0])
             base_r, test_r = belief.pairs[index].tolist()
@@ -163,7 +162,7 @@ class Discrimination(CorrelationTask):
             )
             belief = belief.after(index, (yield pair) == pair.right_answer)
 
-    def _staircases(self, rng: np.random.Generator, order: int, shared: dict[str, Any]) -> Script:
+    def _staircases(self, rng: Dice, order: int, shared: dict[str, Any]) -> Script:
         runs = latin_order(RUNS[self.protocol], order)
         for run, (base_r, direction) in enumerate(runs, 1):
             staircase, answered = Staircase(base_r, direction), 0
@@ -182,7 +181,7 @@ class Discrimination(CorrelationTask):
                 answered += 1
 
     def _practice(
-        self, rng: np.random.Generator, shared: dict[str, Any]
+        self, rng: Dice, shared: dict[str, Any]
     ) -> Generator[Trial, Any, tuple[int, int] | None]:
         """Returns the last set and its misses, if they are still answering the wrong way round."""
         pairs = STRIP_PRACTICE if self.condition.display.stacked else PRACTICE

@@ -17,6 +17,7 @@ from corrlab.stimuli.scene import Scene
 from corrlab.tasks import slider
 from corrlab.tasks.condition import Condition
 from corrlab.tasks.correlation import CONDITION, GREYS_SEEN, CorrelationTrial, check_greys
+from corrlab.tasks.dice import Dice
 from corrlab.tasks.procedure import Row, Script, Task
 from corrlab.tasks.screens import Frame, Notice, Screen
 from corrlab.tasks.table import CORRELATION, FLAG, NUMBER, SHARE, Column, Table
@@ -94,7 +95,7 @@ class Estimation(Task):
     def caption(row: Row) -> str:
         return f"The estimate was {row['response']:.2f}."
 
-    def script(self, rng: np.random.Generator, order: int) -> Script:
+    def script(self, rng: Dice, order: int) -> Script:
         conditions = self._conditions
         shared: dict[str, Any] = {"greys_seen": (yield from check_greys(conditions))}
         if self.visibility:

@@ -8,9 +8,8 @@ from collections.abc import Generator, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, Self, TypeVar
 
-import numpy as np
-
 from corrlab.stimuli.design import without_source
+from corrlab.tasks.dice import Dice
 from corrlab.tasks.screens import Screen
 from corrlab.tasks.table import Table
 
@@ -48,7 +47,7 @@ class Trial(ABC):
         """The same question, arranged for one of `LAYOUTS`."""
         return self
 
-    def replacement(self, rng: np.random.Generator) -> Self:
+    def replacement(self, rng: Dice) -> Self:
         """The trial to give when this one was interrupted."""
         return self
 
@@ -98,7 +97,7 @@ class Task(ABC):
         """The arguments that make this task again, as JSON values."""
 
     @abstractmethod
-    def script(self, rng: np.random.Generator, order: int) -> Script:
+    def script(self, rng: Dice, order: int) -> Script:
         """Yield each trial and receive its answer. `order` picks the counterbalancing."""
 
     @property
@@ -131,7 +130,7 @@ class Procedure:
 
     def __init__(self, task: Task, seed: int, order: int) -> None:
         self._seed = seed
-        self.script = task.script(np.random.default_rng(seed), order)
+        self.script = task.script(Dice(seed), order)
         self.number = 1
         self.trial: Trial | None = next(self.script)
 
@@ -143,7 +142,7 @@ class Procedure:
         """Move on after an accepted answer, or to a replacement trial after None."""
         assert self.trial is not None
         if answer is None:
-            self.trial = self.trial.replacement(np.random.default_rng([self.trial_seed, 1]))
+            self.trial = self.trial.replacement(Dice([self.trial_seed, 1]))
         else:
             try:
                 self.trial = self.script.send(answer)

@@ -12,6 +12,7 @@ from corrlab.stimuli import channels as charts
 from corrlab.stimuli.channels import CHANNELS, MOST_MARKS, UNTOUCHED
 from corrlab.stimuli.samples import Floats
 from corrlab.stimuli.scene import Scene
+from corrlab.tasks.dice import Dice
 from corrlab.tasks.procedure import Row, Script, Task, Trial, latin_order
 from corrlab.tasks.screens import UPRIGHT, WIDE, Drag, Frame, Notice, Screen
 from corrlab.tasks.table import FLAG, NUMBER, SHARE, TEXT, WHOLE, Column, Range, Table
@@ -88,7 +89,7 @@ class Reproduction(Task):
             "protocol": self.protocol,
         }
 
-    def script(self, rng: np.random.Generator, order: int) -> Script:
+    def script(self, rng: Dice, order: int) -> Script:
         plan = list(self._plan(rng, order))
         met = set()
         for number, (channel, dataset, values) in enumerate(plan):
@@ -110,9 +111,7 @@ class Reproduction(Task):
                 progress=progress,
             )
 
-    def _plan(
-        self, rng: np.random.Generator, order: int
-    ) -> Iterator[tuple[str, int | None, Floats]]:
+    def _plan(self, rng: Dice, order: int) -> Iterator[tuple[str, int | None, Floats]]:
         """Channel, dataset number and values of every trial that counts."""
         for members, block in latin_order(EXPERIMENTS, order // 6):
             datasets = [_values(rng, MOST_MARKS) for _ in range(block)]
@@ -137,15 +136,15 @@ def _chosen(name: str, given: Any, allowed: list[Any]) -> tuple[Any, ...]:
     return tuple(option for option in allowed if option in items)
 
 
-def _values(rng: np.random.Generator, marks: int) -> Floats:
-    return rng.integers(1, 11, marks) / 10
+def _values(rng: Dice, marks: int) -> Floats:
+    return np.array([(1 + rng.below(10)) / 10 for _ in range(marks)])
 
 
-def _placed(values: Floats, rng: np.random.Generator) -> dict[str, Any]:
+def _placed(values: Floats, rng: Dice) -> dict[str, Any]:
     return {
         "values": tuple(values.tolist()),
         "lift": tuple(rng.uniform(0, 0.9, len(values)).round(3).tolist()),
-        "quadrant": list(QUADRANTS)[rng.integers(4)],
+        "quadrant": list(QUADRANTS)[rng.below(4)],
     }
 
 
@@ -160,7 +159,7 @@ class Glimpse(Trial):
     dataset: int | None = None
     layout: str = WIDE
 
-    def replacement(self, rng: np.random.Generator) -> Self:
+    def replacement(self, rng: Dice) -> Self:
         return replace(self, dataset=None, **_placed(_values(rng, len(self.values)), rng))
 
     def ask(self, observer: Any) -> Any:

@@ -79,6 +79,11 @@ TRAILING = {
     "task": Column(TEXT, "The name of the task.", lower_case=True),
     "settings": Column(TEXT, "The task's arguments, as JSON."),
     "seed": Column(WHOLE, "The random seed of the trial's pictures."),
+    "streams": Column(
+        TEXT,
+        "The version of NumPy that drew the pictures, and a digest of its random numbers.",
+        lower_case=True,
+    ),
     "session": Column(
         TEXT, "A random id of the session, which tells apart two people who chose the same id."
     ),

@@ -9,6 +9,7 @@ import numpy as np
 from corrlab.stimuli import decay
 from corrlab.stimuli.scene import Scene
 from corrlab.tasks import slider
+from corrlab.tasks.dice import Dice
 from corrlab.tasks.procedure import Row, Trial
 from corrlab.tasks.screens import Notice, Screen
 
@@ -18,9 +19,7 @@ RAISED_FLOORS = [0.2, 0.3, 0.5]
 CELLS = 4
 
 
-def check_visibility(
-    rng: np.random.Generator, floor: float
-) -> Generator[Trial, Any, tuple[float, float | None]]:
+def check_visibility(rng: Dice, floor: float) -> Generator[Trial, Any, tuple[float, float | None]]:
     """The paper's six plots, repeated with darker points until they are seen.
 
     Returns the share right at `floor`, and the floor that it had to be raised to, if any.

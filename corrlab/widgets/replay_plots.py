@@ -9,7 +9,9 @@ import numpy as np
 import pandas as pd
 
 from corrlab.models.result import SIMULATED, paragraphs
+from corrlab.reports.prose import prose
 from corrlab.sessions.session import Session
+from corrlab.stimuli import streams
 from corrlab.stimuli.decay import Decay
 from corrlab.stimuli.displays import find_display
 from corrlab.stimuli.scene import Scene
@@ -56,7 +58,8 @@ def redrawn(row: pd.Series, saved: Callable[[str], str | None]) -> tuple[Scene |
         f"{SIMULATED}\n" * bool(row["is_simulated"]) + TASKS[row["task"]].caption(row)
     )
     try:
-        return _plots(row, name), caption
+        caution = streams.caution(row.get("streams"))
+        return _plots(row, name), prose(caution, alert=True) * bool(caution) + caption
     except ValueError as error:
         text = saved(name)
         code = f'<pre class="tex2jax_ignore mathjax_ignore">{escape(text)}</pre>' if text else ""
