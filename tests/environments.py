@@ -1,7 +1,8 @@
 """Build clean environments, and run some of the tests in each. See docs/platforms.md.
 
 It needs uv, and each environment's Python where uv can find it:
-`python3 tests/environments.py [lowest] [latest] [binder] [firefox]`.
+`python3 tests/environments.py [lowest] [latest] [binder] [firefox] [wheels]`. The last builds
+nothing: it checks that other kinds of computer need no compiler.
 """
 
 import argparse
@@ -10,6 +11,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
+from itertools import product
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -35,6 +37,14 @@ TESTS = {
     "latest": FILES + BROWSER,
     "binder": BROWSER,
     "firefox": ["-m", "browser", "-s", "tests/browser/test_firefox.py"],
+}
+
+# Windows on ARM begins at 3.12, as PyYAML has no wheel for 3.11 there.
+PLATFORMS = {
+    "x86_64-apple-darwin": ["3.11", "3.13"],
+    "aarch64-apple-darwin": ["3.11", "3.13"],
+    "x86_64-pc-windows-msvc": ["3.11", "3.13"],
+    "aarch64-pc-windows-msvc": ["3.12", "3.13"],
 }
 
 
@@ -97,21 +107,46 @@ print("Python", platform.python_version(), *(n + "=" + m.version(n) for n in {RE
     python("-c", code, home=home)
 
 
+def has_wheels(platform, version, extras, home):
+    """pip takes the newest release even if it must be compiled, so that one must have the wheel."""
+    target = ["pip", "compile", f"--python-platform={platform}", f"--python-version={version}"]
+    chosen = home / "chosen.txt"
+    try:
+        chosen.write_bytes(uv(*target, "pyproject.toml", *extras, home=home))
+        uv(*target, chosen, "--only-binary=:all:", home=home)
+    except subprocess.CalledProcessError:
+        return False
+    return True
+
+
+def wheels(home):
+    found = []
+    for platform, versions in PLATFORMS.items():
+        for version, extras in product(versions, [[], ["--extra=test"]]):
+            found.append(has_wheels(platform, version, extras, home))
+            print(platform, version, *extras, "has wheels" if found[-1] else "FAILS", flush=True)
+    return all(found)
+
+
 def main():
     builders = {build.__name__: build for build in (lowest, latest, binder, firefox)}
+    names = [*builders, "wheels"]
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("names", nargs="*", default=list(builders), help=", ".join(builders))
+    parser.add_argument("names", nargs="*", default=names, help=", ".join(names))
     parser.add_argument("--keep", type=Path, help="a folder to keep the environments in and reuse")
     parser.add_argument("--tests", nargs=argparse.REMAINDER, help="other arguments for pytest")
     options = parser.parse_args()
-    if unknown := set(options.names) - set(builders):
-        parser.error(f"there is no environment {unknown.pop()}. Choose from {', '.join(builders)}.")
+    if unknown := set(options.names) - set(names):
+        parser.error(f"there is no environment {unknown.pop()}. Choose from {', '.join(names)}.")
     if not shutil.which("uv"):
         return "uv is not on the path. Install it: pip install uv"
     failed = []
     with tempfile.TemporaryDirectory() as scratch:
         for name in options.names:
             print(f"== {name}", flush=True)
+            if name == "wheels":
+                failed += [] if wheels(Path(scratch)) else [name]
+                continue
             home = (options.keep or Path(scratch)).resolve() / name
             if not home.exists():
                 builders[name](home)

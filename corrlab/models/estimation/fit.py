@@ -9,7 +9,7 @@ import pandas as pd
 
 from corrlab.models import checks
 from corrlab.models.estimation import curves, effects, wording
-from corrlab.models.estimation.mixed import Replication, mixed_model
+from corrlab.models.estimation.mixed import NO_MIXEDLM, Replication, has_solver, mixed_model
 from corrlab.models.result import PARAMS, UNKNOWN, Fit, frame, summarise
 from corrlab.models.trend import sound
 
@@ -65,7 +65,8 @@ def fit_estimation(
     people = fitted["participant"].nunique()
     used = extra if people >= FEWEST_PEOPLE else []
     found = effects.of_group(rows, used) if people > 1 else effects.of_one(fitted)
-    paper = mixed_model(rows, used) if people >= FEWEST_PEOPLE else Replication()
+    wanted = people >= FEWEST_PEOPLE
+    paper = mixed_model(rows, used) if wanted and has_solver() else Replication()
 
     params = []
     for condition in rows["condition"].unique():
@@ -81,7 +82,7 @@ def fit_estimation(
         params=frame(params, PARAMS),
         observers=observers.set_axis(["error", "sd"], axis=1).reset_index(),
         excluded=read.excluded,
-        summary="\n".join([summary, *notes]),
+        summary="\n".join([summary, *notes, *[NO_MIXEDLM] * (wanted and not has_solver())]),
         simulated=read.simulated,
         curves=curves.curves(fitted),
         contrasts=found.contrasts,

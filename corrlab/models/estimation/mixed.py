@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from importlib.util import find_spec
 from itertools import combinations
 from typing import Any
 
@@ -16,6 +17,10 @@ from corrlab.stimuli.samples import Floats
 
 COEFFICIENTS = ["term", "estimate", "se", "t", "df", "p", "r2"]
 TESTS = ["term", "chi2", "df", "p"]
+NO_MIXEDLM = (
+    "The paper's mixed model is left out, as the package mixedlm is not installed. It has no build "
+    "for Windows on ARM. Elsewhere, run %pip install mixedlm. No other result depends on it."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +37,10 @@ class Replication:
     contrasts: pd.DataFrame = field(default_factory=lambda: frame([], CONTRASTS))
     singular: bool = False
     converged: bool = True
+
+
+def has_solver() -> bool:
+    return find_spec("mixedlm") is not None
 
 
 def mixed_model(rows: pd.DataFrame, covariates: Sequence[str]) -> Replication:

@@ -20,6 +20,7 @@ FEWEST_DRAWS = 100
 NO_EXTRA = (
     'method="bayes" needs NumPyro, from the extra corrlab[bayes]. In your clone of corrlab, run: '
     'pip install ".[bayes]". Or, in a notebook: %pip install numpyro. Then restart the kernel. '
+    "It stands on JAX, which has no build for Intel Macs or Windows on ARM. "
     'method="quick" needs nothing more.'
 )
 

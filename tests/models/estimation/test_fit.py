@@ -50,6 +50,7 @@ def test_base_floor_and_scale_can_be_changed_and_work_in_the_other_tasks():
 
 
 def test_strains_trials_give_the_papers_model(reference):
+    pytest.importorskip("mixedlm")
     trials = strain_trials(reference("strain-2024-estimates.csv"))
     fit = cl.fit_estimation(trials)
     estimates = [0.0800, -0.1363, -0.1236, -0.1492]

@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-import mixedlm
 import numpy as np
 import pandas as pd
 import pytest
@@ -121,6 +120,7 @@ def alike(rows):
 
 
 def test_a_singular_or_unconverged_model_says_so(monkeypatch):
+    mixedlm = pytest.importorskip("mixedlm")
     rows = rated([TT, TI, IT, II])
     rows["response"] += rows.groupby("participant")["error"].transform("mean")
     fit = cl.fit_estimation(rows)  # Everyone has the same mean, so that variance is 0.

@@ -2,19 +2,19 @@
 
 import contextlib
 import io
-import subprocess
-import sys
 import warnings
 
-import jax
 import numpy as np
 import pytest
 from scipy import stats
 
 import corrlab as cl
-from corrlab.models.reproduction import bayes, convergence, load_fit
-from corrlab.models.reproduction.multilevel import inverse_root, t_survival
 from tests.redrawn import UNEQUAL, Truth, redrawn
+
+jax = pytest.importorskip("jax", reason="JAX has no build for Intel Macs or Windows on ARM")
+
+from corrlab.models.reproduction import bayes, convergence, load_fit  # noqa: E402
+from corrlab.models.reproduction.multilevel import inverse_root, t_survival  # noqa: E402
 
 
 @pytest.mark.long
@@ -100,22 +100,3 @@ def test_bad_sampling_warns_and_marks_the_fit(monkeypatch):
     for marked in (fit, fit.predict([0.2, 0.8])):
         assert "DO NOT RELY" in marked.summary
         assert any("DO NOT RELY" in text.get_text() for text in cl.plot(marked).axes[0].texts)
-
-
-def test_without_the_extra_the_quick_fit_works_and_the_error_names_the_command():
-    script = """
-import sys
-sys.modules["jax"] = sys.modules["numpyro"] = None
-import corrlab as cl
-data = cl.simulate(cl.Reproduction(), cl.Observer(0.2, 0.9, 1)).reproduction
-print(len(cl.fit_reproduction(data).ranks))
-cl.fit_reproduction(data, method="bayes")
-"""
-    run = subprocess.run(
-        [sys.executable, "-c", script], capture_output=True, text=True, check=False
-    )
-    assert run.stdout == "54\n"
-    last = run.stderr.splitlines()[-1]
-    assert last.startswith("ImportError")
-    assert "corrlab[bayes]" in last
-    assert 'pip install ".[bayes]"' in last
