@@ -11,6 +11,7 @@ from pathlib import Path
 
 HAND_IN = Path("/srv/hand-in")
 TEACHERS = "teachers"  # A Unix group. No student may be in it.
+SOCKETS = Path("/run/jupyter-kernels")
 
 
 def make_hand_in_folder(spawner):
@@ -24,6 +25,22 @@ def make_hand_in_folder(spawner):
         Path(user.pw_dir, "hand-in").symlink_to(HAND_IN / user.pw_name)
 
 
-c.Spawner.pre_spawn_hook = make_hand_in_folder
+def make_socket_folder(spawner):
+    """A socket's path has at most 107 bytes, which leaves a home folder only 28 of them."""
+    user = pwd.getpwnam(spawner.user.name)
+    own = SOCKETS / str(user.pw_uid)
+    SOCKETS.mkdir(exist_ok=True)
+    SOCKETS.chmod(0o711)
+    own.mkdir(mode=0o700, exist_ok=True)
+    os.chown(own, user.pw_uid, user.pw_gid)
+    spawner.environment = spawner.environment | {"JUPYTER_RUNTIME_DIR": str(own)}
+
+
+def prepare(spawner):
+    make_hand_in_folder(spawner)
+    make_socket_folder(spawner)
+
+
+c.Spawner.pre_spawn_hook = prepare
 # Over TCP, anyone with an account on the machine could listen to a kernel's output.
 c.Spawner.args.append("--KernelManager.transport=ipc")

@@ -32,7 +32,9 @@ def free_port():
 
 class Hub:
     def __init__(self, stack):
-        self.home = Path(stack.enter_context(tempfile.TemporaryDirectory()))
+        long = "homes-with-a-path-as-long-as-a-universitys-"
+        self.home = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix=long)))
+        sockets = stack.enter_context(tempfile.TemporaryDirectory())
         self.home.chmod(0o755)
         self.hand_in, self.port = self.home / "hand-in", free_port()
         self.password, tag = secrets.token_hex(16), secrets.token_hex(3)
@@ -61,6 +63,7 @@ class Hub:
             ],
         }
         recipe = RECIPE.read_text().replace('"/srv/hand-in"', json.dumps(str(self.hand_in)))
+        recipe = recipe.replace('"/run/jupyter-kernels"', json.dumps(sockets))
         lines = [f"c.{name} = {value!r}" for name, value in settings.items()]
         config = "\n".join([*lines, recipe.replace('"teachers"', json.dumps(group))])
         (self.home / "hub").mkdir(mode=0o700)
