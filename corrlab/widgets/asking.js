@@ -4,6 +4,10 @@ const LOOK_MS = 250;
 const PATIENCE_MS = 8000;
 const AGAIN_MS = 20_000;
 
+export function isCutOff({ widget_manager: manager }) {
+  return manager && "kernel" in manager && manager.kernel?.connectionStatus !== "connected";
+}
+
 /**
  * `question(missed)` gives the next message, or nothing to pass. It is told if a reply may have
  * been lost. A reply's `ms` is the wait before the next. `onStale` gets the time of the last reply
@@ -21,8 +25,7 @@ export function keepAsking(model, { question, onReply, onStale }, signal) {
   };
   const look = () => {
     const now = performance.now();
-    const manager = model.widget_manager;
-    if (manager && "kernel" in manager && manager.kernel?.connectionStatus !== "connected") {
+    if (isCutOff(model)) {
       missed = true;
       due = 0;
       mark(true);

@@ -16,6 +16,7 @@ from corrlab.reports.classroom import page, projector
 from corrlab.reports.classroom.room import classroom
 from corrlab.reports.prose import prose
 from corrlab.sessions.data import tables_of
+from corrlab.widgets import added
 from corrlab.widgets.controls import button
 from corrlab.widgets.labels import Labels
 from corrlab.widgets.projector import Projector
@@ -27,7 +28,7 @@ def class_view(source: Any = None, *, hide_ids: bool = False) -> "ClassView":
     """Who has finished, everyone's curves, and flags. Its `data` is what `load` would give.
 
     `source` is a folder to watch, or other paths as for `load`; or tables, such as those of
-    `simulate_group`; or nothing, to add files by hand.
+    `simulate_group`; or nothing, to add files by hand. Added files are kept on disk.
     """
     return ClassView(source, hide_ids)
 
@@ -36,6 +37,10 @@ class ClassView(ipywidgets.VBox):
     def __init__(self, source: Any, hide_ids: bool) -> None:
         has_tables = bool(tables_of(source))
         self._loader = Loader([] if has_tables or source is None else source)
+        self._added = added.folder_for(self._loader.paths)
+        self._kept, self._not_kept = ipywidgets.HTML(), ipywidgets.HTML()
+        if not has_tables:
+            self._watch_added()
         self._loader.refresh()
         self._data = source if has_tables else self._loader.pooled()
         self._quiet = False
@@ -64,6 +69,8 @@ class ClassView(ipywidgets.VBox):
                 *([] if has_tables else [ticker]),
                 self._status,
                 ipywidgets.HBox(controls, layout=wrap),
+                self._kept,
+                self._not_kept,
                 self._said,
                 self._results,
                 self._people,
@@ -99,19 +106,42 @@ class ClassView(ipywidgets.VBox):
 
     def _tick(self, missed: bool) -> None:
         if missed:
-            for shown in (self._status, self._said, self._results, self._people, self._chosen):
-                shown.send_state()
+            for child in self.children:
+                if isinstance(child, ipywidgets.HTML) or child is self._chosen:
+                    child.send_state()
         self._look()
 
-    def _look(self) -> None:
-        if self._loader.refresh():
+    def _look(self, anyway: bool = False) -> None:
+        if self._loader.refresh() or anyway:
             self._data = self._loader.pooled()
             self._fit()
 
+    def _watch_added(self) -> None:
+        if self._added.is_dir():
+            if not {self._added, self._added.parent} & set(self._loader.paths):
+                self._loader.paths.append(self._added)
+            self._kept.value = prose(
+                f"This includes the files kept in {self._added}. Delete one there to take it out."
+            )
+
     def _add(self, uploaded: list[File]) -> None:
-        self._loader.add(uploaded)
-        self._data = self._loader.pooled()
-        self._fit()
+        self._loader.add([file for file in uploaded if not self._keep(*file)])
+        self._watch_added()
+        self._look(anyway=True)
+
+    def _keep(self, name: str, content: bytes | str) -> bool:
+        if isinstance(content, str):
+            return False
+        try:
+            added.keep(self._added, name, content)
+        except OSError as error:
+            self._not_kept.value = prose(
+                f"Some added files could not be kept in {self._added}: {error.strerror or error}. "
+                "They count until the kernel stops, and must then be added again.",
+                alert=True,
+            )
+            return False
+        return True
 
     def _fit(self) -> None:
         chosen = self._chosen.value

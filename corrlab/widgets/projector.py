@@ -1,10 +1,12 @@
 """The projector as a widget."""
 
+import logging
 from collections.abc import Callable
 from typing import Any
 
 import anywidget
 
+from corrlab.models.result import paragraphs
 from corrlab.reports.classroom import projector
 from corrlab.widgets.ticker import asking_script
 
@@ -28,5 +30,9 @@ class Projector(anywidget.AnyWidget):
     def _answer(self, message: dict[str, Any]) -> None:
         reply: dict[str, Any] = {"ms": EVERY_MS, "edition": self._edition}
         if message.get("edition") != self._edition:
-            reply["html"] = self._draw()
+            try:
+                reply["html"] = self._draw()
+            except Exception as error:  # Silence would pass for a kernel that is out of reach.
+                logging.getLogger("corrlab").exception("The slides could not be drawn")
+                reply["html"] = paragraphs(f"The slides could not be drawn. {error}")
         self.send(reply)

@@ -1,6 +1,9 @@
 // Buttons that send files to the kernel in pieces, and wait for it after every few megabytes.
 
+import { isCutOff } from "./asking.js";
+
 const PIECE_BYTES = 4e6;
+const CUT_OFF = "The kernel is out of reach.";
 
 function render({ model, el }) {
   const { label, many, fileBytes, zipBytes, files: mostFiles } = model.get("settings");
@@ -11,11 +14,14 @@ function render({ model, el }) {
   model.on("msg:custom", listener);
 
   const send = (message, buffers = []) => model.send(message, undefined, buffers);
-  const sendAndWait = (message, buffers) =>
-    new Promise((resolve) => {
+  const sendAndWait = (message, buffers) => {
+    let timer;
+    return new Promise((resolve, reject) => {
       received = resolve;
+      timer = setInterval(() => isCutOff(model) && reject(new Error(CUT_OFF)), 250);
       send({ ...message, wait: true }, buffers);
-    });
+    }).finally(() => clearInterval(timer));
+  };
 
   async function sendFiles(files) {
     let unconfirmed = 0;
@@ -54,7 +60,7 @@ function render({ model, el }) {
       await sendAndWait({ type: "end" });
       status.textContent = "";
     } catch (error) {
-      status.textContent = `Nothing was added. ${error.message} Choose the files again.`;
+      status.textContent = `That did not work. ${error.message} Choose the files again.`;
     }
     for (const button of el.querySelectorAll("button")) button.disabled = false;
   }

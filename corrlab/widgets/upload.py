@@ -1,7 +1,6 @@
 """A button that brings files from the user's computer into the kernel."""
 
 from collections.abc import Callable, Sequence
-from pathlib import Path
 from typing import Any
 
 import anywidget
@@ -9,6 +8,7 @@ import traitlets
 
 from corrlab.loading import limits
 from corrlab.loading.files import File
+from corrlab.widgets.ticker import asking_script
 
 
 class Upload(anywidget.AnyWidget):
@@ -17,7 +17,7 @@ class Upload(anywidget.AnyWidget):
     With `many`, it takes several files or a folder.
     """
 
-    _esm = Path(__file__).with_name("upload.js").read_text(encoding="utf-8")
+    _esm = asking_script("upload.js")
 
     settings = traitlets.Dict().tag(sync=True)
 
