@@ -14,14 +14,14 @@ MOST_CURVES, MOST_PAIRS = 6, 3
 
 def figure(found: Comparison, width: float, height: float) -> Figure:
     made = style.new_figure(width, height)
-    curves, gaps = made.subplots(1, 2, width_ratios=[1.15, 1])
+    curves, gaps = made.subplots(1, 2, width_ratios=[1.1, 1], gridspec_kw={"wspace": 0.06})
     _curves(found, curves)
     _gaps(found, gaps)
     count, hidden = min(len(found.groups), MOST_CURVES), len(found.groups) - MOST_CURVES
     made.legend(
         loc="outside upper center",
         ncols=2 if count == 4 else 3,
-        title=f"{hidden} more are not drawn" if hidden > 0 else None,
+        title=f"{hidden} more not drawn" if hidden > 0 else None,
         frameon=False,
         borderpad=0,
         columnspacing=1.2,
@@ -34,11 +34,13 @@ def figure(found: Comparison, width: float, height: float) -> Figure:
 def _curves(found: Comparison, ax: Axes) -> None:
     """A group's mean with its 95% band or, while it has too few people, each one's own curve."""
     style.dress(ax, found, "", *found.yardstick.axes)
-    back, room = found.yardstick.scale.back, 28 if len(found.groups) in (2, 4) else 14
-    for index, (name, own) in enumerate(list(found.groups.items())[:MOST_CURVES]):
+    back, count = found.yardstick.scale.back, len(found.groups)
+    names = style.brief(found.groups, {2: 32, 3: 22, 4: 24}.get(count, 14))
+    for index, own in enumerate(list(found.groups.values())[:MOST_CURVES]):
         colour, marker = style.colour(index), shapes.marker(index)
         note = ", off scale" * own.beyond
-        label = f"{style.brief(name, room)} (n = {len(own.people)}{note})"
+        gap = "\n" if count <= 3 and max(map(style.length, names)) > 40 / count else " "
+        label = f"{names[index]}{gap}(n = {len(own.people)}{note})"
         ax.plot([], [], color=colour, marker=marker, lw=2, label=label)
         if own.beyond:
             continue
@@ -51,11 +53,11 @@ def _curves(found: Comparison, ax: Axes) -> None:
         means = [mean_of(values.dropna().to_numpy()) for _, values in known.items()]
         mean, low, high = back(np.reshape(means, (-1, 3)).T)
         ax.plot(known.columns, mean, lw=2, ms=5, **look)
-        # A small group's band can be many times as tall as the curves, so it sets no limit.
         limits = ax.dataLim.frozen()
         ax.fill_between(known.columns, low, high, fc=colour, alpha=0.18)
-        ax.dataLim.set(limits)
-    ax.margins(y=0.12)
+        if len(own.people) < 2 * FEWEST_PEOPLE:  # Their band can dwarf the curves.
+            ax.dataLim.set(limits)
+    ax.margins(y=0.08)
     ax.update_datalim([(0, 0)], updatex=False)
     ax.autoscale_view()
     if not any(own.curves.size and not own.beyond for own in found.groups.values()):
@@ -66,9 +68,8 @@ def _curves(found: Comparison, ax: Axes) -> None:
 
 def _gaps(found: Comparison, ax: Axes) -> None:
     stick, pairs = found.yardstick, found.pairs.dropna(subset="estimate")
-    kind, sign = ("Ratio of the", "÷") if stick.is_ratio else ("Difference in the", "−")
-    label = f"{kind} {stick.name},\nwith its 95% interval"
-    style.dress(ax, found, "", label, "")
+    kind, sign = ("Ratio", "÷") if stick.is_ratio else ("Difference", "−")
+    style.dress(ax, found, "", f"{kind} and 95% interval,\nin the {stick.name}", "")
     ax.spines["left"].set_visible(False)
     ax.set_yticks([])
     if pairs.empty:
@@ -80,14 +81,17 @@ def _gaps(found: Comparison, ax: Axes) -> None:
         pairs = pairs.sort_values("p")[:MOST_PAIRS]
     ax.grid(visible=False)
     ax.axvline(int(stick.is_ratio), color=style.FAINT, ls="--", zorder=1)
+    short = style.brief(found.groups, 26 if len(pairs) == 1 else 14)
+    names = dict(zip(found.groups, short, strict=True))
+    gap = "\n" if len(pairs) == 1 and max(map(style.length, short)) > 14 else " "
     for row, pair in enumerate(pairs.itertuples()):
         ax.plot([pair.low, pair.high], [row, row], color=style.PUBLISHED, lw=2.5)
         face = style.PUBLISHED if pair.clear else "white"
-        ax.plot(pair.estimate, row, "o", color=style.PUBLISHED, mfc=face, mew=1.5, ms=8)
+        ax.plot(pair.estimate, row, "o", color=style.PUBLISHED, mfc=face, mew=1.5, ms=8, zorder=4)
         ax.annotate(
-            f"{style.brief(pair.first, 16)} {sign} {style.brief(pair.second, 16)}",
+            f"{names[pair.first]} {sign}{gap}{names[pair.second]}",
             (0.5, row),
-            (0, 7),
+            (0, 8),
             xycoords=ax.get_yaxis_transform(),
             textcoords="offset points",
             ha="center",

@@ -13,7 +13,7 @@ from corrlab.models.estimation.fit import EstimationFit
 from corrlab.models.groups.designs.fit import PARAMETERS, DesignComparison
 from corrlab.models.groups.fit import GroupFit
 from corrlab.models.result import Fit
-from corrlab.plots import correlation, estimation, group, pilot, reproduction, style
+from corrlab.plots import correlation, estimation, fonts, group, pilot, reproduction, style
 from corrlab.simulation.planning import Plan
 
 Panel = Callable[[Axes], None]
@@ -31,6 +31,13 @@ def plot(fit: Fit, ax: Axes | None = None, *, view: str | None = None) -> Figure
             "Fit first: cl.plot(cl.fit_discrimination(session.discrimination))."
         )
     style.check_axes(ax)
+    figure = _draw(fit, ax, view)
+    if ax is not None:  # corrlab's own figures see to this whenever they are drawn.
+        fonts.cover(figure)
+    return figure
+
+
+def _draw(fit: Fit, ax: Axes | None, view: str | None) -> Figure:
     if isinstance(fit, reproduction.DRAWS):
         return reproduction.draw(fit, ax, view)
     views = _views(fit)

@@ -29,15 +29,15 @@ MOST_LINES = 6
 def progress(counts: pd.DataFrame, source: style.Marked) -> Figure:
     """A bar for each row of `counts`, which has how many have `begun` and `finished`."""
     ax = _panel(source, "People", "")
-    counts = counts[: 2 * MOST_LINES]
+    counts, hidden = counts[: 2 * MOST_LINES], len(counts) - 2 * MOST_LINES
     rows = range(len(counts))
     ax.barh(rows, counts["begun"], 0.6, color="#c9c9c9", label="Not finished")
     ax.barh(rows, counts["finished"], 0.6, color=style.colour(0), label="Finished")
-    ax.set_yticks(rows, [style.brief(name, 22) for name in counts.index])
+    ax.set_yticks(rows, style.brief(counts.index, 24))
     ax.set_ylim(len(counts) - 0.3, -0.7)
     ax.xaxis.set_major_locator(MaxNLocator(6, integer=True))
     ax.grid(visible=False, axis="y")
-    return _with_key(ax)
+    return _with_key(ax, hidden)
 
 
 def weber(fit: DiscriminationFit, condition: str) -> Figure:
@@ -48,13 +48,13 @@ def weber(fit: DiscriminationFit, condition: str) -> Figure:
         ax.plot([0, 1], laws.jnd([0, 1], k=k, b=b), **faint)
     curves = dict(list(_of(fit.curves, condition).groupby("method")))
     if (own := curves.get(fit.method)) is not None:
-        ax.plot(own["r"], own["estimate"], color=style.colour(0), lw=3, label="The class")
+        ax.plot(own["r"], own["estimate"], color=style.colour(0), lw=3, label="Together")
         ax.fill_between(own["r"], own["low"], own["high"], fc=style.colour(0), alpha=0.2)
     if paper := published.laws(condition):
         # The published line is a staircase fit, and only another such can be set beside it.
         alike = curves.get("staircase", curves.get(EQUIVALENT))
         if alike is not None and alike is not own:
-            label = "The class, by the paper's method"
+            label = "Together, by the paper's method"
             ax.plot(alike["r"], alike["estimate"], ":", color=style.colour(1), lw=2.5, label=label)
         if alike is not None:
             line = laws.jnd(RS, k=paper.k, b=paper.b_disc)
@@ -70,12 +70,12 @@ def fechner(fit: BisectionFit, condition: str) -> Figure:
     for b in people["b"]:
         ax.plot(laws.physical(RS, b=b), RS, **faint)
     if len(own := _of(fit.curves, condition)):
-        ax.plot(own["estimate"], own["g"], color=style.colour(0), lw=3, label="The class")
+        ax.plot(own["estimate"], own["g"], color=style.colour(0), lw=3, label="Together")
         ax.fill_betweenx(own["g"], own["low"], own["high"], fc=style.colour(0), alpha=0.2)
     if paper := published.laws(condition):
         line = laws.physical(RS, b=paper.b_est)
         ax.plot(line, RS, "--", color=style.PUBLISHED, lw=2, label=paper.source)
-    ax.plot([0, 1], [0, 1], ":", color=style.PUBLISHED, lw=1.5, label="If r looked as it is")
+    ax.plot([0, 1], [0, 1], ":", color=style.PUBLISHED, lw=1.5, label="The real r")
     ax.set(xlim=(0, 1), ylim=(0, 1))
     return _with_key(ax)
 
@@ -83,8 +83,9 @@ def fechner(fit: BisectionFit, condition: str) -> Figure:
 def errors(fit: EstimationFit, names: Mapping[str, str]) -> Figure:
     ax = _panel(fit, "Real correlation r", "Rated too low by")
     conditions = list(fit.curves.groupby("condition"))
-    for index, (condition, own) in enumerate(conditions[:MOST_LINES]):
-        colour, label = style.colour(index), style.brief(names.get(condition, condition), 36)
+    labels = style.brief([names.get(condition, condition) for condition, _ in conditions], 36)
+    for index, (_, own) in enumerate(conditions[:MOST_LINES]):
+        colour, label = style.colour(index), labels[index]
         ax.plot(own["r"], own["error"], color=colour, marker=shapes.marker(index), label=label)
         ax.fill_between(own["r"], own["low"], own["high"], fc=colour, alpha=0.12)
     ax.axhline(0, color=style.PUBLISHED, ls=":")
@@ -96,10 +97,10 @@ def errors(fit: EstimationFit, names: Mapping[str, str]) -> Figure:
 def misses(fit: ReproductionFit) -> Figure:
     ax = _panel(fit, "Marks in the chart", "Mean miss")
     known = fit.params[fit.params["parameter"] == "abs_error"].dropna(subset="estimate")
-    channels = list(looks(known["condition"]).items())
-    for channel, look in channels[:MOST_LINES]:
+    channels = looks(known["condition"])
+    for channel, label in list(zip(channels, style.brief(channels, 18), strict=True))[:MOST_LINES]:
         own = _of(known, channel)
-        ax.plot(own["marks"], own["estimate"], lw=2, label=style.brief(channel, 18), **look)
+        ax.plot(own["marks"], own["estimate"], lw=2, label=label, **channels[channel])
     ax.set_xticks(sorted(set(known["marks"])))
     ax.set_ylim(bottom=0)
     return _with_key(ax, len(channels) - MOST_LINES)

@@ -3,15 +3,19 @@
 import base64
 import io
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from html import escape
 from typing import Any, Literal, Protocol
+from unicodedata import east_asian_width
 
 from matplotlib import rc_context, rcParams
 from matplotlib.axes import Axes
+from matplotlib.backend_bases import RendererBase
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
+
+from corrlab.plots import fonts
 
 # Okabe and Ito's palette, which readers with any common colour-vision deficiency can tell apart.
 PALETTE = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9"]
@@ -81,6 +85,11 @@ class NotebookFigure(Figure):
         image, size = png(self)
         return {"text/html": _tag(self, image), "image/png": image}, {"image/png": size}
 
+    def draw(self, renderer: RendererBase) -> None:
+        # The text of an SVG is drawn by whatever shows it, with the fonts that it has.
+        with fonts.covering(self, advise=self.canvas.get_default_filetype() != "svg"):
+            super().draw(renderer)
+
     def savefig(self, *args: Any, **kwargs: Any) -> None:
         """Text stays text, to edit or search, and avoids the Type 3 fonts that journals refuse."""
         with rc_context({"svg.fonttype": "none", "pdf.fonttype": 42, "ps.fonttype": 42}):
@@ -101,12 +110,22 @@ def plain(text: object) -> str:
     return f" {escaped}" if escaped.startswith("_") else escaped
 
 
-def brief(text: object, room: int) -> str:
-    """`plain`, on one line of at most `room` characters. Names often differ only at their ends."""
-    line = " ".join(str(text).split())
-    return plain(
-        line if len(line) <= room else f"{line[: room // 2]}…{line[1 - (room + 1) // 2 :]}"
-    )
+def length(text: str) -> int:
+    """In Latin letters, of which a Chinese one takes two."""
+    return sum(1 + (east_asian_width(letter) in "WF") for letter in text)
+
+
+def brief(names: Iterable[object], room: int) -> list[str]:
+    """`plain`, on one line of a `length` near `room`. Names that begin alike lose their middles."""
+    lines = [" ".join(str(name).split()) for name in names]
+
+    def cut(line: str) -> str:
+        kept = room * len(line) // length(line) - 1
+        alike = any(other != line and other.startswith(line[:kept]) for other in lines)
+        end = line[len(line) - kept // 2 :] if alike else ""
+        return f"{line[: kept - len(end)].rstrip()}…{end}"
+
+    return [plain(line if length(line) <= room else cut(line)) for line in lines]
 
 
 def dress(ax: Axes, fit: Marked, title: str, xlabel: str, ylabel: str) -> None:

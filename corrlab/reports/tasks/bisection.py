@@ -32,7 +32,7 @@ def _slides(fit: BisectionFit, names: Mapping[str, str]) -> Iterator[Slide]:
     for condition, question in both_laws.asked(fit, names, "How strong does a correlation look?"):
         own, told = only(fit, condition), "The settings so far support no curve."
         for r in own.curves.loc[own.curves["g"] == 0.5, ESTIMATE].to_numpy(float):
-            who = both_laws.whom(fit, condition)
+            who = both_laws.whom(fit, condition, names)
             told = f"To {who}, r = {interval(r)} looks halfway between 0 and 1."
         if AT_RANDOM in own.summary:
             told = "The settings are spread about as widely as random ones, so they say little."

@@ -48,10 +48,11 @@ def asked(fit: Fit, names: Mapping[str, str], question: str) -> Iterator[tuple[s
         yield name, named if name in names or len(conditions) > 1 else question
 
 
-def whom(fit: Fit, condition: str) -> str:
+def whom(fit: Fit, condition: str, names: Mapping[str, str]) -> str:
     """Whose result it is. One person's interval holds for that person alone."""
     own: pd.DataFrame = fit.observers[fit.observers["condition"] == condition]
-    return "the one person with a result" if own["b"].count() == 1 else "the class"
+    everyone = "this group" if condition in names else "the class"
+    return "the one person with a result" if own["b"].count() == 1 else everyone
 
 
 def places(values: Floats) -> list[str]:

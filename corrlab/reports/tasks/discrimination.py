@@ -54,7 +54,7 @@ def _slides(fit: DiscriminationFit, names: Mapping[str, str]) -> Iterator[Slide]
         for jnd in near.loc[near["condition"] == condition, ESTIMATE].to_numpy(float):
             told = f"Near r = {AT_R}, the gap needed is beyond what the task can measure."
             if 0 < jnd[0] <= room(AT_R):
-                who, gap = both_laws.whom(fit, condition), interval(jnd.clip(0, 1))
+                who, gap = both_laws.whom(fit, condition, names), interval(jnd.clip(0, 1))
                 told = f"Near r = {AT_R}, {who} needs a gap of {gap} to be right 3 times in 4."
         yield Slide(f"discrimination: {condition}", question, slides.weber(fit, condition), told)
 

@@ -86,16 +86,23 @@ def _errors(rows: pd.DataFrame) -> Scores:
     return _means(error, who, at)
 
 
+def _estimates(table: pd.DataFrame) -> pd.DataFrame:
+    rows = read_estimation(table)[0].rows
+    return _whole_tasks(rows, lambda own: "; ".join(sorted(set(own["condition"]))))
+
+
 def _marks(table: pd.DataFrame) -> pd.DataFrame:
-    """A condition is a whole set of channels and numbers of marks."""
-    rows = read_reproduction(table).rows
+    def name(own: pd.DataFrame) -> str:
+        counts = sorted(set(own["marks"].astype(int)))
+        return f"{listed(in_order(own['channel']))}, with {listed(counts)} marks"
+
+    return _whole_tasks(read_reproduction(table).rows, name)
+
+
+def _whole_tasks(rows: pd.DataFrame, name: Callable[[pd.DataFrame], str]) -> pd.DataFrame:
+    """Where one task mixes several displays, they make one condition, and so one question."""
     kinds = rows.reindex(columns=["settings"])["settings"].map(str)
-    names = {
-        kind: f"{listed(in_order(own['channel']))}, with "
-        f"{listed(sorted(set(own['marks'].astype(int))))} marks"
-        for kind, own in rows.groupby(kinds)
-    }
-    return rows.assign(condition=kinds.map(names))
+    return rows.assign(condition=kinds.map({kind: name(own) for kind, own in rows.groupby(kinds)}))
 
 
 def _misses(marks: pd.DataFrame) -> Scores:
@@ -130,11 +137,11 @@ BISECTION = Yardstick(
     axes=("Real correlation r", "How strong it looks"),
 )
 ESTIMATION = Yardstick(
-    read=lambda table: read_estimation(table)[0].rows,
+    read=_estimates,
     score=_errors,
-    name="mean error (r − estimate)",
+    name="mean error",
     question="Do the groups differ in how they rate a correlation?",
-    axes=("Real correlation r", "r − estimate"),
+    axes=("Real correlation r", "Error: r − estimate"),
 )
 REPRODUCTION = Yardstick(
     read=_marks,

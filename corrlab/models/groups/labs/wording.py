@@ -54,7 +54,7 @@ def _size(found: Comparison, pair: Any) -> str:
         if not pair["clear"]:
             return f"the task cannot measure the gap between {first} and {second}"
         side = "larger" if pair["larger"] else "smaller"
-        return f"the {name} of {first} is {side} than that of {second}, by an unknown amount"
+        return f"the {name} for {first} is {side} than that for {second}, by an unknown amount"
     if found.yardstick.is_ratio:
-        return f"the {name} of {first} is {interval(size, f' times that of {second}')}"
-    return f"in the {name}, {first} less {second} is {interval(size)}"
+        return f"the {name} for {first} is {interval(size, f' times that for {second}')}"
+    return f"the {name} for {first}, minus that for {second}, is {interval(size)}"
