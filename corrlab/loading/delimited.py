@@ -5,7 +5,7 @@ import io
 from collections.abc import Iterator
 from itertools import islice
 
-from corrlab.loading import grids, limits
+from corrlab.loading import cells, grids, limits
 from corrlab.loading.cells import is_blank, is_number
 from corrlab.loading.grids import Grid, Numbered, Row
 from corrlab.loading.mapping import ColumnMap
@@ -61,8 +61,9 @@ def unfolded(rows: list[Numbered], columns: ColumnMap) -> list[Numbered]:
 
 
 def _line(row: Row) -> str:
-    """It has split the line at any decimal commas, too."""
-    return ",".join("" if cell is None else str(cell) for cell in row).rstrip(",")
+    """It has split the line at decimal commas too, and taken any zeros off the last decimals."""
+    rest = (cell if isinstance(cell, str) else "…" for cell in row[1:] if cell is not None)
+    return ",".join([cells.text(row[0], strip=False) or "", *rest]).rstrip(",") if row else ""
 
 
 def _alone(line: str, delimiter: str) -> list[str]:

@@ -1,5 +1,6 @@
 """Numbered rows of cells as columns under their headings, wherever the headings are."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
@@ -12,6 +13,7 @@ from corrlab.loading.mapping import ColumnMap
 from corrlab.loading.part import Causes, Columns
 
 HEADER_WITHIN = 50
+TOTALS = re.compile(r"(grand_)?(totals?|sum|means?|average|median|sd|stdev|min|max|count):?")
 Row = Sequence[Any]
 Numbered = tuple[int, Row]
 Score = tuple[bool, int, int]
@@ -49,14 +51,10 @@ class Grid:
 def header_of(rows: Sequence[Row], columns: ColumnMap) -> tuple[int, Score]:
     """The index of the row that is most like a header, and how like one it is."""
     scores = [_score(row, columns) for row in rows]
-    best = max(scores, default=(False, 0, 0))
-    top = next((at for at, score in enumerate(scores) if score[0]), None)
-    for at, row in enumerate(rows[:3]):
-        if _import_ids(row):
-            top = 0 if at else top
-    if top is None:
-        top = scores.index(best) if scores else 0
-    return top, scores[top] if scores else best
+    if any(map(_import_ids, rows[1:3])):
+        return 0, scores[0]
+    best = next((score for score in scores if score[0]), max(scores, default=(False, 0, 0)))
+    return scores.index(best) if scores else 0, best
 
 
 def _score(row: Row, columns: ColumnMap) -> Score:
@@ -113,8 +111,11 @@ class _Section:
         if _import_ids(row):
             self._rows, self._numbers, self._causes = [], [], []
             return True
-        echoed = (squashed(name) == squashed(row[at]) for at, name in self._cells(row))
-        return self._seen == 1 and not any(map(is_number, row)) and any(echoed)
+        if self._seen > 1 or any(map(is_number, row)):
+            return False
+        names = {squashed(name) for name in self.header} - {""}
+        echoes = [(squashed(name), squashed(row[at])) for at, name in self._cells(row)]
+        return {name == label for name, label in echoes if label in names} == {True}
 
     def _cells(self, row: Row) -> Iterator[tuple[int, str]]:
         return ((at, self.header[at]) for at in self._named if at < len(row))
@@ -144,7 +145,16 @@ class _Section:
             self._rows.append(row)
             self._numbers.append(number)
 
+    def _drop_totals(self) -> None:
+        firsts = [next((simple(c) for c in row if not is_blank(c)), "") for row in self._rows[-8:]]
+        for at in range(len(firsts) - 1, 0, -1):
+            if not TOTALS.fullmatch(firsts[at]) or firsts[at] in firsts[:at]:
+                break
+            self._rows.pop()
+            self._causes.append((self._numbers.pop(), "It is a row of totals, and was left out."))
+
     def add_to(self, grid: Grid) -> None:
+        self._drop_totals()
         count = len(self._rows)
         limits.check_table(count, len(self._named))
         columns: Iterator[Row] = zip_longest(*self._rows)

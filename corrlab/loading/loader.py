@@ -30,7 +30,8 @@ class Loaded(Pooled):
 
     def _repr_html_(self) -> str:
         headline, *rest = self._lines()
-        return f"<strong>{paragraphs(headline)}</strong>{paragraphs(chr(10).join(rest))}"
+        bold = f'<div style="font-weight: bold">{paragraphs(headline)}</div>'
+        return bold + "".join(map(paragraphs, rest))
 
     def _lines(self) -> list[str]:
         found = {task: table for task, table in tables_of(self).items() if len(table)}

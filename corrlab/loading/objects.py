@@ -14,7 +14,7 @@ from corrlab.loading.mapping import ColumnMap
 from corrlab.loading.part import Causes, NoTrials
 
 Object = dict[str, Any]
-OPENING = re.compile(r'\s*(?:\[\s*)*(?:\[\s*\]|\{\s*["}])|(?:.*[\r\n]+){1,3}?\[\{"')
+OPENING = re.compile(r'\s*(?:\[\s*+)*(?:\[\s*\]|\{\s*["}])|(?:[^\r\n]*+[\r\n]++){1,3}?\[\s*\{\s*"')
 TOKEN = re.compile(r"[^\s,\ufeff]")
 NEXT_VALUE = re.compile(r"[\r\n](?=[\[{])")
 USUAL = {"trials", "data", "results"}
@@ -28,11 +28,13 @@ def check_size(content: bytes, columns: ColumnMap) -> None:
     if content.count(b"{") <= limits.ROWS:
         return
     named = dict.fromkeys((f'"{name}"'.encode() for name in columns.shown), 0)
-    outermost = depth = quotes = 0
+    outermost, depth, quotes, escape = 0, 0, 0, b""
     for start in range(0, len(content), CHUNK):
-        chunk = content[start : start + CHUNK].replace(b"\0", b"")  # As UTF-16 has.
-        named = {name: count + chunk.lower().count(name) for name, count in named.items()}
-        marks = chunk.replace(b"\\\\", b"").replace(b'\\"', b"").translate(None, NOT_STRUCTURE)
+        chunk = content[start : start + CHUNK].replace(b"\0", b"").lower()  # UTF-16 has zeros.
+        named = {name: count + chunk.count(name) for name, count in named.items()}
+        chunk = (escape + chunk).replace(b"\\\\", b"")
+        escape = b"\\" * chunk.endswith(b"\\")
+        marks = chunk.replace(b'\\"', b"").translate(None, NOT_STRUCTURE)
         codes = np.frombuffer(marks.replace(b'""', b""), np.uint8)
         quoted = (quotes + np.cumsum(codes == ord('"'))) % 2 == 1
         steps = np.where(codes[~quoted & (codes != ord('"'))] == ord("{"), 1, -1)

@@ -2,21 +2,22 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from pathlib import PurePath
 from typing import Any
 
 from corrlab.loading import cells
-from corrlab.loading.cells import simple, squashed
+from corrlab.loading.cells import simple
 from corrlab.loading.grids import Grid
 from corrlab.loading.part import Causes, Columns, Part
 
 Ids = list[str | None]
 ID_NAME = re.compile(
-    r"(participant|subject|subj|observer|respondent|student)(id|nr|no|num|number|code|name)?"
-    r"|(jatos)?(worker|studyresult)id|responseid|(prolific)?pid|observation"
+    r"(participant|subject|subj|observer|respondent|student)_?(id|nr|no|num|number|code|name)?"
+    r"|(jatos)?(worker|study_?result)_?id|responseid|(prolific_?)?pid"
 )
+LAB_JS_IDS = ("id", "observation")
 # jsPsych, lab.js and OSWeb each start one of these afresh for every run.
 COUNTERS = ("trial_index", "sender_id", "count_logger")
 JATOS_RUN = re.compile(r"(.*[/\\](study[_-]result_\d+))[/\\]comp[_-]result_\d+[/\\]")
@@ -80,6 +81,8 @@ def owners(
         strangers.part.made_up |= set(filter(None, ids))
     found = _spread(ids, runs, shown, theirs.get("sender"), counted=counter is not None)
     causes: Causes = []
+    if given and shown and not any(ids):
+        causes.append((None, "Its participant column is empty, so the file's name is used."))
     openings, named = set(), any(ids)
     for run in runs:
         label = None
@@ -96,25 +99,25 @@ def owners(
             found[at] = label
     # Runs that open alike are of one study, and not the parts of one person's visit.
     if not named and len(runs) > 1:
-        strangers.in_doubt |= len(openings) > 1 or not (grid.results or counter)
+        by_program = grid.results or (counter and {"trial_type", "sender", COUNTERS[2]} & {*theirs})
+        strangers.in_doubt |= len(openings) > 1 or not by_program
     return found, causes
 
 
 def _runs(grid: Grid, counter: list[Any] | None) -> list[range]:
     """Where there is a counter, a run lasts until it starts again, however it was saved."""
-    starts = set(grid.starts) | {0, len(grid.numbers)}
-    if counter:
-        counts = [(at, cell) for at, cell in enumerate(counter) if not cells.is_blank(cell)]
-        values = cells.each([cell for _, cell in counts], cells.number)[0]
-        for ((before, _), last), ((at, _), value) in pairwise(zip(counts, values, strict=True)):
-            if at == before + 1 and last is not None and value is not None and value > last:
-                starts.discard(at)
-        if len({cell for _, cell in counts}) > 1:
-            first = None
-            for at, cell in counts:
-                if at in starts or first is None or cell == first:
-                    starts |= {at} if first is not None else set()
-                    first = cell
+    starts = {0, *grid.starts, len(grid.numbers)}
+    counts = cells.each(counter or [], cells.number)[0]
+    for at, (before, count) in enumerate(pairwise(counts), 1):
+        if before is not None and count is not None and count > before:
+            starts.discard(at)
+    first = last = None
+    for at, cell in enumerate(counter or []):
+        first = None if at in starts else first
+        if not cells.is_blank(cell):
+            if cell == first != last:
+                starts.add(at)
+            first, last = cell if first is None else first, cell
     return [range(*ends) for ends in pairwise(sorted(starts))]
 
 
@@ -129,16 +132,10 @@ def _ids(given: list[Any], shown: Mapping[int, Any]) -> Ids:
 
 def _likely_ids(theirs: Columns, shown: Mapping[int, Any], runs: int) -> Ids:
     """The column that by its name tells most people apart, if one tells any."""
+    names = [name for name in theirs if ID_NAME.fullmatch(simple(name.rpartition(".")[2]))]
+    names += [name for name in LAB_JS_IDS if name in theirs and "sender" in theirs]
     # OSWeb deals out subject numbers to balance a design, so several runs can have the same one.
-    names = [
-        name
-        for name in theirs
-        if (
-            ID_NAME.fullmatch(squashed(name.rpartition(".")[2]))
-            or ("sender" in theirs and name == "id")
-        )
-        and not (runs > 1 and simple(name) == "subject_nr")
-    ]
+    names = [name for name in names if runs == 1 or name != "subject_nr"]
     found = (_ids(theirs[name], shown) for name in names)
     best = max(found, key=lambda ids: len(set(ids) - {None}), default=[])
     return best if len(set(best) - {None}) > 1 else []
@@ -160,7 +157,8 @@ def _spread(
         own = list(dict.fromkeys(ids[at] for at in run if ids[at]))
         trials = [at for at in run if at in shown]
         stimuli = {shown[at] for at in trials}
-        if any(ids[one] and ids[other] for one, other in pairwise(trials)):
+        on_every_row = any(ids[one] and ids[other] for one, other in pairwise(trials))
+        if on_every_row and not (counted and len(own) == 1):
             _between(found, run)
             last = None
         elif own:
@@ -182,7 +180,6 @@ def _spread(
 
 def _between(ids: Ids, run: Sequence[int]) -> None:
     """Where ids are on every row, a gap has an owner only if the same one is on both sides."""
-    marked: Iterable[int] = sorted(at for at in run if ids[at])
-    for before, after in pairwise(marked):
+    for before, after in pairwise(sorted(at for at in run if ids[at])):
         if ids[before] == ids[after]:
             ids[before:after] = [ids[before]] * (after - before)

@@ -1,15 +1,13 @@
 """Many files' rows as one table for each task, with each session counted once and kept apart."""
 
 import re
-import unicodedata
 from collections.abc import Sequence
 from itertools import chain
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from corrlab.loading import ids
+from corrlab.loading import ids, labels
 from corrlab.loading.ids import is_ours
 from corrlab.loading.part import Columns, Part, Problem
 from corrlab.loading.people import JATOS_RUN
@@ -17,10 +15,6 @@ from corrlab.sessions import tables
 from corrlab.tasks.procedure import TASKS
 
 BY_PRODUCT = re.compile(r"(.*?)(?:\.psydat|\.log|\.log\.gz|metadata\.json)")
-SIGN_NAME = re.compile(
-    r"(?<!de)(?<!as)sign(?!al)|direction$|slope|trend|polarity|correl", re.IGNORECASE
-)
-SIGNS = {"positive": 1, "pos": 1, "+": 1, "1": 1, "negative": -1, "neg": -1, "-": -1, "-1": -1}
 
 
 def pool(parts: Sequence[Part]) -> tuple[dict[str, pd.DataFrame], list[Problem]]:
@@ -32,14 +26,15 @@ def pool(parts: Sequence[Part]) -> tuple[dict[str, pd.DataFrame], list[Problem]]
         for task in TASKS
     }
     pooled = {task: _stacked(task, pieces[task]) for task in TASKS}
-    _spell_alike(list(pooled.values()))
+    labels.spell_alike(list(pooled.values()))
     problems += ids.sessions_with_two(pooled.values())
     for task, table in pooled.items():
         table = _once_each(table, pieces[task], task, problems)
-        pooled[task] = _signs_apart(_without_copies(table, problems), problems)
+        pooled[task] = _without_copies(table, problems)
+        problems += labels.keep_signs_apart(pooled[task])
     problems += ids.keep_namesakes_apart(list(pooled.values()), distinct)
     problems += ids.keep_sessions_apart(list(pooled.values()))
-    return pooled, problems + _spelt_two_ways(list(pooled.values()))
+    return pooled, problems + labels.spelt_two_ways(list(pooled.values()))
 
 
 def _problems(parts: Sequence[Part]) -> list[Problem]:
@@ -64,17 +59,6 @@ def _by_product(name: str) -> str | None:
     return found[1] if found else None
 
 
-def _spell_alike(pooled: list[pd.DataFrame]) -> None:
-    """An accent can be stored in two ways. Where one label has both, it is given the usual one."""
-    for name in ("participant", "condition", "group", "lab"):
-        having = [table for table in pooled if name in table]
-        labels = {label for table in having for label in table[name].dropna().unique()}
-        usual = {label: unicodedata.normalize("NFC", label) for label in labels}
-        if twins := {odd: form for odd, form in usual.items() if odd != form and form in labels}:
-            for table in having:
-                table[name] = table[name].replace(twins)
-
-
 def _without_copies(table: pd.DataFrame, problems: list[Problem]) -> pd.DataFrame:
     """Another program's rows for one person count once, if two files have just the same ones."""
     if "participant" not in table or (ours := is_ours(table)).all():
@@ -91,47 +75,6 @@ def _without_copies(table: pd.DataFrame, problems: list[Problem]) -> pd.DataFram
             cause = f"It has the same rows as {twin} for someone, and they were counted once."
             problems.append((file, None, cause))
     return table.drop(index=again).reset_index(drop=True)
-
-
-def _signs_apart(table: pd.DataFrame, problems: list[Problem]) -> pd.DataFrame:
-    """Fits go by the strength of a correlation, so falling trends need a condition of their own."""
-    if "condition" not in table or is_ours(table).all():
-        return table
-    signs = {"base_r": np.sign(table["base_r"])} if "base_r" in table else {}
-    for name in filter(SIGN_NAME.search, table):
-        words = {
-            cell: str(cell).lower().removesuffix(".0") for cell in table[name].dropna().unique()
-        }
-        if set(words.values()) <= set(SIGNS) and (
-            "sign" in name.lower() or "-1" not in words.values()
-        ):
-            signs[name] = (
-                table[name].map({cell: SIGNS[words[cell]] for cell in words}).astype(float)
-            )
-    for name, sign in signs.items():
-        falling = (sign < 0) & table["condition"].isin(table.loc[sign > 0, "condition"].dropna())
-        for label, file in (
-            table.loc[falling, ["condition", "file"]].drop_duplicates("condition").to_numpy()
-        ):
-            cause = (
-                f"By {name}, {label!r} has correlations of both signs, so the negative ones became "
-                f"'{label}, negative'. To name them yourself, give columns= a condition for each."
-            )
-            problems.append((file, None, cause))
-        if falling.any():
-            table.loc[falling, "condition"] += ", negative"
-    return table
-
-
-def _spelt_two_ways(pooled: list[pd.DataFrame]) -> list[Problem]:
-    """A user's own labels are kept as they are, so "Dots" and "dots" would be fitted apart."""
-    first, found = dict[str, str](), list[Problem]()
-    for table in (table for table in pooled if "condition" in table):
-        for label, file in table[["condition", "file"]].dropna().drop_duplicates().to_numpy():
-            if (other := first.setdefault(label.casefold(), label)) != label:
-                cause = f"{label!r} and {other!r} count as two conditions, unless spelt alike."
-                found.append((file, None, cause))
-    return found
 
 
 def _copies_under_other_ids(parts: Sequence[Part], distinct: list[Part]) -> list[Problem]:

@@ -13,6 +13,7 @@ from corrlab.loading import (
     people,
     workbooks,
 )
+from corrlab.loading.cells import is_number
 from corrlab.loading.grids import Grid
 from corrlab.loading.mapping import ColumnMap
 from corrlab.loading.part import NoTrials, Part, Unreadable
@@ -83,6 +84,7 @@ def _read_grids(part: Part, grids: list[Grid], columns: ColumnMap) -> None:
     if not grids:
         raise NoTrials("It is empty.")
     strangers = people.Strangers(part)
+    notes: list[tuple[str, str]] = []
     for grid in grids:
         try:
             if exports.is_export(grid, columns):
@@ -91,6 +93,12 @@ def _read_grids(part: Part, grids: list[Grid], columns: ColumnMap) -> None:
                 grid.causes += foreign.read(part, grid, columns, strangers)
         except Unreadable as error:
             part.spare = isinstance(error, NoTrials) and len(grids) == 1 and not grid.causes
-            grid.causes.append((None, str(error)))
+            if grid.sheet and sum(any(map(is_number, own)) for own in grid.table.values()) < 2:
+                notes.append((str(error), grid.sheet))
+            else:
+                grid.causes.append((None, str(error)))
         part.complain_of_rows(grid.causes, grid.sheet)
+    # A sheet of words beside a sheet of answers is only its notes.
+    for cause, sheet in [] if part.tables else notes:
+        part.complain_of_rows([(None, cause)], sheet)
     strangers.name()

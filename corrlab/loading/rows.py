@@ -58,6 +58,12 @@ def take(
             (numbers[at], f"{name} is {_shown(given[at])}, but {bad[at]} {outcome}") for at in bad
         ]
         dropped |= set(bad if name in vital else [])
+    shown = (needs or own.needs[0])[0]
+    causes += [
+        (numbers[at], f"It has no {shown}, so fits leave it out.")
+        for at, value in enumerate(read.get(shown, []))
+        if value is None and at not in dropped and not read["practice"][at]
+    ]
     if 2 * len(dropped) > count:
         # The rows that pass are then likely to be wrong too, as 0 and 1 are on a scale to 100.
         causes.insert(0, (None, f"Most of its {task} rows are unusable, so all were left out."))

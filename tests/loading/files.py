@@ -16,6 +16,12 @@ def ratings(person, **more):
     return [{"true_r": r, "rating": round(r - 0.1 + person / 100, 2), **more} for r in RS]
 
 
+def jspsych(rows):
+    """jsPsych adds these to every row."""
+    plugin = {"trial_type": "html-slider-response"}
+    return [plugin | row | {"trial_index": at} for at, row in enumerate(rows)]
+
+
 def rated(*people):
     return [[trial["rating"] for trial in ratings(person)] for person in people]
 

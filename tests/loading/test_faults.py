@@ -23,6 +23,7 @@ from tests.loading.files import (
     as_csv,
     as_rows,
     json_lines,
+    jspsych,
     problems,
     rated,
     ratings,
@@ -88,7 +89,7 @@ def test_jatos_people_merged(load):
     for text in (
         "".join(json.dumps(ratings(n), indent=1) for n in (1, 2)),
         json.dumps([ratings(1), ratings(2)]),
-        as_csv([t | {"trial_index": i} for n in (1, 2) for i, t in enumerate(ratings(n))]),
+        as_csv(jspsych(ratings(1)) + jspsych(ratings(2))),
     ):
         loaded = load(text, R)
         assert (list(answers(loaded).values()), problems(loaded)) == (rated(1, 2), "")

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import json
 import re
 from datetime import datetime
 
@@ -167,3 +168,56 @@ def test_another_code_page_is_not_misread_silently(name, encoding, grid, tmp_pat
     ((_, row, problem),) = cl.load(tmp_path).problems.to_numpy()
     assert row == 2
     assert "save it as UTF-8" in problem
+
+
+@pytest.mark.parametrize(
+    ("save", "cause"),
+    [
+        (lambda text: f"Week 3\n{text}", "This line is damaged"),
+        (lambda text: json.dumps(list(map(json.loads, text.splitlines())), indent=2), None),
+    ],
+    ids=["title", "laid out"],
+)
+def test_an_edited_journal_gives_the_same_trials(save, cause, session, load):
+    loaded = load(save(session.path.read_text()))
+    assert [cause in problem for problem in loaded.problems["problem"]] == [True] * bool(cause)
+    assert_same_trials(loaded, session)
+
+
+def test_a_journal_that_a_spreadsheet_saved_is_known_for_one(session, load):
+    text = written(csv.reader(session.path.read_text().splitlines()), quoting=csv.QUOTE_ALL)
+    assert "a spreadsheet or an editor has changed" in load(text).problems["problem"].item()
+
+
+@pytest.mark.parametrize(
+    ("line", "at", "cause", "rows"),
+    [
+        ("Mean,0.5,0.4", 6, "a row of totals", 4),
+        ("p,0.5,0.4", 1, "above the headings in row 2", 4),
+        ("p,0,5,0.4", 3, "more cells than the header", 4),
+        ("p,0.5", 3, "fewer cells than the other rows", 5),
+    ],
+)
+def test_a_row_that_does_not_fit_the_table_is_listed(line, at, cause, rows, load):
+    lines = ["participant,r,response", *["p,0.2,0.1"] * 4]
+    lines.insert(at - 1, line)
+    loaded = load("\n".join(lines) + "\n")
+    assert (len(loaded.estimation), loaded.problems["row"].item()) == (rows, at)
+    assert cause in loaded.problems["problem"].item()
+
+
+def test_many_problems_of_one_kind_hide_neither_their_rows_nor_another_kind(load):
+    loaded = load("r,response\n" + "0.2,0.1\n" * 20 + "0.2,x\n" * 14 + ",0.3\n")
+    *_, rest, other = loaded.problems["problem"]
+    assert rest == "There are 4 more problems like these, in rows 32 to 35."
+    assert "has no r" in other
+    headline = "Loaded 1 participant: 20 estimation rows. 12 problems."
+    assert repr(loaded).startswith(headline)
+    assert headline in loaded._repr_html_().partition("</div>")[0]
+    assert repr(load("g,r\n0.5,0.7\n")) == "Loaded 1 participant: 1 bisection rows. No problems."
+
+
+def test_lines_that_a_spreadsheet_split_at_their_decimal_commas_are_joined_again(load):
+    loaded = load(workbook([line.split(",") for line in ["g;r;rt_ms", "0,5;0,75;900,05"]]))
+    assert loaded.bisection[["g", "r"]].to_numpy().tolist() == [[0.5, 0.75]]
+    assert "rt_ms is '900,…'" in loaded.problems["problem"].item()

@@ -1,0 +1,71 @@
+"""One label for each condition across many files, and never one label for two."""
+
+import re
+import unicodedata
+
+import numpy as np
+import pandas as pd
+
+from corrlab.loading.cells import simple, text
+from corrlab.loading.ids import is_ours
+from corrlab.loading.part import Problem
+
+WORDS = {"positive": 1, "pos": 1, "+": 1, "negative": -1, "neg": -1, "-": -1}
+# Columns that give the sign of a correlation, by their names, with what their cells may say.
+SIGNS = {
+    re.compile(r"(r|corr|correlation)?_?sign"): WORDS | {"1": 1, "-1": -1},
+    re.compile(r".*(direction|slope|trend|polarity|correlation).*"): WORDS,
+}
+
+
+def spell_alike(pooled: list[pd.DataFrame]) -> None:
+    """An accent can be stored in two ways. Where one label has both, it is given the usual one."""
+    for name in ("participant", "condition", "group", "lab"):
+        having = [table for table in pooled if name in table]
+        labels = {label for table in having for label in table[name].dropna().unique()}
+        usual = {label: unicodedata.normalize("NFC", label) for label in labels}
+        if twins := {odd: form for odd, form in usual.items() if odd != form and form in labels}:
+            for table in having:
+                table[name] = table[name].replace(twins)
+
+
+def spelt_two_ways(pooled: list[pd.DataFrame]) -> list[Problem]:
+    """A user's own labels are kept as they are, so "Dots" and "dots" would be fitted apart."""
+    first, found = dict[str, str](), list[Problem]()
+    for table in (table for table in pooled if "condition" in table):
+        for label, file in table[["condition", "file"]].dropna().drop_duplicates().to_numpy():
+            if (other := first.setdefault(label.casefold(), label)) != label:
+                cause = f"{label!r} and {other!r} count as two conditions, unless spelt alike."
+                found.append((file, None, cause))
+    return found
+
+
+def keep_signs_apart(table: pd.DataFrame) -> list[Problem]:
+    """Fits go by the strength of a correlation, so falling trends need a condition of their own."""
+    problems: list[Problem] = []
+    if "condition" not in table or is_ours(table).all():
+        return problems
+    for name, sign in _signs(table).items():
+        falling = (sign < 0) & table["condition"].isin(table.loc[sign > 0, "condition"].dropna())
+        firsts = table.loc[falling, ["condition", "file"]].drop_duplicates("condition")
+        for label, file in firsts.to_numpy():
+            cause = (
+                f"By {name}, {label!r} has correlations of both signs, so the negative ones became "
+                f"'{label}, negative'. To name them yourself, give columns= a condition for each."
+            )
+            problems.append((file, None, cause))
+        if len(firsts):
+            table.loc[falling, "condition"] += ", negative"
+    return problems
+
+
+def _signs(table: pd.DataFrame) -> dict[str, pd.Series]:
+    signs = {"base_r": np.sign(table["base_r"])} if "base_r" in table else {}
+    if "r" in table and (table["r"] < 0).any():
+        return signs
+    for pattern, words in SIGNS.items():
+        for name in (name for name in table if pattern.fullmatch(simple(name))):
+            said = {c: words.get(str(text(c)).lower()) for c in table[name].dropna().unique()}
+            if None not in said.values():
+                signs[name] = table[name].map(said).astype(float)
+    return signs
