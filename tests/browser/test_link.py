@@ -1,0 +1,230 @@
+"""A lab by one link, in real browsers."""
+
+import os
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from playwright.sync_api import expect
+
+import corrlab as cl
+from corrlab.server.background import Background
+from corrlab.server.room import Room
+from tests.browser.participant import (
+    ALL_FOUR,
+    LAPTOP,
+    LOOK,
+    PHONE,
+    SIDEWAYS,
+    UPRIGHT,
+    Hands,
+    Participant,
+    assert_saved_what_it_saw,
+)
+from tests.hosting import QUICK, Remote, Served
+
+
+@pytest.fixture
+def album(tmp_path):
+    return Path(os.environ.get("CORRLAB_SCREENSHOTS", tmp_path))
+
+
+@pytest.fixture
+def visit(browser):
+    opened = []
+
+    def open_link(link, device=LAPTOP):
+        opened.append(Hands(browser, link, **device))
+        return opened[-1]
+
+    yield open_link
+    for hands in opened:
+        hands.page.context.close()
+        assert hands.faults == []
+
+
+def button(hands, name):
+    return hands.page.get_by_role("button", name=name)
+
+
+def answer(hands, count):
+    """Returns once the next trial is there to be answered."""
+    robot = Participant(hands)
+    while len(robot.saw.get("discrimination", [])) < count:
+        robot.step()
+    while (state := hands.run(LOOK).get("state")) != "answering":
+        if state in ("ready", "paused"):
+            hands.press(".corrlab-keys .corrlab-primary")
+
+
+@pytest.mark.long
+def test_from_one_cell_a_laptop_and_a_phone_do_four_tasks_while_the_teacher_watches(
+    notebook, visit, album, request
+):
+    book = notebook(f"import corrlab as cl\ncl.host({ALL_FOUR}, port=0)")
+    request.addfinalizer(lambda: Background(Room(book.folder / "corrlab-data")).stop())
+    desk = book.page.locator(".corrlab-desk")
+    expect(desk).to_contain_text("0 joined")
+    expect(desk).to_contain_text('To open it to the room, write cl.host(lab, ip="0.0.0.0")')
+    link = desk.locator(".corrlab-link").inner_text()
+    robots = {}
+    for seed, (who, device) in enumerate({"laptop": LAPTOP, "phone": PHONE}.items()):
+        hands = visit(link, device)
+        hands.page.get_by_label("Your code").fill(who)
+        hands.photograph(album / f"{who}-sign-in.png")
+        button(hands, "Begin").click()
+        button(hands, "I agree").click()
+        robots[who] = Participant(hands, album / who, seed)
+    expect(desk).to_contain_text("2 joined · 0 finished")
+    book.restart_kernel()  # Nobody notices.
+    phone = robots["phone"]
+    while sum(robot.step() for robot in robots.values()):
+        if len(phone.plot_widths) in (10, 20):
+            turned = SIDEWAYS if len(phone.plot_widths) == 10 else UPRIGHT
+            if phone.hands.page.viewport_size != turned:
+                phone.hands.page.set_viewport_size(turned)
+                expect(phone.hands.page.locator(".corrlab-card")).to_contain_text("Paused")
+
+    for who, robot in robots.items():
+        page = robot.hands.page
+        expect(page.locator(".corrlab-results")).to_have_count(4)
+        expect(page.locator(".corrlab-outcome")).to_contain_text("Thank you.")
+        robot.hands.photograph(album / f"{who}-result.png")
+        assert_saved_what_it_saw(robot, book.session(who))
+        assert {url for url in robot.hands.requests if not url.startswith("data:")} == {link}
+    rows = cl.load(book.folder / "corrlab-data").discrimination
+    assert set(map(tuple, rows[["participant", "device", "layout", "input"]].to_numpy())) == {
+        ("laptop", "computer", "wide", "mouse"),
+        ("phone", "phone", "upright", "touch"),
+        ("phone", "phone", "sideways", "touch"),
+    }
+
+    # They keep their result as a page that needs nothing else, and their answers.
+    for name in ("Save my result", "Download CSV"):
+        with phone.hands.page.expect_download() as download:
+            button(phone.hands, name).tap()
+        download.value.save_as(book.folder / download.value.suggested_filename)
+    kept = visit((book.folder / "my-result.html").as_uri()).page
+    expect(kept.locator(".corrlab-results")).to_have_count(4)
+    assert link[-14:] not in kept.content()
+    assert set(pd.read_csv(book.folder / "phone.csv")["participant"]) == {"phone"}
+
+    book.run_all()
+    expect(desk).to_contain_text("2 joined · 2 finished")
+    assert desk.locator(".corrlab-link").inner_text() == link
+    expect(book.page.locator(".corrlab-headline")).to_contain_text("2 of 2 have finished")
+    book.page.screenshot(path=album / "notebook.png")
+    book.command("docmanager:save")
+    assert link[-14:] not in book.path.read_text("utf-8")
+    book.page.get_by_role("button", name="Stop the server").click()
+    expect(desk).to_contain_text("The server has stopped")
+
+
+@pytest.fixture(scope="module")
+def served(tmp_path_factory):
+    code = QUICK + 'lab = cl.Lab({"<i>a</i>": cl.Discrimination(), "b": cl.Discrimination()})'
+    with Served(tmp_path_factory.mktemp("served"), code) as started:
+        yield started
+
+
+def trials(served, who):
+    return cl.Session(who, served.folder).discrimination["trial"].tolist()
+
+
+def test_a_reload_lost_wifi_and_a_restarted_server_carry_on_by_themselves(served, visit):
+    hands = visit(f"{served.link}?participant=steady", PHONE)
+    expect(hands.page.locator(".corrlab-stage")).to_have_attribute("data-state", "ready")
+    answer(hands, 2)
+    hands.page.reload()
+    expect(hands.page.locator(".corrlab-prompt")).to_contain_text("Welcome back")
+    answer(hands, 1)
+
+    def answer_while_away():
+        expect(hands.page.locator(".corrlab-banner")).to_contain_text("no answer is lost")
+        hands.press(".corrlab-key:first-child")
+        expect(hands.page.locator(".corrlab-stage")).to_have_attribute("data-state", "waiting")
+
+    hands.page.context.set_offline(True)
+    answer_while_away()
+    hands.page.context.set_offline(False)
+    answer(hands, 1)
+    assert trials(served, "steady") == [1, 2, 3, 4, 5]
+    served.kill()
+    answer_while_away()
+    served.start()
+    answer(hands, 1)
+    assert trials(served, "steady") == [1, 2, 3, 4, 5, 6, 7]
+    expect(hands.page.locator(".corrlab-banner")).to_be_hidden()
+
+
+def test_the_next_student_at_a_computer_is_not_offered_the_last_ones_session(served, visit):
+    hands = visit(served.link)
+    hands.page.get_by_label("Your code").fill("earlier-student")
+    hands.page.keyboard.press("Enter")
+    answer(hands, 1)
+    later = hands.page.context.new_page()
+    later.goto(served.link)
+    expect(later.get_by_label("Your code")).to_be_visible()
+    assert "earlier-student" not in later.content() + later.evaluate("JSON.stringify(localStorage)")
+    later.close()
+
+    hands.page.keyboard.press("Escape")
+    button(hands, "Not earlier-student? Sign out").click()
+    hands.page.get_by_label("Your code").fill("earlier-student")
+    hands.page.keyboard.press("Enter")
+    expect(hands.page.get_by_role("alert")).to_contain_text("in use on another device")
+
+
+def test_a_screen_that_is_too_small_says_so(served, visit):
+    small = PHONE | {"viewport": {"width": 240, "height": 400}}
+    hands = visit(f"{served.link}?participant=tiny", small)
+    answer(hands, 0)
+    expect(hands.page.locator(".corrlab-prompt")).to_contain_text("Too small to be a fair test")
+
+
+def test_the_teachers_page_follows_the_class_and_runs_the_door(tmp_path, visit, album):
+    code = 'lab = cl.Lab({"<i>dots</i>": cl.Bisection(), "strips": cl.Bisection("red-green")})'
+    with Served(tmp_path, code) as served:
+        teacher = visit(served.teacher, {"viewport": {"width": 1280, "height": 720}})
+        page, who = teacher.page, "<img src=x>"
+        expect(page.locator(".corrlab-count").first).to_have_text("0 joined · 0 finished")
+        for name in [who, *"abcde"]:
+            person = Remote(served.link, participant=name)
+            person.look()
+            person.answer()
+        expect(page.locator(".corrlab-headline")).to_contain_text("6 of 6 have finished")
+        page.get_by_text("Who has joined").click()
+        row = page.get_by_role("row").filter(has_text=who)
+        expect(row).to_contain_text("<i>dots</i>")
+        teacher.photograph(album / "teacher.png")
+
+        moved = visit(f"{served.link}?participant={who}")
+        expect(moved.page.locator("main")).to_contain_text("in use on another device")
+        row.get_by_role("button", name="Release").click()
+        expect(row).to_contain_text("Released")
+        button(moved, "Try again").click()
+        expect(moved.page.locator(".corrlab-results")).to_be_visible()
+
+        button(teacher, "Close").click()
+        expect(page.locator(".corrlab-desk")).to_contain_text("Closed to new people")
+        late = visit(f"{served.link}?participant=late")
+        expect(late.page.locator("main")).to_contain_text("closed to new people")
+        button(teacher, "Reopen").click()
+        expect(button(teacher, "Close")).to_be_visible()
+        button(late, "Try again").click()
+        expect(late.page.locator(".corrlab-stage")).to_have_attribute("data-state", "ready")
+
+        with page.expect_download() as download:
+            button(teacher, "Download CSV").click()
+        assert pd.read_csv(download.value.path())["participant"].nunique() == 6
+        button(teacher, "Show the link large").click()
+        page.wait_for_function("() => document.fullscreenElement")
+        page.screenshot(path=album / "link.png")
+        page.evaluate("document.exitFullscreen()")
+        button(teacher, "Project").click()
+        expect(page.locator(".corrlab-slide")).to_contain_text("6 of 6 have finished")
+        page.keyboard.press("End")
+        expect(page.locator(".corrlab-slide")).to_contain_text("“strips” less “<i>dots</i>”")
+        page.screenshot(path=album / "slide.png")
+        served.kill()
+        expect(page.locator(".corrlab-warning")).to_contain_text("out of date")
