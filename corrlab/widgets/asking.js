@@ -34,10 +34,10 @@ export function keepAsking(model, { question, onReply, onStale }, signal) {
     if (waitingSince !== null && now - waitingSince > PATIENCE_MS) mark(true);
     const message = now >= due && !document.hidden && question(missed || waitingSince !== null);
     if (!message) return;
-    model.send(message);
     missed = false;
     waitingSince ??= now;
     due = now + AGAIN_MS;
+    model.send(message); // Last, since it throws if the kernel has restarted.
   };
   const listener = (reply) => {
     onReply?.(reply);

@@ -8,7 +8,8 @@ export default {
     const lifetime = new AbortController();
     const projector = new Projector(el, lifetime.signal);
     el.querySelector("button").classList.add("jupyter-widgets", "jupyter-button", "widget-button");
-    el.querySelector("dialog").setAttribute("data-lm-suppress-shortcuts", "true");
+    // The notebook heeds this only on the element with the focus. D twice would delete the cell.
+    for (const part of el.querySelectorAll("*")) part.dataset.lmSuppressShortcuts = "true";
     let edition = null;
     const handlers = {
       question: () => projector.projecting && { edition },
