@@ -10,9 +10,9 @@ MODULES += ["chrome", "link", "copy", "stage"]
 STYLE = (FOLDER / "stage.css").read_text(encoding="utf-8")
 
 
-def script(host: str) -> str:
+def script(host: str, modules: list[str] = MODULES) -> str:
     """One module with no imports: the stage's own, and then `host`, the code that makes a Stage."""
-    return with_elements("\n".join([*map(_read, MODULES), host]))
+    return with_elements("\n".join([*map(_read, modules), host]))
 
 
 def with_elements(code: str) -> str:

@@ -1,5 +1,7 @@
 // A card to match against a real one, and the viewing distance.
 
+import { pixelRatio } from "../stage/js/screen.js";
+
 const FORM = `
 <form class="corrlab-calibrate" style="font-size: 14px; color: var(--jp-ui-font-color1)">
   <p><label>1. Hold a bank card flat on the screen, and make the blue card just as wide.<br>
@@ -19,7 +21,7 @@ export default {
     const { card, distance } = form.elements;
     const saved = model.get("saved");
     if (saved.distance) {
-      card.value = saved.cardDevicePixels / devicePixelRatio;
+      card.value = saved.cardDevicePixels / pixelRatio();
       distance.value = saved.distance;
     }
     const show = () => {
@@ -33,7 +35,7 @@ export default {
       model.send({
         cardWidth: Number(card.value),
         distance: Number(distance.value),
-        pixelRatio: devicePixelRatio,
+        pixelRatio: pixelRatio(),
         screen: [screen.width, screen.height],
       });
     });

@@ -10,6 +10,7 @@ import traitlets
 
 from corrlab.sessions.calibration import Calibration
 from corrlab.sessions.session import Session, check_session
+from corrlab.stage import sources
 from corrlab.stimuli.display import DEGREE
 from corrlab.tasks.condition import Condition
 
@@ -29,7 +30,9 @@ def calibrate(session: Session) -> ipywidgets.Widget:
 
 
 class CardMatcher(anywidget.AnyWidget):
-    _esm = Path(__file__).with_name("calibrate.js").read_text(encoding="utf-8")
+    _esm = sources.script(
+        Path(__file__).with_name("calibrate.js").read_text(encoding="utf-8"), ["screen"]
+    )
 
     saved = traitlets.Dict().tag(sync=True)
     verdict = traitlets.Unicode().tag(sync=True)

@@ -1,4 +1,5 @@
 import os
+from pathlib import Path
 
 import pytest
 from playwright.sync_api import expect
@@ -10,6 +11,12 @@ from tests.browser.lab import Notebook, Server, chromium, firefox
 def downloads(tmp_path_factory):
     """Where Firefox saves files. Playwright does not report its downloads."""
     return tmp_path_factory.mktemp("downloads")
+
+
+@pytest.fixture
+def album(tmp_path):
+    """Where screenshots go."""
+    return Path(os.environ.get("CORRLAB_SCREENSHOTS", tmp_path))
 
 
 @pytest.fixture(scope="session")

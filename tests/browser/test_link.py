@@ -1,8 +1,5 @@
 """A lab by one link, in real browsers."""
 
-import os
-from pathlib import Path
-
 import pandas as pd
 import pytest
 from playwright.sync_api import expect
@@ -10,6 +7,7 @@ from playwright.sync_api import expect
 import corrlab as cl
 from corrlab.server.background import Background
 from corrlab.server.room import Room
+from corrlab.stage import sources
 from tests.browser.participant import (
     ALL_FOUR,
     LAPTOP,
@@ -22,11 +20,6 @@ from tests.browser.participant import (
     assert_saved_what_it_saw,
 )
 from tests.hosting import QUICK, Remote, Served
-
-
-@pytest.fixture
-def album(tmp_path):
-    return Path(os.environ.get("CORRLAB_SCREENSHOTS", tmp_path))
 
 
 @pytest.fixture
@@ -175,6 +168,25 @@ def test_the_next_student_at_a_computer_is_not_offered_the_last_ones_session(ser
     expect(hands.page.get_by_role("alert")).to_contain_text("in use on another device")
 
 
+COARSE_CLOCK = """async ([code, hz]) => {
+    const Clock = new Function(`${code.replace("export", "")}; return Clock`)();
+    let frame = 0;
+    // Every fiftieth frame is dropped.
+    const next = () => Math.floor((1000 * (frame += frame % 50 ? 1 : 2)) / hz);
+    window.requestAnimationFrame = (step) => queueMicrotask(() => frame < 900 && step(next()));
+    const frames = [{ ms: 2000 }, { ms: 100, stimulus: true }];
+    return new Promise((done) => new Clock().play(frames, () => {}, done));
+}"""
+
+
+@pytest.mark.parametrize("hz", [60, 120])
+def test_a_clock_that_steps_by_a_millisecond_gives_the_true_frame_rate(visit, hz):
+    code = (sources.FOLDER / "clock.js").read_text("utf-8")
+    measured = visit("about:blank").page.evaluate(COARSE_CLOCK, [code, hz])
+    assert 1000 / measured["frame_ms"] == pytest.approx(hz, abs=0.3)
+    assert measured["exposure_ms"] == pytest.approx(100, abs=1)
+
+
 def test_a_screen_that_is_too_small_says_so(served, visit):
     small = PHONE | {"viewport": {"width": 240, "height": 400}}
     hands = visit(f"{served.link}?participant=tiny", small)
@@ -224,7 +236,7 @@ def test_the_teachers_page_follows_the_class_and_runs_the_door(tmp_path, visit, 
         button(teacher, "Project").click()
         expect(page.locator(".corrlab-slide")).to_contain_text("6 of 6 have finished")
         page.keyboard.press("End")
-        expect(page.locator(".corrlab-slide")).to_contain_text("“strips” less “<i>dots</i>”")
+        expect(page.locator(".corrlab-slide")).to_contain_text("minus that for “<i>dots</i>”")
         page.screenshot(path=album / "slide.png")
         served.kill()
         expect(page.locator(".corrlab-warning")).to_contain_text("out of date")

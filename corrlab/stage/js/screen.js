@@ -13,6 +13,13 @@ export function deviceKind() {
   return Math.min(screen.width, screen.height) < 600 ? "phone" : "tablet";
 }
 
+/** Device pixels for each CSS pixel. */
 export function pixelRatio() {
-  return devicePixelRatio;
+  if (!navigator.vendor.startsWith("Apple") || deviceKind() !== "computer") return devicePixelRatio;
+  // WebKit's own ratio leaves the page's zoom out, but its thinnest border is one device pixel.
+  const probe = document.body.appendChild(document.createElement("div"));
+  probe.style.cssText = "position: fixed; border: 0.01px solid";
+  const thinnest = Number.parseFloat(getComputedStyle(probe).borderTopWidth);
+  probe.remove();
+  return thinnest > 0.05 ? Number((1 / thinnest).toFixed(4)) : devicePixelRatio;
 }
