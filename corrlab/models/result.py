@@ -16,6 +16,8 @@ ESTIMATE = ["estimate", "low", "high"]
 PARAMS = ["condition", "parameter", *ESTIMATE]
 UNKNOWN = (np.nan, np.nan, np.nan)
 NO_ANSWERS = "There are no answers to fit yet. Do the task, past its practice, and fit again."
+CARRY_ON = "Carry on with the task, then fit again."
+LEFT_OUT = "Rows left out"
 SIMULATED = "SIMULATED DATA: these answers, or some of them, come from a model and not a person."
 
 
@@ -72,7 +74,7 @@ def summarise(data: Checked, findings: Mapping[str, str], label: bool = False) -
         lines.append(NO_ANSWERS)
     elif len(data.excluded):
         counts = data.excluded["reason"].value_counts()
-        lines.append(f"Rows left out: {', '.join(f'{n} ({why})' for why, n in counts.items())}.")
+        lines.append(f"{LEFT_OUT}: {', '.join(f'{n} ({why})' for why, n in counts.items())}.")
     return "\n".join(lines)
 
 

@@ -53,14 +53,6 @@ def _draw(fit: Fit, ax: Axes | None, view: str | None) -> Figure:
     return ax.figure.figure
 
 
-def both_laws(weber: DiscriminationFit, fechner: BisectionFit) -> Figure:
-    return _side_by_side(_laws(weber, fechner))
-
-
-def _laws(weber: DiscriminationFit, fechner: BisectionFit) -> list[Panel]:
-    return [partial(correlation.weber, weber), partial(correlation.fechner, fechner, weber=weber)]
-
-
 def _views(fit: Fit) -> dict[str | None, list[Panel]]:
     if isinstance(fit, DiscriminationFit):
         return {None: [partial(correlation.weber, fit)]}
@@ -83,7 +75,10 @@ def _views(fit: Fit) -> dict[str | None, list[Panel]]:
             "precision": [partial(pilot.precision, fit)],
         }
     assert isinstance(fit, GroupFit)
-    laws = _laws(fit.discrimination, fit.bisection)
+    laws: list[Panel] = [
+        partial(correlation.weber, fit.discrimination),
+        partial(correlation.fechner, fit.bisection, weber=fit.discrimination),
+    ]
     done = [len(fit.discrimination.params), len(fit.bisection.params)]
     return {
         None: [panel for panel, rows in zip(laws, done, strict=True) if rows] or laws[:1],

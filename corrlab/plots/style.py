@@ -23,6 +23,15 @@ PUBLISHED = "#333333"
 FAINT = "#999999"
 DPI = 200
 TITLE: dict[str, Any] = {"loc": "left", "fontsize": 11, "fontweight": "bold"}
+WATERMARK: dict[str, Any] = {
+    "rotation": 20,
+    "ha": "center",
+    "va": "center",
+    "fontsize": 24,
+    "fontweight": "bold",
+    "color": FAINT,
+    "alpha": 0.35,
+}
 
 Corner = Literal["upper left", "upper right"]
 
@@ -58,20 +67,29 @@ def quick_image(figure: Figure) -> str:
         x, across = (index * each + left) / width, (each - left - right) / width
         ax.set_position((x, bottom / height, across, 1 - (bottom + top) / height))
         ax.set_title(ax.get_title(loc="left"), y=1, **TITLE)
+    return image_as_placed(figure)
+
+
+def image_as_placed(figure: Figure, description: str = "") -> str:
+    """For a figure that needs no layout, and has `DPI` already."""
     pixels, size = FigureCanvasAgg(figure).print_to_buffer()  # type: ignore[no-untyped-call]
     buffer = io.BytesIO()
     Image.frombytes("RGB", size, pixels, "raw", "RGBX").save(buffer, "png", compress_level=3)
-    return _tag(figure, buffer.getvalue())
+    return _tag(figure, buffer.getvalue(), description)
 
 
 def _width(figure: Figure) -> int:
     return round(figure.get_figwidth() * DPI / 2)
 
 
-def _tag(figure: Figure, image: bytes) -> str:
-    description = escape("; ".join(ax.get_title(loc="left") for ax in figure.axes))
+def _titles(figure: Figure) -> str:
+    return "; ".join(ax.get_title(loc="left") for ax in figure.axes)
+
+
+def _tag(figure: Figure, image: bytes, description: str = "") -> str:
+    alt = escape(description or _titles(figure))
     source = f"data:image/png;base64,{base64.b64encode(image).decode()}"
-    return f'<img alt="{description}" width="{_width(figure)}" src="{source}">'
+    return f'<img alt="{alt}" width="{_width(figure)}" style="max-width: 100%" src="{source}">'
 
 
 class NotebookFigure(Figure):
@@ -134,19 +152,7 @@ def dress(ax: Axes, fit: Marked, title: str, xlabel: str, ylabel: str) -> None:
     ax.spines[["top", "right"]].set_visible(False)
     ax.grid(color="#ededed")
     if fit.simulated:
-        ax.text(
-            0.5,
-            0.5,
-            "SIMULATED",
-            transform=ax.transAxes,
-            rotation=20,
-            ha="center",
-            va="center",
-            fontsize=24,
-            fontweight="bold",
-            color=FAINT,
-            alpha=0.35,
-        )
+        ax.text(0.5, 0.5, "SIMULATED", transform=ax.transAxes, **WATERMARK)
 
 
 def check_axes(ax: object) -> None:

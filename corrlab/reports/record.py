@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 
 from corrlab.models.groups.labs.scores import Yardstick
 from corrlab.models.result import Fit
+from corrlab.plots.card import Card
 from corrlab.plots.plot import plot
 from corrlab.sessions.attempt import Attempt
 from corrlab.sessions.session import Session
@@ -17,6 +18,9 @@ from corrlab.tasks.procedure import Task
 RECORDS: dict[str, "Record"] = {}
 # Each has a heading. One with no figure is a remark.
 Figures = Iterable[tuple[str, Figure | None]]
+# A prediction: a number, a choice or a ranking.
+Guess = float | str | list[str] | None
+GUESSED = "You guessed"
 
 
 @dataclass(frozen=True)
@@ -36,8 +40,14 @@ class Record:
     task: type[Task]
     fit: Callable[[pd.DataFrame], Fit]
     plot: Callable[..., Figure] = plot
-    # HTML in place of the plot, at the end of a person's last task with that display.
-    ending: Callable[[Attempt, Any], str] | None = None
+    # One person's result in plain sentences, headline first, from their fit, table and guess. It
+    # draws on the card too. A guess is quoted after them, unless one begins with `GUESSED`.
+    lead: Callable[[Any, pd.DataFrame, Guess, Card], Iterable[str]] | None = None
+    # HTML in place of the plot, given the attempt if it was a person's last with that display.
+    pictures: Callable[[Any, Attempt | None], str] | None = None
+    # By participant, what a prediction is set beside, and a few words for its axis.
+    predicted: Callable[[Any], pd.Series] = lambda _: pd.Series()
+    predicted_label: str = ""
     # In place of the plot on the class page, from every task's fit and each student's number.
     class_figures: Callable[[Mapping[str, Any], Mapping[str, int]], Figures] | None = None
     # In place of the plot on a projector, from the class's fit and what to call some conditions.

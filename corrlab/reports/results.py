@@ -1,20 +1,28 @@
-"""What appears when a task ends: the fit in words, its plot and its numbers."""
+"""What appears when a task ends: one sentence and one picture, with the method folded beneath.
+
+The HTML needs no script and no stylesheet, so that it can be saved in a notebook.
+"""
 
 import gc
+import re
 from collections.abc import Sequence
+from html import escape
 
-from corrlab.models.result import paragraphs
+import pandas as pd
+
+from corrlab.models.result import CARRY_ON, LEFT_OUT, SIMULATED, Fit, paragraphs
+from corrlab.plots.card import Card
 from corrlab.plots.style import html_image, quick_image
-from corrlab.reports.record import has_result
+from corrlab.reports.record import GUESSED, Guess, Record, has_result
 from corrlab.reports.tasks import RECORDS, bisection
 from corrlab.sessions.attempt import Attempt
-from corrlab.sessions.tables import table
+from corrlab.sessions.tables import table as table_of
 
 
 def warm_up() -> None:
     """Load the fonts, and the modules that the libraries leave until a first plot."""
     quickest = bisection.RECORD
-    quick_image(quickest.plot(quickest.fit(table([], quickest.task.name))))
+    quick_image(quickest.plot(quickest.fit(table_of([], quickest.task.name))))
     gc.collect()  # After so many imports a full collection is due, and would fall in the result.
 
 
@@ -22,18 +30,56 @@ def results_html(attempts: Sequence[Attempt]) -> str:
     """Each one's result. Both laws of a display are drawn together only after its last task."""
     displays = [getattr(attempt.task, "display", None) for attempt in attempts]
     return "".join(
-        _result(attempt, last=displays[at] not in displays[at + 1 :])
+        result_html(
+            attempt.task.name,
+            attempt.table(),
+            last=None if displays[at] in displays[at + 1 :] else attempt,
+        )
         for at, attempt in enumerate(attempts)
     )
 
 
-def _result(attempt: Attempt, *, last: bool) -> str:
-    record = RECORDS[attempt.task.name]
-    fit = record.fit(attempt.table())
-    html = paragraphs(fit.summary)
-    if has_result(fit):
-        html += (
-            record.ending(attempt, fit) if last and record.ending else html_image(record.plot(fit))
-        )
-        html += f"<details><summary>The numbers</summary>{fit.table_html()}</details>"
-    return f'<div class="corrlab-text corrlab-results jp-RenderedHTMLCommon">{html}</div>'
+def result_html(
+    task: str, table: pd.DataFrame, guess: Guess = None, *, last: Attempt | None = None
+) -> str:
+    """One person's result. `last` is the attempt, if it was their last with its display."""
+    record = RECORDS[task]
+    fit = record.fit(table)
+    # Whoever reads a result has no task left to carry on with.
+    summary = fit.summary.replace(" so far", "").replace(CARRY_ON, "A result needs more trials.")
+    picture = _pictures(record, fit, last) if has_result(fit) else ""
+    method = paragraphs(summary)
+    if picture and record.lead:
+        card, method = Card(), method + picture
+        headline, *rest = record.lead(fit, table, guess, card)
+        picture = card.html(fit.simulated)
+    else:
+        told = [line for line in summary.splitlines() if not line.startswith((SIMULATED, LEFT_OUT))]
+        headline, *rest = re.split(r"(?<=\.) ", " ".join(told), maxsplit=1)
+    if guess is not None and not any(sentence.startswith(GUESSED) for sentence in rest):
+        rest.append(_quoted(guess))
+    return (
+        '<div class="corrlab-text corrlab-results jp-RenderedHTMLCommon">'
+        f"{paragraphs(SIMULATED * fit.simulated)}"
+        '<div class="corrlab-lead tex2jax_ignore mathjax_ignore" style="max-width: 560px">'
+        f'<p style="font-size: 18px; margin: 1em 0 0.3em"><strong>{escape(headline)}</strong></p>'
+        f"{paragraphs(' '.join(rest))}{picture}</div>"
+        "<details><summary>The method and the numbers</summary>"
+        f'{method}<div style="overflow-x: auto">{fit.table_html()}</div></details></div>'
+    )
+
+
+def _pictures(record: Record, fit: Fit, last: Attempt | None) -> str:
+    if record.pictures:
+        return record.pictures(fit, last)
+    figure = record.plot(fit)
+    # On a phone, several panels are better scrolled than shrunk.
+    least = f"min-width: {round(70 * figure.get_figwidth())}px"
+    return f'<div style="overflow-x: auto"><div style="{least}">{html_image(figure)}</div></div>'
+
+
+def _quoted(guess: float | str | list[str]) -> str:
+    """A guess that the lead has no number or ranking to set beside."""
+    if isinstance(guess, str | list):
+        return f"{GUESSED} “{guess if isinstance(guess, str) else ', '.join(guess)}”."
+    return f"{GUESSED} {guess:g}."

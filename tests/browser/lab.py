@@ -247,11 +247,11 @@ class Notebook:
         return cl.Session(participant, self.folder / "corrlab-data")
 
     def result(self):
-        """The text of the results, once their plot has loaded."""
-        image = self.page.locator(".corrlab-results img")
+        """The text of the results, folded or not, once the picture that leads has loaded."""
+        image = self.page.locator(".corrlab-lead img")
         expect(image).to_be_visible()
         assert image.evaluate("async image => (await image.decode(), image.naturalWidth)") > 600
-        return self.page.locator(".corrlab-results").inner_text()
+        return self.page.locator(".corrlab-results").text_content()
 
 
 class Notebook7(Notebook):

@@ -14,6 +14,8 @@ from corrlab.stimuli.samples import Floats
 
 CURVES = ["condition", "r", "error", "low", "high", "sd", "n", "power", "required"]
 MOST_BINS, FEWEST_IN_BIN = 9, 3
+PLAIN_PLOTS = (PLAIN.name, "scatter")
+NEAR = 0.15
 
 
 def plain_error(rows: pd.DataFrame, r: Floats) -> Floats:
@@ -34,6 +36,15 @@ def _mean_curve(trials: Floats) -> tuple[Floats, Floats]:
     """Each r and its mean error, from a row of r and error for each trial."""
     r, place, counts = np.unique(trials[:, 0], return_inverse=True, return_counts=True)
     return r, np.bincount(place, trials[:, 1]) / counts
+
+
+def at_half(rows: pd.DataFrame) -> pd.Series:
+    """0.5 less each person's mean error near it: with plain plots, if they saw any."""
+    plain = rows["condition"].isin(PLAIN_PLOTS)
+    rows = rows[plain | ~plain.groupby(rows["participant"]).transform("any").astype(bool)]
+    away = (rows["r"] - 0.5).abs()
+    near = rows[away <= away.groupby(rows["participant"]).transform("min").clip(lower=NEAR)]
+    return (0.5 - near.groupby("participant")["error"].mean()).clip(0, 1).rename(None)
 
 
 def has_power(condition: str) -> bool:

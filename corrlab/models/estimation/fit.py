@@ -27,7 +27,8 @@ class EstimationFit(Fit):
     """`curves` has error, precision and power against r, and `contrasts` compares conditions.
 
     A group's `contrasts`, `effects` and `tests` take the person as the unit. `replication` is the
-    paper's own mixed model, which `formula` and `coefficients` also describe.
+    paper's own mixed model, which `formula` and `coefficients` also describe. `at_half` is each
+    participant's rating of a plot of r = 0.5.
     """
 
     curves: pd.DataFrame
@@ -37,6 +38,7 @@ class EstimationFit(Fit):
     tests: pd.DataFrame
     effects: pd.DataFrame
     replication: Replication
+    at_half: pd.Series
 
     _legend = (
         "error is r minus the estimate, so above 0 is too low. power is how far a decay raises "
@@ -91,6 +93,7 @@ def fit_estimation(
         tests=found.tests,
         effects=found.effects,
         replication=paper,
+        at_half=curves.at_half(fitted),
     )
 
 

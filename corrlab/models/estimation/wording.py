@@ -11,7 +11,7 @@ from corrlab import published
 from corrlab.models import checks
 from corrlab.models.estimation.effects import Effects
 from corrlab.models.estimation.mixed import Replication
-from corrlab.models.result import ALPHA, interval, listed, p_value, who
+from corrlab.models.result import ALPHA, CARRY_ON, interval, listed, p_value, who
 from corrlab.models.trend import Trend, each_person, trend
 from corrlab.stimuli.decay import TWO_BY_TWO
 
@@ -32,10 +32,7 @@ MEANINGS = {
 def refusal(rows: pd.DataFrame) -> str | None:
     """Why these rows support no result, or None if they support one."""
     if len(rows) < FEWEST_ANSWERS or rows.groupby("condition").size().max() < 3:
-        return (
-            f"Too few estimates for a result: {len(rows)} so far. Carry on with the task, then "
-            "fit again."
-        )
+        return f"Too few estimates for a result: {len(rows)} so far. {CARRY_ON}"
     return {
         "constant": f"All {len(rows)} estimates were {rows['response'].iloc[0]:.2f}, whatever the "
         "plot, so no curve is drawn. Try again with the example plots as a guide.",
@@ -66,7 +63,7 @@ def describe(rows: pd.DataFrame, found: Effects, paper: Replication, simulated: 
 def _among_people(rows: pd.DataFrame, subject: str) -> list[str]:
     """Where one person stands among those who rated the same displays, on as many plots."""
     shown = dict(list(rows.groupby("condition", sort=False)))
-    for name in _darkened(rows)["condition"].unique():
+    for name in darkened(rows)["condition"].unique():
         del shown[name]
     if all(name in shown for name in TWO_BY_TWO):
         shown = {"all four": rows[rows["condition"].isin(TWO_BY_TWO)]}
@@ -144,7 +141,7 @@ def cautions(rows: pd.DataFrame, failed: list[str], dropped: bool, ignored: bool
     if failed:
         fate = "Their answers are left out." if dropped else 'exclude="attention" leaves them out.'
         yield f"Failed the attention checks: {', '.join(failed)}. {fate}"
-    if raised := _darkened(rows)["participant"].nunique():
+    if raised := darkened(rows)["participant"].nunique():
         yield (
             f"Faint points were darkened for {raised} of {rows['participant'].nunique()}, so those "
             "plots differ a little from the paper's."
@@ -157,5 +154,5 @@ def without_ids(summary: str) -> str:
     )
 
 
-def _darkened(rows: pd.DataFrame) -> pd.DataFrame:
+def darkened(rows: pd.DataFrame) -> pd.DataFrame:
     return rows[checks.truth(rows["floor_raised"]) == 1] if "floor_raised" in rows else rows[:0]

@@ -7,6 +7,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from corrlab.models import checks
+from corrlab.models.result import CARRY_ON
 from corrlab.models.trend import trend
 from corrlab.stimuli.channels import CHANNELS, UNTOUCHED
 from corrlab.stimuli.samples import Floats
@@ -23,8 +24,7 @@ FAULTS = {
     "each mark look as it did, not the opposite.",
     "unrelated": "cannot be told apart from guesses, so no result is drawn. Do more trials, or try "
     "again and watch for the chart in any of the corners.",
-    "unclear": "do not yet follow the values shown clearly enough for a result. Carry on with the "
-    "task, then fit again.",
+    "unclear": f"do not yet follow the values shown clearly enough for a result. {CARRY_ON}",
 }
 
 
@@ -167,10 +167,8 @@ def refusal(rows: pd.DataFrame) -> str | None:
         )
     fullest = moved.groupby(["channel", "marks"]).size().max()
     if len(moved) < FEWEST_IN_ALL or fullest < FEWEST_IN_CELL:
-        return (
-            f"Too few marks were redrawn for a result: {len(moved)} of {len(rows)}. "
-            "Carry on with the task, then fit again."
-        )
+        count = f"{len(moved)} of {len(rows)}" if len(moved) < len(rows) else f"only {len(rows)}"
+        return f"Too few marks were redrawn for a result: {count}. {CARRY_ON}"
     # A flat angle is scored by its own response, which would make guesses look like memory.
     fair = moved[~((moved["channel"] == "angle") & moved["reference"].isin([0, 1]))]
     if fault := FAULTS.get(trend(fair, "reference")):

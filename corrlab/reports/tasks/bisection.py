@@ -12,6 +12,7 @@ from corrlab.models.groups.labs import scores
 from corrlab.models.result import ESTIMATE, interval
 from corrlab.plots import slides
 from corrlab.plots.classroom import only
+from corrlab.reports.leads.bisection import lead
 from corrlab.reports.record import Record, Slide
 from corrlab.reports.tasks import both_laws
 from corrlab.reports.writing.facts import counted, present
@@ -26,6 +27,11 @@ def _standings(fit: BisectionFit) -> Iterator[tuple[str, str]]:
             detail = f"b = {one.b:.2f}" if one.b > -1 else "b is below −1"
             words = f"the r that looked halfway to you is {r:.2f} ({detail}). {place}"
             yield one.participant, f"With {condition}, {words}"
+
+
+def _predicted(fit: BisectionFit) -> pd.Series:
+    halfway = fit.observers["b"].map(lambda b: float(laws.physical(0.5, b=b)))
+    return both_laws.own_value(halfway, fit.observers)
 
 
 def _slides(fit: BisectionFit, names: Mapping[str, str]) -> Iterator[Slide]:
@@ -70,7 +76,10 @@ def _procedure(rows: pd.DataFrame, protocol: str, seen: bool) -> Iterator[str]:
 RECORD = Record(
     task=bisection.Bisection,
     fit=fit_bisection,
-    ending=both_laws.ending,
+    lead=lead,
+    pictures=both_laws.pictures,
+    predicted=_predicted,
+    predicted_label="The r that looks halfway",
     class_figures=both_laws.class_figures,
     slides=_slides,
     yardstick=scores.BISECTION,

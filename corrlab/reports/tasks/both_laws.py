@@ -1,6 +1,6 @@
 """What the reports of discrimination and bisection share: they are drawn side by side."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -10,9 +10,7 @@ from corrlab.models.correlation.agreement import agreement
 from corrlab.models.correlation.fechner.fit import BisectionFit
 from corrlab.models.correlation.weber.fit import DiscriminationFit
 from corrlab.models.result import Fit, paragraphs
-from corrlab.plots import classroom
-from corrlab.plots.plot import both_laws, plot
-from corrlab.plots.style import quick_image
+from corrlab.plots import classroom, correlation, style
 from corrlab.reports.record import RECORDS, Figures
 from corrlab.sessions.attempt import Attempt
 from corrlab.stimuli.samples import Floats
@@ -20,20 +18,34 @@ from corrlab.tasks.bisection import Bisection
 from corrlab.tasks.discrimination import Discrimination
 
 
-def ending(attempt: Attempt, fit: Fit) -> str:
+def pictures(fit: DiscriminationFit | BisectionFit, last: Attempt | None) -> str:
     """The plot. With the other task done too, both laws and a verdict on their b."""
     bisected = isinstance(fit, BisectionFit)
     other, condition = Discrimination if bisected else Bisection, fit.params["condition"].iloc[0]
-    partner = RECORDS[other.name].latest_fit(attempt.session, condition)
+    partner = last and RECORDS[other.name].latest_fit(last.session, condition)
     weber, fechner = (partner, fit) if bisected else (fit, partner)
     if isinstance(weber, DiscriminationFit) and isinstance(fechner, BisectionFit):
-        verdict = agreement(weber, fechner, condition) or ""
-        return quick_image(both_laws(weber, fechner)) + paragraphs(verdict)
-    image = quick_image(plot(fit))
-    if "exposure_ms" in attempt.task.settings():  # It has no bisection to go with it.
+        images = _image(correlation.weber, weber) + _image(correlation.fechner, fechner, weber)
+        return images + paragraphs(agreement(weber, fechner, condition) or "")
+    image = _image(correlation.fechner if bisected else correlation.weber, fit)
+    if last is None or "exposure_ms" in last.task.settings():  # That has no bisection.
         return image
     advice = f"Do the {other.name} task with this display too, to see if one number explains both."
     return image + paragraphs(advice)
+
+
+def _image(panel: Callable[..., None], fit: Fit, *more: Fit) -> str:
+    """One panel to an image, so that on a phone the second goes under the first."""
+    figure = style.new_figure(4.3, 3.9)
+    panel(fit, figure.subplots(), *more)
+    return style.quick_image(figure)
+
+
+def own_value(values: pd.Series, observers: pd.DataFrame) -> pd.Series:
+    """One of `values` for each participant: with the basic scatterplot, if they saw it."""
+    rows = observers.assign(value=values).dropna(subset="value")
+    rows = rows.sort_values("condition", key=lambda names: names != "scatter", kind="stable")
+    return rows.groupby("participant")["value"].first().astype(float).rename(None)
 
 
 def class_figures(fits: Mapping[str, Any], numbers: Mapping[str, int]) -> Figures:

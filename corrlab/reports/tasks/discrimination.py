@@ -13,6 +13,7 @@ from corrlab.models.intervals import beats_chance
 from corrlab.models.result import ESTIMATE, interval
 from corrlab.plots import slides
 from corrlab.published.people import spread_of
+from corrlab.reports.leads.discrimination import lead
 from corrlab.reports.record import Record, Slide
 from corrlab.reports.tasks import both_laws
 from corrlab.reports.tasks.flags import CHANCE
@@ -45,6 +46,12 @@ def _standings(fit: DiscriminationFit) -> Iterator[tuple[str, str]]:
                 among = f" {standing(others, [jnd])}" if others else ""
                 words = f"{jnd:.2f} (k = {one.k:.2f}, b = {one.b:.2f}).{among} {place}"
             yield one.participant, f"With {condition}, your JND at r = {AT_R} is {words}"
+
+
+def _predicted(fit: DiscriminationFit) -> pd.Series:
+    own = fit.observers
+    jnds = pd.Series(laws.jnd(AT_R, k=own["k"], b=own["b"]), own.index, float)
+    return both_laws.own_value(jnds.where(jnds > 0).clip(upper=1), own)
 
 
 def _slides(fit: DiscriminationFit, names: Mapping[str, str]) -> Iterator[Slide]:
@@ -105,7 +112,10 @@ def _procedure(rows: pd.DataFrame, protocol: str, seen: bool) -> Iterator[str]:
 RECORD: Record = Record(
     task=discrimination.Discrimination,
     fit=fit_discrimination,
-    ending=both_laws.ending,
+    lead=lead,
+    pictures=both_laws.pictures,
+    predicted=_predicted,
+    predicted_label=f"JND near r = {AT_R}",
     class_figures=both_laws.class_figures,
     slides=_slides,
     yardstick=scores.DISCRIMINATION,

@@ -11,6 +11,7 @@ from corrlab.models.groups.labs import scores
 from corrlab.models.result import ESTIMATE, interval
 from corrlab.plots import slides
 from corrlab.plots.plot import plot
+from corrlab.reports.leads.estimation import lead
 from corrlab.reports.record import Record, Slide
 from corrlab.reports.tasks.flags import astray
 from corrlab.reports.writing.facts import counted, observers, scored, span
@@ -63,6 +64,9 @@ def _procedure(rows: pd.DataFrame, protocol: str, seen: bool) -> Iterator[str]:
 RECORD = Record(
     task=estimation.Estimation,
     fit=fit_estimation,
+    lead=lead,
+    predicted=lambda fit: fit.at_half,
+    predicted_label="Rating of r = 0.5",
     class_figures=lambda fits, _: [("Direct estimates", plot(fits[estimation.Estimation.name]))],
     slides=_slides,
     yardstick=scores.ESTIMATION,

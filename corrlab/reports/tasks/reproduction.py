@@ -13,6 +13,7 @@ from corrlab.plots import slides, style
 from corrlab.plots.plot import plot
 from corrlab.plots.reproduction.look import footnote
 from corrlab.plots.reproduction.ranks import KEY
+from corrlab.reports.leads.reproduction import best_first, lead
 from corrlab.reports.record import Figures, Record, Slide
 from corrlab.reports.tasks.flags import astray
 from corrlab.tasks import reproduction
@@ -64,6 +65,9 @@ def _procedure(rows: pd.DataFrame, protocol: str, seen: bool) -> Iterator[str]:
 RECORD = Record(
     task=reproduction.Reproduction,
     fit=fit_reproduction,
+    lead=lead,
+    predicted=best_first,
+    predicted_label="Channels, best first",
     class_figures=_class_figures,
     slides=_slides,
     yardstick=scores.REPRODUCTION,

@@ -5,10 +5,11 @@ import pandas as pd
 
 from corrlab import published
 from corrlab.models.correlation import laws
-from corrlab.models.result import interval
+from corrlab.models.result import CARRY_ON, interval
 
 FEWEST_SETTINGS, FEWEST_FOR_SPREAD = 3, 4
 AT_RANDOM = "The settings are spread about as widely as random ones, so they support no error."
+ONLY_ROUGH = "The settings vary a lot, so this is only a rough result."
 # A result is called rough if its band is this wide, or if settings stray by this share of their
 # references' gap. Random ones stray by about 0.29, but six cannot tell these from honest ones.
 ROUGH, ROUGH_STRAY = 0.25, 0.2
@@ -19,7 +20,7 @@ def refusal(rows: pd.DataFrame) -> str | None:
     if len(rows) < FEWEST_SETTINGS:
         return (
             f"Too few settings for a curve: {len(rows)} so far, and it takes {FEWEST_SETTINGS}. "
-            "Carry on with the task, then fit again."
+            f"{CARRY_ON}"
         )
     again = "so no curve is drawn. Try again, adjusting the middle plot until it looks halfway."
     if "presses" in rows and (rows["presses"] == 0).mean() > 0.5:
@@ -60,7 +61,7 @@ def describe(name: str, b: list[float], stray: float, subject: str) -> str:
             "they are (b could be 0)."
         )
     if halfway[2] - halfway[1] > ROUGH or stray > ROUGH_STRAY:
-        sentences.append("The settings vary a lot, so this is only a rough result.")
+        sentences.append(ONLY_ROUGH)
     paper = published.laws(name)
     if paper is None:
         sentences.append("There is no published curve for this condition.")

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from corrlab import published
 from corrlab.models.correlation import laws
@@ -13,11 +14,10 @@ from corrlab.models.correlation.weber.condition import EQUIVALENT, Lines
 from corrlab.models.correlation.weber.likelihood import FEWEST_NEARBY, FEWEST_TRIALS, Flaw
 from corrlab.models.correlation.weber.posterior import ANSWERS
 from corrlab.models.correlation.weber.tables import other_runs
-from corrlab.models.result import ALPHA, interval, listed, p_value
+from corrlab.models.result import ALPHA, CARRY_ON, interval, listed, p_value
 from corrlab.published.people import Spread, spread_of
 from corrlab.stimuli.samples import Floats
 
-CARRY_ON = "Carry on with the task, then fit again."
 LEFT_OUT = {
     "few": "with too few answers so far",
     "one r": "with too few answers so far",
@@ -33,10 +33,7 @@ LEVEL_B = 0.3
 def describe(name: str, lines: Lines, method: str, subject: str) -> str:
     if method not in lines.by:
         return _refusal(lines)
-    rows = lines.rows
-    # Speak only of correlations that were tested.
-    ends = (0, 1) if lines.adaptive else (rows["base_r"].min(), rows["base_r"].max())
-    weak, middle, strong = np.round(50 * np.clip([0.3, 0.6, 0.9], *ends)) / 50
+    weak, middle, strong = tested(lines.rows, lines.adaptive)
     sentences = [
         f"Near r = {middle:g}, two plots had to differ by {_size(lines, method, middle)} for "
         f"{subject} to pick the more correlated one three times in four. "
@@ -47,6 +44,12 @@ def describe(name: str, lines: Lines, method: str, subject: str) -> str:
         *_beside_the_paper(name, lines, method, middle, subject),
     ]
     return " ".join(sentences)
+
+
+def tested(rows: pd.DataFrame, adaptive: bool) -> Floats:
+    """A weak, a middling and a strong correlation to speak of, among those that were tested."""
+    ends = (0, 1) if adaptive else (rows["base_r"].min(), rows["base_r"].max())
+    return np.asarray(np.round(50 * np.clip([0.3, 0.6, 0.9], *ends)) / 50)
 
 
 def _refusal(lines: Lines) -> str:
@@ -88,12 +91,17 @@ def room(r: float) -> float:
     return max(2 * min(r, 1 - r), 0.2)
 
 
+def measurable(rows: pd.DataFrame, r: float) -> float:
+    """The largest JND at `r` that these rows can show."""
+    if "test_r" not in rows:
+        return room(r)
+    return min(room(r), float((rows["test_r"] - rows["base_r"]).abs().max()))
+
+
 def _size(lines: Lines, method: str, r: float, brief: bool = False) -> str:
     """The JND at `r`, or the least that it can be if it lies beyond what could be measured."""
     estimate, low, high = lines.at(method, r).clip(min=0)
-    widest = room(r)
-    if "test_r" in lines.rows:
-        widest = min(widest, np.abs(lines.rows["test_r"] - lines.rows["base_r"]).max())
+    widest = measurable(lines.rows, r)
     if estimate > widest:
         least = np.floor(100 * min(low, widest) + 1e-9) / 100
         return f"more than {least if least > 0 else widest:.2f}"

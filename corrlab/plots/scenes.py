@@ -1,0 +1,57 @@
+"""A scene's marks as Matplotlib artists, so that a result can show the display that was judged."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from matplotlib.collections import PolyCollection
+from matplotlib.transforms import Affine2D, Transform
+
+from corrlab.stimuli.css import rgba
+from corrlab.stimuli.samples import Floats
+from corrlab.stimuli.scene import Call, Scene
+
+CIRCLE = np.exp(2j * np.pi * np.arange(24) / 24)
+SQUARE = np.array([0, 1, 1 + 1j, 1j])
+
+
+def marks(scene: Scene, place: Transform, points: float) -> Iterator[PolyCollection]:
+    """`place` takes design pixels to the figure, where each is `points` long. Text is left out."""
+    outline = _corners(scene.width * SQUARE.real + 1j * scene.height * SQUARE.imag)
+    yield PolyCollection([outline], fc=scene.background, lw=0, transform=place)
+    for call in scene.calls:
+        if call.text is not None:
+            continue
+        filled = call.name.startswith("fill")
+        yield PolyCollection(
+            _shapes(call),
+            closed="line" not in call.name,
+            facecolors=_colours(call) if filled else "none",
+            edgecolors="none" if filled else _colours(call),
+            linewidths=0 if filled else points * call.style["line_width"],
+            snap=False,
+            transform=Affine2D().translate(*call.origin) + place,
+        )
+
+
+def _shapes(call: Call) -> list[Floats]:
+    if call.name.endswith("circles"):
+        x, y, radius = (np.reshape(array, (-1, 1)) for array in call.arrays[:3])
+        return list(_corners(x + 1j * y + radius * CIRCLE))
+    if call.name.endswith("rects"):
+        x, y, width, height = (np.reshape(array, (-1, 1)) for array in call.arrays[:4])
+        return list(_corners(x + width * SQUARE.real + 1j * (y + height * SQUARE.imag)))
+    points = call.arrays[0]
+    if "styled" in call.name:
+        return np.split(points, np.cumsum(call.arrays[-1], dtype=int)[:-1])
+    return list(points.reshape(-1, *points.shape[-2:]))
+
+
+def _corners(points: np.ndarray) -> Floats:
+    return np.stack([points.real, points.imag], axis=-1)
+
+
+def _colours(call: Call) -> Floats:
+    if "styled" not in call.name:
+        return np.divide([rgba(call.style[f"{call.name.split('_')[0]}_style"])], [255, 255, 255, 1])
+    rgb, alpha = call.arrays[-2:] if call.name.endswith(("circles", "rects")) else call.arrays[1:3]
+    return np.column_stack([rgb / 255, np.broadcast_to(alpha, len(rgb))])

@@ -1,0 +1,1 @@
+"""The sentences and the picture that lead each task's result, for a first-year student."""

@@ -1,0 +1,96 @@
+"""How a person's ratings of r compare with the real ones."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from corrlab import published
+from corrlab.models.estimation.curves import PLAIN_PLOTS
+from corrlab.models.estimation.fit import EstimationFit, read_estimation
+from corrlab.models.estimation.wording import ROUNDING, darkened
+from corrlab.models.intervals import t_interval
+from corrlab.models.trend import trend
+from corrlab.plots.card import PEOPLE, YOU, Bar, Card
+from corrlab.reports.leads.parts import NO_STUDY, guessed, study
+from corrlab.reports.record import GUESSED, Guess
+from corrlab.stimuli.decay import DECAYS, PLAIN, Decay
+
+SIZES = {"typical": "smaller", "inverted": "bigger"}
+OPACITIES = {"typical": "paler", "inverted": "darker"}
+
+
+def lead(fit: EstimationFit, table: pd.DataFrame, guess: Guess, card: Card) -> Iterator[str]:
+    rows = read_estimation(table)[0].rows
+    rows = rows.assign(error=rows["r"] - rows["response"], theirs=_published(rows))
+    plain = rows["condition"].isin(PLAIN_PLOTS)
+    # The headline is of plain plots, if there were some among others.
+    apart = 1 < plain.sum() < len(rows)
+    main = rows[plain] if apart else rows
+    what = "the correlation in plain plots" if apart else "correlations"
+    if trend(rows, "r") == "unclear":
+        yield "Your ratings did not clearly rise with the real correlation."
+        yield "So read little into the averages below."
+    else:
+        yield f"On average, {_leaning(main['error'], what)}."
+        if main["theirs"].notna().all():
+            sources = {_curve(name)["source"].iloc[0] for name in main["condition"].unique()}
+            theirs = _too(main["theirs"].mean())
+            yield f"People in {study('; '.join(sorted(sources)))} rated such plots {theirs}."
+        elif rows["theirs"].isna().all():
+            yield NO_STUDY
+        if apart and rows.loc[~plain, "condition"].nunique() == 1:
+            other = _words(rows.loc[~plain, "condition"].iloc[0])
+            yield f"In {other}, {_leaning(rows.loc[~plain, 'error'], 'it')}."
+        # Errors of both signs cancel in the mean.
+        if (miss := main["error"].abs().mean()) > 2 * abs(main["error"].mean()) + ROUNDING:
+            yield f"Counting misses either way, a rating was {miss:.2f} off on average."
+
+    for name in sorted(rows["condition"].unique(), key=lambda name: name not in PLAIN_PLOTS):
+        own = rows[rows["condition"] == name]
+        real, bars = own["r"].mean(), [Bar(YOU, own["response"].mean())]
+        if own["theirs"].notna().all():
+            bars.append(Bar(PEOPLE, real - own["theirs"].mean()))
+        card.heading(f"Average rating of {_words(name)}")
+        card.bars(bars, 1, (real, f"Real average: {real:.2f}"))
+    for bar in guessed(guess):
+        rating, kind = fit.at_half.iloc[0], "plain plots" if plain.any() else "plots"
+        yield f"{GUESSED} {bar.value:.2f}; you rated {kind} near r = 0.5 at about {rating:.2f}."
+        card.heading(f"Rating of {kind} near r = 0.5")
+        card.bars([Bar(YOU, rating), bar], 1, (0.5, "Real: 0.5"))
+
+
+def _curve(name: str) -> pd.DataFrame:
+    return published.estimation_errors(PLAIN.name if name in PLAIN_PLOTS else name)
+
+
+def _published(rows: pd.DataFrame) -> pd.Series:
+    """People's mean error with each row's display and r, where a study had that display."""
+    errors = pd.Series(np.nan, rows.index)
+    for name in set(rows["condition"]) - set(darkened(rows)["condition"]):
+        if len(curve := _curve(name)):
+            own = rows["condition"] == name
+            errors[own] = np.interp(rows.loc[own, "r"], curve["r"], curve["error"])
+    return errors
+
+
+def _leaning(errors: pd.Series, what: str) -> str:
+    mean, low, high = t_interval(errors.mean(), errors.sem(), len(errors) - 1)
+    if low * high > 0 and abs(mean) >= ROUNDING:
+        return f"you rated {what} {_too(mean)}"
+    return f"you rated {what} neither clearly too low nor too high"
+
+
+def _too(error: float) -> str:
+    if abs(error) < ROUNDING:
+        return "about right"
+    return f"{abs(error):.2f} too {'low' if error > 0 else 'high'}"
+
+
+def _words(name: str) -> str:
+    if name in PLAIN_PLOTS:
+        return "plain plots"
+    if name not in DECAYS or not (decay := Decay.named(name)):
+        return f"“{name}” plots"
+    changes = filter(None, [SIZES.get(decay.size), OPACITIES.get(decay.opacity)])
+    return f"plots with {', '.join(changes)} outer dots"

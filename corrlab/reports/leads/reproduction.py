@@ -1,0 +1,85 @@
+"""How well a person remembers charts, and which kinds best."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from corrlab.models.reproduction import ReproductionFit
+from corrlab.models.reproduction.fit import read_reproduction
+from corrlab.models.reproduction.wording import SMALLEST
+from corrlab.plots.card import GUESS, PEOPLE, YOU, Bar, Card
+from corrlab.published import MCCOLEMAN_2021, mccoleman
+from corrlab.reports.leads.parts import study
+from corrlab.reports.record import GUESSED, Guess
+
+CHARTS = {
+    "bar": "bars",
+    "line": "lines",
+    "length": "lengths",
+    "angle": "angles",
+    "area": "areas",
+    "luminance": "luminance (shades of grey)",
+}
+
+
+def best_first(fit: ReproductionFit) -> pd.Series:
+    """Each participant's channels, by their error relative to others with as many marks."""
+    rows = fit.observers.astype({"abs_error": float})
+    usual = rows.groupby(["participant", "marks"])["abs_error"].transform("mean")
+    errors = (rows["abs_error"] - usual).groupby([rows["participant"], rows["condition"]]).mean()
+    return errors.sort_values().reset_index().groupby("participant")["condition"].agg(list)
+
+
+def lead(fit: ReproductionFit, table: pd.DataFrame, guess: Guess, card: Card) -> Iterator[str]:
+    rows = read_reproduction(table).rows
+    moved = rows[rows["changed"] == 1]
+    off = (moved["response"] - moved["reference"]).abs()
+    misses = off.groupby(moved["marks"].astype(int)).mean()
+    exact = off.max() < SMALLEST
+    if exact:
+        yield "Every value that you redrew from memory was exactly right."
+    else:
+        (few, first), *more = misses.items()
+        most = "".join(f", and by {miss:.0%} in charts of {many}" for many, miss in more[-1:])
+        yield f"From memory, you were off by {first:.0%} in charts of {few} values{most}."
+        yield "That is your average miss, as a share of the whole scale."
+    if left := len(rows) - len(moved):
+        yield f"It leaves out {left} of the {len(rows)} values, which you never moved."
+    card.heading("Your average miss (smaller is better)")
+    bars = [Bar(f"{count} values", miss, ".0%") for count, miss in misses.items()]
+    card.bars(bars, max(misses.max(), 0.1))
+
+    own: list[str] = next(iter(best_first(fit)), [])
+    if exact or len(own) < 2:
+        yield "There is no ranking of kinds of chart to compare with other people's."
+        return
+    pairs = fit.comparisons.query("parameter == 'abs_error' and clear and probability > 0.5")
+    clear = ((pairs["condition"] == own[0]) & (pairs["other"] == own[-1])).any()
+    yield f"You did {_ends(own)}{'' if clear else ', but that order may be luck'}."
+    lists = {YOU: own}
+    if isinstance(guess, list) and guess:
+        lists[GUESS] = guess
+    if theirs := _published(own, list(misses.index)):
+        lists[PEOPLE] = theirs
+        yield f"People in {study(MCCOLEMAN_2021)} did {_ends(theirs)}."
+    if GUESS in lists:
+        yield f"{GUESSED} {_ends(lists[GUESS])}."
+    card.heading("Kinds of chart, best remembered first")
+    card.lists(lists)
+
+
+def _published(channels: list[str], counts: list[int]) -> list[str]:
+    """These channels by their mean rank in the paper, if it had them and these numbers of marks."""
+    orders = [mccoleman.ranks("abs_error", count) for count in counts]
+    if not all(set(channels) <= set(order) for order in orders):
+        return []
+    # A tie goes to the better with the most marks.
+    return sorted(
+        channels,
+        key=lambda name: (sum(order.index(name) for order in orders), orders[-1].index(name)),
+    )
+
+
+def _ends(order: list[str]) -> str:
+    best, worst = (CHARTS.get(name, name) for name in (order[0], order[-1]))
+    return f"best with {best} and worst with {worst}"
