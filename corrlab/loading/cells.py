@@ -24,7 +24,7 @@ FALSE = (
 )
 TRUTHS = dict.fromkeys(TRUE.split(), True) | dict.fromkeys(FALSE.split(), False)
 EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
-PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE | re.ASCII)
+PLAIN = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?", re.IGNORECASE | re.ASCII)
 GROUPED = {
     ".": re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?"),
     ",": re.compile(r"[+-]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?"),

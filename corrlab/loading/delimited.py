@@ -91,21 +91,23 @@ def split(text: str, delimiter: str, width: int, causes: Causes) -> Iterator[Row
                 if again > 10 * len(lines) + 10_000:
                     raise Unreadable("Many of its quotes are never closed. Save it again as CSV.")
                 causes.append((number, OPEN_QUOTE))
-                yield _without_quote(lines[done], delimiter)
+                yield _without_quote(lines[done], delimiter, width)
                 done += 1
                 break
             done = end
             yield row
 
 
-def _without_quote(line: str, delimiter: str) -> list[str]:
-    *closed, rest = _alone(line, delimiter) or [""]
-    return [*closed, *rest.rstrip("\r\n").split(delimiter)]
+def _without_quote(line: str, delimiter: str, width: int) -> list[str]:
+    """One line's cells. A quote that it leaves open holds what the later columns do not need."""
+    *closed, rest = _alone(line.rstrip("\r\n") + "\n", delimiter) or [""]
+    later = max(width - len(closed) - 1, 0) if width else -1
+    return [*closed, *(rest[:-1].rsplit(delimiter, later) if rest.endswith("\n") else [rest])]
 
 
 def _swallows(lines: list[str], delimiter: str, width: int) -> bool:
     """Whether these lines, which quotes join into one row, are really a row each."""
-    rows = [_without_quote(line, delimiter) for line in lines if line.strip()]
+    rows = [_without_quote(line, delimiter, width) for line in lines if line.strip()]
     whole = [len(row) == width > 1 and any(map(is_number, row)) for row in rows]
     try:
         list(csv.reader(lines, delimiter=delimiter, strict=True))

@@ -1,8 +1,11 @@
 """The tables that corrlab itself exported."""
 
+import re
+
 from corrlab.loading import cells, schema
 from corrlab.loading.cells import is_blank, simple
 from corrlab.loading.grids import Grid
+from corrlab.loading.ids import UUID
 from corrlab.loading.mapping import ColumnMap
 from corrlab.loading.part import Causes, Part, Unreadable, picked
 from corrlab.loading.rows import Style, take
@@ -11,7 +14,7 @@ from corrlab.sessions.export import unguard
 from corrlab.tasks.procedure import TASKS
 
 
-def is_export(grid: Grid, columns: ColumnMap) -> bool:
+def is_export(grid: Grid) -> bool:
     """Other programs have tasks, sessions and versions too, so those names alone do not tell."""
     table = {simple(name): values for name, values in grid.table.items()}
     if "format_version" not in table and not {"task", "session", "attempt", "trial"} <= set(table):
@@ -19,7 +22,12 @@ def is_export(grid: Grid, columns: ColumnMap) -> bool:
     if {"simulated", "interrupted"} <= set(table):
         return True
     tasks = set(map(simple, set(table.get("task", [])))) & set(TASKS)
-    return not columns.fit(set(table)) and any(_is_whole(task, set(table)) for task in tasks)
+    sessions = (str(cell).lower() for cell in set(table.get("session", [])))
+    return (
+        "participant" in table
+        and any(_is_whole(task, set(table)) for task in tasks)
+        and any(re.fullmatch(UUID, session) for session in sessions)
+    )
 
 
 def _is_whole(task: str, names: set[str]) -> bool:

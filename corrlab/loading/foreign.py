@@ -20,7 +20,7 @@ SHORT = "It has fewer cells than the other rows. Check that its values are in th
 def read(part: Part, grid: Grid, columns: ColumnMap, strangers: people.Strangers) -> Causes:
     inner = inner_columns(grid.table)
     names = set(map(simple, grid.table | inner))
-    if not columns and len(names) < 3 and not names & schema.names():
+    if not columns and len(names) < 3 and not names & schema.names() and not grid.has_numbers():
         raise NoTrials(schema.NOT_DATA)
     columns.check_unique(grid.twice)
     table = columns.apply(grid.table, inner)

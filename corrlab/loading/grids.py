@@ -37,6 +37,10 @@ class Grid:
     sheet: str = ""
     causes: Causes = field(default_factory=list)
 
+    def has_numbers(self) -> bool:
+        """In two columns or more, as any table of trials has."""
+        return sum(any(map(is_number, values)) for values in self.table.values()) > 1
+
     def extend(self, table: Columns, numbers: list[int]) -> None:
         before = len(self.numbers)
         limits.check_table(before + len(numbers), len(self.table.keys() | table.keys()))
@@ -187,12 +191,10 @@ def _sections(
     for number, row in rows:
         if section.is_heading(row):
             continue
-        if len(spellings.intersection(row)) > 1:
+        if not spellings.isdisjoint(row):
             own = {simple(cell) for cell in row if not is_blank(cell)}
-            words = not any(map(is_number, row))
-            if own == names or (
-                words and (2 * len(own & names) > len(own) or _score(row, columns)[0])
-            ):
+            alike = 2 * len(own & names) > len(own) or not own.isdisjoint(columns.shown)
+            if len(own) > 1 and (own == names or (alike and not any(map(is_number, row)))):
                 yield section
                 section = _Section(row, delimited)
                 continue

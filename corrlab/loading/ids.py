@@ -71,7 +71,7 @@ def keep_namesakes_apart(pooled: list[pd.DataFrame], parts: Sequence[Part]) -> l
             neighbours[PurePath(file).parent] == 1 for file in places
         )
         for file, place in places.items():
-            names[who, file] = place if plain else f"{place}/{who}"
+            names[who, file] = place if plain or PurePath(place).stem == who else f"{place}/{who}"
         taken |= set(places.values())
         if not plain:
             one, other, *_ = places

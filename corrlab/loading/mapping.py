@@ -70,11 +70,6 @@ class ColumnMap:
             for needs in schema.needs()
         )
 
-    def fit(self, names: set[str]) -> bool:
-        """Whether this map was written for a table with these simple names."""
-        plain = [name for name in self._sources if name not in self.functions]
-        return bool(plain) and all(self._theirs(name) <= names for name in plain)
-
     def check_unique(self, twice: set[str]) -> None:
         for name in sorted(twice):
             if simple(name) in self.known:

@@ -3,6 +3,8 @@
 import json
 import re
 from collections.abc import Iterator
+from contextlib import suppress
+from itertools import chain, islice
 from typing import Any
 
 import numpy as np
@@ -49,13 +51,20 @@ def read(text: str, columns: ColumnMap) -> Grid:
     trials: list[Object] = []
     names: Object = {}
     fresh = True
-    for found in values(text, grid.causes):
+    outermost = values(text, grid.causes)
+    start = list(islice(outermost, 2))
+    # A file that is a single object can only be a wrapper, whatever it calls its list.
+    usual = {*USUAL, *start[0]} if len(start) == 1 and start[0] else USUAL
+    for found in chain(start, outermost):
         if found is None:
             fresh = True
             continue
         if "studyResults" in found or _is_jatos_list(found.get("data")):
             raise NoTrials("It only describes JATOS's results. Load the whole archive.")
-        lists = list(_lists(found, {}, "", columns))
+        lists = list(_lists(found, {}, "", columns, USUAL))
+        if not lists and usual is not USUAL:
+            lists = list(_lists(found, {}, "", columns, usual))
+        grid.results &= len(lists) < 2
         for section, own in lists or [("", [found] if found else [])]:
             if own and (lists or fresh):
                 grid.starts.append(len(trials))
@@ -109,18 +118,22 @@ def values(text: str, causes: Causes) -> Iterator[Object | None]:
 
 
 def _lists(
-    found: Object, outer: Object, path: str, columns: ColumnMap
+    found: Object, outer: Object, path: str, columns: ColumnMap, usual: set[str]
 ) -> Iterator[tuple[str, list[Object]]]:
     """The lists of trials within an object that is not itself one. They take its other fields."""
     inner = {name: value for name, value in found.items() if isinstance(value, list | dict)}
-    if not inner or ("trials" not in inner and not columns.shown.isdisjoint(map(simple, found))):
+    for name in USUAL & found.keys():
+        if isinstance(found[name], str) and OPENING.match(found[name]):  # JSON within JSON.
+            with suppress(ValueError):
+                inner[name] = json.loads(found[name])
+    if not inner or ("trials" not in inner and ("trial_type" in found or _shows(found, columns))):
         return
-    held = {n: v for n, v in inner.items() if _holds_trials(n, v, "trial_type" in found, columns)}
+    held = {n: value for n, value in inner.items() if _holds_trials(n, value, columns, usual)}
     outer = outer | {name: flat(value) for name, value in found.items() if name not in held}
     for name, value in held.items():
         where, trials = f"{path}.{name}".lstrip("."), []
         for item in _objects(value if isinstance(value, list) else [value]):
-            deeper = list(_lists(item, outer, where, columns))
+            deeper = list(_lists(item, outer, where, columns, USUAL))
             yield from deeper
             if not deeper:
                 trials.append(item | {n: v for n, v in outer.items() if n not in item})
@@ -128,12 +141,15 @@ def _lists(
             yield where, trials
 
 
-def _holds_trials(name: str, value: object, in_trial: bool, columns: ColumnMap) -> bool:
+def _shows(found: Object, columns: ColumnMap) -> bool:
+    return not columns.shown.isdisjoint(map(simple, found))
+
+
+def _holds_trials(name: str, value: object, columns: ColumnMap, usual: set[str]) -> bool:
     if isinstance(value, dict):
-        return any(_holds_trials(n, v, in_trial, columns) for n, v in value.items())
-    items = _objects(value) if isinstance(value, list) and not in_trial else []
-    return bool(items) and (
-        name in USUAL
-        or any(not columns.shown.isdisjoint(map(simple, item)) for item in items)
-        or any(_holds_trials("", item, in_trial, columns) for item in items)
+        return any(_holds_trials(n, each, columns, usual) for n, each in value.items())
+    items = _objects(value) if isinstance(value, list) else []
+    return any(
+        name in usual or _shows(item, columns) or _holds_trials("", item, columns, usual)
+        for item in items
     )

@@ -21,6 +21,7 @@ LAB_JS_IDS = ("id", "observation")
 # jsPsych, lab.js and OSWeb each start one of these afresh for every run.
 COUNTERS = ("trial_index", "sender_id", "count_logger")
 JATOS_RUN = re.compile(r"(.*[/\\](study[_-]result_\d+))[/\\]comp[_-]result_\d+[/\\]")
+NO_ID = "Trials from here have no id that is clearly theirs, and count as another person's."
 REMEDY = 'Save an id on every row, and name its column: columns={"participant": "its name"}.'
 
 
@@ -44,9 +45,8 @@ class Strangers:
         """A file's only person is known by its name, and a sheet's only one by the sheet's."""
         by_task: dict[str, set[str]] = {}
         for task, table in self.part.tables:
-            by_task.setdefault(task, set()).update(
-                self._sheets.keys() & table.get("participant", [])
-            )
+            own = set(table.get("participant", []))
+            by_task.setdefault(task, set()).update(own & {*self._sheets, self._stem})
         sheets = set(self._sheets.values())
         names = {label: label for label in self._sheets}
         if alone := all(len(labels) < 2 for labels in by_task.values()):
@@ -58,7 +58,7 @@ class Strangers:
                 table["participant"] = [names.get(who, who) for who in table["participant"]]
         if not (alone and self._is_unique):
             self.part.made_up |= set(names.values())
-        if not alone and (self.in_doubt or len(sheets) > 1):
+        if not alone and len(names) > 1 and (self.in_doubt or len(sheets) > 1):
             self.part.complain(
                 f"It holds {len(names)} tables with no id, which were taken for as many people, "
                 f"such as {next(iter(names.values()))!r}. {REMEDY}"
@@ -86,16 +86,15 @@ def owners(
     openings, named = set(), any(ids)
     for run in runs:
         label = None
-        for at in filter(shown.__contains__, run):
-            if found[at] is not None:
-                label = None
+        for at in run:
+            if found[at] is not None or at not in shown:
+                label = label if found[at] is None else None
                 continue
             if label is None:
                 label = strangers.new(grid.sheet)
                 openings.add(tuple(cells.is_blank(cell[run[0]]) for cell in grid.table.values()))
                 if named:
-                    cause = f"Trials from here have no id, and count as another person's. {REMEDY}"
-                    causes.append((grid.numbers[at], cause))
+                    causes.append((grid.numbers[at], f"{NO_ID} {REMEDY}"))
             found[at] = label
     # Runs that open alike are of one study, and not the parts of one person's visit.
     if not named and len(runs) > 1:
@@ -149,7 +148,8 @@ def _spread(
     marked = [at for at, who in enumerate(ids) if who]
     if not marked or not shown or len(marked) == len(ids):
         return found
-    if min(shown) < marked[0] and max(shown) <= marked[-1]:
+    at_start, at_end = min(shown) >= marked[0], max(shown) <= marked[-1]
+    if at_end and not at_start:
         runs = [run[::-1] for run in reversed(runs)]
     asker = senders[marked[0]] if senders and marked[0] not in shown else None
     last, seen = None, set[Any]()
@@ -161,13 +161,17 @@ def _spread(
         if on_every_row and not (counted and len(own) == 1):
             _between(found, run)
             last = None
+        elif len(own) != 1 and not at_start and not at_end:
+            last = None  # There is no telling whether an id is for the trials before it, or after.
         elif own:
             last = own[0] if len(own) == 1 else None
             for at in run:
                 if ids[at] or (asker and senders and senders[at] == asker):
                     last = ids[at]
                 found[at] = last
-            last, seen = None if len(run) > 1 and all(ids[at] for at in run) else last, stimuli
+            seen = stimuli
+            if len(run) > 1 and all(ids[at] for at in run):
+                last = None  # A later part would have had it on its rows too.
         # A later part of the same study, unless it starts the trials again.
         elif not seen or not (counted or seen & stimuli):
             for at in run:

@@ -13,7 +13,6 @@ from corrlab.loading import (
     people,
     workbooks,
 )
-from corrlab.loading.cells import is_number
 from corrlab.loading.grids import Grid
 from corrlab.loading.mapping import ColumnMap
 from corrlab.loading.part import NoTrials, Part, Unreadable
@@ -87,13 +86,13 @@ def _read_grids(part: Part, grids: list[Grid], columns: ColumnMap) -> None:
     notes: list[tuple[str, str]] = []
     for grid in grids:
         try:
-            if exports.is_export(grid, columns):
+            if exports.is_export(grid):
                 grid.causes += exports.read(part, grid)
             elif grid.table:
                 grid.causes += foreign.read(part, grid, columns, strangers)
         except Unreadable as error:
             part.spare = isinstance(error, NoTrials) and len(grids) == 1 and not grid.causes
-            if grid.sheet and sum(any(map(is_number, own)) for own in grid.table.values()) < 2:
+            if grid.sheet and not grid.has_numbers():
                 notes.append((str(error), grid.sheet))
             else:
                 grid.causes.append((None, str(error)))

@@ -37,18 +37,21 @@ def tasks_of(names: Collection[str], header: list[str]) -> dict[str, tuple[str, 
             found.setdefault(task, needs)
     if found:
         return found
-    task, needs = kinds[0]
-    missing = [name for name in needs if name not in names]
-    unused = [name for name in header if name not in needs]
-    if len(missing) == len(needs):
+    best = _completeness(kinds[0][1], names)
+    likely = {task: needs for task, needs in kinds[::-1] if _completeness(needs, names) == best}
+    wanted = [name for needs in reversed(likely.values()) for name in needs]
+    missing = [name for name in dict.fromkeys(wanted) if name not in names]
+    unused = [name for name in header if name not in wanted]
+    if not best[1]:
+        stimuli = list(dict.fromkeys(needs[0] for _, needs in kinds))
         raise NoTrials(
-            f"It has none of the columns of a task, such as {_with_matches(missing, unused)}. "
+            f"It has none of the columns of a task, such as {_with_matches(stimuli, unused)}. "
             f"If it holds answers, give columns= to say which of these is which: {listed(header)}."
         )
-    raise (Unreadable if needs[0] in names else NoTrials)(
-        f"It looks like {task} data, but has no column {_with_matches(missing, unused)}. Say which "
-        f"of {listed(unused) or 'its columns'} that is, like this: "
-        f'columns={{"{missing[0]}": "its name"}}.'
+    raise (Unreadable if any(needs[0] in names for needs in likely.values()) else NoTrials)(
+        f"It looks like {' or '.join(reversed(likely))} data, but has no column "
+        f"{_with_matches(missing, unused)}. Say which of {listed(unused) or 'its columns'} that "
+        f'is, like this: columns={{"{missing[0]}": "its name"}}.'
     )
 
 

@@ -95,6 +95,7 @@ def test_jatos_people_merged(load):
         assert (list(answers(loaded).values()), problems(loaded)) == (rated(1, 2), "")
     for content in (
         as_csv(ratings(1)) + as_csv(ratings(2)),
+        json.dumps({"first": ratings(1), "second": ratings(2)}),
         workbook(ann=as_rows(ratings(1)), bob=as_rows(ratings(2))),
     ):
         loaded = load(content, R)
@@ -142,6 +143,15 @@ def test_someone_who_gave_no_id_does_not_get_their_neighbours(text, load):
     loaded = load(text, SUBJECT)
     assert answers(loaded) == dict(zip(["a", "results"], rated(1, 2), strict=True))
     assert "have no id" in loaded.problems["problem"].item()
+    assert list(answers(load({"a.txt": text}, SUBJECT)).values()) == rated(1, 2)
+
+
+def test_ids_that_could_be_for_the_trials_before_or_after_are_not_guessed(load):
+    rows = [*ratings(1), {"subject": "a"}, *ratings(2), {"subject": "b"}, *ratings(3)]
+    loaded = load(as_csv(rows), SUBJECT)
+    assert list(answers(loaded).values()) == rated(1, 2, 3)
+    assert not {"a", "b"} & set(answers(loaded))
+    assert loaded.problems["row"].tolist() == [2, 7, 12]
 
 
 def test_per_trial_jnd(load):
@@ -161,6 +171,12 @@ def test_per_trial_jnd(load):
 def test_a_file_with_no_jnds_keeps_its_staircases_beside_one_that_has_them(load):
     files = {"a.csv": staircases(1).eval("jnd = result").to_csv(), "b.csv": staircases(2).to_csv()}
     assert cl.fit_discrimination(load(files).discrimination).jnds["people"].tolist() == [2] * 3
+    ours = sitting("a2", None, 100, [cl.Discrimination()])
+    pooled = load(files | {"ours.csv": ours.to_csv()}).discrimination
+    together = cl.fit_discrimination(pooled).jnds.set_index("condition")["jnd"]
+    for name, alone in [("scatter", ours), ("unnamed", load(files))]:
+        expected = cl.fit_discrimination(alone.discrimination).jnds["jnd"].tolist()
+        assert together[[name]].tolist() == pytest.approx(expected)
 
 
 def test_signs_pooled(load):
@@ -219,7 +235,11 @@ def test_open_quote(load):
     assert loaded.problems["row"].tolist() == [5]
     assert "quote opens here" in problems(loaded)
 
-    for notes in (['"so', "", '"fine"', ""], ['"so', "", 'a 5"', ""], ['"a', '"b', "", '"c']):
+    for notes in (
+        ['"so', "", '"fine"', ""],
+        ['"so', "", 'a 5"', ""],
+        ['"a; b', '"b; c"', "", '"c'],
+    ):
         lines = [f"{note};{r};{r / 2}\r\n" for note, r in zip(notes, RS, strict=True)]
         loaded = load("note;r;response\r\n" + "".join(lines))
         assert answers(loaded) == {"results": [r / 2 for r in RS]}
@@ -399,6 +419,8 @@ def test_taken_for_export(name, load):
     export = sitting("s01", None, 2).to_csv()
     loaded = load({name: as_csv(ratings(1, subject="a", **theirs)), "ours.csv": export}, SUBJECT)
     assert (sizes(loaded), problems(loaded)) == ({"a": 4, "s01": 2}, "")
+    unmapped = load(as_csv([{"participant": "a", "r": 0.2, "response": 0.1, **theirs}]))
+    assert (answers(unmapped), problems(unmapped)) == ({"a": [0.1]}, "")
 
 
 @pytest.mark.parametrize("name", ["ratings.xlsx", "last-row.xlsx", "built"])
@@ -447,9 +469,13 @@ def test_misleading_messages(load):
 
     notes = "participant,p01\ncondition,A\nlevel,answer,seconds\n0.1,1,2\n"
     assert "'level', 'answer', 'seconds'" in problems(load(notes))
+    assert "bisection or estimation data" in problems(load("r,slider\n0.2,0.1\n"))
     pair = {"rt": 5, "left": {"r": 0.2}, "right": {"r": 0.4}, "response": 0.3}
     assert "no column 'r' (nearest: 'left.r', 'right.r')" in problems(load(json.dumps([pair])))
     beside = load("r,response,,\n0.2,0.1,,\n0.4,0.3,,check this\n")
     assert (answers(beside), problems(beside)) == ({"results": [0.1, 0.3]}, "")
+    for unmapped in (as_csv(ratings(1)), json.dumps({"rows": ratings(1)})):
+        assert "which of these is which: 'true_r', 'rating'" in problems(load(unmapped))
+    assert list(answers(load(json.dumps({"data": json.dumps(ratings(1))}), R)).values()) == rated(1)
     deep = load(json.dumps({"participant": "a", "log": {"blocks": [{"items": ratings(1)}]}}), R)
     assert (answers(deep), problems(deep)) == ({"a": rated(1)[0]}, "")
