@@ -18,6 +18,7 @@ SIGN = re.compile(rf'\{{\s*"kind":\s*"attempt",\s*"attempt"|"{journal.FORMAT}"')
 def read(part: Part, text: str) -> None:
     part.exact = True
     records, causes = _records(text)
+    part.begun = any("turn" in record for record in records[:2])
     for own in _sessions(records):
         if own[0]["kind"] != "session":
             who = f"{PurePath(part.name).stem}{' (other)' * bool(part.tables)}"

@@ -27,13 +27,15 @@ class Part:
     """`exact` is true for a journal, whose values no spreadsheet can have rounded.
 
     `made_up` has the ids that the file did not give, which need not be unique to it. A file that is
-    `spare` has no trials, which is no problem if the same run left them in another file.
+    `spare` has no trials, which is no problem if the same run left them in another file. One
+    that is `begun` is someone's who has just joined by a link.
     """
 
     name: str
     digest: bytes = b""
     exact: bool = False
     spare: bool = False
+    begun: bool = False
     tables: list[tuple[str, Columns]] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
     made_up: set[str] = field(default_factory=set)

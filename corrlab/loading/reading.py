@@ -38,7 +38,7 @@ def read_file(name: str, content: bytes | str, columns: ColumnMap) -> Part:
     except Exception as error:  # One file, however strange, must not stop the rest.
         part.tables.clear()
         part.complain(f"It could not be read ({type(error).__name__}: {error}). Ask for it again.")
-    if not part.tables and not part.problems:
+    if not (part.tables or part.problems or part.begun):
         part.spare = True
         part.complain("It has no answers.")
     return part

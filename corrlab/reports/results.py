@@ -18,6 +18,8 @@ from corrlab.reports.tasks import RECORDS, bisection
 from corrlab.sessions.attempt import Attempt
 from corrlab.sessions.tables import table as table_of
 
+TO_COME = "The plots will be here when the server is less busy."
+
 
 def warm_up() -> None:
     """Load the fonts, and the modules that the libraries leave until a first plot."""
@@ -26,7 +28,7 @@ def warm_up() -> None:
     gc.collect()  # After so many imports a full collection is due, and would fall in the result.
 
 
-def results_html(attempts: Sequence[Attempt]) -> str:
+def results_html(attempts: Sequence[Attempt], brief: bool = False) -> str:
     """Each one's result. Both laws of a display are drawn together only after its last task."""
     displays = [getattr(attempt.task, "display", None) for attempt in attempts]
     return "".join(
@@ -34,20 +36,31 @@ def results_html(attempts: Sequence[Attempt]) -> str:
             attempt.task.name,
             attempt.table(),
             last=None if displays[at] in displays[at + 1 :] else attempt,
+            brief=brief,
         )
         for at, attempt in enumerate(attempts)
     )
 
 
 def result_html(
-    task: str, table: pd.DataFrame, guess: Guess = None, *, last: Attempt | None = None
+    task: str,
+    table: pd.DataFrame,
+    guess: Guess = None,
+    *,
+    last: Attempt | None = None,
+    brief: bool = False,
 ) -> str:
-    """One person's result. `last` is the attempt, if it was their last with its display."""
+    """One person's result. `last` is the attempt, if it was their last with its display.
+
+    A `brief` one does without the plots that are folded away.
+    """
     record = RECORDS[task]
     fit = record.fit(table)
     # Whoever reads a result has no task left to carry on with.
     summary = fit.summary.replace(" so far", "").replace(CARRY_ON, "A result needs more trials.")
-    picture = _pictures(record, fit, last) if has_result(fit) else ""
+    picture = ""
+    if has_result(fit):
+        picture = paragraphs(TO_COME) if brief and record.lead else _pictures(record, fit, last)
     method = paragraphs(summary)
     if picture and record.lead:
         card, method = Card(), method + picture

@@ -8,7 +8,6 @@ import signal
 import socket
 import sys
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from typing import Any
 
@@ -22,11 +21,11 @@ from corrlab.server.connections import Connection, Shared
 from corrlab.server.options import Options
 from corrlab.server.overview import Overview
 from corrlab.server.room import Room
+from corrlab.server.threads import Threads
 from corrlab.server.worker import Worker
 from corrlab.tasks.lab import Lab
 
 PORTS = range(8640, 8690)
-THREADS = 4
 SPARE_SOCKETS = 500  # For those who are loading the page, or being told that it is full.
 PING_SECONDS = 30
 
@@ -60,7 +59,7 @@ async def serve(
         options=options,
         overview=Overview(room, lab.name, link, options.advice(how_to_open)),
         worker=Worker(lab),
-        threads=ThreadPoolExecutor(THREADS),
+        threads=Threads(),
         pages={
             "participant": pages.for_participants(lab.name),
             "teacher": pages.for_teacher(lab.name),
@@ -89,7 +88,7 @@ async def serve(
         await stop.wait()
     finally:
         server.stop()
-        shared.threads.shutdown(cancel_futures=True)
+        shared.threads.close()
         shared.worker.close()
 
 

@@ -11,7 +11,6 @@ import secrets
 import time
 from collections import deque
 from collections.abc import Awaitable, Callable
-from concurrent.futures import Executor
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
@@ -25,6 +24,7 @@ from corrlab.server.options import Options
 from corrlab.server.overview import Overview
 from corrlab.server.pages import Page
 from corrlab.server.room import Room
+from corrlab.server.threads import Threads
 from corrlab.server.visit import Dismissed, Visit
 from corrlab.server.worker import Worker
 from corrlab.stage import messages
@@ -46,7 +46,7 @@ class Shared:
     options: Options
     overview: Overview
     worker: Worker
-    threads: Executor
+    threads: Threads
     pages: dict[str, Page]
     open: set["Connection"] = field(default_factory=set)
 
@@ -56,10 +56,12 @@ class Connection(WebSocketHandler):
 
     def initialize(self, shared: Shared) -> None:
         self._shared = shared
-        self._waiting: deque[Callable[[], None]] = deque()
-        self._outbox: list[bytes] = []
+        # Pictures that are drawn ahead have a queue of their own, so that no answer waits for them.
+        self._waiting: dict[bool, deque[Callable[[], None]]] = {False: deque(), True: deque()}
+        self._pumping: set[bool] = set()
+        self._busy = asyncio.Lock()
+        self._outbox: deque[bytes] = deque()
         self._tasks: set[asyncio.Task[None]] = set()
-        self._pumping = False
         self._allowance, self._counted_at = float(limits.BURST), time.monotonic()
 
     def set_default_headers(self) -> None:
@@ -120,7 +122,8 @@ class Connection(WebSocketHandler):
         self._shared.open.discard(self)
 
     def _end(self, reason: str, code: int = REFUSED) -> None:
-        self._waiting.clear()
+        for queue in self._waiting.values():
+            queue.clear()
         self._shared.open.discard(self)
         self.close(code, reason)
 
@@ -130,7 +133,7 @@ class Connection(WebSocketHandler):
         now = time.monotonic()
         earned = (now - self._counted_at) * limits.MESSAGES_A_SECOND
         self._allowance, self._counted_at = min(self._allowance + earned, limits.BURST) - 1, now
-        if self._allowance < 0 or len(self._waiting) >= limits.BURST:
+        if self._allowance < 0 or sum(map(len, self._waiting.values())) >= limits.BURST:
             self._end("Too many messages came at once.")
         elif text == "ping":
             self._spawn(self._write("pong"))
@@ -145,31 +148,28 @@ class Connection(WebSocketHandler):
 
     def _take(self, message: Any) -> None:
         if self._role == "participant":
-            self._enqueue(partial(self._visit.receive, message))
+            ahead = isinstance(message, dict) and message.get("type") == "more"
+            self._enqueue(partial(self._visit.receive, message), ahead)
         elif isinstance(message, dict) and str(message.get("type")) in FITTED:
             self._spawn(self._send_fitted(message))
         else:
             self._enqueue(lambda: self._send(self._shared.overview.receive(message)))
 
-    def _enqueue(self, job: Callable[[], None]) -> None:
-        self._waiting.append(job)
-        if not self._pumping:
-            self._pumping = True
-            self._spawn(self._pump())
+    def _enqueue(self, job: Callable[[], None], ahead: bool = False) -> None:
+        self._waiting[ahead].append(job)
+        if ahead not in self._pumping:
+            self._pumping.add(ahead)
+            self._spawn(self._pump(ahead))
 
-    async def _pump(self) -> None:
-        """One job at a time, on a thread, as each waits for the disk or runs a user's design.
-
-        A page that does not read its replies is given no more.
-        """
+    async def _pump(self, ahead: bool) -> None:
+        """A page that does not read its replies is given no more."""
         try:
-            while self._waiting:
-                await self._loop.run_in_executor(self._shared.threads, self._waiting.popleft())
-                frames, self._outbox = self._outbox, []
-                for frame in frames:
-                    await self._write(frame)
+            while queue := self._waiting[ahead]:
+                await self._shared.threads.run(queue.popleft(), self._busy, can_wait=ahead)
+                while self._outbox:
+                    await self._write(self._outbox.popleft())
         finally:
-            self._pumping = False
+            self._pumping.discard(ahead)
 
     def _send(self, message: Json, data: bytes = b"") -> None:
         self._outbox.append(_frame(message, data))
@@ -195,14 +195,16 @@ class Connection(WebSocketHandler):
         task.add_done_callback(self._tasks.discard)
 
     def _report(self, participant: str, deliver: Callable[[str], None]) -> None:
+        def give(html: str) -> None:
+            self._enqueue(partial(deliver, html))
+
         async def fetch() -> None:
             shared = self._shared
             try:
-                html = await shared.worker.result(participant, lambda: self in shared.open)
+                await shared.worker.results(participant, lambda: self in shared.open, give)
             except Exception:
                 log.exception("A result could not be made")
-                html = prose("Your result could not be drawn. Your answers are saved.", alert=True)
-            self._enqueue(partial(deliver, html))
+                give(prose("Your result could not be drawn. Your answers are saved.", alert=True))
 
         self._loop.call_soon_threadsafe(lambda: self._spawn(fetch()))
 

@@ -21,10 +21,11 @@ class Fitter:
         self._data: Loaded | None = None
         results.warm_up()
 
-    def result(self, participant: str) -> str:
+    def result(self, participant: str, brief: bool) -> str:
         session = Session(participant, self._lab.folder)
         steps = self._lab.steps(participant, turn_in(self._lab, session))
-        return results.results_html([Attempt(s.task, session, place=s.place) for s in steps])
+        attempts = [Attempt(step.task, session, place=step.place) for step in steps]
+        return results.results_html(attempts, brief)
 
     def view(self, projected: bool) -> str:
         """The class's results or its slides, which name nobody."""

@@ -1,6 +1,7 @@
 """Fits and figures, in a process of their own, so that no trial waits for them."""
 
 import asyncio
+import gc
 import multiprocessing
 import os
 import signal
@@ -22,7 +23,7 @@ _fitter: Any = None  # In the worker.
 class Worker:
     def __init__(self, lab: Lab) -> None:
         self._parcel = parcel.pack(lab)
-        self._turn = asyncio.Lock()
+        self._turn, self._later, self._waiting = asyncio.Lock(), asyncio.Lock(), 0
         self._start()
 
     def _start(self) -> None:
@@ -40,10 +41,25 @@ class Worker:
                 self._start()
             return await asyncio.wrap_future(self._pool.submit(_call, method, *arguments))
 
-    async def result(self, participant: str, wanted: Callable[[], bool]) -> str:
-        """Results queue here, so that the teacher's view need not wait behind a whole class."""
+    async def results(
+        self, participant: str, wanted: Callable[[], bool], give: Callable[[str], None]
+    ) -> None:
+        """Results queue here, so that the teacher's view need not wait behind a whole class.
+
+        The folded plots take most of the time, so they follow once everyone has the rest.
+        """
+        self._waiting += 1
         async with self._turn:
-            return str(await self.ask("result", participant)) if wanted() else ""
+            self._waiting -= 1
+            brief = self._waiting > 0
+            if wanted():
+                give(await self.ask("result", participant, brief))
+        if brief:
+            async with self._later:
+                while self._turn.locked() or self._waiting:
+                    await asyncio.sleep(0.2)
+                if wanted():
+                    give(await self.ask("result", participant, False))
 
     def close(self) -> None:
         self._pool.shutdown(cancel_futures=True)
@@ -58,6 +74,7 @@ def _begin(packed: bytes) -> None:
     from corrlab.server.fitter import Fitter
 
     _fitter = Fitter(parcel.unpack(packed))
+    gc.freeze()
 
 
 def _end_with_parent() -> None:
@@ -67,4 +84,7 @@ def _end_with_parent() -> None:
 
 
 def _call(method: str, *arguments: object) -> Any:
-    return getattr(_fitter, method)(*arguments)
+    try:
+        return getattr(_fitter, method)(*arguments)
+    finally:
+        gc.collect()  # A figure holds megabytes of pixels in a cycle.

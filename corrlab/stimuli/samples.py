@@ -1,5 +1,7 @@
 """Point clouds with a chosen correlation (Rensink 2017, General Methods and Experiment 4)."""
 
+import math
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -39,8 +41,8 @@ def correlated(
 
 
 def _standardise(values: Floats) -> Floats:
-    centred = values - values.sum() / len(values)
-    return np.asarray(centred / np.sqrt(centred @ centred / len(values)))
+    centred: Floats = values - float(np.add.reduce(values)) / len(values)
+    return centred / math.sqrt(centred.dot(centred) / len(values))
 
 
 def untrimmed(r: float, n: int, rng: np.random.Generator | int) -> Floats:
@@ -55,12 +57,12 @@ def _gaussian(r: float, n: int, rng: np.random.Generator, limit: float = LIMIT_I
     x, noise = rng.standard_normal((2, n))
     while True:
         x = _standardise(x)
-        noise = _standardise(noise - x * (x @ noise) / n)
-        y = r * x + np.sqrt(1 - r * r) * noise
-        outside = np.maximum(np.abs(x), np.abs(y)) > limit
-        if not outside.any():
+        noise = _standardise(noise - x * x.dot(noise) / n)
+        y = r * x + math.sqrt(1 - r * r) * noise
+        (outside,) = (np.maximum(np.abs(x), np.abs(y)) > limit).nonzero()
+        if not len(outside):
             return MEAN + SD * np.column_stack([x, y])
-        x[outside], noise[outside] = rng.standard_normal((2, int(outside.sum())))
+        x[outside], noise[outside] = rng.standard_normal((2, len(outside)))
 
 
 def _uniform(r: float, n: int, rng: np.random.Generator) -> Floats:

@@ -1,6 +1,6 @@
 """A picture, recorded as calls with ipycanvas's names so that either painter can draw it."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -85,7 +85,8 @@ class Scene:
     def place(self, other: "Scene", x: float, y: float) -> None:
         """Draw all of `other` with its top left corner at (x, y)."""
         self.calls += [
-            replace(call, origin=(call.origin[0] + x, call.origin[1] + y)) for call in other.calls
+            Call(c.name, c.arrays, c.style, (c.origin[0] + x, c.origin[1] + y), c.text)
+            for c in other.calls
         ]
 
     def numbers(self) -> Floats:
@@ -106,19 +107,22 @@ _RANGES = {"radius": (0, np.inf), "alpha": (0, 1), "color": (0, 255)}
 
 
 def numbers(name: str, values: ArrayLike) -> Floats:
+    low, high = _RANGES.get(name, (-np.inf, np.inf))
+    if (
+        isinstance(values, float | int) and low < values < high
+    ):  # Most are, and NumPy is slow on one.
+        return np.array(values, dtype=float)
     try:
         array = np.array(values, dtype=float)
     except (TypeError, ValueError):
         raise ValueError(f"{name} must be numbers, but is {values!r}.") from None
     if not np.isfinite(array).all():
         raise ValueError(f"{name} holds a missing or infinite value. Leave those marks out.")
-    if name in _RANGES and array.size:
-        low, high = _RANGES[name]
-        if array.min() < low or array.max() > high:
-            raise ValueError(
-                f"{name} runs from {array.min():g} to {array.max():g}. "
-                f"Keep it between {low} and {high}."
-            )
+    if name in _RANGES and array.size and (array.min() < low or array.max() > high):
+        raise ValueError(
+            f"{name} runs from {array.min():g} to {array.max():g}. "
+            f"Keep it between {low} and {high}."
+        )
     return array
 
 

@@ -44,13 +44,13 @@ class Client:
     def send(self, **message):
         self.socket.write_message(json.dumps(message))
 
-    async def until(self, kind):
+    async def until(self, kind, trial=None):
         while True:
             frame = await self.socket.read_message()
             assert frame is not None, self.socket.close_reason
             message = unframe(frame) | {"size": len(frame)}
             assert message["type"] not in ("error", "trouble"), message
-            if message["type"] == kind:
+            if message["type"] == kind and trial in (None, message.get("id")):
                 return message
 
 
@@ -117,9 +117,10 @@ class Student(Client):
                 rungs = {after(each, sign, press + later) for each in rungs for sign in (-1, 1)}
             start = time.monotonic()
             self.send(type="more", id=screen["id"], wanted=wanted)
-            await self.until("more")
-            self.picture_waits.append(time.monotonic() - start)
-            await pause(PRESS_SECONDS - self.picture_waits[-1])
+            if press < PRESSES - 1:  # Nobody waits for pictures that they will not see.
+                await self.until("more", screen["id"])
+                self.picture_waits.append(time.monotonic() - start)
+            await pause(PRESS_SECONDS - (time.monotonic() - start))
             rung = after(rung, 1 if rung < target else -1, press)
         return values[rung]
 

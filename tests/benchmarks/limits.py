@@ -1,6 +1,6 @@
 """What `load` spends on refusing files past its limits, and on ten times the rows below them.
 
-`python -m tests.benchmarks.limits` takes two minutes, on Linux. Each load has a process of its own,
+`python -m tests.benchmarks.limits` takes two minutes, on Linux. Each load has its own process,
 and is measured by its CPU time, so a busy machine matters little. Memory is the process's peak.
 """
 

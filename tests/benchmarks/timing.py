@@ -11,6 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
+import corrlab as cl
 from tests.benchmarks import exposures
 from tests.benchmarks.exposures import PROBE, drain, period
 from tests.benchmarks.proxy import Distance, distant
@@ -18,6 +19,7 @@ from tests.benchmarks.report import heading, row
 from tests.benchmarks.robot import close, in_kernel, jupyterlab
 from tests.browser import eyes
 from tests.browser.lab import Notebook
+from tests.hosting import Served
 
 # It fills one core, and contends for the interpreter's lock with every message from the page.
 BUSY = """
@@ -75,6 +77,30 @@ def compare_exposures(book, folder, ms, count):
         for name, side in [("corrlab", ours), ("jsPsych", theirs)]
     )
     row("Their range", "; ".join(spans))
+
+
+def by_link(browser, folder, options, ms):
+    """The same exposures from `corrlab serve`, as far away and as busy."""
+    code = f'{exposures.SETUP}\nlab = cl.Lab(cl.Discrimination(protocol="full", exposure_ms={ms}))'
+    distance, count = Distance(), options.exposures
+    with Served(folder, code + BUSY) as served, distant(served.port, distance) as port:
+        page = browser.new_page(viewport={"width": 1366, "height": 768})
+        page.goto(f"{served.link.replace(str(served.port), str(port), 1)}?participant=me")
+        stage = page.locator(".corrlab-stage")
+        stage.locator(".corrlab-primary").wait_for()
+        distance.delay_ms, distance.jitter_ms = options.delay, options.jitter
+        stage.evaluate(PROBE)
+        stage.locator(".corrlab-primary").click()
+        exact = exposures.measure(stage, count).exact(ms)
+        page.wait_for_timeout(3000)
+        page.close()
+    flagged = cl.Session("me", served.folder).discrimination["mistimed"].to_numpy()[1 : count + 1]
+    row(
+        f"{ms} ms exposures by a link",
+        f"{exact.sum()} of {count} exact. {(~exact & ~flagged).sum()} missed but not flagged",
+        f"At least {EXACT:.0%}",
+        exact.mean() >= EXACT,
+    )
 
 
 def lags(book):
@@ -147,6 +173,8 @@ def main():
             task = f'cl.Discrimination(protocol="full", exposure_ms={ms})'
             with far_away(server, browser, options, task, exposures.SETUP) as book:
                 compare_exposures(book, Path(folder), ms, options.exposures)
+        if options.exposures:
+            by_link(browser, Path(folder) / "served", options, 100)
         inputs = {'cl.Reproduction("bar", 8)': drags, "cl.Bisection()": presses}
         for task, give in inputs.items() if options.inputs else ():
             with far_away(server, browser, options, task) as book:

@@ -92,6 +92,14 @@ def test_timing_is_what_was_measured():
     assert "plots stayed" not in methods
 
 
+def test_phones_and_their_layout_are_reported():
+    session = person()
+    seen = iter(["upright"] * 3 + ["wide"] * 4)
+    as_a_person(cl.Bisection(), session, lambda _: {"device": "phone", "layout": next(seen)})
+    methods = cl.write_up(session).methods
+    assert "Devices were 1 phone. In 3 trials, the screen was too small" in methods
+
+
 def test_a_calibration_speaks_only_for_the_trials_after_it():
     session = as_a_person(cl.Bisection(), person())
     session.save_calibration(Calibration(4, 57, 1, (1920, 1080)))

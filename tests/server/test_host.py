@@ -1,5 +1,6 @@
 """`cl.host`, and the server that it keeps in the background."""
 
+import shutil
 import socket
 import subprocess
 import sys
@@ -13,6 +14,7 @@ import pytest
 import corrlab as cl
 from corrlab.server.options import Options
 from corrlab.server.room import Room
+from tests import ROOT
 from tests.hosting import Remote, fetch
 from tests.visitor import Visitor
 
@@ -113,3 +115,13 @@ def test_someone_who_was_dealt_a_group_keeps_it_in_a_notebook(tmp_path):
     later = Visitor(lab, cl.Session("s1", tmp_path))
     later.look()
     assert (later.last("screen")["title"], later.last("screen")["trial"]) == ("Bisection · s1", 3)
+
+
+def test_a_folder_of_format_1_keeps_its_links_seats_and_turns(tmp_path):
+    (tmp_path / ".host").mkdir()
+    shutil.copy(ROOT / "tests" / "fixtures" / "room-v1.json", tmp_path / ".host" / "room.json")
+    room = Room(tmp_path)
+    assert (room.keys["participant"], room.port, room.closed) == ("abcd-efgh-jkmn", 8640, True)
+    assert (room.seat("Lab", "s1", "d" * 32), room.seat("Lab", "s2", "new")) == (1, 0)
+    with pytest.raises(ValueError, match="in use on another device"):
+        room.seat("Lab", "s1", "new")

@@ -10,6 +10,7 @@ import websocket
 
 import corrlab as cl
 from corrlab.cli import main
+from corrlab.reports.results import TO_COME
 from corrlab.server import limits
 from tests.hosting import Closed, Line, Remote, Served, fetch
 
@@ -88,6 +89,26 @@ def test_a_recruited_person_does_an_own_design_and_is_sent_back(served):
     rows = cl.load(served.folder).bisection.query("participant.str.startswith('5f')")
     assert sorted(rows["condition"].str[:5].unique()) == ["rings", "scatt"]
     assert set(rows["link_parameters"]) == {'{"STUDY_ID": "a&b"}'}
+
+
+def test_someone_who_has_only_just_joined_is_not_a_problem(served):
+    joined(served, "reading-the-instructions")
+    assert cl.load(served.folder).problems.empty
+
+
+def test_a_crowd_gets_its_sentences_first_and_then_its_plots(served):
+    crowd = [joined(served, f"crowd{n}") for n in range(6)]
+    for person in crowd:
+        person.answer(6)
+    for person in crowd:
+        screen = person.last("screen")
+        person.line.send(type="answer", id=screen["id"], answer=0.8, measured={})
+    firsts = [person.result() for person in crowd]
+    assert all("looks halfway" in html for html in firsts)
+    rushed = [person for person, html in zip(crowd, firsts, strict=True) if TO_COME in html]
+    assert rushed
+    for person in rushed:
+        assert person.line.read()["html"].count("<img") == 2
 
 
 @pytest.mark.parametrize("query", ["", "?PROLIFIC_PID=", "?PROLIFIC_PID={{%25PROLIFIC_PID%25}}"])

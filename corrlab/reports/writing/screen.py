@@ -11,6 +11,7 @@ from corrlab.stimuli.decay import SIZE_OFFSET, Decay
 from corrlab.stimuli.design import LABEL
 from corrlab.stimuli.display import DEGREE, Display
 from corrlab.stimuli.displays import find_display
+from corrlab.tasks.screens import SIDEWAYS, UPRIGHT
 
 SAMPLES = {
     "gaussian": "Gaussian samples had exactly the stated r, mean 0.5 and SD 0.2, and no point "
@@ -73,6 +74,14 @@ def apparatus(trials: pd.DataFrame, records: Sequence[Record]) -> Iterator[str]:
     """Only what the browser measured. `records` are the journal's, if it is at hand."""
     if inputs := present(trials["input"]):
         yield f"Answers were given by {listed(sorted(inputs))}."
+    if len(known := trials.dropna(subset="device")):
+        counts = known.groupby("device")["person"].nunique()
+        yield f"Devices were {listed([counted(n, str(kind)) for kind, n in counts.items()])}."
+    if small := int(trials["layout"].isin([UPRIGHT, SIDEWAYS]).sum()):
+        yield (
+            f"In {counted(small, 'trial')}, the screen was too small for the papers' layout, so "
+            "charts stood closer together, or one above another."
+        )
     if len(shown := trials.dropna(subset="pixel_ratio")):
         yield from _sizes(shown, records)
     else:

@@ -1,6 +1,6 @@
 // The participants' page: the conductor's pages, the stage, and the results.
 
-import { add, saveFile } from "../../stage/js/elements.js";
+import { add, refill, saveFile } from "../../stage/js/elements.js";
 import { Stage } from "../../stage/js/stage.js";
 import { Socket } from "./socket.js";
 
@@ -91,7 +91,7 @@ function showStage() {
 }
 
 function showResults({ html }) {
-  results.innerHTML = html;
+  refill(results, html);
   savePage.hidden = !results.querySelector(".corrlab-results");
 }
 

@@ -1,7 +1,7 @@
 // The teacher's page: the desk, and the class's results beneath it.
 
 import { Projector } from "../../reports/classroom/projector.js";
-import { add, saveFile } from "../../stage/js/elements.js";
+import { add, refill, saveFile } from "../../stage/js/elements.js";
 import { Desk } from "./desk.js";
 import { Socket } from "./socket.js";
 
@@ -29,9 +29,8 @@ function show({ html, projected }) {
   if (projected) {
     projector.show(html);
   } else if (html !== shown) {
-    const open = [...view.querySelectorAll("details")].map((details) => details.open);
-    view.innerHTML = shown = html;
-    for (const [at, details] of view.querySelectorAll("details").entries()) details.open = open[at];
+    shown = html;
+    refill(view, html);
   }
   const rest = (Date.now() - askedAt) * (1 / SHARE_OF_TIME - 1);
   clearTimeout(timer);

@@ -14,3 +14,11 @@ export function saveFile(name, bytes, type) {
   Object.assign(document.createElement("a"), { href, download: name }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
+
+/** Replace what is in `element`, and leave open whatever its reader has unfolded. */
+export function refill(element, html) {
+  const open = [...element.querySelectorAll("details")].map((details) => details.open);
+  element.innerHTML = html;
+  for (const [at, details] of element.querySelectorAll("details").entries())
+    details.open = open[at];
+}
