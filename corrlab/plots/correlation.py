@@ -30,14 +30,15 @@ def weber(fit: DiscriminationFit, ax: Axes) -> None:
             colour = style.colour(method == "staircase" if alone else index)
             if method == fit.method:
                 label = f"{method.capitalize()} fit, with 95% band" if alone else style.plain(name)
+                label = style.yours(fit, label)
                 ax.plot(curve["r"], curve["estimate"], color=colour, lw=2, label=label, **tag)
                 ax.fill_between(curve["r"], curve["low"], curve["high"], fc=colour, alpha=0.15)
             elif method == EQUIVALENT:
-                label = "What staircases would measure" if alone else ""
+                label = style.yours(fit, "What staircases would measure") if alone else ""
                 colour = style.colour(1 if alone else index)
                 ax.plot(curve["r"], curve["estimate"], ":", color=colour, lw=2, label=label, **tag)
             elif alone:
-                label = f"{method.capitalize()} fit"
+                label = style.yours(fit, f"{method.capitalize()} fit")
                 ax.plot(curve["r"], curve["estimate"], "-.", color=colour, lw=2, label=label)
             else:
                 continue
@@ -73,7 +74,7 @@ def fechner(fit: BisectionFit, ax: Axes, weber: DiscriminationFit | None = None)
     for index, name in enumerate(names):
         colour, curve, points = style.colour(index), _of(fit.curves, name), _of(fit.points, name)
         if len(curve):
-            label = "Fit, with 95% band" if alone else style.plain(name)
+            label = style.yours(fit, "Fit, with 95% band" if alone else style.plain(name))
             tag = {} if alone else _tag(index)
             ax.plot(curve["estimate"], curve["g"], color=colour, lw=2, label=label, **tag)
             ax.fill_betweenx(curve["g"], curve["low"], curve["high"], fc=colour, alpha=0.15)

@@ -9,7 +9,7 @@ from corrlab.models.groups.fit import GroupFit
 from corrlab.plots import shapes, style
 
 MEASURES = {
-    "scatter": ("Precision: lower is better", "Scatter S: the mean JND"),
+    "scatter": ("Scatter: lower is more precise", "Scatter S: the mean JND"),
     "error": ("Accuracy: nearer 0 is better", "Error E: the mean underestimation of r"),
 }
 

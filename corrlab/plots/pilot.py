@@ -48,7 +48,7 @@ def ranking(fit: DesignComparison, ax: Axes) -> None:
         differences(fit, "error", ax)
         return
     label = "Mean JND, as the papers' staircases measure it"
-    style.dress(ax, fit, "Precision: lower is better", label, "")
+    style.dress(ax, fit, "Scatter: lower is more precise", label, "")
     papers = carriers()
     values = np.array([*own["staircase"], *papers.values()])
     rows = values.argsort(kind="stable").argsort()

@@ -47,6 +47,8 @@ def _draw(fit: Fit, ax: Axes | None, view: str | None) -> Figure:
         raise ValueError(f"view is {view!r}. {remedy}.")
     if ax is None and isinstance(fit, DesignComparison):
         return pilot.figure(fit, views[view])
+    if ax is None and view is None and isinstance(fit, EstimationFit):
+        return estimation.figure(fit)
     if ax is None:
         return _side_by_side(views[view])
     views[view][0](ax)
@@ -62,7 +64,7 @@ def _views(fit: Fit) -> dict[str | None, list[Panel]]:
         return {None: [partial(group.rivals, fit)]}
     if isinstance(fit, EstimationFit):
         return {
-            None: [partial(estimation.errors, fit), partial(estimation.precision, fit)],
+            None: [partial(estimation.errors, fit)],
             "power": [partial(estimation.power, fit)],
         }
     if isinstance(fit, DesignComparison):

@@ -15,6 +15,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
 
+from corrlab.models.result import Fit, who
 from corrlab.plots import fonts
 
 # Okabe and Ito's palette, which readers with any common colour-vision deficiency can tell apart.
@@ -126,6 +127,12 @@ def plain(text: object) -> str:
     """Users' text, kept from being read as mathematics or hidden from a legend."""
     escaped = str(text).replace("$", r"\$")
     return f" {escaped}" if escaped.startswith("_") else escaped
+
+
+def yours(fit: Fit, label: str) -> str:
+    """A legend's label, which says "You" if the fit is one person's own."""
+    own = len(fit.observers) > 0 and who(fit.observers, fit.simulated) == "you"
+    return f"You: {label}" if own else label
 
 
 def length(text: str) -> int:

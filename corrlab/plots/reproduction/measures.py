@@ -14,7 +14,7 @@ from corrlab.plots.reproduction.look import footnote, label, looks, top_legend
 
 PANELS = {
     "bias": ("Bias: too high or too low?", "Redrawn − shown"),
-    "sd": ("Precision: lower is steadier", "SD of redrawn − shown"),
+    "sd": ("Spread: lower is steadier", "SD of redrawn − shown"),
     "abs_error": ("Error: lower is better", "Mean size of the miss"),
 }
 FIGURE_1: dict[str, Any] = {"color": style.PUBLISHED, "ls": "--", "lw": 1, "marker": "."}

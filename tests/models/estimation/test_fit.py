@@ -175,8 +175,8 @@ def test_too_little_gets_a_message_and_no_curve(change, words):
 
 
 def test_the_plot_has_real_estimates_and_names_fechners_law_as_another_measure():
-    ax = cl.plot(cl.fit_estimation(table({TT: 0.1, "mine": 0}, noise=0.02))).axes[0]
-    lines = {line.get_label(): line.get_data() for line in ax.lines}
+    panels = cl.plot(cl.fit_estimation(table({TT: 0.1, "mine": 0}, noise=0.02))).axes[:2]
+    lines = {line.get_label(): line.get_data() for ax in panels for line in ax.lines}
     r, error = lines["Bisection, another measure: Fechner's law, Rensink (2017)"]
     assert error == pytest.approx(r - np.log(1 - 0.91 * r) / np.log(1 - 0.91))
     assert {"Strain et al. (2024)", "No published curve for mine"} <= set(lines)
