@@ -21,9 +21,9 @@ def text(path):
 
 
 def numbers(markdown, heading):
-    """Those of the list under the heading."""
+    """Those of the list, or of the questions in code, under the heading."""
     section = re.search(rf"(?ms)^## {heading}.*?(?=^## |\Z)", markdown)[0]
-    return [int(number) for number in re.findall(r"(?m)^(\d+)\. ", section)]
+    return [int(number) for number in re.findall(r"(?m)^(?:>>> +.)?(\d+)\. ", section)]
 
 
 @each_notebook
@@ -32,8 +32,7 @@ def test_a_notebook_has_each_part_of_a_lesson_in_order(path):
         "minutes": r"^\*\*\d+ minutes",
         "objectives": r"By the end you will.*\n\n- .+\n- ",
         "prediction": r"^## Predict$",
-        "task": r"^## Try$",
-        "task's code": r"^>>> .*cl\.(run|simulate|simulate_group|recompute)\(",
+        "task's code": r"^>>> .*cl\.(run\((?!question)|simulate|recompute)",
         "result": r"^## (Explain|Compare)$",
         "questions": r"^## Questions$",
     }
@@ -50,6 +49,12 @@ def test_every_question_has_an_answer(path):
     asked = numbers(text(path), "Questions")
     assert len(asked) >= 2
     assert asked == numbers(answers, path.name[:2]) == list(range(1, len(asked) + 1))
+
+
+@each_notebook
+def test_whatever_a_student_is_asked_has_a_place_for_the_answer(path):
+    assert not re.search(r'(?i)write down|Session\("', text(path))
+    assert "cl.Question(" in text(path)
 
 
 def test_the_start_page_leads_to_every_notebook_and_no_link_is_broken():
