@@ -29,6 +29,7 @@ from .tasks.bisection import Bisection as Bisection
 from .tasks.discrimination import Discrimination as Discrimination
 from .tasks.estimation import Estimation as Estimation
 from .tasks.lab import Lab as Lab
+from .tasks.question import Question as Question
 from .tasks.reproduction import Reproduction as Reproduction
 from .tasks.staircase import Staircase as Staircase
 from .widgets.answers import answers as answers

@@ -69,7 +69,10 @@ def _parser() -> argparse.ArgumentParser:
     report = commands.add_parser("report", help=what, description=what, allow_abbrev=False)
     report.add_argument("paths", nargs="+", metavar="PATH", help="files, folders and zips")
     report.add_argument("-o", "--output", default="report.html", help=default)
-    report.add_argument("--hide-ids", action="store_true", help="put no id anywhere in the page")
+    report.add_argument("--pages", metavar="FOLDER", help="also write a page for each student")
+    report.add_argument(
+        "--hide-ids", action="store_true", help="put no id or written answer anywhere"
+    )
     report.add_argument(
         "--leave-out", action="append", default=[], metavar="ID", help="give it once for each id"
     )
@@ -122,12 +125,12 @@ def _serve(given: argparse.Namespace) -> str | None:
 
 def _tasks(listed: str) -> list[Any]:
     """The quickest form of each."""
-    from corrlab.tasks.procedure import TASKS
+    from corrlab.tasks.procedure import measuring
 
-    names = listed.lower().replace(",", " ").split()
-    if not names or not set(names) <= set(TASKS):
-        raise ValueError(f"--tasks is {listed!r}. Choose from {','.join(TASKS)}.")
-    kinds = [TASKS[name] for name in names]
+    known, names = measuring(), listed.lower().replace(",", " ").split()
+    if not names or not set(names) <= set(known):
+        raise ValueError(f"--tasks is {listed!r}. Choose from {','.join(known)}.")
+    kinds = [known[name] for name in names]
     return [
         kind(protocol="adaptive" if "adaptive" in kind.protocols else "short") for kind in kinds
     ]
@@ -138,6 +141,7 @@ def _report(options: argparse.Namespace) -> str | None:
     from corrlab.loading.loader import Loader, problem_lines
     from corrlab.reports.classroom.page import page
     from corrlab.reports.classroom.room import classroom
+    from corrlab.reports.classroom.students import write_pages
 
     output = Path(options.output).expanduser()
     if output.suffix.lower() not in (".html", ".htm"):
@@ -160,6 +164,10 @@ def _report(options: argparse.Namespace) -> str | None:
         if unknown := [who for who in options.leave_out if who not in room.roster.index]:
             return f"nobody has the id {unknown[0]!r}. Check its spelling and letter case."
         save_as(output, page(room, data.problems, hide_ids=options.hide_ids).encode())
+        if options.pages is not None:
+            folder = Path(options.pages).expanduser()
+            write_pages(room, folder, hide_ids=options.hide_ids, progress=_bar("Pages"))
+            print(f"Wrote a page for each student in {folder}.")
     except (OSError, ValueError) as error:
         return str(error)
     print(f"Wrote {output}. Students: {len(room.roster)}. Problems: {len(data.problems)}.")

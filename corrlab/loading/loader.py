@@ -57,7 +57,7 @@ def problem_lines(problems: pd.DataFrame) -> list[str]:
 
 
 def load(paths: files.Paths, columns: Mapping[str, Source] | None = None) -> Loaded:
-    """Read journals, CSV, xlsx and JSON from files, folders and zips, and pool them.
+    """Read journals, notebooks, CSV, xlsx and JSON from files, folders and zips, and pool them.
 
     For another program's files, `columns` gives, for each of corrlab's names, the file's name for
     it, a list of names to join, or a function of the file's table: {"base_r": "rbase"}.
@@ -69,7 +69,7 @@ def load(paths: files.Paths, columns: Mapping[str, Source] | None = None) -> Loa
     loader.check_found()
     loaded = loader.pooled()
     if not any(map(len, tables_of(loaded).values())):
-        why = problem_lines(loaded.problems[:3]) or ["There are no files there."]
+        why = problem_lines(loaded.problems[:3]) or ["There are no files there with any yet."]
         warnings.warn(" ".join(["No answers were loaded.", *why]), stacklevel=2)
     return loaded
 

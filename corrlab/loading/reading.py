@@ -9,6 +9,7 @@ from corrlab.loading import (
     foreign,
     journals,
     limits,
+    notebooks,
     objects,
     people,
     workbooks,
@@ -22,7 +23,7 @@ from corrlab.sessions.text import decode
 # Signs that text was in another code page: a symbol within a word, or a run of accented letters.
 MISREAD = re.compile(r"\w[\x80-\x9f\xa1-\xbf\u2018\u201a-\u2030\ufffd]|[^\x00-\x7f]{3}")
 # PsychoPy saves the last two beside each CSV file.
-DOCUMENTS = (".ipynb", ".html", ".pdf", ".psydat", ".log.gz")
+DOCUMENTS = (".html", ".pdf", ".psydat", ".log.gz")
 
 
 def read_file(name: str, content: bytes | str, columns: ColumnMap) -> Part:
@@ -54,6 +55,9 @@ def _read(part: Part, content: bytes, columns: ColumnMap) -> None:
     start = decode(content[: delimited.START])
     if part.name.lower().endswith(DOCUMENTS) or (start.guessed and "\0" in start.text):
         raise NoTrials(NOT_DATA)
+    if notebooks.SIGN.match(start.text) or part.name.lower().endswith(".ipynb"):
+        notebooks.read(part, decode(content).text)
+        return
     is_journal = journals.SIGN.search(start.text[:2000])
     is_json = objects.OPENING.match(start.text[:2000])
     lines = max(content.count(b"\n"), content.count(b"\r"))

@@ -13,7 +13,7 @@ from corrlab.tasks.procedure import TASKS
 
 # Other programs' trials and items may have names instead of numbers.
 LABELS = {"item", "trial", "run"}
-AS_TYPED = {"participant", "group", "lab"}
+AS_TYPED = {"participant", "group", "lab", "answer"}
 
 
 @dataclass(frozen=True)

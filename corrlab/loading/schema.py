@@ -10,7 +10,7 @@ from corrlab.loading.cells import Unusable
 from corrlab.loading.part import NoTrials, Unreadable
 from corrlab.stimuli.decay import Decay
 from corrlab.stimuli.displays import DISPLAYS
-from corrlab.tasks.procedure import TASKS
+from corrlab.tasks.procedure import TASKS, measuring
 from corrlab.tasks.table import Range
 
 FLAGS = ("simulated", "practice", "interrupted")
@@ -18,18 +18,18 @@ NOT_DATA = "It is not a file of answers. Ask for the one that “Save copy” or
 
 
 def names() -> set[str]:
-    """Every column that any task has."""
-    return {name for task in TASKS.values() for name in task.table.columns}
+    """Every column of the tasks that another program can have run."""
+    return {name for task in measuring().values() for name in task.table.columns}
 
 
 def needs() -> list[tuple[str, ...]]:
     """Each set of columns that is enough for some task."""
-    return [each for task in TASKS.values() for each in task.table.needs]
+    return [each for task in measuring().values() for each in task.table.needs]
 
 
 def tasks_of(names: Collection[str], header: list[str]) -> dict[str, tuple[str, ...]]:
     """The tasks that a table with these columns can hold, likeliest first, and what each needs."""
-    kinds = [(name, needs) for name, task in TASKS.items() for needs in task.table.needs]
+    kinds = [(name, needs) for name, task in measuring().items() for needs in task.table.needs]
     kinds.sort(key=lambda kind: _completeness(kind[1], names), reverse=True)
     found: dict[str, tuple[str, ...]] = {}
     for task, needs in kinds:

@@ -28,7 +28,7 @@ MOST_LINES = 6
 
 def progress(counts: pd.DataFrame, source: style.Marked) -> Figure:
     """A bar for each row of `counts`, which has how many have `begun` and `finished`."""
-    ax = _panel(source, "People", "")
+    ax = panel(source, "People", "")
     counts, hidden = counts[: 2 * MOST_LINES], len(counts) - 2 * MOST_LINES
     rows = range(len(counts))
     ax.barh(rows, counts["begun"], 0.6, color="#c9c9c9", label="Not finished")
@@ -37,11 +37,11 @@ def progress(counts: pd.DataFrame, source: style.Marked) -> Figure:
     ax.set_ylim(len(counts) - 0.3, -0.7)
     ax.xaxis.set_major_locator(MaxNLocator(6, integer=True))
     ax.grid(visible=False, axis="y")
-    return _with_key(ax, hidden)
+    return with_key(ax, hidden)
 
 
 def weber(fit: DiscriminationFit, condition: str) -> Figure:
-    ax = _panel(fit, "Correlation r", "Smallest gap seen (JND)")
+    ax = panel(fit, "Correlation r", "Smallest gap seen (JND)")
     people = _of(fit.observers, condition).dropna(subset="b")
     faint = classroom.faint(ax, people)
     for k, b in people[["k", "b"]].to_numpy(float):
@@ -60,11 +60,11 @@ def weber(fit: DiscriminationFit, condition: str) -> Figure:
             line = laws.jnd(RS, k=paper.k, b=paper.b_disc)
             ax.plot(RS, line, "--", color=style.PUBLISHED, lw=2, label=paper.source)
     ax.set(xlim=(0, 1), ylim=(0, classroom.tallest_jnd(fit.observers)))
-    return _with_key(ax)
+    return with_key(ax)
 
 
 def fechner(fit: BisectionFit, condition: str) -> Figure:
-    ax = _panel(fit, "Real correlation r", "How strong it looks")
+    ax = panel(fit, "Real correlation r", "How strong it looks")
     people = _of(fit.observers, condition).dropna(subset="b")
     faint = classroom.faint(ax, people)
     for b in people["b"]:
@@ -77,11 +77,11 @@ def fechner(fit: BisectionFit, condition: str) -> Figure:
         ax.plot(line, RS, "--", color=style.PUBLISHED, lw=2, label=paper.source)
     ax.plot([0, 1], [0, 1], ":", color=style.PUBLISHED, lw=1.5, label="The real r")
     ax.set(xlim=(0, 1), ylim=(0, 1))
-    return _with_key(ax)
+    return with_key(ax)
 
 
 def errors(fit: EstimationFit, names: Mapping[str, str]) -> Figure:
-    ax = _panel(fit, "Real correlation r", "Rated too low by")
+    ax = panel(fit, "Real correlation r", "Rated too low by")
     conditions = list(fit.curves.groupby("condition"))
     labels = style.brief([names.get(condition, condition) for condition, _ in conditions], 36)
     for index, (_, own) in enumerate(conditions[:MOST_LINES]):
@@ -91,11 +91,11 @@ def errors(fit: EstimationFit, names: Mapping[str, str]) -> Figure:
     ax.axhline(0, color=style.PUBLISHED, ls=":")
     reach = max(0.3, 1.2 * np.nan_to_num(fit.curves["error"].abs().max()))
     ax.set_ylim(-reach, reach)
-    return _with_key(ax, len(conditions) - MOST_LINES)
+    return with_key(ax, len(conditions) - MOST_LINES)
 
 
 def misses(fit: ReproductionFit) -> Figure:
-    ax = _panel(fit, "Marks in the chart", "Mean miss")
+    ax = panel(fit, "Marks in the chart", "Mean miss")
     known = fit.params[fit.params["parameter"] == "abs_error"].dropna(subset="estimate")
     channels = looks(known["condition"])
     for channel, label in list(zip(channels, style.brief(channels, 18), strict=True))[:MOST_LINES]:
@@ -103,20 +103,20 @@ def misses(fit: ReproductionFit) -> Figure:
         ax.plot(own["marks"], own["estimate"], lw=2, label=label, **channels[channel])
     ax.set_xticks(sorted(set(known["marks"])))
     ax.set_ylim(bottom=0)
-    return _with_key(ax, len(channels) - MOST_LINES)
+    return with_key(ax, len(channels) - MOST_LINES)
 
 
 def _of(table: pd.DataFrame, condition: str) -> pd.DataFrame:
     return table[table["condition"] == condition]
 
 
-def _panel(source: style.Marked, xlabel: str, ylabel: str) -> Axes:
+def panel(source: style.Marked, xlabel: str, ylabel: str) -> Axes:
     ax = style.new_figure(*SIZE).subplots()
     style.dress(ax, source, "", xlabel, ylabel)
     return ax
 
 
-def _with_key(ax: Axes, hidden: int = 0) -> Figure:
+def with_key(ax: Axes, hidden: int = 0) -> Figure:
     handles, labels = ax.get_legend_handles_labels()
     if handles:
         ax.figure.legend(

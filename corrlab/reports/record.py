@@ -11,6 +11,7 @@ from corrlab.models.groups.labs.scores import Yardstick
 from corrlab.models.result import Fit
 from corrlab.plots.card import Card
 from corrlab.plots.plot import plot
+from corrlab.reports.questions import Guess
 from corrlab.sessions.attempt import Attempt
 from corrlab.sessions.session import Session
 from corrlab.tasks.procedure import Task
@@ -18,8 +19,6 @@ from corrlab.tasks.procedure import Task
 RECORDS: dict[str, "Record"] = {}
 # Each has a heading. One with no figure is a remark.
 Figures = Iterable[tuple[str, Figure | None]]
-# A prediction: a number, a choice or a ranking.
-Guess = float | str | list[str] | None
 GUESSED = "You guessed"
 
 

@@ -13,10 +13,12 @@ import pandas as pd
 from corrlab.models.result import CARRY_ON, LEFT_OUT, SIMULATED, Fit, paragraphs
 from corrlab.plots.card import Card
 from corrlab.plots.style import html_image, quick_image
-from corrlab.reports.record import GUESSED, Guess, Record, has_result
+from corrlab.reports.questions import Guess, guess_about
+from corrlab.reports.record import GUESSED, Record, has_result
 from corrlab.reports.tasks import RECORDS, bisection
 from corrlab.sessions.attempt import Attempt
 from corrlab.sessions.tables import table as table_of
+from corrlab.tasks.question import Question
 
 TO_COME = "The plots will be here when the server is less busy."
 
@@ -30,16 +32,14 @@ def warm_up() -> None:
 
 def results_html(attempts: Sequence[Attempt], brief: bool = False) -> str:
     """Each one's result. Both laws of a display are drawn together only after its last task."""
-    displays = [getattr(attempt.task, "display", None) for attempt in attempts]
-    return "".join(
-        result_html(
-            attempt.task.name,
-            attempt.table(),
-            last=None if displays[at] in displays[at + 1 :] else attempt,
-            brief=brief,
-        )
-        for at, attempt in enumerate(attempts)
-    )
+    attempts = [attempt for attempt in attempts if attempt.task.measures]
+    displays, html = [getattr(attempt.task, "display", None) for attempt in attempts], ""
+    for at, attempt in enumerate(attempts):
+        task, trials = attempt.task.name, attempt.table()
+        guess = guess_about(attempt.session.table(Question.name), task, trials)
+        last = None if displays[at] in displays[at + 1 :] else attempt
+        html += result_html(task, trials, guess, last=last, brief=brief)
+    return html
 
 
 def result_html(

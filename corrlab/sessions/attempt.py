@@ -60,6 +60,7 @@ class Attempt:
                 session.append(opening)
         self.number: int = opening["attempt"]
         self._opening = opening
+        self._alike = {record["attempt"] for record in earlier}
         self._replacements = self._journal.replacements
         self._rewind()
 
@@ -72,8 +73,15 @@ class Attempt:
 
     @property
     def outdated(self) -> bool:
-        """Whether a saved copy has since taken the journal's place."""
-        return self._replacements != self._journal.replacements
+        """Whether a saved copy has since taken the journal's place, or another person's has."""
+        journal = self.session.journal
+        return journal is not self._journal or self._replacements != journal.replacements
+
+    @property
+    def earlier_answer(self) -> Any:
+        """The last answer in any attempt like this that came before it."""
+        trials = (r for r in reversed(self._journal.records) if r["kind"] == "trial")
+        return next((r["answer"] for r in trials if r["attempt"] in self._alike), None)
 
     @property
     def was_finished(self) -> bool:

@@ -30,7 +30,9 @@ def is_journal(text: str) -> bool:
 
 def restore(session: Session, records: list[Record], name: str) -> str:
     """Make `records` the session's, losing no answer of either, and say what was done."""
-    owner, journal = records[0]["participant"], session.journal
+    if (owner := records[0]["participant"]) != session.participant and session.asks_who:
+        session.become(owner)
+    journal = session.journal
     if owner != session.participant:
         raise JournalError(
             f"{name} holds the answers of {owner!r}, and this session is {session.participant!r}. "

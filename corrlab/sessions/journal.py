@@ -70,6 +70,11 @@ class Journal:
                 "open, or name another folder."
             ) from error
 
+    @property
+    def is_blank(self) -> bool:
+        """Whether its person has yet to do anything."""
+        return all(record["kind"] in ("session", "attempt") for record in self.records)
+
     def refresh(self, *, own_change: bool = False) -> bool:
         """Take in what was appended since. False if the file is no longer the one that was read.
 

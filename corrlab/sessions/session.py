@@ -3,13 +3,15 @@
 import secrets
 import uuid
 from collections.abc import Callable
+from contextlib import suppress
 from datetime import UTC, datetime
 from os import PathLike
 from pathlib import Path
-from typing import Literal
+from typing import Literal, get_args
 
 import pandas as pd
 
+from corrlab._disk import write_whole
 from corrlab._numbers import is_whole
 from corrlab._version import __version__
 from corrlab.sessions.calibration import Calibration
@@ -17,15 +19,18 @@ from corrlab.sessions.data import Data, counts, tables_of
 from corrlab.sessions.export import to_csv
 from corrlab.sessions.journal import FORMAT, VERSION, Journal, JournalError, Record, file_name
 from corrlab.sessions.tables import table
+from corrlab.tasks.lab import new_code
 from corrlab.tasks.procedure import TASKS
 
-# Anything new in the journal, or a person's task that has reached its result.
-Event = Literal["change", "finish"]
+# Anything new in the journal, a person's task that has reached its result, or another person.
+Event = Literal["change", "finish", "person"]
+LAST_PERSON = ".who"  # The file in which a folder remembers them.
 
 
 class Session(Data):
     """Opens the session of `participant` in `folder`, or resumes it if it is there.
 
+    With no `participant`, tasks ask who is there, once for the folder, and offer "Not you?".
     With `folder=None` nothing is saved. `seed` fixes every picture and order, and consecutive
     seeds take consecutive rows of the Latin squares. A session keeps the seed it began with.
 
@@ -35,37 +40,54 @@ class Session(Data):
 
     def __init__(
         self,
-        participant: str,
+        participant: str | None = None,
         folder: str | PathLike[str] | None = "corrlab-data",
         seed: int | None = None,
     ) -> None:
-        if not isinstance(participant, str):
+        if not isinstance(participant, str | None):
             raise TypeError(
                 f'A participant id is text, so that "007" keeps its zeros. '
                 f'Put it in quotes: cl.Session("{participant}").'
             )
-        if not participant.strip():
-            raise ValueError('The participant id is empty. Give one, like cl.Session("s01").')
         if seed is not None and (not is_whole(seed) or seed < 0):
             raise ValueError(f"seed is {seed!r}. Give a whole number, 0 or more, or leave it out.")
-        self.participant = participant
-        self.path = None
-        if folder is not None:
-            self.path = Path(folder).expanduser().resolve() / file_name(participant)
-        self._new_seed = secrets.randbelow(2**31) if seed is None else int(seed)
+        self._folder = None if folder is None else Path(folder).expanduser().resolve()
         self._listeners: dict[Callable[[], None], Event] = {}
-        self.journal = Journal(self.path)
-        for header in self.journal.records[:1]:
-            if header["participant"] != participant:
+        self.asks_who = participant is None
+        self._open(self._last_person() if participant is None else participant, seed)
+
+    def _last_person(self) -> str | None:
+        if self._folder is not None:
+            with suppress(OSError, ValueError):
+                return (self._folder / LAST_PERSON).read_text(encoding="utf-8").strip() or None
+        return None
+
+    def _open(self, participant: str | None, seed: int | None = None) -> None:
+        """None stands for someone new. If it fails, nothing has changed."""
+        who = new_code() if participant is None else participant
+        if not who.strip():
+            raise ValueError('The participant id is empty. Give one, like cl.Session("s01").')
+        path = self._folder and self._folder / file_name(who)
+        if participant is None and path and path.exists():
+            return self._open(None, seed)
+        journal = Journal(path)
+        for header in journal.records[:1]:
+            if header["participant"] != who:
                 raise JournalError(
-                    f"{self.path} holds the answers of {header['participant']!r}. Rename it to "
+                    f"{path} holds the answers of {header['participant']!r}. Rename it to "
                     f"{file_name(header['participant'])}, or use another participant id."
                 )
-        if seed is not None and seed != self.seed:
-            raise ValueError(
-                f"The session of {participant!r} began with seed {self.seed}, not {seed}. "
-                "Leave the seed out to resume it, or use another participant id."
-            )
+            if seed not in (None, header["seed"]):
+                raise ValueError(
+                    f"The session of {who!r} began with seed {header['seed']}, not {seed}. "
+                    "Leave the seed out to resume it, or use another participant id."
+                )
+        self.participant, self.path, self.journal = who, path, journal
+        self._new_seed = secrets.randbelow(2**31) if seed is None else int(seed)
+        if self.asks_who and path:
+            with suppress(OSError):  # The first task says what is wrong with the folder.
+                path.parent.mkdir(parents=True, exist_ok=True)
+                write_whole(path.with_name(LAST_PERSON), who.encode())
 
     @property
     def seed(self) -> int:
@@ -87,7 +109,23 @@ class Session(Data):
         where = "kept in memory" if self.path is None else f"saved in {self.path.name}"
         return f"<Session {self.participant!r}, {where}: {counts(tables_of(self))} rows>"
 
-    # The rest, and `journal`, are for corrlab's other parts, and are not public.
+    # The rest, `journal` and `asks_who` are for corrlab's other parts, and are not public.
+
+    def become(self, participant: str | None) -> None:
+        """Turn to another person. A code that was never used leaves no file.
+
+        None is whoever another notebook has turned to meanwhile, or else a new code.
+        """
+        left = self.journal
+        if participant is None and (last := self._last_person()) != self.participant:
+            participant = last
+        self._open(participant)
+        if left.path and left.path != self.path:
+            with suppress(OSError), left.writing():
+                if left.is_blank:
+                    left.path.unlink()
+        for event in get_args(Event)[::-1]:
+            self.notify(event)
 
     def table(self, task: str) -> pd.DataFrame:
         self.journal.refresh()

@@ -53,6 +53,9 @@ def simulate_group(
         session = Session(f"sim{person + 1:0{len(str(people))}}", None, first_seed + person)
         own = rng.normal(size=2)
         for step in tasks.steps(session.participant) if isinstance(tasks, Lab) else alike:
+            if not step.task.measures:
+                play(step, None, session)
+                continue
             observer = someone(step.task, own, rng, k, b)
             play(step, observer, session)
             row = truth.setdefault((session.participant, condition_of(step.task)), {})

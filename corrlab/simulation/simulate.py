@@ -13,8 +13,8 @@ def simulate(task: Task | Lab, observer: Any, session: Session | None = None) ->
     """Let `observer` do the whole of a task or lab, and return the session, marked simulated.
 
     An observer is any object with the task's method: `discriminate(first_r, second_r)`,
-    `bisect(low_r, high_r)`, `reproduce(channel, values)` or `estimate(r, condition)`. With no
-    session, one is kept in memory.
+    `bisect(low_r, high_r)`, `reproduce(channel, values)` or `estimate(r, condition)`. It skips
+    questions. With no session, one is kept in memory.
     """
     if session is None:
         seed = observer.session_seed if isinstance(observer, Observer) else None
@@ -39,7 +39,7 @@ def play(step: Step, observer: Any, session: Session) -> None:
 def _check_observer(observer: Any, task: Task) -> None:
     if isinstance(observer, type):
         raise TypeError(f"Add brackets to make the observer: {observer.__name__}(...).")
-    if not callable(getattr(observer, task.observer_method, None)):
+    if task.measures and not callable(getattr(observer, task.observer_method, None)):
         raise TypeError(
             f"{type(task).__name__} needs an observer with a {task.observer_method} method, and "
             f"{observer!r} has none. Add one, or use cl.Observer(k=0.21, b=0.9)."

@@ -11,13 +11,12 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from corrlab.sessions import copies
-from corrlab.sessions.journal import Record, read_lines
+from corrlab.sessions.journal import Record
 from corrlab.sessions.session import Session
 from corrlab.stage.reception import Reception, attempts_in
 from corrlab.stage.wire import Json, Send
 from corrlab.tasks.lab import Lab, new_code
 
-MOST_OFFERED = 3
 Copy = tuple[list[Record], str]  # An uploaded journal, and the name of its file.
 
 
@@ -88,26 +87,8 @@ class Admission:
         rows = [[field, _button("Begin", "sign-in", primary=True)]]
         if self._reception.takes_copies:
             text += "\nTo carry on from a file that you saved earlier, press Open copy."
-            earlier = [
-                _button(f"Carry on as {begun}", "sign-in", participant=begun)
-                for begun in self._begun_here()
-            ]
-            rows += [
-                [*earlier, {"kind": "file", "label": "Open copy", "message": {"type": "open"}}]
-            ]
+            rows += [[{"kind": "file", "label": "Open copy", "message": {"type": "open"}}]]
         self._show(text, *rows)
-
-    def _begun_here(self) -> list[str]:
-        """The latest ids in the folder that have begun this lab."""
-        found: list[str] = []
-        for path in sorted(self._folder.glob("*.jsonl"), key=lambda p: -p.lstat().st_mtime)[:20]:
-            try:
-                records = read_lines(path.read_bytes(), path.name).records
-            except OSError:
-                continue
-            if attempts_in(self._lab, records):
-                found.append(records[0]["participant"])
-        return found[:MOST_OFFERED]
 
     def _sign_in(self, participant: str) -> None:
         if not participant:

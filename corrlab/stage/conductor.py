@@ -12,7 +12,7 @@ It shows these itself, around the stage:
     page      A `heading`, `text` and `rows` of controls, in place of all else. See admission.py
     trouble   `text` that says why the page's last message failed
     stage     The pages are over, and the stage takes their place, with any `note` beneath
-    results   `html` for beneath the stage, and whether to offer the message `again`
+    results   `html` for beneath the stage, and any label under which to offer the message `again`
 """
 
 from corrlab.sessions.session import Session, check_session
@@ -37,6 +37,7 @@ class Conductor:
     ) -> None:
         self._given, self._send, self._reception = given, send, reception or Reception()
         self._sitting: Sitting | None = None
+        self.session: Session | None = None  # Once the pages are over.
         if isinstance(given, Lab):
             if session is not None:
                 check_session(session)
@@ -56,6 +57,11 @@ class Conductor:
         if message["type"] != "open" or self._reception.takes_copies:
             (self._sitting or self._admission).receive(message, data)
 
+    def recall(self) -> None:
+        """Send any results of before, though no stage has asked for anything."""
+        if self._sitting:
+            self._sitting.recall()
+
     def close(self) -> None:
         """Stop following the session, so that nothing more is sent unasked."""
         if self._sitting:
@@ -68,4 +74,5 @@ class Conductor:
         else:
             steps, closing = steps_of(given, who), ""
         self._sitting = Sitting(session, steps, closing, self._send, reception)
+        self.session = session
         self._send({"type": "stage", "note": note})

@@ -47,6 +47,8 @@ def _record(fields: Mapping[str, Test]) -> Test:
 
 
 def _answer(value: Any) -> bool:
+    if isinstance(value, str):
+        return text(value)
     return value is None or _number(value) or _list(maybe(_number), 64)(value)
 
 

@@ -4,6 +4,7 @@ import logging
 from collections.abc import Callable, Sequence
 
 from corrlab.models.result import paragraphs
+from corrlab.reports.questions import own_answer_html
 from corrlab.sessions import copies
 from corrlab.sessions.attempt import Attempt, CannotResume
 from corrlab.sessions.journal import JournalError, file_name
@@ -14,7 +15,9 @@ from corrlab.stage.reception import Reception
 from corrlab.stage.wire import Json, Packer, Send
 from corrlab.stimuli.display import DEGREE
 from corrlab.tasks.lab import Step
-from corrlab.tasks.screens import WIDE, Ladder, Screen
+from corrlab.tasks.screens import WIDE, Form, Ladder, Screen
+
+REST = "That task is done and saved. Rest your eyes before the next."
 
 
 class Sitting:
@@ -36,14 +39,23 @@ class Sitting:
         self._sizes: Json | None = None
         self._report: str | None = None
         self._layout = WIDE
-        self._seen = self._may_start_again = False
+        self._seen = self._may_start_again = self._shown_closed = False
         self._unsubscribe = session.subscribe(lambda: self._guard(self._follow_session), "change")
-        if self._attempt.was_finished:
+        if self._attempt.was_finished and self._attempt.task.measures:
             # Now, or it would be importing on one thread while later cells do too.
             reception.prepare()
 
     def receive(self, message: Json, data: bytes) -> None:
         self._guard(lambda: self._act_on(message, data))
+
+    def recall(self) -> None:
+        """If all is done, give the results without waiting for a stage to ask."""
+        records, place = self._session.journal.records, self._steps[-1].place
+        same = {key: place[key] for key in ("lab", "step") if key in place}
+        last = {r["attempt"] for r in records if same and r | same == r and not r["simulated"]}
+        ended = any(r.get("progress") == 1 and r["attempt"] in last for r in records)
+        if self._is_closed or (ended if place else self._attempt.was_finished):
+            self._guard(self._resume)
 
     def close(self) -> None:
         self._unsubscribe()
@@ -53,9 +65,15 @@ class Sitting:
         return self._attempts[-1]
 
     @property
+    def _is_closed(self) -> bool:
+        (first, *_), records = self._steps, self._session.journal.records
+        return not first.place and first.task.is_closed(records)
+
+    @property
     def _id(self) -> str:
         attempt, journal = self._attempt, self._session.journal
-        return f"{journal.replacements}:{attempt.number}:{attempt.procedure.number}"
+        closed = ":closed" * self._shown_closed
+        return f"{journal.replacements}:{attempt.number}:{attempt.procedure.number}{closed}"
 
     def _open(self, index: int, fresh: bool = False) -> Attempt:
         step = self._steps[index]
@@ -88,13 +106,15 @@ class Sitting:
         elif not self._seen:
             return  # Until it has caught up with the journal, it does not know the current trial.
         elif kind == "answer":
-            if current:
+            self._session.journal.refresh()  # Another notebook may have closed it.
+            if current and not self._is_closed:
                 self._save(message.get("answer"), message["measured"])
             try:
                 self._present()
             finally:
                 self._session.notify()
-            self._reception.prepare()
+            if attempt.task.measures:
+                self._reception.prepare()
         elif kind == "shown" and current:
             attempt.mark_shown(attempt.procedure.number)
         elif kind == "more" and current and self._screen is not None:
@@ -109,7 +129,7 @@ class Sitting:
             name = file_name(self._session.participant).removesuffix("jsonl") + "csv"
             reply = {"type": "file", "name": name, "view": message["view"]}
             self._send(reply, self._session.to_csv())
-        elif kind == "again" and self._may_start_again:
+        elif kind == "again" and self._may_start_again and not self._is_closed:
             self._attempts[-1] = self._open(len(self._attempts) - 1, fresh=True)
             self._hide_results()
             self._present()
@@ -137,7 +157,8 @@ class Sitting:
         except JournalError as error:
             note = str(error)
         else:
-            self._resume()
+            if not self._attempt.outdated:  # Or the copy was someone else's, and it is their turn.
+                self._resume()
         self._send({"type": "note", "text": note})
 
     def _resume(self) -> None:
@@ -148,10 +169,12 @@ class Sitting:
     def _present(self, resumed: bool = False) -> None:
         welcome = ""
         while self._attempt.procedure.trial is None and len(self._attempts) < len(self._steps):
-            welcome = "That task is done and saved. Rest your eyes before the next."
+            welcome = REST * self._attempt.task.measures
             self._attempts.append(self._open(len(self._attempts)))
             self._attempt.resume()
         attempt, procedure = self._attempt, self._attempt.procedure
+        if self._is_closed != self._shown_closed:
+            self._shown_closed, self._report = not self._shown_closed, None
         if resumed and (welcome or procedure.number > 1):
             welcome = "Welcome back. You carry on where you stopped."
         place = f"{len(self._attempts)}/{len(self._steps)} " if len(self._steps) > 1 else ""
@@ -164,7 +187,7 @@ class Sitting:
             "title": f"{place}{type(attempt.task).__name__} · {self._session.participant}",
             "copy": self._copy.news(),
         }
-        if procedure.trial is None:
+        if procedure.trial is None or self._shown_closed:
             self._screen = None
             self._send(message | {"done": True, "status": "Finished", "progress": 1})
             self._show_results()
@@ -176,6 +199,9 @@ class Sitting:
             "progress": procedure.trial.progress,
             "welcome": welcome,
         }
+        if isinstance(self._screen.response, Form):
+            in_lab = bool(self._steps[0].place)
+            message["response"] |= {"maySkip": in_lab, "earlier": attempt.earlier_answer}
         self._sizes = message["calibration"] = self._true_sizes()
         self._send(message, packer.buffer())
 
@@ -197,12 +223,14 @@ class Sitting:
             self._hide_results()
             if self._seen:
                 self._resume()
+        elif self._is_closed != self._shown_closed:
+            self._resume()
         elif (sizes := self._true_sizes()) != self._sizes:
             self._sizes = sizes
             self._send({"type": "calibration", "calibration": sizes})
 
     def _show_results(self) -> None:
-        again = not self._steps[0].place
+        again = not self._steps[0].place and not self._shown_closed
         if self._report is not None:
             self._show_beneath(self._closing + self._report, again=again)
             return
@@ -211,6 +239,9 @@ class Sitting:
             self._report = html
             self._show_beneath(self._closing + html, again=again)
 
+        if not any(attempt.task.measures for attempt in self._attempts):
+            deliver("".join(map(own_answer_html, self._attempts)))
+            return
         deliver(paragraphs("Fitting…"))
         try:
             self._reception.report(self._attempts, deliver)
@@ -226,4 +257,4 @@ class Sitting:
 
     def _show_beneath(self, html: str, *, again: bool) -> None:
         self._may_start_again = again
-        self._send({"type": "results", "html": html, "again": again})
+        self._send({"type": "results", "html": html, "again": again and self._attempt.task.again})

@@ -6,7 +6,7 @@ from pathlib import Path
 FOLDER = Path(__file__).with_name("js")
 # In order of dependence.
 MODULES = ["painter", "screen", "surface", "clock", "ladder", "responses"]
-MODULES += ["chrome", "link", "copy", "stage"]
+MODULES += ["form", "chrome", "link", "copy", "stage"]
 STYLE = (FOLDER / "stage.css").read_text(encoding="utf-8")
 
 

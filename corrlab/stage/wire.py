@@ -2,13 +2,14 @@
 
 import time
 from collections.abc import Iterator, Sequence
+from dataclasses import asdict
 from typing import Any, Protocol
 
 import numpy as np
 
 from corrlab.stimuli.samples import Floats
 from corrlab.stimuli.scene import Scene
-from corrlab.tasks.screens import Choice, Drag, Frame, Ladder, Screen, Slider
+from corrlab.tasks.screens import Choice, Drag, Form, Frame, Ladder, Screen, Slider
 
 Json = dict[str, Any]
 # A ladder's first message has the pictures for this many key presses, or as many as fit the room
@@ -70,6 +71,8 @@ class Packer:
             packed = self._ladder(response)
         elif isinstance(response, Slider):
             packed = self._slider(response)
+        elif isinstance(response, Form):
+            packed = {"kind": "form", **asdict(response)}
         else:
             packed = self._drag(response)
         return {

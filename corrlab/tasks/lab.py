@@ -31,9 +31,9 @@ class Lab:
     """`tasks` for everyone, or a dict of them for each group. Give it to `run` or `simulate`.
 
     Ids that end in consecutive numbers take the groups in turn, and consecutive rows of a Latin
-    square for the order of tasks. With `counterbalance=False` the order is as given. `consent` is
-    shown before anything is recorded, and `debrief` at the end. Sessions that `run(lab)` opens
-    are saved in `folder`. `host` deals groups and orders as people arrive, whatever their ids.
+    square for the order of tasks. Questions keep their places, and with `counterbalance=False` all
+    do. `consent` is shown before anything is recorded, and `debrief` at the end. Sessions that
+    `run(lab)` opens are saved in `folder`. `host` deals groups and orders as people arrive.
     """
 
     def __init__(
@@ -79,16 +79,16 @@ class Lab:
         group, tasks = list(self._groups.items())[column]
         shared = {"lab": self.name, "group": group, "lab_tasks": len(tasks)}
         shared |= {} if turn is None else {"turn": turn}
-        return [
-            Step(task, shared | {"step": step, "consent": self.consent})
-            for step, task in enumerate(
-                latin_order(tasks, row) if self._counterbalance else tasks, 1
-            )
-        ]
+        if self._counterbalance and (moving := [task for task in tasks if task.measures]):
+            dealt = iter(latin_order(moving, row))
+            tasks = [next(dealt) if task.measures else task for task in tasks]
+        shared["consent"] = self.consent
+        return [Step(task, shared | {"step": step}) for step, task in enumerate(tasks, 1)]
 
     def description(self) -> list[object]:
         """All that a person would meet in it."""
-        return [repr(self), self.consent, self.debrief, self._counterbalance]
+        settings = [[task.settings() for task in tasks] for tasks in self._groups.values()]
+        return [repr(self), settings, self.consent, self.debrief, self._counterbalance]
 
     def __repr__(self) -> str:
         tasks = self._groups.get(None, self._groups)

@@ -64,6 +64,9 @@ class Task(ABC):
 
     name: ClassVar[str]
     table: ClassVar[Table]
+    # One that does not is only asked. It has no fit or model observer, and never moves in a lab.
+    measures: ClassVar[bool] = True
+    again: ClassVar[str] = "Start again"
     observer_method: ClassVar[str]
     answer_ms: ClassVar[float]  # A guess. The papers give no response times.
     exposure_ms: ClassVar[float | None] = None  # Where no setting gives it.
@@ -100,6 +103,10 @@ class Task(ABC):
     def script(self, rng: Dice, order: int) -> Script:
         """Yield each trial and receive its answer. `order` picks the counterbalancing."""
 
+    def is_closed(self, records: Sequence[Row]) -> bool:
+        """Whether, with this journal, it may no longer be answered on its own."""
+        return False
+
     @property
     def fixed_ms(self) -> float:
         """How long a trial's feedback and other timed pictures last, for planning a study."""
@@ -114,6 +121,10 @@ class Task(ABC):
         settings = without_source(self.settings())
         arguments = ", ".join(f"{key}={value!r}" for key, value in settings.items())
         return f"{type(self).__name__}({arguments})"
+
+
+def measuring() -> dict[str, type[Task]]:
+    return {name: task for name, task in TASKS.items() if task.measures}
 
 
 def check_task(task: object) -> None:

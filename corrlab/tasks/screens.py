@@ -101,6 +101,16 @@ class Slider:
 
 
 @dataclass(frozen=True)
+class Form:
+    """Ordinary controls, for one of a question's `FORMS`. The screen's prompt is the question."""
+
+    form: str
+    options: Sequence[str]
+    between: Sequence[float] | None
+    longest: int
+
+
+@dataclass(frozen=True)
 class Screen:
     """One trial. With a stimulus among its `frames` it is timed, and an interruption spoils it.
 
@@ -109,9 +119,9 @@ class Screen:
     `least_scale`, the stage says that the screen is too small.
     """
 
-    notice: Notice
+    notice: Notice | None
     prompt: str
-    response: Choice | Ladder | Drag | Slider
+    response: Choice | Ladder | Drag | Slider | Form
     frames: Sequence[Frame] = ()
     preface: Notice | None = None
     in_degrees: bool = False

@@ -7,6 +7,7 @@ from corrlab.sessions.session import Session, check_session
 from corrlab.sessions.tables import attempts_and_trials, framed, rows_of
 from corrlab.tasks.procedure import TASKS
 from corrlab.widgets.following import follow
+from corrlab.widgets.keeping import KeptHTML
 
 LAST_ROWS = 8
 
@@ -14,7 +15,7 @@ LAST_ROWS = 8
 def answers(session: Session, task: str) -> ipywidgets.Widget:
     """The latest rows of one of the session's tables, kept up to date. `task` is its name."""
     _check(session, task)
-    widget = ipywidgets.HTML()
+    widget = KeptHTML(f"The latest {task} answers")
 
     def update() -> None:
         session.journal.refresh()
@@ -41,9 +42,10 @@ def results(session: Session, task: str, *, view: str | None = None) -> ipywidge
     from corrlab.reports.tasks import RECORDS
 
     _check(session, task)
-    record = RECORDS[task]
+    if (record := RECORDS.get(task)) is None:
+        raise ValueError(f'{task} has no plot. For its rows, write cl.answers(session, "{task}").')
     record.plot(record.fit(session.table(task)[:0]), view=view)  # Refuses a wrong view at once.
-    widget = ipywidgets.HTML()
+    widget = KeptHTML(f"A plot of the {task} result")
 
     def update() -> None:
         fit = record.latest_fit(session)

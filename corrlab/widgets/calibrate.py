@@ -13,6 +13,7 @@ from corrlab.sessions.session import Session, check_session
 from corrlab.stage import sources
 from corrlab.stimuli.display import DEGREE
 from corrlab.tasks.condition import Condition
+from corrlab.widgets.keeping import Keeping
 
 CARD_MM = 85.60  # ISO/IEC 7810 ID-1.
 STAGE_BARS = 86  # CSS pixels of the stage that are not picture.
@@ -29,7 +30,7 @@ def calibrate(session: Session) -> ipywidgets.Widget:
     return CardMatcher(session)
 
 
-class CardMatcher(anywidget.AnyWidget):
+class CardMatcher(Keeping, anywidget.AnyWidget):
     _esm = sources.script(
         Path(__file__).with_name("calibrate.js").read_text(encoding="utf-8"), ["screen"]
     )
@@ -42,6 +43,9 @@ class CardMatcher(anywidget.AnyWidget):
         self._session = session
         self._describe()
         self.on_msg(lambda _, message, __: self._save(message))
+
+    def __repr__(self) -> str:
+        return "<A card to measure the screen with: run this cell in JupyterLab to use it>"
 
     def _save(self, message: dict[str, Any]) -> None:
         try:

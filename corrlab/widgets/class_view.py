@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable
+from functools import cache, partial
 from itertools import count
 from pathlib import Path
 from typing import Any
@@ -14,10 +15,12 @@ from corrlab.loading.loader import Loader
 from corrlab.plots.classroom import mark
 from corrlab.reports.classroom import page, projector
 from corrlab.reports.classroom.room import classroom
+from corrlab.reports.classroom.students import write_pages
 from corrlab.reports.prose import prose
 from corrlab.sessions.data import tables_of
 from corrlab.widgets import added
 from corrlab.widgets.controls import button
+from corrlab.widgets.keeping import Keeping
 from corrlab.widgets.labels import Labels
 from corrlab.widgets.projector import Projector
 from corrlab.widgets.ticker import Ticker
@@ -33,7 +36,7 @@ def class_view(source: Any = None, *, hide_ids: bool = False) -> "ClassView":
     return ClassView(source, hide_ids)
 
 
-class ClassView(ipywidgets.VBox):
+class ClassView(Keeping, ipywidgets.VBox):
     def __init__(self, source: Any, hide_ids: bool) -> None:
         has_tables = bool(tables_of(source))
         self._loader = Loader([] if has_tables or source is None else source)
@@ -56,11 +59,12 @@ class ClassView(ipywidgets.VBox):
             ipywidgets.HTML() for _ in range(5)
         )
         saving = [button("Save report", lambda: self._guard(self._save_report))]
+        saving += [button("Save students' pages", lambda: self._guard(self._save_pages))]
         if not has_tables:
             saving.insert(
                 0, Upload(lambda new: self._guard(self._add, new), "Add files", many=True)
             )
-        self._projector = Projector(lambda: projector.slides(self._room))
+        self._projector = Projector(lambda: self._slides())
         ticker = Ticker(lambda missed: self._guard(self._tick, missed))
         controls = [self._hide, self._flagged, *self._finders, self._projector, *saving]
         wrap = {"flex_flow": "row wrap", "align_items": "center", "grid_gap": "0 12px"}
@@ -92,6 +96,10 @@ class ClassView(ipywidgets.VBox):
     def data(self) -> Any:
         """Every row that the view has, whoever is left out of its results."""
         return self._data
+
+    def kept(self) -> tuple[str, dict[str, Any]]:
+        """The slides, as they name nobody."""
+        return self._slides(), {}
 
     def __repr__(self) -> str:
         return f"<Class view of {len(self._room.roster)}: run this cell in JupyterLab to see it>"
@@ -157,7 +165,9 @@ class ClassView(ipywidgets.VBox):
         status = page.section(page.status_html(room, getattr(self._data, "problems", None)))
         self._status.value = f"<style>{page.STYLE}</style>{status}"
         self._results.value = page.section(page.results_html(room))
+        self._slides = cache(partial(projector.slides, room))
         self._projector.outdate()
+        self.renew_copy()
         self._show_people()
 
     def _show_people(self) -> None:
@@ -185,3 +195,11 @@ class ClassView(ipywidgets.VBox):
         problems = getattr(self._data, "problems", None)
         save_as(target, page.page(self._room, problems, hide_ids=self._hide.value).encode())
         self._said.value = prose(f"Saved {target}, beside this notebook.")
+
+    def _save_pages(self) -> None:
+        self._look()
+        names = (Path(f"students{f'-{n}' * (n > 1)}") for n in count(1))
+        target = next(path for path in names if not path.exists())
+        self._said.value = prose("Writing a page for each student…")
+        write_pages(self._room, target, hide_ids=self._hide.value)
+        self._said.value = prose(f"Saved their pages in {target}, beside this notebook.")

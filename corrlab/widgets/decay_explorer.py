@@ -5,6 +5,7 @@ import ipywidgets
 from corrlab.stimuli.decay import KINDS, PLAIN, Decay
 from corrlab.stimuli.scene import Scene
 from corrlab.widgets.canvas import SceneCanvas
+from corrlab.widgets.keeping import Tool
 from corrlab.widgets.labels import Labels
 
 GAP = 24
@@ -41,4 +42,4 @@ def explore_decay(start: Decay) -> ipywidgets.Widget:
     for control in (r, size, opacity, base, floor, scale):
         control.observe(lambda _: canvas.show(scene()), "value")
     controls = [ipywidgets.VBox([r, size, opacity]), ipywidgets.VBox([base, floor, scale])]
-    return ipywidgets.VBox([ipywidgets.HBox(controls), canvas, caption, Labels()])
+    return Tool("A plot with decay", [ipywidgets.HBox(controls), canvas, caption, Labels()])

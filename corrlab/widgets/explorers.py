@@ -17,6 +17,7 @@ from corrlab.stimuli.samples import MEAN, SD
 from corrlab.stimuli.scene import Scene
 from corrlab.widgets.canvas import SceneCanvas
 from corrlab.widgets.decay_explorer import explore_decay
+from corrlab.widgets.keeping import Tool
 from corrlab.widgets.labels import Labels
 
 MARGIN = 12
@@ -30,7 +31,7 @@ ELLIPSE_DISPLAYS = {"scatter": SD, "scatter-25": SD, "scatter-compressed": SD / 
 def explore(display: str | Design = "scatter", *, ellipse: bool = False) -> ipywidgets.Widget:
     """Drag a slider and see the correlation, in any display.
 
-    With `ellipse`, a scatterplot also shows its isofraction ellipse, and the cloud's entropy.
+    With `ellipse`, a scatterplot also shows its isofraction ellipse, with its width and area.
     A display from `decay` gets controls for its settings.
     """
     name, _ = find_display(display)
@@ -92,7 +93,7 @@ def _with_slider(
         control.observe(redraw, "value")
     button.on_click(resample)
     controls = ipywidgets.HBox([slider, *menus, button], layout={"flex_flow": "row wrap"})
-    return ipywidgets.VBox([controls, canvas, caption, Labels()])
+    return Tool("A slider for the correlation", [controls, canvas, caption, Labels()])
 
 
 def _framed(plot: Scene, display: Display) -> Scene:
@@ -137,8 +138,7 @@ def _draw_ellipse(plot: Scene, r: float, sd_x: float) -> str:
     plot.stroke_lines(points)
     plot.stroke_style = "#d55e00"
     plot.stroke_lines(points[[24, 72]])
-    entropy = f"{shape['entropy']:.2f} nats" if abs(r) < 1 else "minus infinity"
-    return f"Width (orange) {shape['width']:.2f} · area {shape['area']:.3f} · entropy {entropy}"
+    return f"Width (orange) {shape['width']:.2f} · area {shape['area']:.3f}"
 
 
 def gallery(displays: Iterable[str | Design] | str | Design | None = None) -> ipywidgets.Widget:
@@ -176,4 +176,4 @@ def _channels() -> ipywidgets.Widget:
     canvas = SceneCanvas(scene(), 0.45, f"The same values as {listed(channels.CHANNELS)} charts")
     marks.observe(lambda _: canvas.show(scene()), "value")
     button.on_click(lambda _: canvas.show(scene()))
-    return ipywidgets.VBox([ipywidgets.HBox([marks, button, values]), canvas, Labels()])
+    return Tool("Six kinds of chart", [ipywidgets.HBox([marks, button, values]), canvas, Labels()])

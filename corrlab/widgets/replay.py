@@ -16,6 +16,7 @@ from corrlab.stimuli.scene import Scene
 from corrlab.widgets import replay_plots
 from corrlab.widgets.canvas import SceneCanvas
 from corrlab.widgets.following import follow
+from corrlab.widgets.keeping import Tool
 from corrlab.widgets.labels import Labels
 
 HEAD, FOOT = 56, 84
@@ -73,7 +74,7 @@ def _answered(table: pd.DataFrame) -> pd.DataFrame:
     return rows
 
 
-class _Replay(ipywidgets.VBox):
+class _Replay(Tool):
     def __init__(
         self, rows: pd.DataFrame, trial: int | None, source: Callable[[str], str | None]
     ) -> None:
@@ -91,7 +92,7 @@ class _Replay(ipywidgets.VBox):
         self._caption = ipywidgets.HTML(paragraphs(EMPTY))
         self._canvas = SceneCanvas(_sheet(), ZOOM, "The trial chosen above, drawn again")
         self._controls = ipywidgets.HBox([self._buttons[0], self._menu, self._buttons[1], Labels()])
-        super().__init__([self._caption])
+        super().__init__("Past trials", [self._caption])
         self.add_class("corrlab-replay")
         for button, step in zip(self._buttons, (-1, 1), strict=True):
             button.on_click(lambda _, step=step: self._move(step))

@@ -70,12 +70,81 @@ class KernelLine {
   }
 }
 
+const RUNS = '.corrlab-stage:is([data-state="showing"], [data-state="answering"])';
+const SETTLING_MS = 1500;
+
+/** Space starts a task that is in view, though Jupyter has the focus and would scroll. */
+function catchSpace(stage, signal) {
+  const { root } = stage;
+  const press = (event) => {
+    const typing = event.target.closest("input, textarea, select, button, summary, a, .cm-editor");
+    if (event.key !== " " || typing || event.target.closest(".corrlab-stage")) return;
+    const start = root.querySelector(".corrlab-keys .corrlab-primary");
+    if (!start || !["ready", "paused"].includes(stage.state)) return;
+    const { x, y, width, height } = start.getBoundingClientRect();
+    if (!start.contains(document.elementFromPoint(x + width / 2, y + height / 2))) return;
+    event.preventDefault();
+    event.stopImmediatePropagation();
+    start.click();
+  };
+  window.addEventListener("keydown", press, { capture: true, signal });
+}
+
+/** The first task or prediction that is still to do, or else the first of all. */
+function firstToDo(book) {
+  const all = [...book.querySelectorAll(".corrlab-stage")];
+  const waits = (stage) =>
+    stage.dataset.state !== "done" && !stage.closest(".corrlab-afterthought");
+  return all.find(waits) ?? all[0];
+}
+
+function bring(root) {
+  const panel = root.closest(".widget-vbox") ?? root;
+  panel.scrollIntoView({ block: root.dataset.state === "done" ? "start" : "end" });
+}
+
+/** Run All ends at the last cell. Bring back the first thing to do, until the person takes over. */
+function comeIntoView(root, model, signal) {
+  let busyAt = Date.now();
+  const timer = setInterval(() => {
+    const loading = root.dataset.state === "waiting";
+    if (loading || model.widget_manager?.kernel?.status === "busy") busyAt = Date.now();
+    if (Date.now() - busyAt > SETTLING_MS) stop();
+    const book = root.closest(".jp-Notebook");
+    const active = book?.querySelector(".jp-Cell.jp-mod-active");
+    const atEnd = active && active === [...book.querySelectorAll(".jp-Cell")].at(-1);
+    if (atEnd && firstToDo(book) === root && !book.querySelector(RUNS)) bring(root);
+  }, 100);
+  const stop = () => clearInterval(timer);
+  for (const type of ["keydown", "pointerdown", "wheel"]) {
+    window.addEventListener(type, stop, { capture: true, once: true, signal });
+  }
+  signal.addEventListener("abort", stop);
+}
+
+/** A prediction leads on to a task in the very next cell, as there is nothing to read between. */
+function leadOn(root) {
+  root.addEventListener("answered", () => {
+    const cell = root.closest(".jp-Cell")?.nextElementSibling;
+    const next = cell?.querySelector('.corrlab-stage[data-state="ready"]');
+    if (!next) return;
+    next.focus({ preventScroll: true });
+    // The answer takes the question's place, which moves all that is below it.
+    const observer = new ResizeObserver(() => bring(next));
+    observer.observe(root.closest(".jp-Cell"));
+    setTimeout(() => observer.disconnect(), SETTLING_MS);
+  });
+}
+
 export default {
   render({ model, el }) {
     const lifetime = new AbortController();
-    const { root } = new Stage(new KernelLine(model), el, lifetime.signal);
-    root.setAttribute("data-lm-suppress-shortcuts", "true");
-    root.setAttribute("data-jp-suppress-context-menu", "true");
+    const stage = new Stage(new KernelLine(model), el, lifetime.signal);
+    stage.root.setAttribute("data-lm-suppress-shortcuts", "true");
+    stage.root.setAttribute("data-jp-suppress-context-menu", "true");
+    catchSpace(stage, lifetime.signal);
+    leadOn(stage.root);
+    if (!IN_VOILA) comeIntoView(stage.root, model, lifetime.signal);
     return () => lifetime.abort();
   },
 };

@@ -9,6 +9,7 @@ import argparse
 import asyncio
 import json
 import random
+import ssl
 import tempfile
 import time
 from collections import Counter
@@ -29,6 +30,9 @@ LAB = 'lab = cl.Lab([cl.Discrimination(protocol="adaptive"), cl.Bisection()], co
 ARRIVAL_SECONDS, READING_SECONDS = 10, 8
 CHOICE_SECONDS, FEEDBACK_SECONDS = 1.3, 0.7
 PRESSES, PRESS_SECONDS, AHEAD = 15, 0.8, 3
+# One for all clients, as making each its own takes longer than all else that it does to join.
+TRUSTING = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
+TRUSTING.check_hostname, TRUSTING.verify_mode = False, ssl.CERT_NONE
 
 
 def pause(seconds):
@@ -37,8 +41,8 @@ def pause(seconds):
 
 class Client:
     async def connect(self, link):
-        await AsyncHTTPClient().fetch(link, validate_cert=False, request_timeout=300)
-        patience = {"connect_timeout": 300, "request_timeout": 300, "validate_cert": False}
+        await AsyncHTTPClient().fetch(link, ssl_options=TRUSTING, request_timeout=300)
+        patience = {"connect_timeout": 300, "request_timeout": 300, "ssl_options": TRUSTING}
         self.socket = await websocket_connect(HTTPRequest("ws" + link[4:], **patience))
 
     def send(self, **message):

@@ -21,8 +21,8 @@ from tests.run import system_chromium
 
 PATIENCE_MS = 60_000
 NOTEBOOKS = Path(__file__).parents[2] / "notebooks"
+TASKS = ".corrlab-stage:not(.corrlab-lone-question *)"
 SETTINGS = {
-    "@jupyterlab/apputils-extension/notification": {"fetchNews": "false", "checkForUpdates": False},
     # So that color_scheme="dark" darkens one page, and no other that shares its server.
     "@jupyterlab/apputils-extension/themes": {"adaptive-theme": True},
 }
@@ -147,6 +147,7 @@ class Notebook:
             shutil.copy(NOTEBOOKS / cells[0], self.path)
             # It names no seed, so it finds a session that has one, and every run is the same.
             Attempt(cl.Reproduction(), cl.Session("me", self.folder / "corrlab-data", seed=4))
+            (self.folder / "corrlab-data" / ".who").write_text("me")
         else:
             book = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(c) for c in cells])
             book.metadata.kernelspec = {"name": "python3", "display_name": "Python 3"}
@@ -155,7 +156,7 @@ class Notebook:
         self.page = browser.new_context(viewport=viewport, **context).new_page()
         self.page.set_default_timeout(PATIENCE_MS)
         self.page.on("dialog", lambda dialog: dialog.accept())
-        self.stage = self.page.locator(".corrlab-stage").last
+        self.stage = self.page.locator(TASKS).last
         route = self.ROUTE.format(name=name)
         self.url = f"http://127.0.0.1:{port or server.port}/{route}/test.ipynb?token={server.token}"
 
@@ -221,12 +222,12 @@ class Notebook:
     def state(self, *states):
         """Wait until the stage is in one of `states`, and return which."""
         found = self.page.wait_for_function(
-            """states => {
-                const stage = [...document.querySelectorAll(".corrlab-stage")].at(-1);
+            """([states, tasks]) => {
+                const stage = [...document.querySelectorAll(tasks)].at(-1);
                 const state = stage?.dataset.state;
                 return states.includes(state) && state;
             }""",
-            arg=list(states),
+            arg=[list(states), TASKS],
         )
         return found.json_value()
 
@@ -248,10 +249,10 @@ class Notebook:
 
     def result(self):
         """The text of the results, folded or not, once the picture that leads has loaded."""
-        image = self.page.locator(".corrlab-lead img")
+        image = self.page.locator(".corrlab-lead img:visible")
         expect(image).to_be_visible()
         assert image.evaluate("async image => (await image.decode(), image.naturalWidth)") > 600
-        return self.page.locator(".corrlab-results").text_content()
+        return self.page.locator(".corrlab-results:visible").text_content()
 
 
 class Notebook7(Notebook):

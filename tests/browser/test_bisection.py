@@ -59,7 +59,7 @@ def test_the_shipped_notebook_gives_a_result(notebook):
     while trial := attempt.procedure.trial:
         attempt.record(attempt.procedure.number, trial.ask(observer), {})
     book.run_all()
-    book.page.get_by_text("From discrimination it is").wait_for(state="attached")
+    book.page.get_by_text("From discrimination it is").first.wait_for(state="attached")
     assert "Weber" in book.page.locator(".corrlab-results details img").first.get_attribute("alt")
 
     book.page.get_by_role("button", name="Start again").click()

@@ -33,7 +33,7 @@ def hand_in(book, *numbers):
 
 def test_the_projector_shows_one_question_at_a_time_and_keeps_up(notebook):
     book = notebook(CELL, size=(1280, 720))
-    page, slide = book.page, book.page.locator(".corrlab-slide")
+    page, slide = book.page, book.page.locator(".corrlab-screen .corrlab-slide")
     click(book, "Project")
     expect(slide).to_contain_text("There are no answers yet")
     page.wait_for_function("document.fullscreenElement")
@@ -46,7 +46,9 @@ def test_the_projector_shows_one_question_at_a_time_and_keeps_up(notebook):
     for number, heading in enumerate(["How many", "<i>Lines</i>: how", "Dots: how", "Do the"], 1):
         expect(page.locator(".corrlab-count")).to_have_text(f"{number} of 4")
         expect(slide.locator("h2")).to_contain_text(heading)
-        for part in page.locator(".corrlab-slide > *, .corrlab-screen button").all():
+        for part in page.locator(
+            ".corrlab-screen .corrlab-slide > *, .corrlab-screen button"
+        ).all():
             expect(part).to_be_in_viewport(ratio=0.99)
         assert slide.evaluate(SMALLEST_TEXT) >= 22
         assert "walrus" not in page.locator(".corrlab-screen").inner_text()

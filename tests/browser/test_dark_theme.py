@@ -57,7 +57,7 @@ def test_stimuli_and_plots_keep_their_background_and_text_is_readable(notebook):
     assert commonest(book.stage.locator(".corrlab-view")) == 255
     book.press("ArrowRight")
     book.result()
-    assert commonest(page.locator(".corrlab-lead img")) == 255
+    assert commonest(page.locator(".corrlab-lead img:visible")) == 255
     assert_readable(book)
 
     book.run_instead('cl.run(cl.Reproduction(), session := cl.Session("me"))')

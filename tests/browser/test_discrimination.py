@@ -42,7 +42,7 @@ def test_a_robot_that_sees_only_pixels_finishes_the_shipped_notebook(notebook):
     assert (rows["rt_ms"] > 0).all()
     assert not rows["simulated"].any()
     assert "just noticeable difference" in book.result()
-    assert f"of {len(rows)} rows" in book.page.locator(".corrlab-answers").inner_text()
+    assert f"of {len(rows)} rows" in book.page.locator(".corrlab-answers:visible").inner_text()
 
     with book.page.expect_download() as download:
         book.stage.get_by_text("Download CSV").click()

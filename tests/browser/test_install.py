@@ -10,6 +10,7 @@ from pathlib import Path
 
 import pytest
 
+import corrlab as cl
 from tests.browser.lab import NOTEBOOKS, Notebook, Server
 
 ROOT = NOTEBOOKS.parent
@@ -71,6 +72,6 @@ def test_corrlab_lab_opens_the_start_page_and_runs_a_task(repository, tmp_path, 
         book.press("ArrowLeft")
         book.stage.get_by_text("Practice 2 of").wait_for()
         assert "00-start.ipynb" in book.page.url
-        assert (server.root / "corrlab-data" / "me.jsonl").read_text().count('"kind":"trial"') == 1
+        assert len(cl.Session(folder=server.root / "corrlab-data").discrimination) == 1
         book.page.context.close()
     assert str(home) in run(python, "-c", "import corrlab; print(corrlab.__file__)", cwd=home)

@@ -25,7 +25,7 @@ def test_a_robot_redraws_what_it_saw_in_all_six_channels(notebook):
         'cl.results(session, "reproduction", view="ranks")',
     )
     book.state("ready")
-    later = book.page.locator(".corrlab-later")
+    later = book.page.locator(".corrlab-later:visible")
     expect(later).to_contain_text("appears here")
     book.stage.evaluate(eyes.WATCH)
     book.stage.get_by_text("Full screen").click()

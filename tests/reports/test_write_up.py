@@ -8,7 +8,7 @@ import corrlab as cl
 from corrlab.reports.writing.dictionary import UNKNOWN
 from corrlab.sessions.attempt import Attempt
 from corrlab.sessions.calibration import Calibration
-from corrlab.tasks.procedure import TASKS
+from corrlab.tasks.procedure import TASKS, measuring
 
 ADAPTIVE = cl.Discrimination(protocol="adaptive")
 SCREEN = {"rt_ms": 1500.0, "input": "keyboard", "pixel_ratio": 1}
@@ -37,6 +37,7 @@ def everything():
     tasks = [ADAPTIVE, cl.Bisection("1A"), cl.Reproduction("bar"), cl.Estimation(visibility=True)]
     for task in tasks:
         as_a_person(task, session)
+    as_a_person(cl.Question("Why?"), session)
     return session
 
 
@@ -171,7 +172,7 @@ def test_foreign_data_get_counts_and_no_procedure():
     assert described.loc["jnd", "rows_from"] == "elsewhere"
 
 
-@pytest.mark.parametrize("task", TASKS)
+@pytest.mark.parametrize("task", measuring())
 def test_any_column_may_be_missing_or_garbled(everything, task):
     table = getattr(everything, task).tail(8)
     kept = table[["settings"]]

@@ -93,6 +93,7 @@ def test_a_recruited_person_does_an_own_design_and_is_sent_back(served):
 
 def test_someone_who_has_only_just_joined_is_not_a_problem(served):
     joined(served, "reading-the-instructions")
+    joined(served, "quicker").answer(1)
     assert cl.load(served.folder).problems.empty
 
 

@@ -84,7 +84,8 @@ class LawComparison(Fit):
 
     def _table(self) -> pd.DataFrame:
         by_law = self.scores.groupby(SCORES[1:5], dropna=False)[["rmse", "aic"]].mean()
-        return by_law.reset_index().sort_values("aic").round({"rmse": 4, "aic": 1})
+        table = by_law.reset_index().sort_values("aic").round({"rmse": 4, "aic": 1})
+        return table.replace({"law": {FECHNER: f"Fechner: {FECHNER}"}})
 
 
 def aic(rmse: Floats | float, points: int, parameters: Floats | int) -> Floats:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,7 +11,7 @@ import pandas as pd
 from corrlab.models import checks
 from corrlab.models.estimation import curves, effects, wording
 from corrlab.models.estimation.mixed import NO_MIXEDLM, Replication, has_solver, mixed_model
-from corrlab.models.result import PARAMS, UNKNOWN, Fit, frame, summarise
+from corrlab.models.result import PARAMS, UNKNOWN, Fit, frame, listed, summarise
 from corrlab.models.trend import sound
 
 FEWEST_PEOPLE = 3
@@ -47,17 +48,20 @@ class EstimationFit(Fit):
 
 
 def fit_estimation(
-    data: pd.DataFrame, *, covariates: Iterable[str] | str = (), exclude: str | None = None
+    data: Any, *, covariates: Iterable[str] | str = (), exclude: str | None = None
 ) -> EstimationFit:
     """The mean of r minus response in each condition, and how the conditions differ.
 
     `data` has `participant`, `condition`, `r` and `response`, and `item` if equal values of r can
-    be different samples. `covariates` names numeric columns to add to the model.
+    be different samples. `covariates` names numeric columns to add to the model. If `data` is
+    what `load` returned, it can name questions too.
     `exclude="attention"` drops people who failed over a third of their attention checks.
     """
     if exclude not in (None, "attention"):
         raise ValueError(f'exclude is {exclude!r}. Choose "attention", or leave it out.')
     extra = list(dict.fromkeys([covariates] if isinstance(covariates, str) else covariates))
+    if isinstance(getattr(data, "estimation", None), pd.DataFrame):
+        data = _with_answers(data.estimation, data.question, extra)
     read, failed = read_estimation(data, extra, drop=exclude is not None)
     rows = read.rows.assign(error=read.rows["r"] - read.rows["response"])
     rows["item"] = rows["item"].fillna(-1) if "item" in rows else rows["r"]
@@ -95,6 +99,21 @@ def fit_estimation(
         replication=paper,
         at_half=curves.at_half(fitted),
     )
+
+
+def _with_answers(trials: pd.DataFrame, asked: pd.DataFrame, names: list[str]) -> pd.DataFrame:
+    """Each person's last answer to each named question becomes a column."""
+    for name in (name for name in names if name not in trials):
+        own = asked[asked["question"] == name].drop_duplicates("participant", keep="last")
+        if own["value"].isna().all():
+            usable = listed(map(repr, asked.dropna(subset="value")["question"].unique()))
+            raise ValueError(
+                f"No column or question named {name!r} has numbers or choices. "
+                f"The questions that do are: {usable or 'none'}."
+            )
+        values = own.set_index("participant")["value"]
+        trials = trials.assign(**{name: trials["participant"].map(values)})
+    return trials
 
 
 def read_estimation(

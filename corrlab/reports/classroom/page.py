@@ -13,9 +13,11 @@ from corrlab.models.groups.labs import wording
 from corrlab.models.result import SIMULATED, paragraphs
 from corrlab.plots import classroom as plots
 from corrlab.plots import lab_groups
+from corrlab.reports import questions
 from corrlab.reports.classroom.room import Classroom
 from corrlab.reports.tasks import RECORDS
 from corrlab.tasks.procedure import TASKS
+from corrlab.tasks.question import Question
 
 STYLE = Path(__file__).with_suffix(".css").read_text(encoding="utf-8")
 SCRIPT = Path(__file__).with_suffix(".js").read_text(encoding="utf-8")
@@ -71,6 +73,9 @@ def results_html(room: Classroom) -> str:
         html += paragraphs("\n".join([wording.answer(found), *wording.details(found)]))
     for heading, figure in room.figures():
         html += paragraphs(heading) if figure is None else _figure(heading, figure)
+    for slide in room.guesses():
+        assert slide.figure is not None
+        html += _figure(slide.question, slide.figure) + paragraphs(slide.sentence)
     for task, fit in room.fits.items():
         summary = RECORDS[task].without_ids(fit.summary).removeprefix(SIMULATED).strip()
         html += (
@@ -110,8 +115,23 @@ def people_html(room: Classroom, problems: pd.DataFrame | None, *, hide_ids: boo
     body = "".join(row for *_, row in sorted(rows, key=lambda row: row[:2]))
     return (
         f"{html}<h3>Students</h3><div class='corrlab-list' tabindex='0'><table>"
-        f"<thead><tr>{heads}</tr></thead><tbody>{body}</tbody></table></div>"
+        f"<thead><tr>{heads}</tr></thead><tbody>{body}</tbody></table></div>{_answers(room)}"
     )
+
+
+def _answers(room: Classroom) -> str:
+    """What people wrote can name them, so it goes with the ids."""
+    html, rows = "", questions.latest(room.tables.get(Question.name)).dropna(subset="answer")
+    for prompt, own in rows.groupby("prompt", sort=False):
+        pairs = own.sort_values("participant")[["participant", "answer"]].to_numpy()
+        cells = "".join(
+            f'<tr><th scope="row">{escape(who)}</th>'
+            f'<td style="white-space: pre-wrap; overflow-wrap: anywhere">{escape(answer)}</td></tr>'
+            for who, answer in pairs
+        )
+        summary = f"<summary>{escape(str(prompt))} ({len(own)})</summary>"
+        html += f"<details>{summary}<table>{cells}</table></details>"
+    return html and f"<h3>Answers to questions</h3>{html}"
 
 
 def section(html: str) -> str:
@@ -128,14 +148,20 @@ def page(room: Classroom, problems: pd.DataFrame | None, *, hide_ids: bool = Fal
     rule = escape(HIGHLIGHT.format(scope="body", mark="MARK"))
     finding = f'<style id="highlight" data-rule="{rule}"></style><script>{SCRIPT}</script>'
     body = (
-        f"<h1>{title}</h1>{status_html(room, problems)}{finder * (not hide_ids)}"
+        f"{status_html(room, problems)}{finder * (not hide_ids)}"
         f"{results_html(room)}"
-        f"{people_html(room, problems, hide_ids=hide_ids)}<p>Made by corrlab {__version__}.</p>"
+        f"{people_html(room, problems, hide_ids=hide_ids)}"
     )
+    return document(title, body, finding * (not hide_ids))
+
+
+def document(title: str, body: str, script: str = "") -> str:
+    title = escape(title)
+    body = f"<h1>{title}</h1>{body}<p>Made by corrlab {__version__}.</p>"
     return (
         '<!doctype html><html lang="en"><head><meta charset="utf-8">'
         '<meta name="viewport" content="width=device-width, initial-scale=1">'
         f"<title>{title}</title><style>{STYLE}</style></head>"
         f'<body style="max-width: 62em; margin: auto; padding: 1em">{section(body)}'
-        f"{finding * (not hide_ids)}</body></html>"
+        f"{script}</body></html>"
     )

@@ -38,6 +38,7 @@ def _slides(room: Classroom) -> Iterator[Slide]:
         for place, found in enumerate(room.comparisons[task]):
             figure = lab_groups.figure(found, *plots.SIZE)
             yield Slide(f"{task} {place}", wording.question(found), figure, wording.answer(found))
+    yield from room.guesses()
 
 
 def _progress(room: Classroom) -> Slide:

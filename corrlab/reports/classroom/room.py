@@ -8,8 +8,9 @@ import pandas as pd
 
 from corrlab.models.groups.labs.fit import Comparison, compare_groups
 from corrlab.models.result import SIMULATED, Fit
+from corrlab.reports.classroom import guesses
 from corrlab.reports.classroom.roster import roster
-from corrlab.reports.record import Figures
+from corrlab.reports.record import Figures, Slide
 from corrlab.reports.tasks import RECORDS
 from corrlab.sessions.data import tables_of
 
@@ -19,16 +20,28 @@ class Classroom:
     """`roster` is indexed by participant. `notes` say what was left out, and name nobody.
 
     For each task that has a fit, `comparisons` has those of a lab's groups, and `names` the
-    conditions that go by a group's name. `rows` counts the rows of everyone on the roster.
+    conditions that go by a group's name. `tables` have the rows of everyone on the roster.
     """
 
     roster: pd.DataFrame
     fits: dict[str, Fit]
     notes: list[str]
     simulated: bool
-    rows: int = 0
     comparisons: dict[str, list[Comparison]] = field(default_factory=dict)
     names: dict[str, dict[str, str]] = field(default_factory=dict)
+    tables: dict[str, pd.DataFrame] = field(default_factory=dict)
+
+    @property
+    def rows(self) -> int:
+        return sum(map(len, self.tables.values()))
+
+    def kept(self, task: str) -> pd.DataFrame:
+        """The rows of those who are not left out."""
+        left, table = self.roster.index[self.roster["left_out"]], self.tables[task]
+        return table[~table["participant"].isin(left)]
+
+    def guesses(self) -> Iterable[Slide]:
+        return guesses.slides({task: self.kept(task) for task in self.tables}, self.fits)
 
     def standings(self) -> dict[str, list[str]]:
         """For each participant, sentences that set them beside the class."""
@@ -73,9 +86,9 @@ def classroom(
     people["left_out"] = people.index.isin(list(leave_out)) | flagged
     if left := people.index[people["left_out"]].tolist():
         notes.append(f"{len(left)} of {len(people)} are left out of the results.")
-    room = Classroom(people, {}, notes, simulated, sum(map(len, tables.values())))
-    for task in progress(list(tables)):
-        record, kept = RECORDS[task], tables[task][~tables[task]["participant"].isin(left)]
+    room = Classroom(people, {}, notes, simulated, tables=tables)
+    for task in progress([task for task in tables if task in RECORDS]):
+        record, kept = RECORDS[task], room.kept(task)
         try:
             stick, fit = record.yardstick, record.fit(kept)
             room.comparisons[task] = list(compare_groups(kept, stick)) if stick else []

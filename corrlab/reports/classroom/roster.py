@@ -29,8 +29,13 @@ def roster(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
     found = pd.DataFrame({"group": attempts.groupby("participant")["group"].last()}, index=people)
     for task in tables:
         own = tasks.loc[task]
+        if task not in RECORDS:
+            answered = best[best["task"] == task].groupby("participant").size()
+            found[task] = answered.map(str)
+            continue
         found[task] = pd.Series(list(map(_how_far, own["progress"], own["rows"])), own.index)
     whole = (best["progress"] == 1).groupby(best["participant"]).all()
+    whole &= best["task"].isin(RECORDS).groupby(best["participant"]).any()  # Not just a prediction.
     labs = attempts.assign(done=attempts["progress"] == 1).groupby(["participant", "lab"])
     lab_done = (labs["done"].sum() >= labs["lab_tasks"].last()).groupby("participant").all()
     finished = lab_done.reindex(people).where(people.isin(lab_done.index), whole)
@@ -38,7 +43,7 @@ def roster(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
     found["finished"] = finished.astype("boolean").where(told)
     flags = pd.Series("", index=people, dtype=object)
     for task, table in tables.items():
-        for words in _flags(RECORDS[task], table):
+        for words in _flags(RECORDS[task], table) if task in RECORDS else ():
             flags[words.index] += f"{task.capitalize()}: " + words.astype(object) + ". "
     return found.assign(flags=flags.str.strip())
 

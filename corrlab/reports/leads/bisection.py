@@ -11,7 +11,8 @@ from corrlab.models.correlation.fechner.wording import ONLY_ROUGH
 from corrlab.models.result import ESTIMATE
 from corrlab.plots.card import PEOPLE, YOU, Bar, Card
 from corrlab.reports.leads.parts import NO_STUDY, guessed, show, sign, study
-from corrlab.reports.record import GUESSED, Guess
+from corrlab.reports.questions import Guess
+from corrlab.reports.record import GUESSED
 
 
 def lead(fit: BisectionFit, table: pd.DataFrame, guess: Guess, card: Card) -> Iterator[str]:

@@ -13,7 +13,8 @@ from corrlab.models.result import ESTIMATE
 from corrlab.plots.card import PEOPLE, YOU, Bar, Card
 from corrlab.published.people import spread_of
 from corrlab.reports.leads.parts import NO_STUDY, guessed, show, sign, study
-from corrlab.reports.record import GUESSED, Guess
+from corrlab.reports.questions import Guess
+from corrlab.reports.record import GUESSED
 
 
 class Comparison(NamedTuple):

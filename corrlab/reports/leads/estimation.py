@@ -13,7 +13,8 @@ from corrlab.models.intervals import t_interval
 from corrlab.models.trend import trend
 from corrlab.plots.card import PEOPLE, YOU, Bar, Card
 from corrlab.reports.leads.parts import NO_STUDY, guessed, study
-from corrlab.reports.record import GUESSED, Guess
+from corrlab.reports.questions import Guess
+from corrlab.reports.record import GUESSED
 from corrlab.stimuli.decay import DECAYS, PLAIN, Decay
 
 SIZES = {"typical": "smaller", "inverted": "bigger"}

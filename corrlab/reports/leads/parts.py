@@ -6,7 +6,7 @@ import pandas as pd
 
 from corrlab._numbers import is_number
 from corrlab.plots.card import GUESS, Bar, Card
-from corrlab.reports.record import Guess
+from corrlab.reports.questions import Guess
 from corrlab.reports.writing.screen import find
 from corrlab.stimuli.design import DesignError
 

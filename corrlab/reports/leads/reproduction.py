@@ -10,7 +10,8 @@ from corrlab.models.reproduction.wording import SMALLEST
 from corrlab.plots.card import GUESS, PEOPLE, YOU, Bar, Card
 from corrlab.published import MCCOLEMAN_2021, mccoleman
 from corrlab.reports.leads.parts import study
-from corrlab.reports.record import GUESSED, Guess
+from corrlab.reports.questions import Guess
+from corrlab.reports.record import GUESSED
 
 CHARTS = {
     "bar": "bars",

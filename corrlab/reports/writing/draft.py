@@ -21,9 +21,10 @@ from corrlab.reports.writing.facts import (
     present,
     quoted,
 )
-from corrlab.reports.writing.tasks import task_paragraphs
+from corrlab.reports.writing.tasks import question_sentences, task_paragraphs
 from corrlab.sessions.data import tables_of
 from corrlab.sessions.session import Session
+from corrlab.tasks.question import Question
 
 NOTHING = "There are no answers to write up yet. Do a task, and write up again."
 REFERENCES = {
@@ -84,7 +85,10 @@ def write_up(data: object) -> WriteUp:
     """
     tables = _tables(data)
     known = {task: facts(table, task) for task, table in tables.items()}
-    methods = "\n\n".join(filter(None, _paragraphs(known, data))) if known else NOTHING
+    if (asked := known.get(Question.name)) is not None:
+        asked["ours"] = True
+    measured = {task: rows for task, rows in known.items() if task != Question.name}
+    methods = "\n\n".join(filter(None, _paragraphs(measured, data))) if measured else NOTHING
     return WriteUp(
         methods,
         [reference for name, reference in REFERENCES.items() if name in methods],
@@ -113,6 +117,7 @@ def _paragraphs(known: Mapping[str, pd.DataFrame], data: object) -> Iterator[str
         yield " ".join(screen.displays(seen))
     for task, rows in known.items():
         yield from task_paragraphs(rows, task)
+    yield " ".join(question_sentences(tables_of(data).get(Question.name)))
     if len(seen):
         records = data.journal.records if isinstance(data, Session) else []
         yield " ".join(screen.apparatus(seen, records))

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from corrlab.models.result import listed
+from corrlab.reports.questions import latest
 from corrlab.reports.tasks import RECORDS
 from corrlab.reports.writing.facts import (
     ATTEMPT,
@@ -30,6 +31,15 @@ def task_paragraphs(rows: pd.DataFrame, task: str) -> Iterator[str]:
         else:
             sentences.append("These rows have no corrlab settings, so their procedure is unknown.")
         yield " ".join([*sentences, *_conditions(own), *_amount(own)])
+
+
+def question_sentences(asked: pd.DataFrame | None) -> Iterator[str]:
+    """The questions, but nothing that anyone answered."""
+    rows = latest(asked).dropna(subset="answer")
+    for prompt, own in list(rows.groupby("prompt", sort=False))[:MOST_NAMED]:
+        before = "".join(f" before the {task} task" for task in own["predicts"].dropna()[:1])
+        people = counted(own["participant"].nunique(), "participant")
+        yield f"The question “{prompt}”{before} was answered by {people}."
 
 
 def _conditions(rows: pd.DataFrame) -> Iterator[str]:

@@ -63,6 +63,7 @@ export class Chrome {
 
   showCard(title, paragraphs = [], isError = false) {
     this.card.replaceChildren();
+    this.card.inert = false;
     this.showsError = isError;
     this.card.classList.toggle("corrlab-error", isError);
     if (title) add(this.card, "strong", null, { textContent: title });

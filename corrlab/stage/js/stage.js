@@ -4,6 +4,7 @@ import { Chrome } from "./chrome.js";
 import { Clock } from "./clock.js";
 import { Copy } from "./copy.js";
 import { saveFile } from "./elements.js";
+import { showForm } from "./form.js";
 import { Link } from "./link.js";
 import { RESPONSES } from "./responses.js";
 import { deviceKind, layoutOf } from "./screen.js";
@@ -56,7 +57,7 @@ export class Stage {
 
   /** A phone was turned, or a window was resized a great deal. */
   followLayout() {
-    const layout = this.state === "done" ? null : layoutOf(this.root);
+    const layout = ["done", "asking"].includes(this.state) ? null : layoutOf(this.root);
     if (!layout || layout === this.layout) return;
     this.root.dataset.layout = layout;
     this.pause();
@@ -133,6 +134,7 @@ export class Stage {
     if (key === "Escape") this.pause();
     if (key === "Escape" || key === "Tab" || this.state === "done") return;
     event.stopPropagation();
+    if (this.state === "asking") return;
     const browsers = event.ctrlKey || event.metaKey || event.altKey || /^F\d+$/.test(key);
     const buttons = event.target !== this.root && (key === " " || key === "Enter");
     if (browsers || (buttons && !event.repeat)) return;
@@ -196,7 +198,8 @@ export class Stage {
     this.trial = null;
     chrome.title.textContent = screen.title;
     this.surface.calibration = screen.calibration;
-    const onHold = this.inFeedback || (this.state === "paused" && !chrome.showsError);
+    const paused = this.state === "paused" && !chrome.showsError;
+    const onHold = this.inFeedback || (paused && screen.response?.kind !== "form");
     if (!onHold || (screen.done && !this.inFeedback)) this.proceed();
   }
 
@@ -216,6 +219,8 @@ export class Stage {
     if (screen.done) {
       this.enter("done", "", []);
       if (document.fullscreenElement === this.root) document.exitFullscreen();
+    } else if (screen.response.kind === "form") {
+      this.ask();
     } else if (this.unread) {
       const { title, paragraphs, picture } = this.unread;
       chrome.showCard(title, paragraphs);
@@ -226,6 +231,21 @@ export class Stage {
     } else {
       this.begin();
     }
+  }
+
+  ask() {
+    const { screen, root, chrome } = this;
+    const focused = root.contains(document.activeElement);
+    this.enter("asking", "", []);
+    this.surface.putAway();
+    showForm(chrome.card, screen.prompt, screen.response, (answer) => {
+      if (this.screen !== screen) return;
+      root.focus({ preventScroll: true });
+      root.dispatchEvent(new CustomEvent("answered"));
+      this.send(answer, { device: deviceKind() });
+      chrome.card.inert = true; // Until the next screen takes its place.
+    });
+    if (focused) chrome.card.querySelector(".corrlab-field")?.focus();
   }
 
   begin() {
@@ -308,7 +328,11 @@ export class Stage {
       scale,
       true_size: trueSize,
     };
-    const measured = { ...trial.facts, ...facts, ...setting, pauses: trial.pauses };
+    this.send(answer, { ...trial.facts, ...facts, ...setting, pauses: trial.pauses });
+  }
+
+  send(answer, measured) {
+    const { screen } = this;
     this.screen = null;
     this.trial = null;
     this.copy.hold({ attempt: screen.attempt, trial: screen.trial, answer, measured });

@@ -43,6 +43,12 @@ export class Surface {
     if (this.scenes) this.show([{ ...this.scenes[0], calls: [] }]);
   }
 
+  /** Take its background away too. */
+  putAway() {
+    this.scenes = null;
+    this.holder.parentElement.removeAttribute("style");
+  }
+
   /** The scale that gives the papers' sizes, if this is the screen that was calibrated. */
   get trueScale() {
     if (!this.calibration) return null;

@@ -1,0 +1,185 @@
+"""A prediction, a choice or a written answer: a task of one trial, with no picture."""
+
+import math
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from corrlab._numbers import is_number
+from corrlab.stimuli.design import without_source
+from corrlab.tasks.dice import Dice
+from corrlab.tasks.procedure import Row, Script, Task, Trial, check_task
+from corrlab.tasks.screens import Form, Screen
+from corrlab.tasks.table import NUMBER, TEXT, Column, Range, Table
+
+FORMS = A_NUMBER, A_CHOICE, A_RANKING, WRITTEN = "number", "choice", "ranking", "written"
+SKIPPED = ""
+THEN = " > "  # Between the items of a ranking.
+LONGEST = 3000  # Characters, in a question or an answer.
+MOST_OPTIONS = 20
+LARGEST = 1e9
+UNPRINTABLE = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff]")
+
+
+class Question(Task):
+    """Asks `text`, alone under `run` or as a step of a lab, where it keeps its place.
+
+    The answer is a number `between` two limits, one of `choices`, an order of the items in `rank`,
+    or else written. `name` labels it in the `question` table. With `predicts`, a task, it is a
+    prediction: it is fixed once that task starts, and is shown beside the result.
+    """
+
+    name = "question"
+    measures = False
+    again = "Change answer"
+    table = Table(
+        {
+            "question": Column(TEXT, "The question's name, or its text if it has none."),
+            "prompt": Column(TEXT, "What was asked."),
+            "form": Column(TEXT, f"The kind of answer: {', '.join(FORMS)}.", options=FORMS),
+            "answer": Column(TEXT, "The answer, as text. Empty if the question was skipped."),
+            "value": Column(
+                NUMBER,
+                "The number that was given, or the place of a choice, counted from 0.",
+                Range(-LARGEST, LARGEST),
+            ),
+            "predicts": Column(TEXT, "The task that it predicts, if any.", lower_case=True),
+        },
+        answer="value",
+        needs=[("question", "form", "answer")],
+    )
+
+    def __init__(
+        self,
+        text: str,
+        *,
+        name: str | None = None,
+        between: tuple[float, float] | None = None,
+        choices: Iterable[str | float] | None = None,
+        rank: Iterable[str] | None = None,
+        predicts: Task | None = None,
+    ) -> None:
+        super().__init__(self.protocols[0])
+        if sum(kind is not None for kind in (between, choices, rank)) > 1:
+            raise ValueError("Give only one of between, choices and rank.")
+        self.text = _words("The question", text)
+        self.label = None if name is None else _words("name", name)
+        self.between = None if between is None else _limits(between)
+        self.choices = None if choices is None else _options("choices", choices)
+        self.rank = None if rank is None else [str(item) for item in _options("rank", rank)]
+        if any(THEN in f" {item} " for item in self.rank or []):
+            raise ValueError(f"An item of rank has {THEN!r}, which parts the items. Reword it.")
+        self.predicts = None if predicts is None else _predicted(predicts)
+
+    @property
+    def form(self) -> str:
+        if self.between or (self.choices and all(map(is_number, self.choices))):
+            return A_NUMBER
+        return A_CHOICE if self.choices else A_RANKING if self.rank else WRITTEN
+
+    def settings(self) -> dict[str, Any]:
+        given = {"text": self.text, "name": self.label, "between": self.between}
+        rest = {"choices": self.choices, "rank": self.rank, "predicts": self.predicts}
+        return {key: value for key, value in (given | rest).items() if value is not None}
+
+    def script(self, rng: Dice, order: int) -> Script:
+        yield Asked(question=self, status="Question", progress=0)
+
+    def is_closed(self, records: Sequence[Row]) -> bool:
+        """A prediction is, once its task has a trial."""
+        attempts = {r["attempt"] for r in records if self.predicts and is_of(r, self.predicts)}
+        return any(r["kind"] != "attempt" and r.get("attempt") in attempts for r in records)
+
+    def __repr__(self) -> str:
+        return f"Question({self.text!r})"
+
+
+def is_of(record: Row, predicted: Row) -> bool:
+    """Whether a journal's record opens a person's attempt at the predicted task."""
+    if record["kind"] != "attempt" or record.get("simulated"):
+        return False
+    return predicted == {"task": record["task"], "settings": without_source(record["settings"])}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Asked(Trial):
+    """The answer is a number, a choice's place, a ranking's places, text, or `SKIPPED`."""
+
+    question: Question
+
+    def screen(self, seed: int) -> Screen:
+        asked = self.question
+        options = [_shown(option) for option in asked.choices or asked.rank or []]
+        kind = A_CHOICE if asked.choices else asked.form
+        return Screen(None, asked.text, Form(kind, options, asked.between, LONGEST))
+
+    def ask(self, observer: Any) -> Any:
+        return SKIPPED
+
+    def accept(self, answer: Any) -> Any:
+        asked = self.question
+        if isinstance(answer, str) and (answer == SKIPPED or asked.form == WRITTEN):
+            return UNPRINTABLE.sub("", answer[:LONGEST]).strip()
+        if asked.between and is_number(answer) and asked.between[0] <= answer <= asked.between[1]:
+            return float(answer)
+        if asked.choices and is_number(answer) and answer in range(len(asked.choices)):
+            return int(answer)
+        if asked.rank and isinstance(answer, list) and sorted(answer) == [*range(len(asked.rank))]:
+            return [int(place) for place in answer]
+        raise ValueError(f"{answer!r} does not answer {asked!r}.")
+
+    def rows(self, answer: Any) -> list[Row]:
+        asked, words, value = self.question, None, None
+        if answer in (None, SKIPPED):
+            pass
+        elif asked.choices:
+            chosen = asked.choices[answer]
+            words, value = _shown(chosen), float(chosen if asked.form == A_NUMBER else answer)
+        elif asked.rank:
+            words = THEN.join(asked.rank[place] for place in answer)
+        else:
+            words, value = _shown(answer), answer if asked.between else None
+        about = {"question": asked.label or asked.text, "prompt": asked.text, "form": asked.form}
+        predicts = asked.predicts and asked.predicts["task"]
+        return [about | {"answer": words, "value": value, "predicts": predicts}]
+
+
+def _shown(option: str | float) -> str:
+    return option if isinstance(option, str) else f"{option:z.12g}"
+
+
+def _words(what: str, text: object) -> str:
+    if not isinstance(text, str) or not 0 < len(text.strip()) <= LONGEST:
+        raise ValueError(f"{what} is {text!r:.60}. Give text of up to {LONGEST} characters.")
+    return " ".join(UNPRINTABLE.sub("", text).split())
+
+
+def _is_ordinary(value: Any) -> bool:
+    return is_number(value) and math.isfinite(value) and abs(value) <= LARGEST
+
+
+def _limits(given: Any) -> list[float]:
+    pair = list(given) if isinstance(given, list | tuple) else []
+    if len(pair) != 2 or not all(map(_is_ordinary, pair)) or pair[0] >= pair[1]:
+        raise ValueError(f"between is {given!r}. Give the lowest and highest answer, like (0, 1).")
+    return [float(limit) for limit in pair]
+
+
+def _options(what: str, given: Any) -> list[Any]:
+    listed = list(given) if isinstance(given, Iterable) and not isinstance(given, str | set) else []
+    found = [float(o) if _is_ordinary(o) else _words(f"An item of {what}", o) for o in listed]
+    if not 2 <= len(set(map(_shown, found))) == len(found) <= MOST_OPTIONS:
+        raise ValueError(
+            f"{what} is {given!r}. Give a list of 2 to {MOST_OPTIONS} different items."
+        )
+    return [_shown(option) for option in found] if what == "rank" else found
+
+
+def _predicted(task: Any) -> Row:
+    if isinstance(task, dict) and set(task) == {"task", "settings"}:  # As `settings` gives it.
+        return task
+    check_task(task)
+    if not task.measures:
+        raise ValueError("predicts is a question. Give a task, like cl.Discrimination().")
+    return {"task": task.name, "settings": without_source(task.settings())}
