@@ -5,6 +5,7 @@ from typing import Any
 import ipywidgets
 
 from corrlab.reports.prose import prose
+from corrlab.reports.questions import answer_html
 from corrlab.sessions.journal import encoded
 from corrlab.sessions.session import Session
 from corrlab.stage.conductor import Conductor
@@ -79,13 +80,7 @@ class Panel(Keeping, ipywidgets.VBox):
         return self._latest, {"corrlab": {"journal": encoded(session.journal.records).decode()}}
 
     def __repr__(self) -> str:
-        purpose = (
-            "start"
-            if isinstance(self._given, Lab)
-            else "answer it"
-            if isinstance(self._given, Question)
-            else "see the task"
-        )
+        purpose = "start" if isinstance(self._given, Lab) else "see the task"
         return f"<{self._given!r}: run this cell in JupyterLab to {purpose}>"
 
     def _tell(self, message: Json, data: bytes = b"") -> None:

@@ -130,7 +130,7 @@ def test_the_class_view_follows_a_folder_takes_uploads_and_hides_ids(notebook, t
     )
     page = book.page
     headline, ids = page.locator(".corrlab-headline"), page.locator("[data-mark]")
-    expect(page.get_by_text("There are no answers yet")).to_be_visible()
+    expect(page.get_by_text("There are no answers yet").first).to_be_visible()
     working = answer(Attempt(cl.Bisection(), cl.Session("<b>x</b>", book.folder / "class")), 4)
     expect(headline).to_contain_text("0 of 1 have finished")
     answer(working)

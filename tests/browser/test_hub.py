@@ -134,7 +134,7 @@ def test_two_students_hand_in_and_only_the_teacher_sees_both(browser):
         teacher = HubNotebook(
             hub, browser, "teacher", f"cl.class_view({str(hub.hand_in)!r})"
         ).open()
-        expect(teacher.page.get_by_text("There are no answers yet")).to_be_visible()
+        expect(teacher.page.get_by_text("There are no answers yet").first).to_be_visible()
         for role, code in [("ann", "s01"), ("bob", "s02")]:
             student = HubNotebook(hub, browser, role, LAB).open()
             do_the_lab(student, code)

@@ -20,7 +20,7 @@ OUT_OF_REACH = """async stage => {
     const entries = await new Promise((resolve) => {
         const observer = new IntersectionObserver((all) => (observer.disconnect(), resolve(all)));
         for (const part of stage.querySelectorAll("button, canvas, .corrlab-prompt")) {
-            observer.observe(part);
+            if (part.checkVisibility()) observer.observe(part);
         }
     });
     const small = ({ target, boundingClientRect: { width, height } }) =>
@@ -40,7 +40,9 @@ def trials(book):
     """One trial with the tablet held each way."""
     for size in (UPRIGHT, SIDEWAYS):
         book.page.set_viewport_size(size)
-        while book.state("ready", "answering") == "ready":
+        layout = "upright" if size is UPRIGHT else "wide"
+        expect(book.stage).to_have_attribute("data-layout", layout)
+        while book.state("ready", "paused", "answering") != "answering":
             book.stage.locator(".corrlab-primary").tap()
         eventually(lambda: book.stage.evaluate(OUT_OF_REACH), [])
         yield book.stage.locator("canvas")
@@ -68,7 +70,9 @@ def test_every_kind_of_response_is_given_by_touch_alone_in_both_orientations(not
     give(book, "Discrimination()")
     for canvas, across in zip(trials(book), (0.75, 0.25), strict=True):
         box = canvas.bounding_box()
-        canvas.tap(position={"x": across * box["width"], "y": box["height"] / 2})
+        # Upright, the second plot is the lower one.
+        x, y = (0.5, across) if across > 0.5 else (across, 0.5)
+        canvas.tap(position={"x": x * box["width"], "y": y * box["height"]})
     rows = book.session("walrus-12345").discrimination
     assert rows[["choice", "input"]].to_numpy().tolist() == [[1, "touch"], [0, "touch"]]
 

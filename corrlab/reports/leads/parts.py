@@ -10,6 +10,7 @@ from corrlab.reports.questions import Guess
 from corrlab.reports.writing.screen import find
 from corrlab.stimuli.design import DesignError
 
+HOW_SHOWN = re.compile(r"(, negative)?(, \d+ ms)?$")
 NO_STUDY = "corrlab has no study of this task to compare you with."
 
 
@@ -30,8 +31,8 @@ def sign(table: pd.DataFrame) -> int:
 
 def show(card: Card, table: pd.DataFrame, heading: str, captions: list[tuple[float, str]]) -> None:
     """Plots of these correlations in the table's display, if that can be drawn here."""
-    names = table["display" if "display" in table else "condition"].dropna()
-    display = find(str(names.iloc[0])) if len(names) else None
+    names = table["condition"].dropna()
+    display = find(HOW_SHOWN.sub("", str(names.iloc[0]))) if len(names) else None
     if display is None:
         return
     try:
