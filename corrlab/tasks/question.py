@@ -84,7 +84,7 @@ class Question(Task):
         return {key: value for key, value in (given | rest).items() if value is not None}
 
     def script(self, rng: Dice, order: int) -> Script:
-        yield Asked(question=self, status="Question", progress=0)
+        yield Asked(question=self, status="", progress=0)
 
     def is_closed(self, records: Sequence[Row]) -> bool:
         """A prediction is, once its task has a trial."""

@@ -72,11 +72,12 @@ class Chart:
     image: np.ndarray
 
     def __post_init__(self):
-        self.zoom = self.image.shape[1] / 1280
+        upright = self.image.shape[0] > self.image.shape[1]  # It has only the left half.
+        self.zoom = self.image.shape[1] / (640 if upright else 1280)
         grey = self.image[..., 0]
         self.top = 400 * int(np.argmin([half.mean() for half in np.array_split(grey > 100, 2)]))
         halves = np.array_split(grey > 100, 2, axis=1)
-        self.left = 640 * int(np.argmin([half.mean() for half in halves]))
+        self.left = 0 if upright else 640 * int(np.argmin([half.mean() for half in halves]))
         self.quadrant = f"{'bottom' if self.top else 'top'} {'right' if self.left else 'left'}"
 
     def column(self, mark, marks):
