@@ -10,9 +10,10 @@ from html import escape
 
 import pandas as pd
 
-from corrlab.models.result import CARRY_ON, LEFT_OUT, SIMULATED, Fit, paragraphs
+from corrlab.models.result import CARRY_ON, LEFT_OUT, SIMULATED, Fit, listed, paragraphs
 from corrlab.plots.card import Card
 from corrlab.plots.style import html_image, quick_image
+from corrlab.reports.prose import prose
 from corrlab.reports.questions import Guess, guess_about
 from corrlab.reports.record import GUESSED, Record, has_result
 from corrlab.reports.tasks import RECORDS, bisection
@@ -38,6 +39,8 @@ def results_html(attempts: Sequence[Attempt], brief: bool = False) -> str:
         task, trials = attempt.task.name, attempt.table()
         guess = guess_about(attempt.session.table(Question.name), task, trials)
         last = None if displays[at] in displays[at + 1 :] else attempt
+        if len(set(displays) - {None}) > 1 and "condition" in trials:
+            html += prose("", heading=listed(trials["condition"].unique()))
         html += result_html(task, trials, guess, last=last, brief=brief)
     return html
 

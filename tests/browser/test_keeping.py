@@ -25,7 +25,7 @@ IS_FREE = """element => {
     return [left + 8, right - 8].every(x => [top + 8, bottom - 8].every(
         y => element.contains(document.elementFromPoint(x, y))));
 }"""
-HEADLINE = "You can just tell a correlation of"
+HEADLINE = "You can only just tell a correlation"
 
 
 def when_free(locator):

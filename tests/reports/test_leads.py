@@ -31,7 +31,10 @@ def test_the_two_plots_differ_by_the_persons_own_jnd(options):
     assert abs(stronger) - abs(weaker) == pytest.approx(curves["estimate"].item(), abs=0.006)
     assert (stronger < 0) == ("negative" in options)
     assert f"of {weaker:.2f} from one of {stronger:.2f}" in words
-    assert f"You guessed 0.20; you can see {abs(stronger - weaker):.2f}." in words
+    assert (
+        f"You guessed 0.20 for the gap, and in the task you needed {abs(stronger - weaker):.2f}."
+        in words
+    )
 
 
 @pytest.mark.parametrize(("aim", "verdict"), [(0.75, "weaker"), (0.25, "stronger")])
@@ -56,7 +59,7 @@ def test_the_miss_from_memory_is_the_mean_miss():
 
     task = cl.Reproduction(["bar", "area"], [2, 4])
     _, words, picture = lead(task, Short(), ["area", "bar"])
-    assert "off by 3% in charts of 2 values, and by 6% in charts of 4" in words
+    assert "off by 3% in charts of 2 values, and by 6% with 4 values" in words
     assert "You did best with bars and worst with areas" in words
     assert "Your guess: area, bar" in picture
 
@@ -67,6 +70,7 @@ def test_a_student_sees_their_own_correction_by_decay():
             return r - (0.15 if "none" in condition else 0.05) + self.rng.normal(0, 0.002)
 
     task = cl.Estimation([cl.decay("none", "none"), cl.decay()])
-    _, words, _ = lead(task, Corrected(0, 1))
-    assert "in plain plots 0.15 too low" in words
-    assert "smaller, paler outer dots, you rated it 0.05 too low" in words
+    _, words, picture = lead(task, Corrected(0, 1))
+    assert "in plain plots too low by 0.15" in words
+    assert "smaller, paler outer dots, you rated it too low by 0.05" in words
+    assert "plain plots; You 0.45;" in picture

@@ -99,6 +99,8 @@ def test_phones_and_their_layout_are_reported():
     as_a_person(cl.Bisection(), session, lambda _: {"device": "phone", "layout": next(seen)})
     methods = cl.write_up(session).methods
     assert "Devices were 1 phone. In 3 trials, the screen was too small" in methods
+    as_a_person(cl.Bisection(), unknown := person())
+    assert "Devices" not in cl.write_up(unknown).methods
 
 
 def test_a_calibration_speaks_only_for_the_trials_after_it():

@@ -18,7 +18,7 @@ PANELS = {
     "abs_error": ("Error: lower is better", "Mean size of the miss"),
 }
 FIGURE_1: dict[str, Any] = {"color": style.PUBLISHED, "ls": "--", "lw": 1, "marker": "."}
-SHORT = {"bias": "Bias", "sd": "Precision (SD)", "abs_error": "Error"}
+SHORT = {"bias": "Bias", "sd": "Spread (SD)", "abs_error": "Error"}
 EFFECTS = {
     "marks": "More marks\n{start:g} → {end:g}",
     "channel": "Channel\nlowest → highest",

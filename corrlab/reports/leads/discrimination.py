@@ -41,15 +41,21 @@ def lead(fit: DiscriminationFit, table: pd.DataFrame, guess: Guess, card: Card) 
     gap = max(round(jnd, 2), 0.01)
     weaker = min(max(round(r - gap / 2, 2), 0), 1 - gap)
     pair = [way * weaker + 0.0, way * (weaker + gap)]
-    yield f"You can just tell a correlation of {pair[0]:.2f} from one of {pair[1]:.2f}."
+    yield f"You can only just tell a correlation (r) of {pair[0]:.2f} from one of {pair[1]:.2f}."
     yield f"With that gap of {gap:.2f}, you would pick the stronger one about 3 times in 4."
     captions = [f"Weaker: r = {pair[0]:.2f}", f"Stronger: r = {pair[1]:.2f}"]
-    show(card, table, "You can just tell these two apart", list(zip(pair, captions, strict=True)))
+    show(
+        card,
+        table,
+        "You can only just tell these two apart",
+        list(zip(pair, captions, strict=True)),
+    )
 
     bars = [Bar(YOU, gap), *guessed(guess)]
     others = _comparison(fit, name, r, by_method)
     yield _verdict(others) if others else NO_STUDY
-    yield from (f"{GUESSED} {bar.value:.2f}; you can see {gap:.2f}." for bar in bars[1:])
+    for bar in bars[1:]:
+        yield f"{GUESSED} {bar.value:.2f} for the gap, and in the task you needed {gap:.2f}."
     alike = []
     if others and others.converted:
         alike = [Bar(YOU, others.own[0]), Bar(PEOPLE, others.theirs)]
@@ -57,7 +63,7 @@ def lead(fit: DiscriminationFit, table: pd.DataFrame, guess: Guess, card: Card) 
         bars.append(Bar(PEOPLE, others.theirs))
     most = min(max(bar.value for bar in bars + alike), 1)
     for heading, some in [
-        ("Gap needed (smaller is better)", bars),
+        ("Gap needed (a shorter bar is better)", bars),
         ("By the study's method", alike),
     ]:
         if len(some) > 1 or (some and alike):

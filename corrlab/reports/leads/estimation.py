@@ -1,6 +1,8 @@
 """How a person's ratings of r compare with the real ones."""
 
+import textwrap
 from collections.abc import Iterator
+from contextlib import suppress
 
 import numpy as np
 import pandas as pd
@@ -15,8 +17,11 @@ from corrlab.plots.card import PEOPLE, YOU, Bar, Card
 from corrlab.reports.leads.parts import NO_STUDY, guessed, study
 from corrlab.reports.questions import Guess
 from corrlab.reports.record import GUESSED
+from corrlab.reports.writing.screen import find
 from corrlab.stimuli.decay import DECAYS, PLAIN, Decay
+from corrlab.stimuli.design import DesignError
 
+SHOWN_R = 0.6
 SIZES = {"typical": "smaller", "inverted": "bigger"}
 OPACITIES = {"typical": "paler", "inverted": "darker"}
 
@@ -47,18 +52,26 @@ def lead(fit: EstimationFit, table: pd.DataFrame, guess: Guess, card: Card) -> I
         if (miss := main["error"].abs().mean()) > 2 * abs(main["error"].mean()) + ROUNDING:
             yield f"Counting misses either way, a rating was {miss:.2f} off on average."
 
-    for name in sorted(rows["condition"].unique(), key=lambda name: name not in PLAIN_PLOTS):
+    names = sorted(rows["condition"].unique(), key=lambda name: name not in PLAIN_PLOTS)
+    if len(names) == 2 and all(displays := list(map(find, names))):
+        with suppress(DesignError):
+            scenes = [display.scene(SHOWN_R, 0) for display in displays if display]
+            card.heading(f"Both of these have r = {SHOWN_R}")
+            captions = [textwrap.fill(_words(name).capitalize(), 20) for name in names]
+            card.plots(list(zip(scenes, captions, strict=True)))
+    for name in names:
+        # Rounded first, so that the bars and the sentences add up.
         own = rows[rows["condition"] == name]
-        real, bars = own["r"].mean(), [Bar(YOU, own["response"].mean())]
-        if own["theirs"].notna().all():
-            bars.append(Bar(PEOPLE, real - own["theirs"].mean()))
-        card.heading(f"Average rating of {_words(name)}")
-        card.bars(bars, 1, (real, f"Real average: {real:.2f}"))
+        real, error, theirs = own[["r", "error", "theirs"]].mean(skipna=False).round(2)
+        bars = [Bar(YOU, real - error), *[Bar(PEOPLE, real - theirs)] * bool(pd.notna(theirs))]
+        card.heading(f"Average r given to {_words(name)}")
+        card.bars(bars, 1, (real, f"The right answer: {real:.2f}"))
     for bar in guessed(guess):
-        rating, kind = fit.at_half.iloc[0], "plain plots" if plain.any() else "plots"
-        yield f"{GUESSED} {bar.value:.2f}; you rated {kind} near r = 0.5 at about {rating:.2f}."
-        card.heading(f"Rating of {kind} near r = 0.5")
-        card.bars([Bar(YOU, rating), bar], 1, (0.5, "Real: 0.5"))
+        rating, kind = fit.at_half.iloc[0], "plain plot" if plain.any() else "plot"
+        yield (
+            f"{GUESSED} that you would rate a {kind} of r = 0.5 as {bar.value:.2f}, and in the "
+            f"task you gave about {rating:.2f}."
+        )
 
 
 def _curve(name: str) -> pd.DataFrame:
@@ -85,7 +98,7 @@ def _leaning(errors: pd.Series, what: str) -> str:
 def _too(error: float) -> str:
     if abs(error) < ROUNDING:
         return "about right"
-    return f"{abs(error):.2f} too {'low' if error > 0 else 'high'}"
+    return f"too {'low' if error > 0 else 'high'} by {abs(error):.2f}"
 
 
 def _words(name: str) -> str:

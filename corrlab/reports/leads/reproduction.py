@@ -41,12 +41,12 @@ def lead(fit: ReproductionFit, table: pd.DataFrame, guess: Guess, card: Card) ->
         yield "Every value that you redrew from memory was exactly right."
     else:
         (few, first), *more = misses.items()
-        most = "".join(f", and by {miss:.0%} in charts of {many}" for many, miss in more[-1:])
+        most = "".join(f", and by {miss:.0%} with {many} values" for many, miss in more[-1:])
         yield f"From memory, you were off by {first:.0%} in charts of {few} values{most}."
-        yield "That is your average miss, as a share of the whole scale."
+        yield "That is your average miss: redrawing 50 out of 100 as 60 would be off by 10%."
     if left := len(rows) - len(moved):
         yield f"It leaves out {left} of the {len(rows)} values, which you never moved."
-    card.heading("Your average miss (smaller is better)")
+    card.heading("Average miss (a shorter bar is better)")
     bars = [Bar(f"{count} values", miss, ".0%") for count, miss in misses.items()]
     card.bars(bars, max(misses.max(), 0.1))
 
@@ -64,8 +64,8 @@ def lead(fit: ReproductionFit, table: pd.DataFrame, guess: Guess, card: Card) ->
         lists[PEOPLE] = theirs
         yield f"People in {study(MCCOLEMAN_2021)} did {_ends(theirs)}."
     if GUESS in lists:
-        yield f"{GUESSED} {_ends(lists[GUESS])}."
-    card.heading("Kinds of chart, best remembered first")
+        yield f"{GUESSED} that you would do {_ends(lists[GUESS])}."
+    card.heading("Kinds of chart, from best to worst")
     card.lists(lists)
 
 

@@ -74,7 +74,7 @@ def apparatus(trials: pd.DataFrame, records: Sequence[Record]) -> Iterator[str]:
     """Only what the browser measured. `records` are the journal's, if it is at hand."""
     if inputs := present(trials["input"]):
         yield f"Answers were given by {listed(sorted(inputs))}."
-    if len(known := trials.dropna(subset="device")):
+    if len(known := trials[trials["device"] != ""]):
         counts = known.groupby("device")["person"].nunique()
         yield f"Devices were {listed([counted(n, str(kind)) for kind, n in counts.items()])}."
     if small := int(trials["layout"].isin([UPRIGHT, SIDEWAYS]).sum()):
