@@ -43,8 +43,8 @@ def four_tasks(server, browser):
         robot.answer(book, robot.plan(task))
         book.state("done")
         book.stage.locator("xpath=ancestor::*[contains(@class, 'jp-Cell ')]").locator(
-            ".corrlab-results img"
-        ).wait_for(state="attached")
+            ".corrlab-lead img"
+        ).first.wait_for(state="attached")
     resident, peak, _ = np.divide(kernel(book), 1e6)
     measured = f"{resident:.0f} MB resident, and {max(peak, resident):.0f} MB at its peak"
     row("Kernel after all four tasks and their plots", measured, f"{GOAL_MB} MB", peak <= GOAL_MB)

@@ -20,7 +20,8 @@ TASKS = {
 }
 # Resolves once a plot that is new to the page has been decoded and a frame has been painted.
 WATCH = """() => {
-    const plots = () => [...document.querySelectorAll(".corrlab-results img")];
+    const plots = () => [...document.querySelectorAll(".corrlab-lead img")].filter(
+        image => image.checkVisibility());
     const old = new Set(plots());
     window.plotted = (async () => {
         const frame = () => new Promise(done => requestAnimationFrame(() => setTimeout(done)));

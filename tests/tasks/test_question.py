@@ -107,7 +107,9 @@ def test_a_prediction_can_change_until_its_task_starts_and_is_then_beside_the_re
     guessing.say("again")
     assert session.question["value"].tolist() == [0.3, 0.6]
     doing.answer()
-    assert "You guessed 0.60, and in the task it was" in doing.last("results")["html"]
+    assert (
+        "You guessed 0.60 for your halfway, and in the task it was" in doing.last("results")["html"]
+    )
     assert "You guessed" not in asked(cl.Bisection("red-green"), session).last("results")["html"]
 
 

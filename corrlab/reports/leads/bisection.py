@@ -21,7 +21,7 @@ def lead(fit: BisectionFit, table: pd.DataFrame, guess: Guess, card: Card) -> It
     table = table[table["condition"] == halfway["condition"]]
     way = sign(table)
     yield f"To you, a correlation of {way * r:z.2f} looks halfway between none and a perfect one."
-    seems = f"A plot that is really {way * r:z.2f} looks like {way / 2}"
+    seems = f"The real halfway is {way / 2}"
     if low > 0.5:
         yield f"{seems}, so correlations look weaker to you than they are."
     elif high < 0.5:
@@ -38,7 +38,10 @@ def lead(fit: BisectionFit, table: pd.DataFrame, guess: Guess, card: Card) -> It
     show(card, table, "The middle one looks halfway to you", captions)
 
     bars = [Bar(YOU, r), *guessed(guess)]
-    guesses = [f"{GUESSED} {bar.value:.2f}, and in the task it was {r:.2f}." for bar in bars[1:]]
+    guesses = [
+        f"{GUESSED} {bar.value:.2f} for your halfway, and in the task it was {r:.2f}."
+        for bar in bars[1:]
+    ]
     if paper := published.laws(halfway["condition"]):
         bars.append(Bar(PEOPLE, float(laws.physical(0.5, b=paper.b_est))))
         yield f"For people in {study(paper.source)}, {bars[-1].value:.2f} looked halfway."

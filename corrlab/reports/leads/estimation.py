@@ -48,6 +48,8 @@ def lead(fit: EstimationFit, table: pd.DataFrame, guess: Guess, card: Card) -> I
         if apart and rows.loc[~plain, "condition"].nunique() == 1:
             other = _words(rows.loc[~plain, "condition"].iloc[0])
             yield f"In {other}, {_leaning(rows.loc[~plain, 'error'], 'it')}."
+            if rows.loc[~plain, "theirs"].notna().all():
+                yield f"The study's people rated those {_too(rows.loc[~plain, 'theirs'].mean())}."
         # Errors of both signs cancel in the mean.
         if (miss := main["error"].abs().mean()) > 2 * abs(main["error"].mean()) + ROUNDING:
             yield f"Counting misses either way, a rating was {miss:.2f} off on average."
@@ -65,13 +67,15 @@ def lead(fit: EstimationFit, table: pd.DataFrame, guess: Guess, card: Card) -> I
         real, error, theirs = own[["r", "error", "theirs"]].mean(skipna=False).round(2)
         bars = [Bar(YOU, real - error), *[Bar(PEOPLE, real - theirs)] * bool(pd.notna(theirs))]
         card.heading(f"Average r given to {_words(name)}")
-        card.bars(bars, 1, (real, f"The right answer: {real:.2f}"))
+        card.bars(bars, 1, (real, f"Their real average: {real:.2f}"))
     for bar in guessed(guess):
         rating, kind = fit.at_half.iloc[0], "plain plot" if plain.any() else "plot"
         yield (
             f"{GUESSED} that you would rate a {kind} of r = 0.5 as {bar.value:.2f}, and in the "
             f"task you gave about {rating:.2f}."
         )
+        card.heading(f"Your guess, for a {kind} of r = 0.5")
+        card.bars([Bar(YOU, rating), bar], 1, (0.5, "The right answer: 0.5"))
 
 
 def _curve(name: str) -> pd.DataFrame:

@@ -43,7 +43,7 @@ def lead(fit: ReproductionFit, table: pd.DataFrame, guess: Guess, card: Card) ->
         (few, first), *more = misses.items()
         most = "".join(f", and by {miss:.0%} with {many} values" for many, miss in more[-1:])
         yield f"From memory, you were off by {first:.0%} in charts of {few} values{most}."
-        yield "That is your average miss: redrawing 50 out of 100 as 60 would be off by 10%."
+        yield "That is your average miss, as a share of the whole scale."
     if left := len(rows) - len(moved):
         yield f"It leaves out {left} of the {len(rows)} values, which you never moved."
     card.heading("Average miss (a shorter bar is better)")
