@@ -35,7 +35,7 @@ def _is_whole(task: str, names: set[str]) -> bool:
 
 
 def read(part: Part, grid: Grid) -> Causes:
-    plain = ColumnMap(None)
+    plain = ColumnMap(None, {name for task in TASKS.values() for name in task.table.columns})
     plain.check_unique(grid.twice)
     table = plain.apply(grid.table, {})
     versions = next((table.pop(n) for n in list(table) if simple(n) == "format_version"), [])

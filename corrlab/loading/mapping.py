@@ -20,12 +20,15 @@ EXAMPLE = 'Give a dict of corrlab\'s names and the file\'s, like {"base_r": "rba
 
 
 class ColumnMap:
-    """For each of corrlab's names: a column's name, several to join, or a function of the table."""
+    """For each of corrlab's names: a column's name, several to join, or a function of the table.
 
-    def __init__(self, columns: Mapping[str, Source] | None) -> None:
+    The names are those that another program's file can have, unless `among` gives others.
+    """
+
+    def __init__(self, columns: Mapping[str, Source] | None, among: set[str] | None = None) -> None:
         if not isinstance(columns, Mapping | None):
             raise TypeError(f"columns is {columns!r}. {EXAMPLE}")
-        given, self._ours = dict(columns or {}), schema.names()
+        given, self._ours = dict(columns or {}), among or schema.names()
         ours_as_values = sum(isinstance(v, str) and v in self._ours for v in given.values())
         if ours_as_values == len(given) > sum(key in self._ours for key in given):
             # It is the way round that DataFrame.rename takes.

@@ -116,3 +116,14 @@ def test_a_class_sees_its_rankings_and_choices(tmp_path):
     labels = [label.get_text() for label in ranks.figure.axes[0].get_yticklabels()]
     assert dict(zip(labels, guessed.get_xdata(), strict=True)) == {"area": 1, "bar": 2}
     assert [bar.get_width() for bar in choices.figure.axes[0].patches] == [2, 1]
+
+
+def test_an_export_with_its_headings_in_capitals_keeps_its_questions(tmp_path):
+    session = cl.Session("me", None, 1)
+    asked(GUESS, session, 0.35)
+    asked(WHY, session, "Dots")
+    headings, rows = session.to_csv().split(b"\n", 1)
+    (tmp_path / "me.csv").write_bytes(headings.upper() + b"\n" + rows)
+    loaded = cl.load(tmp_path)
+    assert loaded.problems.empty
+    assert loaded.question["answer"].tolist() == ["0.35", "Dots"]
