@@ -116,5 +116,5 @@ class Chart:
         return float(np.mean(turns[along >= along.max() - 0.03]) / np.pi)
 
     def on_page(self, box, x, y):
-        scale = box["width"] / 1280
+        scale = box["width"] / self.image.shape[1] * self.zoom
         return box["x"] + x * scale, box["y"] + y * scale
