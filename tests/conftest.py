@@ -4,6 +4,8 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+from corrlab.models.correlation.weber import likelihood
+
 
 @pytest.fixture(scope="session")
 def reference_folder():
@@ -19,6 +21,19 @@ def reference_folder():
 @pytest.fixture(scope="session")
 def reference(reference_folder):
     return lambda name: pd.read_csv(reference_folder / name)
+
+
+@pytest.fixture
+def fitted_once(monkeypatch):
+    """Resampled classes have the same few people, whose own fits depend on their answers alone."""
+    known, fit = {}, likelihood.Posterior
+
+    def posterior(answers):
+        if (key := answers.tobytes()) not in known:
+            known[key] = fit(answers)
+        return known[key]
+
+    monkeypatch.setattr(likelihood, "Posterior", posterior)
 
 
 def pytest_collection_modifyitems(items):

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from corrlab._numbers import is_whole
+from corrlab.sessions import tables
 from corrlab.sessions.data import Pooled, counts, tables_of
 from corrlab.sessions.session import Session
 from corrlab.simulation.people import condition_of, someone
@@ -66,6 +67,11 @@ def simulate_group(
         sessions.append(session)
     rows = [{"participant": who, "condition": name} | row for (who, name), row in truth.items()]
     return Group.of(
-        {name: pd.concat([s.table(name) for s in sessions], ignore_index=True) for name in TASKS},
+        {name: _table(sessions, name) for name in TASKS},
         truth=pd.DataFrame(rows, columns=["participant", "condition", "k", "b", "b_est"]),
     )
+
+
+def _table(sessions: list[Session], task: str) -> pd.DataFrame:
+    found = [row for session in sessions for row in tables.rows(session.journal.records, task)]
+    return tables.framed(found, task)

@@ -77,6 +77,7 @@ def assert_covers(fit, whole, draw):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("fit", [cl.fit_discrimination, cl.fit_group])
+@pytest.mark.usefixtures("fitted_once")
 def test_a_classs_intervals_hold_the_value_of_all_yangs_people(yang, fit):
     assert_covers(fit, yang, partial(real.classes, yang))
 
@@ -90,6 +91,7 @@ def test_a_classs_intervals_hold_the_value_of_all_harrisons_people(harrison, cha
 
 
 @pytest.mark.slow
+@pytest.mark.usefixtures("fitted_once")
 def test_intervals_of_designs_seen_by_the_same_people_hold(yang):
     assert_covers(cl.compare_designs, in_two(yang), partial(real.classes, in_two(yang)))
 
@@ -98,6 +100,7 @@ def test_intervals_of_designs_seen_by_the_same_people_hold(yang):
 @pytest.mark.parametrize(
     "charts", [("scatterplot", "ordered_line"), ("parallelCoordinates", "donut"), None]
 )
+@pytest.mark.usefixtures("fitted_once")
 def test_intervals_of_designs_seen_by_different_people_hold(yang, harrison, charts):
     """A class is split between two of Harrison's charts, or two names for Yang's scatterplot."""
     tables = [yang.assign(condition=name) for name in "ab"]

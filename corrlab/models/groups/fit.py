@@ -75,6 +75,7 @@ def fit_group(
     scale = TRANSFORMS[transform]
     runs, jnds = read_discrimination(NO_JNDS if discrimination is None else discrimination)
     halves = read_bisection(NO_SETTINGS if bisection is None else bisection)
+    results = checks.Checked(jnds, NO_JNDS, runs.simulated)
 
     dropped = checks.stack([screening.squarish(jnds), screening.backwards(runs.rows)])
     if constraint is not None:
@@ -82,15 +83,15 @@ def fit_group(
     if "inconsistent" in rules:
         dropped = checks.stack([dropped, screening.inconsistent(halves.rows)])
     if "outliers" in rules:
-        seen = _screen(halves, dropped)
-        first_look, _ = people.fit(_screen(runs, dropped).rows, seen.rows, own_bs(seen.rows))
+        trials, found, seen = (_screen(data, dropped).rows for data in (runs, results, halves))
+        first_look, _ = people.fit(trials, found, seen, own_bs(seen))
         dropped = checks.stack([dropped, screening.outliers(first_look, scale.to)])
     flaws = {
         name: list(likelihood.flaws(own).values()) for name, own in runs.rows.groupby("condition")
     }
-    runs, halves = _screen(runs, dropped), _screen(halves, dropped)
+    runs, results, halves = (_screen(data, dropped) for data in (runs, results, halves))
     fechner_fit = fit_bisection(halves.rows)
-    observers, tested = people.fit(runs.rows, halves.rows, fechner_fit.observers)
+    observers, tested = people.fit(runs.rows, results.rows, halves.rows, fechner_fit.observers)
     adaptive = is_adaptive(runs.rows).any()
     weber_fit = fit_discrimination(runs.rows, "likelihood" if adaptive else "staircase")
 
@@ -140,6 +141,8 @@ def _rules(transform: str, constraint: str | None, exclude: str | Iterable[str])
 
 def _screen(data: checks.Checked, dropped: pd.DataFrame) -> checks.Checked:
     """Move the rows that `dropped` names from `rows` to `excluded`."""
+    if dropped.empty:
+        return data
     rows = data.rows
     is_runs = "base_r" in rows
     reason = pd.Series("", rows.index, dtype=object)

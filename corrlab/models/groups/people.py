@@ -8,7 +8,7 @@ from corrlab.models import checks
 from corrlab.models.correlation import theory
 from corrlab.models.correlation.fechner.wording import at_random
 from corrlab.models.correlation.weber import equivalent, likelihood, staircase
-from corrlab.models.correlation.weber.tables import is_adaptive, read_discrimination
+from corrlab.models.correlation.weber.tables import is_adaptive
 from corrlab.models.correlation.weber.typical import Typical
 from corrlab.models.groups.significance import B_CAP, B_FLOOR, halfway
 from corrlab.stimuli.samples import Floats
@@ -20,7 +20,7 @@ SHARES = ["k_share", "b_share", "halfway"]
 
 
 def fit(
-    runs: pd.DataFrame, settings: pd.DataFrame, bs: pd.DataFrame
+    runs: pd.DataFrame, jnds: pd.DataFrame, settings: pd.DataFrame, bs: pd.DataFrame
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Everyone's own fits, and the same with their shares in the group's likelihood fit.
 
@@ -29,7 +29,6 @@ def fit(
     """
     people = checks.stack([runs[PERSON], settings[PERSON]]).drop_duplicates()
     found: dict[tuple[str, str], dict[str, float]] = {tuple(key): {} for key in people.to_numpy()}
-    jnds = read_discrimination(runs)[1]
     for condition, rows in runs.groupby("condition", sort=False):
         for person, values in _condition(rows, jnds[jnds["condition"] == condition]).items():
             found[person, condition] = values

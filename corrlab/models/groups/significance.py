@@ -81,11 +81,12 @@ def _by_condition(
 ) -> Iterator[tuple[str, Scale, pd.DataFrame]]:
     """For each parameter, a table of people by conditions on its scale."""
     for name, scale in scales.items():
-        known = observers.dropna(subset=name)
-        scaled = known.assign(value=scale.to(known[name].to_numpy(float)))
-        wide = scaled.pivot(index="participant", columns="condition", values="value")
-        if wide.shape[1] > 1:
-            yield name, scale, wide[known["condition"].unique()]
+        conditions = observers["condition"][observers[name].notna()].unique()
+        if len(conditions) > 1:
+            known = observers.dropna(subset=name)
+            scaled = known.assign(value=scale.to(known[name].to_numpy(float)))
+            wide = scaled.pivot(index="participant", columns="condition", values="value")
+            yield name, scale, wide[conditions]
 
 
 def usable(wide: pd.DataFrame) -> tuple[pd.DataFrame, bool]:

@@ -152,6 +152,7 @@ def coverage(first, second, yardstick, sizes, classes):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("sizes", [(4, 4), (15, 15), (4, 12)])
+@pytest.mark.usefixtures("fitted_once")
 def test_groups_of_yangs_people_get_a_ratio_whose_interval_holds_1(reference_folder, sizes):
     yang = real.yang(reference_folder)
     assert coverage(yang, yang, scores.DISCRIMINATION, [sizes], 300) >= 0.9
