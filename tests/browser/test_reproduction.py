@@ -17,6 +17,7 @@ def drag(book, chart, mark, marks, value):
     book.page.mouse.up()
 
 
+@pytest.mark.slow
 @pytest.mark.long
 def test_a_robot_redraws_what_it_saw_in_all_six_channels(notebook):
     book = notebook(

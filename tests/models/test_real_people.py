@@ -161,6 +161,7 @@ def log_scatter(trials):
     return np.log(fits.pivot(index="participant", columns="condition", values="scatter"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("within", "sizes"), [(True, [10, 20, 30]), (False, [40, 90, 150])])
 def test_the_default_plan_has_the_power_that_real_people_give(yang, within, sizes):
     """Studies are made of Yang's people, with the JNDs of one design cut by a fifth."""

@@ -17,6 +17,7 @@ from corrlab.models.reproduction import bayes, convergence, load_fit  # noqa: E4
 from corrlab.models.reproduction.multilevel import inverse_root, t_survival  # noqa: E402
 
 
+@pytest.mark.slow
 @pytest.mark.long
 def test_both_fits_recover_bias_and_spread_and_agree(tmp_path):
     truth = Truth(UNEQUAL.shift, UNEQUAL.noise, variety=0.3)
