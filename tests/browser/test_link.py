@@ -168,21 +168,26 @@ def test_the_next_student_at_a_computer_is_not_offered_the_last_ones_session(ser
     expect(hands.page.get_by_role("alert")).to_contain_text("in use on another device")
 
 
-COARSE_CLOCK = """async ([code, hz]) => {
+COARSE_CLOCK = """async ([code, hz, late]) => {
     const Clock = new Function(`${code.replace("export", "")}; return Clock`)();
     let frame = 0;
-    // Every fiftieth frame is dropped.
-    const next = () => Math.floor((1000 * (frame += frame % 50 ? 1 : 2)) / hz);
+    // Before the exposure, every eleventh frame is dropped, and the next is late by part of one.
+    const next = () => {
+        const dropped = frame % 11 === 0 && frame < 1.9 * hz;
+        frame += dropped ? 2 : 1;
+        return Math.floor((1000 * (frame + dropped * late)) / hz);
+    };
     window.requestAnimationFrame = (step) => queueMicrotask(() => frame < 900 && step(next()));
     const frames = [{ ms: 2000 }, { ms: 100, stimulus: true }];
     return new Promise((done) => new Clock().play(frames, () => {}, done));
 }"""
 
 
+@pytest.mark.parametrize("late", [0, 0.2])
 @pytest.mark.parametrize("hz", [60, 120])
-def test_a_clock_that_steps_by_a_millisecond_gives_the_true_frame_rate(visit, hz):
+def test_a_clock_that_steps_by_a_millisecond_gives_the_true_frame_rate(visit, hz, late):
     code = (sources.FOLDER / "clock.js").read_text("utf-8")
-    measured = visit("about:blank").page.evaluate(COARSE_CLOCK, [code, hz])
+    measured = visit("about:blank").page.evaluate(COARSE_CLOCK, [code, hz, late])
     assert 1000 / measured["frame_ms"] == pytest.approx(hz, abs=0.3)
     assert measured["exposure_ms"] == pytest.approx(100, abs=1)
 

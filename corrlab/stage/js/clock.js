@@ -10,12 +10,13 @@ export class Clock {
   }
 
   /**
-   * The screen's frame period, leaving out dropped frames. It is a mean, because WebKit's clock
-   * steps by 1 ms, and the errors of consecutive frames cancel.
+   * The screen's frame period, leaving out each late frame and the next, which may be hurried. It
+   * is a mean, because WebKit's clock steps by 1 ms, and the errors of consecutive frames cancel.
    */
   get frameMs() {
     const quick = [...this.gaps].sort((a, b) => a - b)[Math.floor(this.gaps.length / 4)];
-    const single = this.gaps.filter((gap) => Math.abs(gap - quick) < quick / 3);
+    const usual = (gap = quick) => Math.abs(gap - quick) < quick / 3;
+    const single = this.gaps.filter((gap, index) => usual(gap) && usual(this.gaps[index - 1]));
     return single.length ? single.reduce((sum, gap) => sum + gap) / single.length : 1000 / 60;
   }
 
