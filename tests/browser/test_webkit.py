@@ -113,7 +113,8 @@ requestAnimationFrame(tick);"""
 
 
 def test_zoom_and_the_frame_rate_are_read_right(tmp_path):
-    lab = "lab = cl.Lab(cl.Discrimination(exposure_ms=100))"
+    # The cross keeps its real length, as the first trial learns the frame rate during it.
+    lab = "discrimination.FIXATION_MS = 500\nlab = cl.Lab(cl.Discrimination(exposure_ms=100))"
     with (
         Served(tmp_path, QUICK + lab) as served,
         webkit(f"{served.link}?participant=s", (1366, 680)) as hands,
@@ -123,6 +124,7 @@ def test_zoom_and_the_frame_rate_are_read_right(tmp_path):
         hands.run("() => document.querySelector('.corrlab-primary').click()")
         stage = hands.driver.find_element("css selector", ".corrlab-stage")
         script = f"const robot = {ROBOT} robot(...arguments).then(arguments[2]);"
+        hands.driver.set_script_timeout(90)
         hands.driver.execute_async_script(script, stage, [["ArrowLeft"]] * 20)
         eventually(lambda: hands.run(LOOK)["state"] in ("ready", "answering"), True)
         gaps = np.diff(hands.driver.execute_async_script(COUNT_FRAMES))
