@@ -103,7 +103,7 @@ def keep_sessions_apart(pooled: list[pd.DataFrame]) -> list[Problem]:
     owned = [(table, is_ours(table)) for table in pooled if "participant" in table]
     columns = ["session", "participant", "file"]
     firsts = [
-        table[ours].reindex(columns=[*columns, "time"]).drop_duplicates(columns).astype(object)
+        table.reindex(columns=[*columns, "time"])[ours].drop_duplicates(columns).astype(object)
         for table, ours in owned
         if ours.any()
     ]

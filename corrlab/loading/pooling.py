@@ -107,9 +107,9 @@ def _stacked(task: str, pieces: list[tuple[Part, Columns]]) -> pd.DataFrame:
         return tables.column(values, types[name]) if name in types else pd.Series(values)
 
     files = [part.name for part, own in pieces for _ in range(_length(own))]
-    return pd.DataFrame({name: joined(name) for name in names}).assign(
-        file=pd.Series(files, dtype="str")
-    )
+    stacked = {name: joined(name) for name in names} | {"file": pd.Series(files, dtype="str")}
+    # Copying joins the columns into blocks, without which pandas warns of a very wide table.
+    return pd.DataFrame(stacked, copy=len(names) > len(types))
 
 
 def _once_each(
@@ -122,7 +122,7 @@ def _once_each(
     attempt = ["session", "attempt", *{"condition"} & set(table)]
     answer, within = TASKS[task].table.answer, TASKS[task].table.within
     trial = [*attempt, "trial", *(name for name in within if name in table)]
-    own = table[ours & table["trial"].notna().to_numpy()]
+    own = table.filter([*trial, answer, "file"])[ours & table["trial"].notna().to_numpy()]
     if not own.duplicated(trial).any():
         return table
     exact = {part.name: part.exact for part, _ in pieces}

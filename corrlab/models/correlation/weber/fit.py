@@ -69,7 +69,8 @@ def fit_discrimination(data: pd.DataFrame, method: str | None = None) -> Discrim
     jnds = jnds[~staircase.squarish(jnds)]
     tables: dict[str, list[tuple[object, ...]]] = {name: [] for name in TABLES}
     observers, findings, unused = [], {}, [read.excluded]
-    for name, rows in read.rows.groupby("condition", sort=False):
+    for name in read.rows["condition"].unique():
+        rows = read.rows[read.rows["condition"] == name]  # A lone condition is not copied.
         lines = condition.fit(rows, jnds[jnds["condition"] == name])
         for table, row in _rows(lines, method):
             tables[table].append((name, *row))
@@ -83,7 +84,7 @@ def fit_discrimination(data: pd.DataFrame, method: str | None = None) -> Discrim
             reason = np.where(rows["participant"].isin(list(lines.left_out)), "no fit", "")
         if method in lines.by and (reason != "").any():
             unused.append(rows.assign(reason=reason)[reason != ""])
-            rows = rows[reason == ""]
+            rows = rows.loc[reason == "", ["participant"]]
         subject = who(rows, read.simulated)
         if subject == "you" and lines.left_out:
             subject = "the one person with a fit"
