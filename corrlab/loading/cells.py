@@ -74,8 +74,6 @@ def decimal_mark(columns: Iterable[Sequence[Any]]) -> str | None:
 
 
 def number(cell: Any, mark: str | None = None) -> float | None:
-    if type(cell) in (float, int) and abs(cell) < LARGEST:
-        return float(cell)
     if isinstance(cell, str):
         cell = _spelt(cell, mark)
     if cell is None or cell != cell:
@@ -159,7 +157,7 @@ def each(cells: Sequence[Any], read: Callable[[Any], Any]) -> tuple[list[Any], d
         except Unusable as error:
             values[cell], reasons[cell] = None, str(error)
     bad = {at: reasons[cell] for at, cell in enumerate(cells) if cell in reasons} if reasons else {}
-    return list(map(values.__getitem__, cells)), bad
+    return [values[cell] for cell in cells], bad
 
 
 def as_they_come(cells: Sequence[Any], mark: str | None) -> list[Any]:

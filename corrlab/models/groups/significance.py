@@ -81,9 +81,9 @@ def _by_condition(
 ) -> Iterator[tuple[str, Scale, pd.DataFrame]]:
     """For each parameter, a table of people by conditions on its scale."""
     for name, scale in scales.items():
-        conditions = observers["condition"][observers[name].notna()].unique()
+        known = observers.dropna(subset=name)
+        conditions = known["condition"].unique()
         if len(conditions) > 1:
-            known = observers.dropna(subset=name)
             scaled = known.assign(value=scale.to(known[name].to_numpy(float)))
             wide = scaled.pivot(index="participant", columns="condition", values="value")
             yield name, scale, wide[conditions]
