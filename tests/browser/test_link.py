@@ -171,11 +171,12 @@ def test_the_next_student_at_a_computer_is_not_offered_the_last_ones_session(ser
 COARSE_CLOCK = """async ([code, hz, late]) => {
     const Clock = new Function(`${code.replace("export", "")}; return Clock`)();
     let frame = 0;
-    // Before the exposure, every eleventh frame is dropped, and the next is late by part of one.
+    // Every fiftieth frame is dropped. With `late`, so is every eleventh before the exposure,
+    // and the next is late by that part of a frame.
     const next = () => {
-        const dropped = frame % 11 === 0 && frame < 1.9 * hz;
-        frame += dropped ? 2 : 1;
-        return Math.floor((1000 * (frame + dropped * late)) / hz);
+        const delay = frame % 11 === 0 && frame < 1.9 * hz ? late : 0;
+        frame += delay || frame % 50 === 0 ? 2 : 1;
+        return Math.floor((1000 * (frame + delay)) / hz);
     };
     window.requestAnimationFrame = (step) => queueMicrotask(() => frame < 900 && step(next()));
     const frames = [{ ms: 2000 }, { ms: 100, stimulus: true }];
