@@ -1,16 +1,20 @@
 """What all tasks share: the trial, the script of trials, and the machine that steps through it."""
 
 import copy
+import difflib
 import hashlib
 import json
+import re
+import warnings
 from abc import ABC, abstractmethod
-from collections.abc import Generator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, Self, TypeVar
 
 from corrlab.stimuli.design import without_source
+from corrlab.tasks import instructions as words
 from corrlab.tasks.dice import Dice
-from corrlab.tasks.screens import Screen
+from corrlab.tasks.screens import LAYOUTS, Choice, Drag, Form, Screen
 from corrlab.tasks.table import Table
 
 Row = dict[str, Any]
@@ -59,7 +63,7 @@ class Task(ABC):
     """A task's settings. It holds no answers, so one task can serve many sessions.
 
     Giving a subclass a `name` enters it in `TASKS`, which is all that sessions, export, loading
-    and simulation need. Beyond a task's own arguments, nothing here is public.
+    and simulation need. Beyond a task's own arguments, only `texts` is public.
     """
 
     name: ClassVar[str]
@@ -75,6 +79,7 @@ class Task(ABC):
     plotted: ClassVar[dict[str, str]] = {}
     # Where releases have chosen a protocol's trials in different ways: their numbers, oldest first.
     _rules: ClassVar[dict[str, tuple[int, ...]]] = {}
+    instructions: str | dict[str, str] | None = None
 
     def __init_subclass__(cls) -> None:
         if "name" in vars(cls):
@@ -88,6 +93,53 @@ class Task(ABC):
             )
         self.protocol = protocol
         self.rule = max(self._rules.get(protocol, ()), default=None)
+
+    def _instruct(self, instructions: words.Instructions) -> None:
+        """Take a user's own words. It goes last in `__init__`, as it looks through the trials."""
+        self.instructions = words.checked(instructions)
+        if not isinstance(self.instructions, dict):
+            return
+        known = list(self.texts())
+        patterns = set(map(words.pattern, known))
+        if unused := [key for key in self.instructions if words.pattern(key) not in patterns]:
+            nearest = difflib.get_close_matches(unused[0], known, 1, 0)[0]
+            warnings.warn(
+                f"This task never shows {len(unused)} of the texts in instructions, such as "
+                f"{unused[0]!r}. The nearest is {nearest!r}. The task's .texts() lists them all.",
+                stacklevel=3,
+            )
+
+    @property
+    def _instructed(self) -> dict[str, Any]:
+        """For `settings`. Other words make another task, so answers keep the words they had."""
+        return {"instructions": self.instructions} if self.instructions else {}
+
+    def texts(self) -> dict[str, str]:
+        """Each text that a participant may read in this task, and what is shown in its place.
+
+        Edit the values, and give the dict as `instructions`. Keep a text's numbers as digits, and
+        they will follow the trial: "Runde 1 von 3" serves for round 2 as well.
+        """
+        found: dict[str, str] = {}
+
+        def note(text: str) -> str:
+            if re.search(r"[^\W\d]{2}", text):
+                found.setdefault(words.pattern(text), text)
+            return text
+
+        for trial, screen in _sample_screens(self):
+            words.reworded(screen, note)
+            note(trial.status)
+        return {text: self.say(text) for text in [*found.values(), *words.STAGE_TEXTS]}
+
+    def say(self, text: str) -> str:
+        return words.translated(self.instructions, text)
+
+    def worded(self, trial: Trial, screen: Screen) -> Screen:
+        """`trial`'s screen in the user's words. One page of them spares the screen checks."""
+        if isinstance(self.instructions, str):
+            return words.with_page(screen, self.instructions) if trial.rows(None) else screen
+        return words.reworded(screen, self.say) if self.instructions else screen
 
     def under_rule(self, rule: object) -> Self:
         """The task as an earlier attempt had it. An unknown rule fails later, on replaying."""
@@ -118,7 +170,7 @@ class Task(ABC):
         return ""
 
     def __repr__(self) -> str:
-        settings = without_source(self.settings())
+        settings = words.abridged(without_source(self.settings()))
         arguments = ", ".join(f"{key}={value!r}" for key, value in settings.items())
         return f"{type(self).__name__}({arguments})"
 
@@ -160,6 +212,35 @@ class Procedure:
             except StopIteration:
                 self.trial = None
         self.number += 1
+
+
+def _sample_screens(task: Task) -> Iterator[tuple[Trial, Screen]]:
+    """One trial of each kind in every layout, as met by someone who gets everything wrong."""
+    procedure = Procedure(task, 0, 0)
+    answers: dict[str, Any] = {}
+    while (trial := procedure.trial) is not None:
+        if (kind := repr([type(trial), *map(_kind, vars(trial).values())])) not in answers:
+            for layout in LAYOUTS:
+                screen = trial.laid_out(layout).screen(0)
+                yield trial, screen
+            response = screen.response
+            if isinstance(response, Form):
+                return
+            if isinstance(response, Drag):
+                answers[kind] = [None] * len(response.boxes)
+            else:
+                answers[kind] = 0 if isinstance(response, Choice) else response.values[0]
+        right = getattr(trial, "right_answer", None)
+        procedure.advance(trial.accept(int(not right) if right in (0, 1) else answers[kind]))
+
+
+def _kind(field: object) -> object:
+    """As much of a trial's field as could change its words."""
+    if isinstance(field, str):
+        return words.pattern(field)
+    if isinstance(field, int):
+        return min(field, 2)
+    return len(field) if isinstance(field, tuple) else getattr(field, "name", type(field))
 
 
 def derive_seed(*parts: object) -> int:

@@ -9,6 +9,7 @@ from typing import Any
 from corrlab._numbers import is_number
 from corrlab.stimuli.design import without_source
 from corrlab.tasks.dice import Dice
+from corrlab.tasks.instructions import abridged
 from corrlab.tasks.procedure import Row, Script, Task, Trial, check_task
 from corrlab.tasks.screens import Form, Screen
 from corrlab.tasks.table import NUMBER, TEXT, Column, Range, Table
@@ -99,7 +100,8 @@ def is_of(record: Row, predicted: Row) -> bool:
     """Whether a journal's record opens a person's attempt at the predicted task."""
     if record["kind"] != "attempt" or record.get("simulated"):
         return False
-    return predicted == {"task": record["task"], "settings": without_source(record["settings"])}
+    settings = abridged(without_source(record["settings"]))
+    return predicted == {"task": record["task"], "settings": settings}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -182,4 +184,4 @@ def _predicted(task: Any) -> Row:
     check_task(task)
     if not task.measures:
         raise ValueError("predicts is a question. Give a task, like cl.Discrimination().")
-    return {"task": task.name, "settings": without_source(task.settings())}
+    return {"task": task.name, "settings": abridged(without_source(task.settings()))}

@@ -90,6 +90,7 @@ class Slider:
     """Pick one of `values` along a `track` (left, y, width). Each has a thumb, and digits to type.
 
     No thumb shows at first. An arrow key pressed before any other input goes to `first_step`.
+    After the answer, any `feedback` is drawn over the scene and the thumb.
     """
 
     scene: Scene
@@ -98,6 +99,7 @@ class Slider:
     thumbs: Sequence[Scene]
     track: tuple[float, float, float]
     first_step: int
+    feedback: Frame | None = None
 
 
 @dataclass(frozen=True)

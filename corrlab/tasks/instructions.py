@@ -1,0 +1,141 @@
+"""A user's own words in place of corrlab's: one page of instructions, or a translation."""
+
+import copy
+import hashlib
+import json
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import Any
+
+from corrlab.stimuli.scene import Scene
+from corrlab.tasks.screens import Choice, Frame, Ladder, Notice, Screen, Slider
+
+Instructions = str | Mapping[str, str] | None
+Say = Callable[[str], str]
+NUMBER = re.compile(r"\d+(?:\.\d+)?")
+LONGEST = 2000
+# What the stage itself says during any task.
+STAGE_TEXTS = (
+    "Start (Space)",
+    "Continue (Space)",
+    "Done (Enter)",
+    "Watch…",
+    "Pause",
+    "Paused",
+    "Full screen",
+    "Leave full screen",
+    "Press Continue when you are ready.",
+    "That chart was interrupted, so a new one takes its place.",
+    "That is as far as it goes.",
+    "Set the slider first: click it, or type a number.",
+    "Press above one of the ticks, then drag up or down.",
+    "(Too small to be a fair test. Turn the screen, or use a larger one.)",
+    "Welcome back. You carry on where you stopped.",
+    "That task is done and saved. Rest your eyes before the next.",
+    "Finished",
+)
+
+
+def checked(given: object) -> str | dict[str, str] | None:
+    """As a task's settings keep them. A text that is left as it was is no change."""
+    if given is None:
+        return None
+    if isinstance(given, str):
+        return _text("instructions", given)
+    if not isinstance(given, Mapping) or not all(isinstance(old, str) for old in given):
+        raise TypeError(
+            f"instructions is {given!r}. Give some text, or a dict from corrlab's texts to yours. "
+            "The task's .texts() gives one to edit."
+        )
+    texts = {old: _text(f"The text in place of {old!r}", given[old]) for old in sorted(given)}
+    return {old: new for old, new in texts.items() if new != old} or None
+
+
+def _text(what: str, text: object) -> str:
+    if not isinstance(text, str) or not text.strip():
+        raise ValueError(f"{what} is {text!r}. Give some text, in quotes, or leave it out.")
+    if len(text) > LONGEST:
+        raise ValueError(f"{what} has {len(text)} characters. Cut it to {LONGEST}, to fit a page.")
+    return text.strip()
+
+
+def abridged(settings: dict[str, Any]) -> dict[str, Any]:
+    """Settings for every row of a table, where a whole translation would take too much room."""
+    texts = settings.get("instructions")
+    if not isinstance(texts, dict):
+        return settings
+    digest = hashlib.sha256(json.dumps(texts, sort_keys=True).encode()).hexdigest()[:8]
+    return settings | {"instructions": {"texts": len(texts), "fingerprint": digest}}
+
+
+def pattern(text: str) -> str:
+    """What "Round 1 of 3" and "Round 2 of 3" have in common."""
+    return NUMBER.sub("0", text)
+
+
+def translated(instructions: Instructions, text: str) -> str:
+    """The user's version of `text`, if any. Numbers taken over from its key follow the text's."""
+    if not isinstance(instructions, Mapping):
+        return text
+    if text in instructions:
+        return instructions[text]
+    wanted = pattern(text)
+    key = next((key for key in instructions if pattern(key) == wanted), None)
+    if key is None:
+        return text
+    now: dict[str, list[str]] = {}
+    for old, new in zip(NUMBER.findall(key), NUMBER.findall(text), strict=True):
+        now.setdefault(old, []).append(new)
+
+    def follow(number: re.Match[str]) -> str:
+        waiting = now.get(number[0], [number[0]])
+        return waiting.pop(0) if len(waiting) > 1 else waiting[0]
+
+    return NUMBER.sub(follow, instructions[key])
+
+
+def with_page(screen: Screen, text: str) -> Screen:
+    """`screen` with `text` as its instructions. A blank line starts a new paragraph."""
+    if screen.notice is None:
+        return screen
+    paragraphs = [" ".join(each.split()) for each in re.split(r"\n\s*\n", text)]
+    return replace(screen, notice=replace(screen.notice, paragraphs=paragraphs))
+
+
+def reworded(screen: Screen, say: Say) -> Screen:
+    """`screen` with all that it says put through `say`."""
+    preface, notice = (page and _page(page, say) for page in (screen.preface, screen.notice))
+    prompt, response = say(screen.prompt), screen.response
+    if isinstance(response, Choice):
+        options = [
+            replace(option, label=say(option.label), feedback=_frame(option.feedback, say))
+            for option in response.options
+        ]
+        response = replace(response, options=options)
+    elif isinstance(response, Ladder):
+        buttons = {key: say(label) for key, label in response.buttons.items()}
+        response = replace(response, buttons=buttons)
+    elif isinstance(response, Slider):
+        feedback = response.feedback and _frame(response.feedback, say)
+        response = replace(response, scene=_scene(response.scene, say), feedback=feedback)
+    return replace(screen, preface=preface, notice=notice, prompt=prompt, response=response)
+
+
+def _page(page: Notice, say: Say) -> Notice:
+    return replace(
+        page,
+        title=say(page.title),
+        paragraphs=[say(each) for each in page.paragraphs],
+        picture=_scene(page.picture, say),
+    )
+
+
+def _frame(frame: Frame, say: Say) -> Frame:
+    return replace(frame, scene=_scene(frame.scene, say))
+
+
+def _scene(scene: Scene, say: Say) -> Scene:
+    other = copy.copy(scene)
+    other.calls = [replace(c, text=say(c.text)) if c.text else c for c in scene.calls]
+    return other
