@@ -51,7 +51,10 @@ def plots(image, tall=0.6):
     for left in upright[np.diff(upright, append=np.inf) > 1]:
         rows = np.flatnonzero(dark[:, left] > 0.2)
         rows = max(np.split(rows, np.flatnonzero(np.diff(rows) > 1) + 1), key=len)
-        found.append(dark[rows[0] : rows[-1] - 3, left + 1 : left + len(rows)])
+        inside = dark[rows[0] : rows[-1] - 3, left + 1 : left + len(rows)]
+        # A dot on the corner makes the upright axis seem longer, so the level one is looked for.
+        level = np.flatnonzero((inside[-12:] > 0.2).mean(axis=1) > 0.95)
+        found.append(inside[: level[0] - 12] if len(level) else inside)
     return found
 
 
