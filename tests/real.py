@@ -1,5 +1,7 @@
 """The public trials, under corrlab's names for their columns."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
@@ -15,6 +17,12 @@ def yang(folder):
 def harrison(folder):
     jnds = pd.read_csv(folder / "harrison-2014-jnds.csv").rename(columns=HARRISON)
     return jnds[["participant", *HARRISON.values(), "jnd"]]
+
+
+def display_name(chart):
+    """corrlab's name for one of Harrison's charts."""
+    name = re.sub("(parallel|stacked|ordered)_?", r"\1-", chart).lower()
+    return name.replace("scatterplot", "scatter")
 
 
 def classes(table, sizes, rng):

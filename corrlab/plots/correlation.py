@@ -1,6 +1,6 @@
 """The Weber line and the Fechner curve, over the published ones."""
 
-from collections.abc import Callable
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -58,9 +58,7 @@ def weber(fit: DiscriminationFit, ax: Axes) -> None:
             tallest.append(runs["jnd"].max())
     if not alone and (fit.curves["method"] == EQUIVALENT).any():
         ax.plot([], [], ":", color=style.PUBLISHED, lw=2, label="What staircases would measure")
-    tallest += _published(
-        ax, names, ", staircase fit", lambda paper: laws.jnd(RS, k=paper.k, b=paper.b_disc)
-    )
+    tallest += _published_lines(ax, names)
     ax.set(xlim=(0, 1), ylim=(0, min(1.45 * max(tallest), 0.99)))
     _finish(ax, fit, "upper right")
 
@@ -92,7 +90,12 @@ def fechner(fit: BisectionFit, ax: Axes, weber: DiscriminationFit | None = None)
             low, high = (laws.perceived(np.clip(r + s * jnd, 0, 1), b=b) for s in (-1, 1))
             label = "± 1 JND (upright bars)" if alone else ""
             ax.vlines(r, low, high, color=colour, lw=1, label=label)
-    _published(ax, names, "", lambda paper: laws.perceived(RS, b=paper.b_est))
+    curves = {
+        name: (paper.source, laws.perceived(RS, b=paper.b_est))
+        for name in names
+        if (paper := published.laws(name))
+    }
+    _published(ax, names, curves, "")
     ax.plot([0, 1], [0, 1], ":", color=style.FAINT, label="If r looked as it is")
     ax.set(xlim=(0, 1), ylim=(0, 1))
     _finish(ax, fit, "upper left")
@@ -111,23 +114,32 @@ def _of(table: pd.DataFrame, condition: str) -> pd.DataFrame:
     return table[table["condition"] == condition]
 
 
+def _published_lines(ax: Axes, names: list[str]) -> list[float]:
+    """Draw other people's Weber lines, and return their heights."""
+    lines = {name: line for name in names if (line := published.weber_line(name))}
+    curves = {name: (v.label, laws.jnd(RS, k=v.k, b=v.b_disc)) for name, v in lines.items()}
+    _published(ax, names, curves, ", staircase fit")
+    if weak := [name for name, line in lines.items() if line.near_chance]:
+        which = weak[0] if len(weak) == 1 else f"{len(weak)} of these"
+        ax.plot([], [], " ", label=f"Their people were near chance with {which}")
+    return [curve.max() for _, curve in curves.values()]
+
+
 def _published(
-    ax: Axes, names: list[str], note: str, curve: Callable[[published.Laws], Floats]
-) -> list[float]:
-    """Draw each condition's published curve, or say that it has none. Returns their heights."""
-    papers = {name: paper for name in names if (paper := published.laws(name))}
-    for name, paper in papers.items():
+    ax: Axes, names: list[str], curves: Mapping[str, tuple[str, Floats]], note: str
+) -> None:
+    """Draw each condition's published curve, named by its source, or say that it has none."""
+    for name, (source, curve) in curves.items():
         if len(names) == 1:
-            ax.plot(RS, curve(paper), "--", color=style.PUBLISHED, label=f"{paper.source}{note}")
+            ax.plot(RS, curve, "--", color=style.PUBLISHED, label=f"{source}{note}")
         else:
             index = names.index(name)
             tag = _tag(index, *range(0, len(RS), 20))
-            ax.plot(RS, curve(paper), "--", color=style.colour(index), lw=1.2, ms=3, **tag)
-    if papers and len(names) > 1:
-        sources = " and ".join(sorted({paper.source for paper in papers.values()}))
+            ax.plot(RS, curve, "--", color=style.colour(index), lw=1.2, ms=3, **tag)
+    if curves and len(names) > 1:
+        sources = " and\n".join(sorted({source for source, _ in curves.values()}))
         ax.plot([], [], "--", color=style.PUBLISHED, lw=1.2, label=sources)
-    style.no_published_curve(ax, [name for name in names if name not in papers])
-    return [curve(paper).max() for paper in papers.values()]
+    style.no_published_curve(ax, [name for name in names if name not in curves])
 
 
 def _finish(ax: Axes, fit: Fit, legend_at: style.Corner) -> None:

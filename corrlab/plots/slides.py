@@ -50,7 +50,7 @@ def weber(fit: DiscriminationFit, condition: str) -> Figure:
     if (own := curves.get(fit.method)) is not None:
         ax.plot(own["r"], own["estimate"], color=style.colour(0), lw=3, label="Together")
         ax.fill_between(own["r"], own["low"], own["high"], fc=style.colour(0), alpha=0.2)
-    if paper := published.laws(condition):
+    if paper := published.weber_line(condition):
         # The published line is a staircase fit, and only another such can be set beside it.
         alike = curves.get("staircase", curves.get(EQUIVALENT))
         if alike is not None and alike is not own:
@@ -58,7 +58,8 @@ def weber(fit: DiscriminationFit, condition: str) -> Figure:
             ax.plot(alike["r"], alike["estimate"], ":", color=style.colour(1), lw=2.5, label=label)
         if alike is not None:
             line = laws.jnd(RS, k=paper.k, b=paper.b_disc)
-            ax.plot(RS, line, "--", color=style.PUBLISHED, lw=2, label=paper.source)
+            label = paper.label + " (near chance)" * paper.near_chance
+            ax.plot(RS, line, "--", color=style.PUBLISHED, lw=2, label=label)
     ax.set(xlim=(0, 1), ylim=(0, classroom.tallest_jnd(fit.observers)))
     return with_key(ax)
 

@@ -7,10 +7,13 @@ from pathlib import Path
 import pandas as pd
 
 MCCOLEMAN_2021 = "McColeman et al. (2021)"
+# A line says little if more of its runs than this hit a limit. The bound is corrlab's own.
+MOST_AT_LIMIT = 0.25
 TABLES = {
     "laws": "k and both values of b, for every condition",
     "jnds": "Mean JNDs for the twelve stripplots",
     "jnd-percentiles": "How real people's JNDs are spread, for nine charts",
+    "chart-lines": "k and b for nine charts, fitted by corrlab to the authors' public JNDs",
     "bisections": "Mean bisection settings for the twelve stripplots",
     "fewer-points": "k and b for scatterplots, from shorter tasks",
     "rival-laws-2017": "RMSE of twelve laws, for scatterplots",
@@ -82,3 +85,53 @@ def usual_laws(condition: str = "scatter") -> Laws:
     paper = laws(condition) or laws("scatter")
     assert paper is not None
     return paper
+
+
+@dataclass(frozen=True)
+class WeberLine:
+    """A staircase fit to other people's JNDs.
+
+    `at_limit` is the share of their runs that ended at chance or at the staircase's ceiling. It is
+    known only for the lines that corrlab `fitted` to public data, which no paper prints.
+    """
+
+    k: float
+    b_disc: float
+    source: str
+    fitted: bool = False
+    at_limit: float = 0.0
+
+    @property
+    def near_chance(self) -> bool:
+        return self.at_limit > MOST_AT_LIMIT
+
+    @property
+    def label(self) -> str:
+        """For a legend."""
+        return f"corrlab's line for {self.source}" if self.fitted else self.source
+
+    @property
+    def caveats(self) -> list[str]:
+        """Sentences to follow any number that is read from the line."""
+        ours = "That study's line is corrlab's own fit to its public JNDs."
+        weak = (
+            f"In that study {self.at_limit:.0%} of runs with this chart ended at chance or at the "
+            "largest gap possible, so its figure says only that the chart is hard to read."
+        )
+        return [ours] * self.fitted + [weak] * self.near_chance
+
+
+@cache
+def chart_lines() -> dict[str, WeberLine]:
+    """For the nine charts of Harrison et al. (2014), at positive r, the most precise first."""
+    return {
+        row["condition"]: WeberLine(row["k"], row["b_disc"], row["source"], True, row["at_limit"])
+        for row in published_table("chart-lines").to_dict("records")
+    }
+
+
+def weber_line(condition: str) -> WeberLine | None:
+    """The line that a paper prints for `condition`, or else the one that public JNDs give."""
+    if paper := laws(condition):
+        return WeberLine(paper.k, paper.b_disc, paper.source)
+    return chart_lines().get(condition)

@@ -8,10 +8,11 @@ from corrlab import published
 from corrlab.stimuli.decay import DECAYS, Decay
 from corrlab.stimuli.design import DEFINED, LABEL, Design
 from corrlab.stimuli.display import Display
+from corrlab.stimuli.harrison import CHARTS
 from corrlab.stimuli.scatterplots import DOTS, SCATTERPLOTS
 from corrlab.stimuli.stripplots import STRIPPLOTS
 
-DISPLAYS = SCATTERPLOTS | STRIPPLOTS | DECAYS
+DISPLAYS = SCATTERPLOTS | CHARTS | STRIPPLOTS | DECAYS
 DOT_COUNTS = range(12, 201)
 
 
@@ -39,7 +40,7 @@ def find_display(name: str | Design) -> tuple[str, Display]:
             raise ValueError(f"{name!r} is a design of yours. Give the function, without quotes.")
     near = get_close_matches(str(name), DISPLAYS, 1)
     hint = f"Did you mean {near[0]!r}? " if near else ""
-    names = ", ".join(SCATTERPLOTS | STRIPPLOTS)
+    names = ", ".join(SCATTERPLOTS | CHARTS | STRIPPLOTS)
     raise ValueError(f"There is no display {name!r}. {hint}Choose from: {names}, or cl.decay().")
 
 

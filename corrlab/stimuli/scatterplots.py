@@ -1,4 +1,4 @@
-"""The scatterplots of Rensink 2017 and 2014, and parallel coordinates."""
+"""The scatterplots of Rensink 2017 and 2014."""
 
 from dataclasses import replace
 from functools import partial
@@ -53,16 +53,6 @@ def scatter(
         canvas.fill_styled_circles(across, down, radius, np.resize(colours, (len(x), 3)))
 
 
-def parallel_coordinates(canvas: Scene, x: Floats, y: Floats) -> None:
-    """A line for each point, from its x on the left axis to its y on the right."""
-    width, height = canvas.width, canvas.height
-    canvas.fill_style = AXIS_GREY
-    canvas.fill_rects([0, width - AXIS_WIDTH], 0, AXIS_WIDTH, height)
-    ends = np.column_stack([np.zeros_like(x), (1 - x) * height, x * 0 + width, (1 - y) * height])
-    canvas.stroke_style, canvas.line_width = "#000000", 0.5
-    canvas.stroke_line_segments(ends.reshape(-1, 2, 2))
-
-
 CUE = "The closer the dots lie to a {} straight line, the more correlated they are."
 SCATTER = Display(
     draw=scatter,
@@ -94,12 +84,4 @@ SCATTERPLOTS = {
     "dots-luminance-mixed": _greys(LIGHTNESSES),
     **{f"dots-colour-{name}": _coloured([rgb]) for name, rgb in COLOURS.items()},
     "dots-colour-mixed": _coloured(list(COLOURS.values())),
-    "parallel-coordinates": replace(
-        SCATTER,
-        draw=parallel_coordinates,
-        cues=(
-            "The more level the lines and the less they cross, the more correlated the plot is.",
-            "The closer all lines come to crossing at one point, the more correlated the plot is.",
-        ),
-    ),
 }

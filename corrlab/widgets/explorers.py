@@ -13,6 +13,7 @@ from corrlab.stimuli.decay import Decay
 from corrlab.stimuli.design import Design, DesignError
 from corrlab.stimuli.display import DEGREE, Display
 from corrlab.stimuli.displays import DISPLAYS, find_display
+from corrlab.stimuli.harrison import ALL_NINE
 from corrlab.stimuli.samples import MEAN, SD
 from corrlab.stimuli.scene import Scene
 from corrlab.widgets.canvas import SceneCanvas
@@ -59,13 +60,17 @@ def _with_slider(
     picture: Callable[[float, int], tuple[Scene, str]],
     shown: Callable[[], str],
     menus: list[ipywidgets.Widget],
+    *,
+    start: float = 0.5,
+    lowest: float = -1,
+    zoom: float = 1,
 ) -> ipywidgets.Widget:
     """`picture(r, seed)` and its caption. One seed for every r makes the same cloud tighten.
 
     `shown()` names the displays in it.
     """
     slider = ipywidgets.FloatSlider(
-        0.5, min=-1, max=1, step=0.01, description="Correlation r", style=WIDE, layout=LONG
+        start, min=lowest, max=1, step=0.01, description="Correlation r", style=WIDE, layout=LONG
     )
     button = ipywidgets.Button(description="New sample")
     seed = 0
@@ -74,7 +79,7 @@ def _with_slider(
         return f"A correlation of {slider.value:.2f}, drawn as {shown()}"
 
     first, words = picture(slider.value, seed)
-    canvas, caption = SceneCanvas(first, text=text()), ipywidgets.HTML(paragraphs(words))
+    canvas, caption = SceneCanvas(first, zoom, text()), ipywidgets.HTML(paragraphs(words))
 
     def redraw(_: object) -> None:
         try:
@@ -142,9 +147,15 @@ def _draw_ellipse(plot: Scene, r: float, sd_x: float) -> str:
 
 
 def gallery(displays: Iterable[str | Design] | str | Design | None = None) -> ipywidgets.Widget:
-    """The same values in all six channels, or the same correlation in each of `displays`."""
+    """The same values in all six channels, or the same correlation in each of `displays`.
+
+    "harrison" stands for the nine charts of Harrison et al. (2014), each at r and at −r.
+    """
     if displays is None:
         return _channels()
+    if isinstance(displays, str) and displays.lower() == "harrison":
+        shown = f"{listed(ALL_NINE)}, each beside its negative"
+        return _with_slider(_both_signs, lambda: shown, [], start=0.8, lowest=0, zoom=0.52)
     found = [find_display(display) for display in one_or_many(displays)]
     if not found:
         raise ValueError('There are no displays. Give one or more, like ["scatter", "rainbow"].')
@@ -153,6 +164,22 @@ def gallery(displays: Iterable[str | Design] | str | Design | None = None) -> ip
         lambda: listed(name for name, _ in found),
         [],
     )
+
+
+def _both_signs(r: float, seed: int) -> tuple[Scene, str]:
+    """Harrison's charts, three to a row."""
+    side, gap, title = ALL_NINE["scatter"].width, 24, 80
+    across, down = 2 * side + 3 * gap, title + side + gap
+    sheet = Scene(3 * across, 3 * down)
+    for index, (name, display) in enumerate(ALL_NINE.items()):
+        left, top = gap + index % 3 * across, index // 3 * down
+        sheet.fill_style, sheet.font = "#222222", "bold 28px sans-serif"
+        sheet.fill_text(name, left, top + 36)
+        sheet.font = "24px sans-serif"
+        for sign, x in [(1, left), (-1, left + side + gap)]:
+            sheet.fill_text(f"r = {'−' * (sign * r < 0)}{r:.2f}", x, top + title - 12)
+            sheet.place(display.scene(sign * r, seed), x, top + title)
+    return sheet, ""
 
 
 def _channels() -> ipywidgets.Widget:

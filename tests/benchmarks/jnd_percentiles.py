@@ -4,7 +4,6 @@ CORRLAB_REFERENCE_DATA=folder python -m tests.benchmarks.jnd_percentiles
 """
 
 import os
-import re
 from pathlib import Path
 
 import numpy as np
@@ -15,8 +14,6 @@ from corrlab.models.correlation import laws
 from corrlab.models.correlation.weber import likelihood
 from corrlab.published.people import PERCENTILES
 from tests import real
-
-NAMES = {"scatterplot": "scatter", "ordered_line": "ordered-line"}
 
 
 def spread(condition, method, r, jnds, source):
@@ -33,7 +30,7 @@ def table(folder):
     for (chart, way, r), runs in real.harrison(folder).groupby(
         ["condition", "direction", "base_r"]
     ):
-        name = NAMES.get(chart) or re.sub("(parallel|stacked)", r"\1-", chart).lower()
+        name = real.display_name(chart)
         rows.append(spread(name, f"staircase from {way}", r, runs["jnd"], "Harrison et al. (2014)"))
     return pd.DataFrame(rows)
 
