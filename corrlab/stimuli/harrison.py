@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from corrlab.stimuli.display import Display
+from corrlab.stimuli.display import Display, Draw
 from corrlab.stimuli.samples import Floats
 from corrlab.stimuli.scatterplots import AXIS_GREY, AXIS_WIDTH, SCATTER
 from corrlab.stimuli.scene import Scene
-from corrlab.stimuli.sketch import Sketch
+from corrlab.stimuli.sketch import Sketch, recorded
 
 BLUE, ORANGE, OPACITY = "#8da0cb", "#fc8d62", 0.9
 # What that opacity leaves of orange on white, and of blue on top of that.
@@ -138,11 +138,10 @@ class Chart(Display):
     def drawn(self, x: Floats, y: Floats) -> Scene:
         canvas: Any = Sketch(self.width, self.height)
         self.draw(canvas, x, y)
-        scene: Scene = canvas._scene()  # noqa: SLF001 (a canvas shows its user only canvas calls)
-        return scene
+        return recorded(canvas)
 
 
-def _chart(draw: Any, positive: str, negative: str) -> Chart:
+def _chart(draw: Draw, positive: str, negative: str) -> Chart:
     cue = "The {}, the more correlated the plot is."
     cues = cue.format(positive), cue.format(negative)
     return Chart(draw=draw, width=SCATTER.width, height=SCATTER.height, cues=cues)

@@ -84,9 +84,10 @@ def _with_slider(
     def redraw(_: object) -> None:
         try:
             scene, words = picture(slider.value, seed)
+            canvas.show(scene, text=text())
         except DesignError as error:  # Raised in a callback, it would reach no cell.
-            scene, words = Scene(first.width, first.height), str(error)
-        canvas.show(scene, text=text())
+            words = str(error)
+            canvas.show(Scene(first.width, first.height), text=text())
         caption.value = paragraphs(words)
 
     def resample(_: object) -> None:
@@ -155,7 +156,7 @@ def gallery(displays: Iterable[str | Design] | str | Design | None = None) -> ip
         return _channels()
     if isinstance(displays, str) and displays.lower() == "harrison":
         shown = f"{listed(ALL_NINE)}, each beside its negative"
-        return _with_slider(_both_signs, lambda: shown, [], start=0.8, lowest=0, zoom=0.52)
+        return _with_slider(_both_signs, lambda: shown, [], start=0.8, lowest=0, zoom=0.54)
     found = [find_display(display) for display in one_or_many(displays)]
     if not found:
         raise ValueError('There are no displays. Give one or more, like ["scatter", "rainbow"].')
@@ -168,9 +169,9 @@ def gallery(displays: Iterable[str | Design] | str | Design | None = None) -> ip
 
 def _both_signs(r: float, seed: int) -> tuple[Scene, str]:
     """Harrison's charts, three to a row."""
-    side, gap, title = ALL_NINE["scatter"].width, 24, 80
-    across, down = 2 * side + 3 * gap, title + side + gap
-    sheet = Scene(3 * across, 3 * down)
+    side, gap, title = ALL_NINE["scatter"].width, 20, 80
+    across, down = 2 * side + 4 * gap, title + side + gap
+    sheet = Scene(3 * across - gap, 3 * down)
     for index, (name, display) in enumerate(ALL_NINE.items()):
         left, top = gap + index % 3 * across, index // 3 * down
         sheet.fill_style, sheet.font = "#222222", "bold 28px sans-serif"
@@ -179,7 +180,7 @@ def _both_signs(r: float, seed: int) -> tuple[Scene, str]:
         for sign, x in [(1, left), (-1, left + side + gap)]:
             sheet.fill_text(f"r = {'−' * (sign * r < 0)}{r:.2f}", x, top + title - 12)
             sheet.place(display.scene(sign * r, seed), x, top + title)
-    return sheet, ""
+    return sheet, 'These are at half size. cl.explore("line") shows one as a task does.'
 
 
 def _channels() -> ipywidgets.Widget:
