@@ -13,6 +13,7 @@ from corrlab.stimuli.scene import Scene
 from corrlab.tasks.condition import Condition
 from corrlab.tasks.correlation import CONDITION, GREYS_SEEN, CorrelationTask, CorrelationTrial
 from corrlab.tasks.dice import Dice
+from corrlab.tasks.instructions import Instructions
 from corrlab.tasks.procedure import Row, Script, latin_order
 from corrlab.tasks.screens import Ladder, Notice, Screen
 from corrlab.tasks.table import CORRELATION, FLAG, NUMBER, SHARE, WHOLE, Column, Table
@@ -57,7 +58,7 @@ class Bisection(CorrelationTask):
     """Measure how strong correlations look, by halving the scale from r = 0 to r = 1.
 
     The "short" protocol finds 3 points with 2 settings each, and the "full" one 7 with 4 each.
-    `negative` shows falling trends.
+    `negative` shows falling trends. `instructions` is your own text, or a translation of `texts()`.
     """
 
     name = "bisection"
@@ -67,9 +68,15 @@ class Bisection(CorrelationTask):
     answer_ms = 15_000
 
     def __init__(
-        self, display: str | Design = "scatter", protocol: str = "short", *, negative: bool = False
+        self,
+        display: str | Design = "scatter",
+        protocol: str = "short",
+        *,
+        negative: bool = False,
+        instructions: Instructions = None,
     ) -> None:
         super().__init__(Condition(display, negative), protocol)
+        self._instruct(instructions)
 
     @staticmethod
     def caption(row: Row) -> str:

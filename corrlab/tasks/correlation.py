@@ -8,6 +8,8 @@ from typing import Any, Self
 
 import numpy as np
 
+from corrlab._lists import one_or_many
+from corrlab._numbers import is_number
 from corrlab.stimuli import design_checks
 from corrlab.stimuli.displays import find_display
 from corrlab.stimuli.scene import Scene
@@ -41,7 +43,12 @@ class CorrelationTask(Task):
 
     def settings(self) -> dict[str, Any]:
         settings = self.condition.settings()
-        return {"display": settings.pop("display"), "protocol": self.protocol, **settings}
+        first = {"display": settings.pop("display"), "protocol": self.protocol}
+        return first | settings | self.options() | self._instructed
+
+    def options(self) -> dict[str, Any]:
+        """The arguments by which the procedure differs from its protocol's."""
+        return {}
 
     def _opening(self) -> Generator[Trial, Any, dict[str, Any]]:
         """Check the screen, and return the fields that all of the task's trials share."""
@@ -54,6 +61,20 @@ def _ink_cue(display_name: str, negative: bool) -> str | None:
     if display_name == "scatter":
         return None  # It has none, and a first screen need not wait to learn that.
     return design_checks.ink_cue(find_display(display_name)[1], -1 if negative else 1)
+
+
+def strengths(name: str, given: object, highest: float, most: int, hint: str = "") -> list[float]:
+    """A user's own values of r, in order and to three decimals. `hint` is for a negative one."""
+    values = one_or_many(given)
+    for r in values or [given]:
+        if isinstance(r, bool) or not is_number(r) or not 0 <= r <= highest:
+            raise ValueError(
+                f"{name} has {r!r}. Give correlations from 0 to {highest:g}, like [0.4, 0.6, 0.8]."
+                + hint * bool(is_number(r) and r < 0)
+            )
+    if len(values) > most:
+        raise ValueError(f"{name} has {len(values)} values. Give at most {most}.")
+    return sorted(round(abs(float(r)), 3) for r in values)
 
 
 def check_greys(conditions: Sequence[Condition]) -> Generator[Trial, Any, bool | None]:

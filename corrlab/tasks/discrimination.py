@@ -1,19 +1,28 @@
 """Which of two plots is more correlated? (Rensink 2017, Procedure - Discrimination)"""
 
 import copy
-from collections.abc import Generator
+from collections.abc import Generator, Iterable
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
 import numpy as np
 
+from corrlab._lists import one_or_many
+from corrlab._numbers import is_whole
 from corrlab.models.correlation import adaptive
 from corrlab.stimuli.design import Design
 from corrlab.stimuli.scene import Scene
 from corrlab.tasks.band import SIGN_RISE, draw_band
 from corrlab.tasks.condition import Condition
-from corrlab.tasks.correlation import CONDITION, GREYS_SEEN, CorrelationTask, CorrelationTrial
+from corrlab.tasks.correlation import (
+    CONDITION,
+    GREYS_SEEN,
+    CorrelationTask,
+    CorrelationTrial,
+    strengths,
+)
 from corrlab.tasks.dice import Dice
+from corrlab.tasks.instructions import Instructions
 from corrlab.tasks.procedure import Row, Script, Trial, latin_order
 from corrlab.tasks.screens import Choice, Frame, Notice, Option, Screen
 from corrlab.tasks.staircase import Staircase
@@ -23,6 +32,10 @@ RUNS = {
     "short": [(0.3, "above"), (0.6, "above"), (0.9, "above")],
     "full": [(i / 10, "above") for i in range(10)] + [(i / 10, "below") for i in range(3, 10)],
 }
+DIRECTIONS = ("above", "below")
+LEAST_ROOM = 0.05  # Between a base and the end of the scale, for a staircase to move in.
+MOST_BASES, MOST_REPEATS = 20, 10
+FEWEST_TRIALS, MOST_TRIALS = 30, 1000
 # Easy pairs. The paper gives the size of a set and the pass mark, but not the correlations.
 PRACTICE = [
     (0.2, 0.9),
@@ -39,6 +52,7 @@ STRIP_PRACTICE = [(0.0, 1.0), (0.0, 1.0), (0.1, 0.95), (0.2, 0.95), *PRACTICE[:4
 PRACTICE_SETS = 4
 PASS_MARK = 0.75
 FEEDBACK_MS = 1000
+BLANK_MS = 300  # In place of feedback, so that one pair is not taken for the next.
 ADAPTIVE_PACE = 0.7  # The adaptive test's feedback lasts this share of the paper's.
 SIGN_COLOURS = {True: "#009e73", False: "#d55e00"}
 # Rensink 2014 gives neither of these.
@@ -56,6 +70,7 @@ HOW = {
     "sequence": "One plot flashes up and is covered by a jumble. Then a second appears. "
     "Press ← if the first was more correlated, and → if the second is.",
 }
+UNTOLD = "From here on, you are not told whether you were right."
 TABLE = Table(
     {
         "condition": CONDITION,
@@ -68,7 +83,7 @@ TABLE = Table(
         "direction": Column(
             TEXT,
             "Whether the test correlation was stronger (above) or weaker (below).",
-            options=("above", "below"),
+            options=DIRECTIONS,
         ),
         "test_r": Column(NUMBER, "The correlation that was compared with the base.", CORRELATION),
         "first_r": Column(NUMBER, "The correlation of the left, top or earlier plot.", CORRELATION),
@@ -105,6 +120,11 @@ class Discrimination(CorrelationTask):
     The "adaptive" one has 80 trials near r = 0.3, 0.6 and 0.9, each chosen to tell the most.
     `negative` shows falling trends. With `exposure_ms`, in any protocol, the first plot is shown
     for that long and masked, and the second follows (Rensink 2014, section 3.4).
+
+    For staircases of your own, give `bases`, `directions` ("above", "below" or both) or `repeats`.
+    A direction with no room at a base, such as below 0, is passed over. `trials` is the adaptive
+    test's length. With `feedback=False`, only practice says whether an answer was right.
+    `instructions` is your own text, or a translation of `texts()`.
     """
 
     name = "discrimination"
@@ -122,13 +142,49 @@ class Discrimination(CorrelationTask):
         *,
         negative: bool = False,
         exposure_ms: float | None = None,
+        bases: Iterable[float] | float | None = None,
+        directions: Iterable[str] | str | None = None,
+        repeats: int = 1,
+        trials: int | None = None,
+        feedback: bool = True,
+        instructions: Instructions = None,
     ) -> None:
         super().__init__(Condition(display, negative, exposure_ms), protocol)
+        if feedback not in (True, False):
+            raise ValueError(f"feedback is {feedback!r}. Give True or False.")
+        self.feedback = bool(feedback)
+        self.repeats = _count("repeats", repeats, 1, MOST_REPEATS)
+        self.trials = adaptive.TRIALS
+        self.runs: list[tuple[float, str]] = []
+        self._own: dict[str, Any] = {}
+        if protocol == "adaptive":
+            if bases is not None or directions is not None or self.repeats != 1:
+                raise ValueError(
+                    "The adaptive test picks its own pairs, so it takes no bases, directions or "
+                    'repeats. Set its length with trials, or use staircases: protocol="short".'
+                )
+            if trials is not None:
+                self.trials = _count("trials", trials, FEWEST_TRIALS, MOST_TRIALS)
+        elif trials is not None:
+            raise ValueError(
+                "trials is the adaptive test's length, and a staircase ends when it settles. Add "
+                'protocol="adaptive", or make the staircases more with repeats=2.'
+            )
+        else:
+            self.runs, self._own = _runs(protocol, bases, directions)
+        self._instruct(instructions)
+
+    def options(self) -> dict[str, Any]:
+        given = {"repeats": self.repeats, "trials": self.trials, "feedback": self.feedback}
+        usual = {"repeats": 1, "trials": adaptive.TRIALS, "feedback": True}
+        return self._own | {key: value for key, value in given.items() if value != usual[key]}
 
     @property
     def fixed_ms(self) -> float:
         exposure = self.condition.exposure_ms
         flash = FIXATION_MS + exposure + MASK_MS if exposure else 0
+        if not self.feedback:
+            return flash + BLANK_MS
         return flash + FEEDBACK_MS * (ADAPTIVE_PACE if self.protocol == "adaptive" else 1)
 
     @staticmethod
@@ -140,13 +196,14 @@ class Discrimination(CorrelationTask):
     def script(self, rng: Dice, order: int) -> Script:
         shared = yield from self._opening()
         shared["backwards"] = yield from self._practice(rng, shared)
+        shared["feedback"] = self.feedback
         if self.rule is not None:
             yield from self._adaptive(rng, shared, adaptive.Belief.prior(self.rule))
         else:
             yield from self._staircases(rng, order, shared)
 
     def _adaptive(self, rng: Dice, shared: dict[str, Any], belief: adaptive.Belief) -> Script:
-        for answered in range(adaptive.TRIALS):
+        for answered in range(self.trials):
             index = int(belief.best_pairs()[0])
             base_r, test_r = belief.pairs[index].tolist()
             pair = AdaptivePair(
@@ -157,13 +214,14 @@ class Discrimination(CorrelationTask):
                 test_first=rng.random() < 0.5,
                 belief=belief,
                 index=index,
-                status=f"Pair {answered + 1} of {adaptive.TRIALS}",
-                progress=answered / adaptive.TRIALS,
+                trials=self.trials,
+                status=f"Pair {answered + 1} of {self.trials}",
+                progress=answered / self.trials,
             )
             belief = belief.after(index, (yield pair) == pair.right_answer)
 
     def _staircases(self, rng: Dice, order: int, shared: dict[str, Any]) -> Script:
-        runs = latin_order(RUNS[self.protocol], order)
+        runs = [run for n in range(self.repeats) for run in latin_order(self.runs, order + n)]
         for run, (base_r, direction) in enumerate(runs, 1):
             staircase, answered = Staircase(base_r, direction), 0
             while not staircase.done:
@@ -208,6 +266,48 @@ class Discrimination(CorrelationTask):
         return backwards
 
 
+def _count(name: str, given: Any, fewest: int, most: int) -> int:
+    if isinstance(given, bool) or not is_whole(given) or not fewest <= given <= most:
+        raise ValueError(f"{name} is {given!r}. Give a whole number from {fewest} to {most}.")
+    return int(given)
+
+
+def _runs(
+    protocol: str, bases: object, directions: object
+) -> tuple[list[tuple[float, str]], dict[str, Any]]:
+    """Each staircase's base and direction, and those of the two options that change them."""
+    usual = RUNS[protocol]
+    rs, ways = (sorted({run[part] for run in usual}) for part in (0, 1))
+    own: dict[str, Any] = {}
+    if bases is not None:
+        given = strengths(
+            "bases", bases, 0.99, MOST_BASES, " For falling trends, add negative=True."
+        )
+        if len(set(given)) < len(given):
+            raise ValueError("bases has a value twice. Give each once, and add repeats=2.")
+        own |= {"bases": given} if given != rs else {}
+    if directions is not None:
+        chosen = one_or_many(directions)
+        if not chosen or not all(isinstance(way, str) and way in DIRECTIONS for way in chosen):
+            raise ValueError(
+                f'directions is {directions!r}. Give "above", "below" or ["above", "below"].'
+            )
+        own |= {"directions": sorted(set(chosen))} if set(chosen) != set(ways) else {}
+    chosen = own.get("directions", ways)
+    if "bases" not in own and set(chosen) <= set(ways):
+        return [run for run in usual if run[1] in chosen], own
+    runs: list[tuple[float, str]] = []
+    for r in own.get("bases", rs):
+        room = {"above": round(1 - r, 9), "below": r}
+        if max(room[way] for way in chosen) < LEAST_ROOM:
+            raise ValueError(
+                f"A staircase has no room {chosen[0]} r = {r:g}. Leave that base out, or give "
+                'directions=["above", "below"].'
+            )
+        runs += [(r, way) for way in chosen if room[way] >= LEAST_ROOM]
+    return runs, own
+
+
 def _share_of_run(answered: int) -> float:
     """A run's length is not known ahead, so the bar slows down as a long one goes on."""
     return float(np.interp(answered, [0, TYPICAL_RUN, 52], [0, 0.85, 1]))
@@ -223,6 +323,7 @@ class Pair(CorrelationTrial):
     test_first: bool
     staircase: Staircase | None = None
     backwards: tuple[int, int] | None = None
+    feedback: bool = True
 
     @property
     def shown(self) -> tuple[float, float]:
@@ -282,7 +383,8 @@ class Pair(CorrelationTrial):
             ]
         options = []
         for index, (key, label) in enumerate(KEYS[layout].items()):
-            feedback = self._feedback(condition.blank(places), index == self.right_answer)
+            blank, right = condition.blank(places), index == self.right_answer
+            feedback = self._feedback(blank, right) if self.feedback else Frame(blank, BLANK_MS)
             box = condition.box(index, 2) if places == 2 else None
             options.append(Option(key, label, box, feedback))
         return Screen(
@@ -318,6 +420,7 @@ class Pair(CorrelationTrial):
         paragraphs = [
             f"{how} Take the time you need, and guess when you cannot tell.",
             "It gets harder as you get it right, so everyone misses about one in four.",
+            *[UNTOLD] * (not self.feedback),
         ]
         return Notice(f"run {self.run}", self.status, paragraphs, picture)
 
@@ -328,6 +431,7 @@ class AdaptivePair(Pair):
 
     belief: adaptive.Belief
     index: int
+    trials: int
 
     def _feedback(self, blank: Scene, right: bool) -> Frame:
         scene = draw_band(blank, self.belief.after(self.index, right).band())
@@ -335,13 +439,16 @@ class AdaptivePair(Pair):
         return Frame(scene, round(ADAPTIVE_PACE * FEEDBACK_MS))
 
     def _notice(self, how: str) -> Notice:
+        band = (
+            "After each answer you see your result so far, in a band that narrows as it gets surer."
+        )
         paragraphs = [
             f"{how} Take the time you need, and guess when you cannot tell.",
-            "Each pair is picked to learn the most about you, so expect to miss some. After each "
-            "answer you see your result so far, in a band that narrows as it gets surer.",
+            "Each pair is picked to learn the most about you, so expect to miss some. "
+            + (band if self.feedback else UNTOLD),
         ]
         picture = super()._notice(how).picture
-        return Notice("adaptive", f"The test: {adaptive.TRIALS} pairs", paragraphs, picture)
+        return Notice("adaptive", f"The test: {self.trials} pairs", paragraphs, picture)
 
 
 def _sign(scene: Scene, colour: str, size: float, plus: bool, rise: float = 0) -> Scene:

@@ -16,8 +16,15 @@ from corrlab.stimuli.design import Design, records
 from corrlab.stimuli.scene import Scene
 from corrlab.tasks import slider
 from corrlab.tasks.condition import Condition
-from corrlab.tasks.correlation import CONDITION, GREYS_SEEN, CorrelationTrial, check_greys
+from corrlab.tasks.correlation import (
+    CONDITION,
+    GREYS_SEEN,
+    CorrelationTrial,
+    check_greys,
+    strengths,
+)
 from corrlab.tasks.dice import Dice
+from corrlab.tasks.instructions import Instructions
 from corrlab.tasks.procedure import Row, Script, Task
 from corrlab.tasks.screens import Frame, Notice, Screen
 from corrlab.tasks.table import CORRELATION, FLAG, NUMBER, SHARE, Column, Table
@@ -29,6 +36,10 @@ PRACTICE = [0.4, 0.85]
 CHECKS = {"short": 3, "full": 6}
 SHORT_TRIALS, FEWEST_RS = 36, 9
 MASK_MS, MASK_SQUARES = 1000, 20
+FEEDBACK_MS = 1500
+MOST_RS, FEWEST_DIFFERENT, FEWEST_PLOTS = 200, 3, 9
+# The nth sample of a user's own r is item n × this + 1000 r. The paper's items end at 45.
+OWN_ITEM = 10_000
 TABLE = Table(
     {
         "condition": CONDITION,
@@ -61,6 +72,10 @@ class Estimation(Task):
     The "full" protocol has 45 values of r for each display and 6 attention checks. The "short" one
     has about 36 plots and 3 checks. `visibility` first tests whether the faintest points can be
     seen, and raises the opacity floor for someone who cannot see them.
+
+    `rs` are your own values of r, each shown once in each display, so repeat one for more samples.
+    `feedback` shows the real r after each answer. `instructions` is your own text, or a
+    translation of `texts()`.
     """
 
     name = "estimation"
@@ -75,21 +90,28 @@ class Estimation(Task):
         protocol: str = "short",
         *,
         visibility: bool = False,
+        rs: Iterable[float] | None = None,
+        feedback: bool = False,
+        instructions: Instructions = None,
     ) -> None:
         super().__init__(protocol)
         given = [Condition(display, False) for display in one_or_many(displays)]
         if not given:
             raise ValueError('There are no displays. Give one or more, like ["scatter"].')
-        if visibility not in (True, False):
-            raise ValueError(f"visibility is {visibility!r}. Give True or False.")
+        for name, value in [("visibility", visibility), ("feedback", feedback)]:
+            if value not in (True, False):
+                raise ValueError(f"{name} is {value!r}. Give True or False.")
         self._conditions = list({condition.name: condition for condition in given}.values())
         self.displays = tuple(condition.name for condition in self._conditions)
-        self.visibility = bool(visibility)
+        self.visibility, self.feedback = bool(visibility), bool(feedback)
+        self.rs = None if rs is None else _own_rs(rs, len(self.displays))
+        self._instruct(instructions)
 
     def settings(self) -> dict[str, Any]:
-        tested = {"visibility": True} if self.visibility else {}
+        given = {"visibility": self.visibility, "rs": self.rs, "feedback": self.feedback}
+        changed = {key: value for key, value in given.items() if value} | self._instructed
         own = records(condition.display for condition in self._conditions)
-        return {"displays": list(self.displays), "protocol": self.protocol, **tested, **own}
+        return {"displays": list(self.displays), "protocol": self.protocol, **changed, **own}
 
     @staticmethod
     def caption(row: Row) -> str:
@@ -98,6 +120,7 @@ class Estimation(Task):
     def script(self, rng: Dice, order: int) -> Script:
         conditions = self._conditions
         shared: dict[str, Any] = {"greys_seen": (yield from check_greys(conditions))}
+        shared["feedback"] = self.feedback
         if self.visibility:
             decays = filter(None, map(Decay.named, self.displays))
             floors = [each.lowest_opacity for each in decays if 0 < each.lowest_opacity < 1]
@@ -114,9 +137,9 @@ class Estimation(Task):
                 practice=True,
             )
         plan: list[dict[str, Any]] = [
-            {"condition": condition, "item": item + 1, "r": RS[item]}
+            {"condition": condition, "item": item, "r": r}
             for condition in conditions
-            for item in self._items()
+            for item, r in self._items()
         ]
         plan += [
             {"condition": conditions[n % len(conditions)], "r": 0.6, "check_target": float(n % 2)}
@@ -126,11 +149,32 @@ class Estimation(Task):
             status = f"Plot {number + 1} of {len(plan)}"
             yield Rating(**shared, **plan[index], status=status, progress=number / len(plan))
 
-    def _items(self) -> list[int]:
+    def _items(self) -> list[tuple[int, float]]:
+        """Each sample's number, which is its seed, and its r."""
+        if rs := self.rs:
+            return [
+                (OWN_ITEM * rs[:end].count(r) + round(1000 * r), r) for end, r in enumerate(rs, 1)
+            ]
         count = max(FEWEST_RS, math.ceil(SHORT_TRIALS / len(self._conditions)))
         if self.protocol == "full":
             count = len(RS)
-        return [int((i + 0.5) * len(RS) / count) for i in range(count)]
+        places = (int((i + 0.5) * len(RS) / count) for i in range(count))
+        return [(place + 1, RS[place]) for place in places]
+
+
+def _own_rs(given: object, displays: int) -> list[float]:
+    rs = strengths("rs", given, 1, MOST_RS, " The slider has no negative values.")
+    if len(set(rs)) < FEWEST_DIFFERENT:
+        raise ValueError(
+            f"rs is {given!r}. Give {FEWEST_DIFFERENT} or more different values, or nothing will "
+            "show whether the estimates follow r."
+        )
+    if (plots := len(rs) * displays) < FEWEST_PLOTS:
+        raise ValueError(
+            f"rs gives {plots} plots, and a result takes {FEWEST_PLOTS}. Add values, or repeat "
+            f"them for new samples: rs={rs} * {math.ceil(FEWEST_PLOTS / plots)}."
+        )
+    return rs
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -142,6 +186,7 @@ class Rating(CorrelationTrial):
     check_target: float | None = None
     visibility: float | None = None
     raised_floor: float | None = None
+    feedback: bool = False
 
     @property
     def _decay(self) -> Decay | None:
@@ -185,6 +230,9 @@ class Rating(CorrelationTrial):
             scene = response.scene
             scene.fill_style, scene.font = "#d55e00", "bold 15px sans-serif"
             scene.fill_text(prompt, scene.width / 2, response.track[1] - 32)
+        elif self.feedback:
+            mark = slider.pointer(response, self.r, f"The real r: {self.r:.2f}")
+            response = replace(response, feedback=Frame(mark, FEEDBACK_MS))
         return Screen(
             self._notice(shown),
             prompt,
@@ -203,6 +251,7 @@ class Rating(CorrelationTrial):
             "accurately as you can.",
             "Click the slider, or type two digits (65 for 0.65). The arrow keys adjust it, and "
             "Enter confirms.",
+            *["After each answer, the real value is marked under the slider."] * self.feedback,
         ]
         title = "How correlated is it? Two to practise on" if self.practice else "Now they count"
         picture = plain.example([(r, f"r = {r}") for r in EXAMPLES])

@@ -9,6 +9,7 @@ from corrlab.tasks.screens import Slider
 
 TRACK, MARGIN, BELOW = 400.0, 12.0, 76.0
 NARROWEST = 480.0
+LABEL_ROOM = 80.0
 
 
 @dataclass(frozen=True)
@@ -63,3 +64,14 @@ def under(plot: Scene, scale: Scale, rng: np.random.Generator) -> Slider:
         track=(left, y, TRACK),
         first_step=int(rng.integers(len(scale.values))),
     )
+
+
+def pointer(slider: Slider, share: float, label: str) -> Scene:
+    """A mark at this share of the track, with its label beneath, where no thumb's can cover it."""
+    (left, y, width), under = slider.track, slider.scene
+    scene, x = Scene(under.width, under.height, under.background), left + share * width
+    scene.fill_style = "#e69f00" if under.dark else "#b34700"
+    scene.font, scene.text_align = "bold 14px sans-serif", "center"
+    scene.fill_rects(x - 1.5, y - 9, 3, 18)
+    scene.fill_text(label, min(max(x, LABEL_ROOM), under.width - LABEL_ROOM), y + 22)
+    return scene
