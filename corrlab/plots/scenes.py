@@ -3,9 +3,12 @@
 from collections.abc import Iterator
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.collections import PolyCollection
-from matplotlib.transforms import Affine2D, Transform
+from matplotlib.image import BboxImage
+from matplotlib.transforms import Affine2D, Bbox, Transform, TransformedBbox
 
+from corrlab.plots.style import DPI
 from corrlab.stimuli.css import rgba
 from corrlab.stimuli.samples import Floats
 from corrlab.stimuli.scene import Call, Scene
@@ -14,12 +17,18 @@ CIRCLE = np.exp(2j * np.pi * np.arange(24) / 24)
 SQUARE = np.array([0, 1, 1 + 1j, 1j])
 
 
-def marks(scene: Scene, place: Transform, points: float) -> Iterator[PolyCollection]:
+def marks(scene: Scene, place: Transform, points: float) -> Iterator[Artist]:
     """`place` takes design pixels to the figure, where each is `points` long. Text is left out."""
     outline = _corners(scene.width * SQUARE.real + 1j * scene.height * SQUARE.imag)
     yield PolyCollection([outline], fc=scene.background, lw=0, transform=place)
     for call in scene.calls:
-        if call.text is not None:
+        if call.picture is not None:
+            (left, top), (width, height) = call.origin, map(float, call.arrays)
+            box = TransformedBbox(Bbox.from_bounds(left, top + height, width, -height), place)
+            image = BboxImage(box, origin="upper")
+            image.set_data(call.picture.pixels(points * DPI / 72))
+            yield image
+        if call.text is not None or call.picture is not None:
             continue
         filled = call.name.startswith("fill")
         yield PolyCollection(

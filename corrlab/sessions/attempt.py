@@ -64,9 +64,23 @@ class Attempt:
         self._replacements = self._journal.replacements
         self._rewind()
 
-    def _rewind(self) -> None:
+    def _start(self) -> Procedure:
         task = self.task.under_rule(self._opening.get("rule", FIRST_RULE))
-        self.procedure = Procedure(task, self._opening["seed"], self._opening["order"])
+        return Procedure(task, self._opening["seed"], self._opening["order"])
+
+    def supposing(self, answer: Any) -> Procedure:
+        """Another procedure, as this one would be after `answer`. Nothing is saved."""
+        other = self._start()
+        for record in self._journal.records:
+            ours = record["kind"] == "trial" and record["attempt"] == self.number
+            if ours and record["trial"] == other.number < self.procedure.number:
+                other.advance(record["answer"])
+        assert other.trial is not None
+        other.advance(other.trial.accept(answer))
+        return other
+
+    def _rewind(self) -> None:
+        self.procedure = self._start()
         self._replayed = 0
         self._shown = 0
         self._unsaved: Record | None = None

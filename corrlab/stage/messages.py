@@ -7,6 +7,7 @@ from corrlab.tasks.screens import LAYOUTS
 
 Test = Callable[[Any], bool]
 MOST_PICTURES = 48  # In one request for more.
+ZOOMS = (0.25, 6)  # Device pixels a unit. surface.js keeps to these.
 
 
 class Malformed(Exception):
@@ -80,6 +81,7 @@ FORMS: dict[str, dict[str, Test]] = {
     "ready": {
         "unsaved": lambda held: isinstance(held, dict) and all(map(_UNSAVED, held.values())),
         "layout": _one_of(None, *LAYOUTS),
+        "zoom": maybe(lambda zoom: _number(zoom) and ZOOMS[0] <= zoom <= ZOOMS[1]),
     },
     "shown": {"id": text},
     "answer": {"id": text, "answer": _answer, "measured": _MEASURED},

@@ -14,8 +14,11 @@ from corrlab.stage.page_copy import PageCopy
 from corrlab.stage.reception import Reception
 from corrlab.stage.wire import Json, Packer, Send
 from corrlab.stimuli.display import DEGREE
+from corrlab.stimuli.picture import Picture
+from corrlab.tasks.instructions import STAGE_TEXTS
 from corrlab.tasks.lab import Step
-from corrlab.tasks.screens import WIDE, Form, Ladder, Screen
+from corrlab.tasks.procedure import Procedure
+from corrlab.tasks.screens import WIDE, Choice, Form, Ladder, Screen, Slider
 
 REST = "That task is done and saved. Rest your eyes before the next."
 
@@ -38,7 +41,8 @@ class Sitting:
         self._screen: Screen | None = None
         self._sizes: Json | None = None
         self._report: str | None = None
-        self._layout = WIDE
+        self._layout, self._zoom = WIDE, 1.0
+        self._painted: list[Picture] = []
         self._seen = self._may_start_again = self._shown_closed = False
         self._unsubscribe = session.subscribe(lambda: self._guard(self._follow_session), "change")
         if self._attempt.was_finished and self._attempt.task.measures:
@@ -98,6 +102,7 @@ class Sitting:
         current = message.get("id") == self._id
         if kind == "ready":
             self._seen, self._layout = True, message.get("layout") or WIDE
+            self._zoom = message.get("zoom") or self._zoom
             journal = self._session.journal
             if unsaved := message["unsaved"].get(journal.records[0]["session"]):
                 with journal.writing():
@@ -118,7 +123,10 @@ class Sitting:
         elif kind == "shown" and current:
             attempt.mark_shown(attempt.procedure.number)
         elif kind == "more" and current and self._screen is not None:
-            self._send_more(self._screen.response, message["wanted"])
+            if message["wanted"]:
+                self._send_more(self._screen.response, message["wanted"])
+            else:
+                self._paint_ahead(self._screen.response)
         elif kind == "copy":
             self._session.journal.refresh()
             self._copy.forget()
@@ -146,10 +154,30 @@ class Sitting:
     def _send_more(self, ladder: object, wanted: list[list[int]]) -> None:
         if not isinstance(ladder, Ladder) or any(pile >= ladder.piles for pile, _ in wanted):
             raise Malformed("This trial has no such pictures.")
-        packer = Packer()
+        packer = Packer(self._zoom)
         pictures = packer.pictures(ladder, wanted)
         reply = {"type": "more", "id": self._id, "layout": self._layout, "pictures": pictures}
         self._send(reply, packer.buffer())
+
+    def _paint_ahead(self, response: object) -> None:
+        """While a person looks at this trial, paint the pictures that could follow it."""
+        painted, self._painted = self._painted, []
+        for check in {picture.check for picture in painted if picture.check}:
+            check()
+        answers: Sequence[float] = ()
+        if isinstance(response, Choice):
+            answers = range(len(response.options))[:2]
+        elif isinstance(response, Slider):
+            answers = response.values[:1]
+        for answer in answers if painted else ():
+            if (procedure := self._attempt.supposing(answer)).trial is not None:
+                Packer(self._zoom).screen(self._screen_of(procedure))
+
+    def _screen_of(self, procedure: Procedure) -> Screen:
+        trial = procedure.trial
+        assert trial is not None
+        screen = trial.laid_out(self._layout).screen(procedure.trial_seed)
+        return self._attempt.task.worded(trial, screen)
 
     def _open_copy(self, content: bytes, name: str) -> None:
         try:
@@ -172,7 +200,7 @@ class Sitting:
             welcome = REST * self._attempt.task.measures
             self._attempts.append(self._open(len(self._attempts)))
             self._attempt.resume()
-        attempt, procedure = self._attempt, self._attempt.procedure
+        attempt, procedure, say = self._attempt, self._attempt.procedure, self._attempt.task.say
         if self._is_closed != self._shown_closed:
             self._shown_closed, self._report = not self._shown_closed, None
         if resumed and (welcome or procedure.number > 1):
@@ -186,18 +214,19 @@ class Sitting:
             "layout": self._layout,
             "title": f"{place}{type(attempt.task).__name__} · {self._session.participant}",
             "copy": self._copy.news(),
+            "words": {text: say(text) for text in STAGE_TEXTS if say(text) != text},
         }
         if procedure.trial is None or self._shown_closed:
             self._screen = None
-            self._send(message | {"done": True, "status": "Finished", "progress": 1})
+            self._send(message | {"done": True, "status": say("Finished"), "progress": 1})
             self._show_results()
             return
-        self._screen = procedure.trial.laid_out(self._layout).screen(procedure.trial_seed)
-        packer = Packer()
+        self._screen, packer = self._screen_of(procedure), Packer(self._zoom)
+        self._painted = packer.painted
         message |= packer.screen(self._screen) | {
-            "status": procedure.trial.status,
+            "status": say(procedure.trial.status),
             "progress": procedure.trial.progress,
-            "welcome": welcome,
+            "welcome": say(welcome),
         }
         if isinstance(self._screen.response, Form):
             in_lab = bool(self._steps[0].place)

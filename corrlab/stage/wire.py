@@ -1,5 +1,6 @@
 """Screens and scenes as messages for the stage: JSON, with every number in one binary buffer."""
 
+import base64
 import time
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict
@@ -7,8 +8,9 @@ from typing import Any, Protocol
 
 import numpy as np
 
+from corrlab.stimuli.picture import Picture, png
 from corrlab.stimuli.samples import Floats
-from corrlab.stimuli.scene import Scene
+from corrlab.stimuli.scene import Call, Scene
 from corrlab.tasks.screens import Choice, Drag, Form, Frame, Ladder, Screen, Slider
 
 Json = dict[str, Any]
@@ -26,9 +28,14 @@ class Send(Protocol):
 
 
 class Packer:
-    """Turns each array into a [start, length] span of one float32 buffer."""
+    """Turns each array into a [start, length] span of one float32 buffer.
 
-    def __init__(self) -> None:
+    Any picture is painted at `zoom` device pixels a unit, and listed in `painted`.
+    """
+
+    def __init__(self, zoom: float = 1) -> None:
+        self._zoom = zoom
+        self.painted: list[Picture] = []
         self._arrays: list[Floats] = []
         self._size = 0
 
@@ -51,10 +58,17 @@ class Packer:
                 "shape": call.arrays[0].shape,
                 "text": call.text,
             }
+            | self._picture(call)
             for call in scene.calls
         ]
         size = {"width": scene.width, "height": scene.height}
         return size | {"background": scene.background, "start": start, "calls": calls}
+
+    def _picture(self, call: Call) -> Json:
+        if call.picture is None:
+            return {}
+        self.painted.append(call.picture)
+        return {"png": base64.b64encode(png(call.picture, self._zoom)).decode()}
 
     def frame(self, frame: Frame) -> Json:
         return {"scene": self.scene(frame.scene), "ms": frame.ms, "stimulus": frame.stimulus}
@@ -89,7 +103,7 @@ class Packer:
             "leastScale": screen.least_scale,
             "frames": [self.frame(frame) for frame in screen.frames],
             "response": packed,
-        }
+        } | ({"zoom": self._zoom} if self.painted else {})
 
     def _choice(self, choice: Choice) -> Json:
         options = [
@@ -105,7 +119,9 @@ class Packer:
             pictures += self.pictures(ladder, [wanted])
             calls += len(pictures[-1]["scene"]["calls"])
             full = 4 * (self._size - start) + BYTES_A_CALL * calls > LADDER_BYTES
-            if len(pictures) > ladder.fixed and (full or time.thread_time() > deadline):
+            if len(pictures) > ladder.fixed and (
+                self.painted or full or time.thread_time() > deadline
+            ):
                 break
         return {
             "kind": "ladder",
@@ -117,6 +133,7 @@ class Packer:
             "refreshMs": ladder.refresh_ms,
             "buttons": [{"key": key, "label": label} for key, label in ladder.buttons.items()],
             "pictures": pictures,
+            "slow": bool(self.painted),
         }
 
     def _slider(self, slider: Slider) -> Json:
@@ -128,6 +145,7 @@ class Packer:
             "thumbs": [self.scene(thumb) for thumb in slider.thumbs],
             "track": slider.track,
             "firstStep": slider.first_step,
+            "feedback": slider.feedback and self.frame(slider.feedback),
         }
 
     def _drag(self, drag: Drag) -> Json:
@@ -139,11 +157,13 @@ class Packer:
         marks = len(drag.boxes)
         resting = np.full(marks, drag.levels[0])
         table = np.array([drag.draw(np.full(marks, level)).numbers() for level in drag.levels])
-        probe = drag.levels[len(drag.levels) // 3]
+        # A number may stay still over most of the range, so each is tried where it first moves.
+        probes = drag.levels[np.unique((table != table[0]).argmax(axis=0))]
         packed = []
         for mark, (box, cursor) in enumerate(zip(drag.boxes, drag.cursors, strict=True)):
-            alone = drag.draw(np.where(np.arange(marks) == mark, probe, resting)).numbers()
-            moved = np.flatnonzero(alone != table[0])
+            tried = np.where(np.arange(marks) == mark, probes[:, None], resting)
+            alone = np.array([drag.draw(values).numbers() for values in tried])
+            moved = np.flatnonzero((alone != table[0]).any(axis=0))
             packed.append(
                 {
                     "box": [float(value) for value in box],

@@ -7,10 +7,12 @@ import json
 import re
 import textwrap
 import traceback
-from collections.abc import Callable, Iterable
+import warnings
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any, overload
+from typing import Any, NoReturn, overload
 
 import numpy as np
 
@@ -20,12 +22,13 @@ from corrlab.stimuli.display import DEGREE, Display
 from corrlab.stimuli.samples import Floats, correlated
 from corrlab.stimuli.scatterplots import SCATTER
 from corrlab.stimuli.scene import Scene
-from corrlab.stimuli.sketch import Sketch
+from corrlab.stimuli.sketch import Sketch, recorded
 
 Drawing = Callable[[Any, Floats, Floats], object]
 LABEL = re.compile(r"(.+) \(([0-9a-f]{6})\)")
 POINTS = (10, 1000)
 LONGEST_NAME = 40
+MASK_DENSITY = 12
 TRIED_AT = (0.6, 0.0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.7, 0.8, 0.9, 0.99, 1.0)
 CUE = "The more a plot looks like the last of these examples, the more correlated it is."
 # Every design made in this process, by its label, so that a table's trials can be redrawn.
@@ -64,18 +67,21 @@ class Design(Display):
         """How far a mark can hang over the sides, and the top, and stay clear of the next plot."""
         return (2 * DEGREE, 0.4 * DEGREE) if self.stacked else (0.6 * DEGREE, 0.6 * DEGREE)
 
+    def record(self) -> dict[str, Any]:
+        return {key: getattr(self, key) for key in ("name", "fingerprint", "points", "source")}
+
     def drawn(self, x: Floats, y: Floats) -> Scene:
         canvas: Any = Sketch(self.width, self.height)
-        try:
-            with np.errstate(all="ignore"):  # The canvas refuses a NaN, and says more about it.
-                self.draw(canvas, x.copy(), y.copy())
-        except Exception as error:
-            r = round(float(np.corrcoef(x, y)[0, 1]), 2) + 0
-            raise DesignError(
-                f"The design {self.name!r} failed at r = {r:g}{_where(error, self.draw)}\n"
-                f"{type(error).__name__}: {error}\nMend the function, and run its cell again."
-            ) from error
-        scene: Scene = canvas._scene()  # noqa: SLF001 (a canvas shows its user only canvas calls)
+        # The canvas refuses a NaN, and says more about it than NumPy.
+        with self._blamed(x, y), np.errstate(all="ignore"):
+            self.draw(canvas, x.copy(), y.copy())
+        return recorded(canvas)
+
+    def mask(self, rng: np.random.Generator) -> Scene:
+        """The function may count on its usual number of points, so this is drawn in layers."""
+        scene = Scene(self.width, self.height)
+        for x, y in rng.random((MASK_DENSITY, 2, self.points)):
+            scene.place(self.drawn(x, y), 0, 0)
         return scene
 
     def check(self, sign: int = 1) -> None:
@@ -84,20 +90,25 @@ class Design(Display):
         found = (design_checks.off_canvas(self.drawn(*xy), self.slack) for xy in samples)
         problem = next(filter(None, found), None)
         if problem := problem or design_checks.ignores_data(self.drawn, self.points):
-            raise DesignError(f"The design {self.name!r} {problem}")
+            self._refuse(problem)
+
+    def giveaway(self) -> str | None:
+        """A warning, if r can be told without judging the marks."""
+        return None
 
     def measure(self) -> str:
         """A digest of the code, bar comments and layout, and of what it draws.
 
         The pictures catch a change in a variable or another function that the code uses.
         """
-        parts: list[object] = [_code(self.source), self.points, self.stacked]
+        parts: list[object] = [code_of(self.source), self.points, self.stacked]
         parts += [cue for cue in self.cues if cue != CUE]
         for r in (0.1, 0.9):
-            for call in self.drawn(*design_checks.probe(r, self.points)).calls:
-                hundredths = [np.rint(100 * a + 0.123).astype(int).tolist() for a in call.arrays]
-                parts.append([call.name, call.style, call.text, hundredths])
+            parts += self._description(*design_checks.probe(r, self.points))
         return hashlib.sha256(json.dumps(parts).encode()).hexdigest()[:6]
+
+    def check_before_trial(self) -> None:
+        self.check_unchanged()
 
     def check_unchanged(self) -> None:
         if self.measure() != self.fingerprint:
@@ -106,6 +117,31 @@ class Design(Display):
                 "because a variable or function that it uses has changed. Change that back, or "
                 "run the design's cell again to make it a new version."
             )
+
+    def _description(self, x: Floats, y: Floats) -> list[object]:
+        return [
+            [
+                c.name,
+                c.style,
+                c.text,
+                [np.rint(100 * a + 0.123).astype(int).tolist() for a in c.arrays],
+            ]
+            for c in self.drawn(x, y).calls
+        ]
+
+    @contextmanager
+    def _blamed(self, x: Floats, y: Floats) -> Iterator[None]:
+        try:
+            yield
+        except Exception as error:
+            r = round(float(np.corrcoef(x, y)[0, 1]), 2) + 0
+            raise DesignError(
+                f"The design {self.name!r} failed at r = {r:g}{where_failed(error, self.draw)}\n"
+                f"{type(error).__name__}: {error}\nMend the function, and run its cell again."
+            ) from error
+
+    def _refuse(self, problem: str) -> NoReturn:
+        raise DesignError(f"The design {self.name!r} {problem}")
 
 
 @overload
@@ -119,16 +155,21 @@ def design(  # type: ignore[misc]
     cue: str | None = None,
     points: int = 100,
     strip: bool = False,
+    matplotlib: bool = False,
 ) -> Design | Callable[[Drawing], Design]:
     """Make a display of a function `draw(canvas, x, y)`. Write `@cl.design` above its `def`.
 
     x and y are arrays of `points` values in [0, 1]. The canvas is white and takes ipycanvas's
     calls for circles, rects, lines, polygons and text. It is as large as the scatterplot, 252 × 252
     pixels, or with `strip` as the stripplots, 600 × 168. `cue` tells participants how to read it.
+    With `matplotlib`, it is `draw(ax, x, y)`, which can use seaborn or pandas. The figure is 3.5
+    inches square, or 8.3 × 2.3, and keeps the style that is set when the design is made.
     The function is tried at once, and a mistake in it raises an error.
     """
     if draw is None:
-        return partial(design, name=name, cue=cue, points=points, strip=strip)
+        return partial(
+            design, name=name, cue=cue, points=points, strip=strip, matplotlib=matplotlib
+        )
     if isinstance(draw, Design):
         draw = draw.draw
     _check_function(draw)
@@ -140,31 +181,39 @@ def design(  # type: ignore[misc]
         raise ValueError(f"cue is {cue!r}. Give a sentence on what a strong correlation is like.")
     if not is_whole(points) or not POINTS[0] <= points <= POINTS[1]:
         raise ValueError(f"points is {points!r}. Give a whole number from 10 to 1000.")
-    if strip not in (True, False):
-        raise ValueError(f"strip is {strip!r}. Give True or False.")
-    made = Design(
+    for option, value in {"strip": strip, "matplotlib": matplotlib}.items():
+        if value not in (True, False):
+            raise ValueError(f"{option} is {value!r}. Give True or False.")
+    width, height = (
+        (stripplots.WIDTH, stripplots.HEIGHT) if strip else (SCATTER.width, SCATTER.height)
+    )
+    kind: Callable[..., Design] = Design
+    if matplotlib:  # It is slow to load.
+        from corrlab.stimuli.easel import Easel
+        from corrlab.stimuli.figure_design import FigureDesign
+
+        kind = partial(FigureDesign, easel=Easel(draw, width, height))
+    made = kind(
         draw=draw,
-        width=stripplots.WIDTH if strip else SCATTER.width,
-        height=stripplots.HEIGHT if strip else SCATTER.height,
+        width=width,
+        height=height,
         cues=(cue or CUE, cue or CUE),
         points=int(points),
         stacked=bool(strip),
         name=name.strip(),
-        source=_source(draw),
+        source=source_of(draw),
     )
     made.check()
     made = replace(made, fingerprint=made.measure())
+    if cue := made.giveaway():
+        warnings.warn(cue, stacklevel=2)
     DEFINED[made.label] = made
     return made
 
 
 def records(displays: Iterable[Display]) -> dict[str, Any]:
     """What a task's settings keep of the designs among its displays. Nothing runs this source."""
-    kept = [
-        {"name": d.name, "fingerprint": d.fingerprint, "points": d.points, "source": d.source}
-        for d in displays
-        if isinstance(d, Design)
-    ]
+    kept = [display.record() for display in displays if isinstance(display, Design)]
     return {"designs": kept} if kept else {}
 
 
@@ -182,24 +231,27 @@ def _check_function(draw: object) -> None:
     try:
         inspect.signature(draw).bind("canvas", "x", "y")
     except (TypeError, ValueError):
-        raise TypeError("A design takes three arguments. Write def rings(canvas, x, y).") from None
+        raise TypeError(
+            "A design takes three arguments. Write def rings(canvas, x, y), or for Matplotlib "
+            "def rings(ax, x, y)."
+        ) from None
 
 
-def _source(draw: Drawing) -> str | None:
+def source_of(draw: Callable[..., object]) -> str | None:
     try:
         return textwrap.dedent(inspect.getsource(getattr(draw, "func", draw)))
     except (OSError, TypeError):
         return None
 
 
-def _code(source: str | None) -> str | None:
+def code_of(source: str | None) -> str | None:
     try:
         return source and ast.unparse(ast.parse(source))
     except SyntaxError:  # A lambda's source is the whole line that it stands in.
         return source
 
 
-def _where(error: Exception, draw: Drawing) -> str:
+def where_failed(error: Exception, draw: Callable[..., object]) -> str:
     """The line of the user's function that failed."""
     code = getattr(getattr(draw, "func", draw), "__code__", None)
     frames = traceback.extract_tb(error.__traceback__)

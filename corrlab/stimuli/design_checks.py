@@ -32,8 +32,8 @@ def visible(scene: Scene) -> Floats:
     sizes = marks[:, 2:4] - marks[:, :2]
     sized = np.where(marks[:, FILLED], sizes.min(axis=1), sizes.max(axis=1)) > 0
     marks = marks[sized & (marks[:, ALPHA] >= 1 / 255)]
-    seen = marks[:, COLOUR].min(axis=1) < 254
-    # A white mark shows only on top of something.
+    seen = np.abs(marks[:, COLOUR] - css.rgba(scene.background)[:3]).max(axis=1) > 1
+    # A mark of the background's colour shows only on top of something.
     for index in np.flatnonzero(~seen):
         under = marks[:index][seen[:index] & (marks[:index, FILLED] == 1)]
         centre = (marks[index, :2] + marks[index, 2:4]) / 2

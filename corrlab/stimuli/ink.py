@@ -20,13 +20,19 @@ Colour = tuple[int, ...]
 
 def ink(scene: Scene) -> float:
     """The mean distance of a pixel's grey from the background's, from 0 to 1."""
+    if scene.calls and (picture := scene.calls[0].picture):
+        counts = Image.fromarray(picture.pixels(1)).convert("L").histogram()
+        return _from_paper(counts, int(np.argmax(counts)))
     size = round(ZOOM * scene.width), round(ZOOM * scene.height)
     image = Image.new("RGB", size, scene.background)
     paper = np.asarray(image.crop((0, 0, 1, 1)).convert("L")).item()
     pen = ImageDraw.Draw(image, "RGBA")
     for call in scene.calls:
         _paint(pen, call)
-    counts = image.convert("L").histogram()
+    return _from_paper(image.convert("L").histogram(), paper)
+
+
+def _from_paper(counts: list[int], paper: int) -> float:
     return float(np.average(np.abs(np.arange(256) - paper), weights=counts) / 255)
 
 

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from corrlab.stimuli.picture import Picture
 from corrlab.stimuli.samples import Floats
 
 
@@ -18,6 +19,7 @@ class Call:
     style: dict[str, Any]
     origin: tuple[float, float] = (0.0, 0.0)
     text: str | None = None
+    picture: Picture | None = None
 
 
 class Scene:
@@ -82,10 +84,15 @@ class Scene:
         style = ("fill_style", "font", "text_align")
         self._record("fill_text", columns(x=x, y=y), *style, text=str(text))
 
+    def draw_image(self, picture: Picture) -> None:
+        """It fills the scene."""
+        size = columns(width=self.width, height=self.height)
+        self.calls.append(Call("draw_image", tuple(size), {}, picture=picture))
+
     def place(self, other: "Scene", x: float, y: float) -> None:
         """Draw all of `other` with its top left corner at (x, y)."""
         self.calls += [
-            Call(c.name, c.arrays, c.style, (c.origin[0] + x, c.origin[1] + y), c.text)
+            Call(c.name, c.arrays, c.style, (c.origin[0] + x, c.origin[1] + y), c.text, c.picture)
             for c in other.calls
         ]
 

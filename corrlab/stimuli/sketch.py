@@ -52,6 +52,8 @@ class Sketch:
         vars(self)[name] = float(value) if name in ("global_alpha", "line_width") else str(value)
 
     def __getattr__(self, name: str) -> Any:
+        if name in ("scatter", "plot", "hexbin", "bar", "set", "set_xlim", "figure", "xaxis"):
+            raise AttributeError("This is a canvas, not an Axes. Add the option matplotlib=True.")
         raise AttributeError(_unknown(f"A design cannot use canvas.{name}", name, CALLS))
 
     def fill_circle(self, x: float, y: float, radius: float) -> None:
@@ -180,10 +182,12 @@ class Sketch:
         if points is not None:
             last.points.append(points)
 
-    def _scene(self) -> Scene:
-        scene = Scene(self.width, self.height)
-        scene.calls = [part.as_call() if isinstance(part, Marks) else part for part in self._drawn]
-        return scene
+
+def recorded(canvas: Sketch) -> Scene:
+    """What was drawn. It is no method, since a canvas shows its user only canvas calls."""
+    scene = Scene(canvas.width, canvas.height)
+    scene.calls = [p.as_call() if isinstance(p, Marks) else p for p in vars(canvas)["_drawn"]]
+    return scene
 
 
 CALLS = [name for name in vars(Sketch) if not name.startswith("_")]

@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 
 from corrlab._numbers import is_number
-from corrlab.stimuli.design import Design, records
+from corrlab.stimuli.design import MASK_DENSITY, Design, records
 from corrlab.stimuli.display import DEGREE
 from corrlab.stimuli.displays import find_display
 from corrlab.stimuli.scene import Scene
@@ -18,7 +18,6 @@ from corrlab.tasks.screens import UPRIGHT, WIDE
 IN_A_ROW = {1: ((23, 9), 0), 2: ((23, 9), 15), 3: ((23, 9), 7.6), 4: ((28, 9), 6.9)}
 STACKED = {1: ((19, 6), 0), 2: ((19, 11.6), 6.8), 3: ((19, 14.6), 5.0)}
 EXPOSURES_MS = (10, 60_000)
-MASK_DENSITY = 12
 # On a small screen, in design pixels: the room around a plot, and the least that feedback needs.
 MARGIN, SMALLEST_SCENE = 8, (288, 232)
 # The narrowest plot and strip that count as fair, in CSS pixels. These limits are corrlab's own.
@@ -41,9 +40,10 @@ class Condition:
                 f"exposure_ms is {exposure_ms!r}. Give milliseconds, from 10 to 60000. "
                 "The paper used 100, 400 and 1600."
             )
-        self._check_design()
-        if negative and isinstance(self.display, Design):
-            self.display.check(sign=-1)
+        if isinstance(self.display, Design):
+            self.display.check_unchanged()
+            if negative:
+                self.display.check(sign=-1)
         self.negative = bool(negative)
         self.exposure_ms = None if exposure_ms is None else round(exposure_ms)
         self.cue = self.display.cues[self.negative]
@@ -74,10 +74,6 @@ class Condition:
         given = {"negative": self.negative, "exposure_ms": self.exposure_ms}
         changed = {key: value for key, value in given.items() if value}
         return {"display": self.display_name} | changed | records([self.display])
-
-    def _check_design(self) -> None:
-        if isinstance(self.display, Design):
-            self.display.check_unchanged()
 
     def signed(self, strength: float) -> float:
         return 0.0 - strength if self.negative else strength
@@ -117,17 +113,18 @@ class Condition:
 
     def mask(self, rng: np.random.Generator) -> Scene:
         """The display's own marks, many times as dense and with no correlation."""
-        scene = self.blank(1)
-        # A user's function may count on its usual number of points, so it is drawn in layers.
-        own = isinstance(self.display, Design)
-        shape = (MASK_DENSITY, 2, self.display.points) if own else (1, 2, MASK_DENSITY * 100)
-        for x, y in rng.random(shape):
-            scene.place(self.display.drawn(x, y), *self.box(0, 1)[:2])
+        scene, display = self.blank(1), self.display
+        if isinstance(display, Design):
+            jumble = display.mask(rng)
+        else:
+            jumble = display.drawn(*rng.random((2, MASK_DENSITY * 100)))
+        scene.place(jumble, *self.box(0, 1)[:2])
         return scene
 
     def example(self, captioned: Sequence[tuple[float, str]]) -> Scene:
         """Plots with a caption for each, for instructions."""
-        self._check_design()  # Every screen has an example, so this guards every trial.
+        if isinstance(self.display, Design):
+            self.display.check_before_trial()  # Every screen has an example.
         if (key := (self.layout == WIDE, *captioned)) not in self._examples:
             self._examples[key] = self._example(captioned)
         return self._examples[key]

@@ -43,6 +43,10 @@ class SceneCanvas(ipywidgets.VBox):
             canvas.fill_style = scene.background
             canvas.fill_rect(0, 0, canvas.width, canvas.height)
             for call in scene.calls:
+                if call.picture is not None:
+                    corner = (round(side * self._zoom) for side in call.origin)
+                    canvas.put_image_data(call.picture.pixels(self._zoom), *corner)
+                    continue
                 canvas.save()
                 canvas.scale(self._zoom)
                 canvas.translate(*map(float, call.origin))

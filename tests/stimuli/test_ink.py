@@ -10,7 +10,7 @@ from corrlab.sessions.attempt import Attempt
 from corrlab.stimuli import design_checks
 from corrlab.stimuli.displays import find_display
 from corrlab.stimuli.ink import ink
-from corrlab.stimuli.sketch import Sketch
+from corrlab.stimuli.sketch import Sketch, recorded
 from corrlab.stimuli.stripplots import STRIPPLOTS
 
 
@@ -35,8 +35,8 @@ def test_ink_is_the_area_covered_and_counts_overlap_once(draw, area):
     canvas = Sketch(100, 100)
     canvas.line_width = 1.2
     draw(canvas)
-    stroked = canvas._scene().calls[0].name.startswith("stroke")
-    assert 100**2 * ink(canvas._scene()) == pytest.approx(area * (1.2 if stroked else 1), rel=0.05)
+    stroked = recorded(canvas).calls[0].name.startswith("stroke")
+    assert 100**2 * ink(recorded(canvas)) == pytest.approx(area * (1.2 if stroked else 1), rel=0.05)
 
 
 @pytest.mark.parametrize("task", [cl.Discrimination, cl.Bisection])

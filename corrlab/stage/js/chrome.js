@@ -6,6 +6,7 @@ export class Chrome {
   /** `actions` has `key(key, event)`, `pause()`, `fullScreen()`, `download()`, `save()`, `open(file)`. */
   constructor(parent, actions) {
     this.actions = actions;
+    this.words = new Map();
     const root = add(parent, "div", "stage", { tabIndex: 0 });
     this.root = root;
     root.setAttribute("role", "application");
@@ -17,7 +18,7 @@ export class Chrome {
     this.progress = add(bar, "progress", "progress", { max: 1, value: 0 });
     this.progress.setAttribute("aria-label", "Progress");
     const tools = add(bar, "span", "tools");
-    this.button(tools, "pause", "Pause", actions.pause);
+    this.pause = this.button(tools, "pause", "Pause", actions.pause);
     this.fullScreen = this.button(tools, "full-screen", "Full screen", actions.fullScreen);
     this.fullScreen.hidden = !document.fullscreenEnabled; // An iPhone has none.
     this.button(tools, "save", "Save copy", actions.save).title =
@@ -46,6 +47,19 @@ export class Chrome {
     this.keys = add(foot, "span", "keys");
   }
 
+  /** The stage's own `text`, or what the task says in its place. */
+  word(text) {
+    return this.words.get(text) ?? text;
+  }
+
+  /** Use `words` from now on. With none, only the bar's labels are renewed. */
+  reword(words) {
+    if (words) this.words = new Map(Object.entries(words));
+    const full = document.fullscreenElement === this.root;
+    this.pause.textContent = this.word("Pause");
+    this.fullScreen.textContent = this.word(full ? "Leave full screen" : "Full screen");
+  }
+
   button(parent, name, label, onClick) {
     // A key's name, as in "Start (Space)", is hidden where there is no keyboard.
     const [, words, key] = label.match(/^(.*?)( \(\w+\))?$/s);
@@ -66,8 +80,8 @@ export class Chrome {
     this.card.inert = false;
     this.showsError = isError;
     this.card.classList.toggle("corrlab-error", isError);
-    if (title) add(this.card, "strong", null, { textContent: title });
-    for (const textContent of paragraphs) add(this.card, "p", null, { textContent });
+    if (title) add(this.card, "strong", null, { textContent: this.word(title) });
+    for (const text of paragraphs) add(this.card, "p", null, { textContent: this.word(text) });
   }
 
   announce(text) {
@@ -75,14 +89,14 @@ export class Chrome {
   }
 
   showButtons(buttons) {
-    const signature = buttons.map(({ key, label }) => key + label).join();
+    const signature = buttons.map(({ key, label }) => key + this.word(label)).join();
     if (signature === this.signature) return;
     this.signature = signature;
     if (this.keys.contains(document.activeElement)) this.root.focus({ preventScroll: true });
     this.keys.replaceChildren();
     for (const { key, label, name, primary } of buttons) {
       const press = (event) => this.actions.key(key, event);
-      const button = this.button(this.keys, primary ? "primary" : "key", label, press);
+      const button = this.button(this.keys, primary ? "primary" : "key", this.word(label), press);
       if (name) Object.assign(button, { title: name, ariaLabel: name });
     }
   }

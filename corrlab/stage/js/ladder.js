@@ -3,6 +3,7 @@
 export const CONFIRM = { key: "Enter", label: "Done (Enter)", primary: true };
 const QUICKEST_PRESS_MS = 100;
 const MOST_WANTED = 24;
+const MOST_WANTED_IF_SLOW = 2;
 
 // How long the last request took. It outlasts a trial, so the next begins far enough ahead.
 let roundTripMs = 0;
@@ -49,26 +50,39 @@ export class LadderResponse {
     this.order();
   }
 
-  /** Ask for what the next few presses could show, soonest first. Their steps are known. */
+  /** Slow pictures are asked for a few at a time, so that no press waits behind a long order. */
   order() {
-    const ahead = clamp(2 + Math.ceil(roundTripMs / QUICKEST_PRESS_MS), 3, 12);
+    const { slow } = this.spec;
+    if (slow && this.orders.length) return;
     const wanted = [];
-    const keep = (index, count) => {
+    for (const [index, count] of this.needs()) {
       const pile = this.piles[index];
-      if (pile.fresh.length + pile.due >= count || wanted.length >= MOST_WANTED) return;
+      if (pile.fresh.length + pile.due >= count) continue;
       wanted.push([index, pile.next++]);
       pile.due += 1;
-    };
-    let rungs = [this.rung];
-    for (let press = 0; press <= ahead; press++) {
-      for (const index of this.fixed) keep(index, press + 1);
-      for (const index of rungs) keep(index, 1);
-      const reached = rungs.flatMap((rung) => [-1, 1].map((sign) => this.after(rung, sign, press)));
-      rungs = [...new Set(reached)];
+      if (wanted.length === (slow ? MOST_WANTED_IF_SLOW : MOST_WANTED)) break;
     }
     if (!wanted.length) return;
     this.orders.push(performance.now());
     this.host.ask({ type: "more", wanted });
+  }
+
+  /** How many of each pile the next few presses could show, soonest first. Their steps are known. */
+  *needs() {
+    const { slow } = this.spec;
+    const ahead = slow ? 2 : clamp(2 + Math.ceil(roundTripMs / QUICKEST_PRESS_MS), 3, 12);
+    if (slow) {
+      // An old picture can stand in for a reference, but a new rung has none.
+      if (this.behind) yield [this.rung, 1];
+      for (const sign of [-1, 1]) yield [this.after(this.rung, sign), 1];
+    }
+    let rungs = [this.rung];
+    for (let press = 0; press <= ahead; press++) {
+      for (const index of this.fixed) yield [index, press + 1];
+      for (const index of rungs) yield [index, 1];
+      const reached = rungs.flatMap((rung) => [-1, 1].map((sign) => this.after(rung, sign, press)));
+      rungs = [...new Set(reached)];
+    }
   }
 
   after(rung, sign, later = 0) {

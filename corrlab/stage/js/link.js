@@ -9,7 +9,7 @@
 //   silence                   What to tell them when a reply is overdue.
 //   refusal(file)             Optional. Why it cannot carry this file, or "" if it can.
 
-import { attachNumbers } from "./painter.js";
+import { attachNumbers, decodePictures } from "./painter.js";
 
 const PATIENCE_MS = 3000;
 const LOOK_MS = 1000;
@@ -20,12 +20,24 @@ export class Link {
     this.onSilence = onSilence;
     this.pending = null;
     this.timer = 0;
+    let decoding = null; // While a message waits for its pictures, later ones wait behind it.
     line.listen((message, view) => {
       // The copy is aligned for Float32Array, and is this stage's own to change.
       const bytes = view && new Uint8Array(view.buffer, view.byteOffset, view.byteLength).slice();
       const own = structuredClone(message);
       if (bytes && message.type !== "file") attachNumbers(own, new Float32Array(bytes.buffer));
-      onMessage(own, bytes);
+      const pictures = decodePictures(own);
+      if (!pictures.length && !decoding) {
+        onMessage(own, bytes);
+        return;
+      }
+      const mine = Promise.all([decoding, ...pictures])
+        .then(() => signal.aborted || onMessage(own, bytes))
+        .catch((error) => onMessage({ type: "error", text: String(error) }))
+        .finally(() => {
+          if (decoding === mine) decoding = null;
+        });
+      decoding = mine;
     }, signal);
     const watch = setInterval(() => onConnection(line.connected), LOOK_MS);
     signal.addEventListener("abort", () => {

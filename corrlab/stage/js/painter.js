@@ -7,6 +7,19 @@ export function attachNumbers(part, numbers) {
   else for (const child of Object.values(part)) attachNumbers(child, numbers);
 }
 
+/** Start decoding each picture in a message, and return a promise for each. */
+export function decodePictures(part) {
+  if (part === null || typeof part !== "object") return [];
+  if (!part.calls) return Object.values(part).flatMap(decodePictures);
+  return part.calls
+    .filter((call) => call.png)
+    .map(async (call) => {
+      const text = atob(call.png);
+      const bytes = new Uint8Array(text.length).map((_, i) => text.charCodeAt(i));
+      call.bitmap = await createImageBitmap(new Blob([bytes], { type: "image/png" }));
+    });
+}
+
 const STYLES = {
   fill_style: "fillStyle",
   stroke_style: "strokeStyle",
@@ -106,6 +119,14 @@ const CALLS = {
   stroke_styled_line_segments: styledPaths("stroke", false),
   stroke_styled_polygons: styledPaths("stroke", true),
   fill_styled_polygons: styledPaths("fill", true),
+  draw_image(context, [[width], [height]], { bitmap }) {
+    const { a: zoom, e: dx, f: dy } = context.getTransform();
+    const exact = Math.abs(bitmap.width - width * zoom) < 1;
+    const size = exact ? [bitmap.width, bitmap.height] : [width * zoom, height * zoom];
+    context.resetTransform();
+    context.imageSmoothingQuality = "high";
+    context.drawImage(bitmap, Math.round(dx), Math.round(dy), ...size);
+  },
   fill_text(context, [x, y], { text }) {
     context.fillText(text, x[0], y[0]);
   },

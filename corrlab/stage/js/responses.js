@@ -133,7 +133,7 @@ class SliderResponse {
   }
 
   key(key) {
-    const { values, digits, firstStep } = this.spec;
+    const { values, digits, firstStep, feedback } = this.spec;
     const tenth = Math.max(1, (values.length - 1) / 10);
     const step = { ArrowLeft: -1, ArrowRight: 1, ArrowDown: -tenth, ArrowUp: tenth }[key];
     if (step) {
@@ -145,8 +145,9 @@ class SliderResponse {
       const typed = match(this.typed + key) < 0 ? key : this.typed + key;
       this.set(match(typed), typed);
     } else if (key === "Enter") {
+      const shown = feedback && { scenes: [...this.scenes(), feedback.scene], ms: feedback.ms };
       if (this.index === null) this.host.hint("Set the slider first: click it, or type a number.");
-      else this.host.submit(values[this.index]);
+      else this.host.submit(values[this.index], shown);
     } else if (key !== "Shift") {
       this.typed = ""; // A decimal point or Backspace starts the digits afresh.
     }

@@ -48,7 +48,8 @@ export class Stage {
 
   /** Ask for the current screen. A host calls this when the line has a new conductor. */
   greet() {
-    this.link.insist({ type: "ready", unsaved: this.copy.unsaved, layout: this.layout });
+    const { layout, zoom = Math.min(1.5 * this.surface.ratio, 4) } = this;
+    this.link.insist({ type: "ready", unsaved: this.copy.unsaved, layout, zoom });
   }
 
   get layout() {
@@ -83,7 +84,7 @@ export class Stage {
   }
 
   say(text) {
-    this.chrome.prompt.textContent = text;
+    this.chrome.prompt.textContent = this.chrome.word(text);
   }
 
   guard(action) {
@@ -108,8 +109,7 @@ export class Stage {
     on(window, "blur", () => this.pause());
     on(document, "visibilitychange", () => document.hidden && this.pause());
     on(root, "fullscreenchange", () => {
-      const full = document.fullscreenElement === root;
-      this.chrome.fullScreen.textContent = full ? "Leave full screen" : "Full screen";
+      this.chrome.reword();
       this.pause();
     });
     const observer = new ResizeObserver(() => this.guard(() => this.followLayout()));
@@ -197,6 +197,7 @@ export class Stage {
     this.screen = screen;
     this.trial = null;
     chrome.title.textContent = screen.title;
+    chrome.reword(screen.words);
     this.surface.calibration = screen.calibration;
     const paused = this.state === "paused" && !chrome.showsError;
     const onHold = this.inFeedback || (paused && screen.response?.kind !== "form");
@@ -251,8 +252,9 @@ export class Stage {
   begin() {
     const { screen } = this;
     this.copy.tell("");
-    this.trial ??= this.newTrial(screen);
-    const { trial } = this;
+    const trial = this.trial ?? this.newTrial(screen);
+    if (!this.trial && this.askedForSharper(trial.response.buttons)) return;
+    this.trial = trial;
     if (this.timed) this.link.send({ type: "shown", id: screen.id });
     const state = screen.frames.length ? "showing" : "waiting";
     this.enter(state, this.timed ? "Watch…" : "", trial.response.buttons);
@@ -261,6 +263,20 @@ export class Stage {
       trial.facts = measured;
       this.answer(now);
     });
+  }
+
+  /** Pictures that Python painted for another size are painted again, before the trial begins. */
+  askedForSharper(buttons) {
+    const { screen } = this;
+    if (!screen.zoom) return false;
+    this.enter("waiting", screen.prompt, buttons); // These take room from the canvas.
+    this.zoom = this.surface.zoomFor(screen.response.scene);
+    if (this.zoom === screen.zoom) return false;
+    this.screen = null;
+    this.surface.clear();
+    this.say("Drawing…");
+    this.greet();
+    return true;
   }
 
   newTrial({ id, response }) {
@@ -286,6 +302,8 @@ export class Stage {
     draw(onset);
     trial.onset = onset;
     this.enter("answering", this.question);
+    // Wanting none lets the conductor paint the next trial's, now that nothing is being timed.
+    if (this.screen.zoom) this.link.send({ type: "more", id: this.screen.id, wanted: [] });
     this.clock.run((now) => (trial.stale || trial.response.due?.(now)) && draw(now));
   }
 
@@ -295,7 +313,7 @@ export class Stage {
 
   sizeWarning() {
     const { calibration, trueSize, scale } = this.surface;
-    if (!calibration && scale < this.screen.leastScale) return ` ${TOO_SMALL}`;
+    if (!calibration && scale < this.screen.leastScale) return ` ${this.chrome.word(TOO_SMALL)}`;
     if (!calibration || trueSize > 0.995) return "";
     if (!trueSize) return " (This is not the screen you calibrated, so sizes are not the paper's.)";
     const remedy = document.fullscreenElement ? "Calibrate sitting closer" : "Try Full screen";

@@ -69,16 +69,28 @@ export class Surface {
     return Math.min(clientWidth / width, clientHeight / height, this.trueScale ?? Infinity);
   }
 
-  repaint() {
-    const { canvas, holder, scenes, ratio } = this;
-    if (!scenes) return;
-    const { width, height, background } = scenes[0];
-    const fit = this.fit(scenes[0]);
+  /** The canvas's size in CSS pixels for a scene, and how many of them a unit has. */
+  sizeFor({ width, height }) {
+    const fit = this.fit({ width, height });
     const round = fit === this.trueScale ? Math.ceil : Math.floor;
     // Whole multiples of 4 CSS pixels are whole device pixels at 125%, 150% and 175% too.
     const [across, down] = [width, height].map((size) => 4 * round(Math.round(size * fit) / 4));
+    return { across, down, scale: Math.min(across / width, down / height, fit) };
+  }
+
+  /** The device pixels a unit at which to ask for a scene's pictures. */
+  zoomFor(scene) {
+    const zoom = this.sizeFor(scene).scale * this.ratio;
+    return Number(Math.min(Math.max(zoom, 0.25), 6).toFixed(4));
+  }
+
+  repaint() {
+    const { canvas, holder, scenes, ratio } = this;
+    if (!scenes) return;
+    const { background } = scenes[0];
+    const { across, down, scale } = this.sizeFor(scenes[0]);
     if (!(across > 0 && down > 0)) return;
-    this.scale = Math.min(across / width, down / height, fit);
+    this.scale = scale;
     const [columns, rows] = [Math.round(across * ratio), Math.round(down * ratio)];
     if (canvas.width !== columns || canvas.height !== rows) {
       Object.assign(canvas, { width: columns, height: rows });
