@@ -11,6 +11,7 @@ from corrlab.models.intervals import follows
 Trend = Literal["rises", "falls", "constant", "unrelated", "unclear"]
 # Nine in ten of Strain et al. 2024's people gave estimates that correlate this well with r.
 WEAKEST_USUAL = 0.45
+USUAL_SD = 0.2  # Of what is shown. Answers follow a narrower range less closely.
 
 
 def trend(rows: pd.DataFrame, shown: str) -> Trend:
@@ -29,7 +30,8 @@ def trend(rows: pd.DataFrame, shown: str) -> Trend:
         return "unclear"
     if follows(x, -y):
         return "falls"
-    shortfall = np.arctanh(WEAKEST_USUAL) - np.arctanh(np.clip(x.corr(y), -0.999, 0.999))
+    weakest = WEAKEST_USUAL * min(x.std() / USUAL_SD, 1)
+    shortfall = np.arctanh(weakest) - np.arctanh(np.clip(x.corr(y), -0.999, 0.999))
     return "unrelated" if shortfall * np.sqrt(max(len(x) - 3, 0)) > ndtri(0.99) else "unclear"
 
 

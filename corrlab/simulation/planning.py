@@ -12,7 +12,7 @@ from tqdm import tqdm
 
 from corrlab._lists import one_or_many
 from corrlab._numbers import is_number, is_whole
-from corrlab.models import checks
+from corrlab.models import changes, checks
 from corrlab.models.intervals import Z_95
 from corrlab.models.result import ALPHA, PARAMS, Fit, frame
 from corrlab.simulation import pace
@@ -73,15 +73,21 @@ def plan(
 
     People vary around `k` and `b`. `spread` is the SD of their log k, and `effect_spread` that of
     the log ratio between one person's two designs. All four are by default those of real people.
-    A `pilot`, such as a session, gives the time that a trial takes, and with ten people or more
-    the `spread`. An `executor` shares out the work, and does not change the result.
+    A `pilot`, such as a session, gives the time that a trial takes. With eight people or more it
+    gives the `spread`, and if eight did two designs, the `effect_spread`. An `executor` shares out
+    the work, and does not change the result.
     """
     task = Discrimination("scatter", "adaptive") if task is None else task
     _check(task, effect, within, spread, effect_spread)
     trials_so_far = _real_rows(pilot, task.name)
     assumed, sources = assume(task, trials_so_far, k, b, spread, effect_spread)
     study = Study(
-        task=task.name, protocol=task.protocol, within=bool(within), effect=float(effect), **assumed
+        task=task.name,
+        protocol=task.protocol,
+        within=bool(within),
+        effect=float(effect),
+        options=task.options(),
+        **assumed,
     )
     sizes = _sizes(people, within)
     if not is_whole(studies) or studies < BATCH:
@@ -208,9 +214,13 @@ def _power(batches: list[Batch]) -> tuple[Floats, Floats, Floats]:
 
 
 def _assumed(study: Study, studies: int) -> str:
+    own = "; ".join(changes.phrases(study.options))
+    untold = " Model observers do as well without feedback, and people may not."
     return (
         f"SIMULATED: {studies:,} studies of each size, of {study.protocol} {study.task} "
-        f"{'within' if study.within else 'between'} people."
+        f"{f'({own}) ' * bool(own)}{'within' if study.within else 'between'} people."
+        + untold
+        * ("feedback" in study.options)
     )
 
 

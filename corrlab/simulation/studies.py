@@ -5,7 +5,7 @@ observers, fits them as real people are fitted, and learns how the estimate stra
 Its studies then draw new people, and estimates for them. Batches share nothing.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
@@ -16,7 +16,7 @@ from scipy.special import ndtri
 
 from corrlab.models.correlation import adaptive, laws, theory
 from corrlab.models.correlation.fechner.fit import own_b
-from corrlab.models.correlation.weber import likelihood
+from corrlab.models.correlation.weber import bases, likelihood
 from corrlab.models.correlation.weber.posterior import ANSWERS, Posterior
 from corrlab.models.groups.designs import contrasts
 from corrlab.models.groups.significance import LOG, Scale
@@ -45,6 +45,7 @@ class Study:
     effect: float
     spread: float
     effect_spread: float
+    options: dict[str, Any] = field(default_factory=dict)  # The task's own.
 
     @property
     def scale(self) -> Scale:
@@ -132,22 +133,25 @@ def _give_task(
 ) -> tuple[Floats, float]:
     """Each observer's fitted scatter, or b for bisection, and the mean number of trials."""
     if study.protocol == "adaptive":
-        answers = list(adaptive.answer_all(partial(laws.p_correct, k=k, b=b), len(k), rng))
-        trials = float(adaptive.TRIALS + len(PRACTICE))
+        length = study.options.get("trials", adaptive.TRIALS)
+        answers = list(adaptive.answer_all(partial(laws.p_correct, k=k, b=b), len(k), rng, length))
+        trials = float(length + len(PRACTICE))
     else:
         make = Bisection if study.task == "bisection" else Discrimination
+        task = make("scatter", study.protocol, **study.options)
         observers = map(Observer, k, b, rng.integers(2**31, size=len(k)).tolist())
-        passes = [_one_pass(make("scatter", study.protocol), one, rng) for one in observers]
+        passes = [_one_pass(task, one, rng) for one in observers]
         trials = float(np.mean([count for _, count in passes]))
         if study.task == "bisection":
             return np.array([own_b(table) for table, _ in passes]), trials
         answers = [table[ANSWERS].to_numpy(float) for table, _ in passes]
-    if np.mean([likelihood.flaw(own) == "perfect" for own in answers]) > 0.2:
+    if np.mean([likelihood.flaw(own, lone=True) == "perfect" for own in answers]) > 0.2:
         raise ValueError(
             f"With k = {study.k:g}, many observers get every answer right, so the task cannot "
             "measure them. Give a larger k."
         )
-    return np.array([Posterior(own).scatter for own in answers]), trials
+    at = bases.anchor(study.options.get("bases", []))
+    return np.array([Posterior(own).jnd(at) for own in answers]), trials
 
 
 def _one_pass(task: Task, observer: Observer, rng: np.random.Generator) -> tuple[pd.DataFrame, int]:

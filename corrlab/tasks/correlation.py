@@ -12,6 +12,7 @@ from corrlab._lists import one_or_many
 from corrlab._numbers import is_number
 from corrlab.stimuli import design_checks
 from corrlab.stimuli.displays import find_display
+from corrlab.stimuli.harrison import ALL_NINE
 from corrlab.stimuli.scene import Scene
 from corrlab.tasks.condition import Condition
 from corrlab.tasks.procedure import Row, Task, Trial
@@ -58,8 +59,8 @@ class CorrelationTask(Task):
 
 @cache
 def _ink_cue(display_name: str, negative: bool) -> str | None:
-    if display_name == "scatter":
-        return None  # It has none, and a first screen need not wait to learn that.
+    if display_name in ALL_NINE:
+        return None  # Any cue is part of the published chart, and the write-up reports it.
     return design_checks.ink_cue(find_display(display_name)[1], -1 if negative else 1)
 
 

@@ -21,6 +21,7 @@ STAGE_TEXTS = (
     "Continue (Space)",
     "Done (Enter)",
     "Watch…",
+    "Drawing…",
     "Pause",
     "Paused",
     "Full screen",

@@ -63,13 +63,13 @@ def test_a_pilots_own_times_set_the_pace():
     summary = plan(people=4, pilot=cl.Session("me", None)).summary
     assert "too few real ones" in summary
     assert (
-        "as among 48 people in Yang et al. (2018); it takes single trials by 10 in a pilot"
+        "as among 48 people in Yang et al. (2018); it takes single trials by 8 in a pilot"
         in summary
     )
 
 
 @pytest.mark.parametrize("make", [cl.Discrimination, cl.Bisection])
-def test_a_pilot_of_ten_or_more_real_people_sets_the_spread(make):
+def test_a_pilot_of_eight_or_more_real_people_sets_the_spread(make):
     task = make(protocol="adaptive") if make is cl.Discrimination else make()
     people = cl.simulate_group(task, 40, seed=1)
     clones = [cl.simulate(task, cl.Observer(0.2, 0.9, seed)) for seed in range(12)]

@@ -137,14 +137,17 @@ class Belief:
 
 
 def answer_all(
-    p_right: Callable[[Floats, Floats], Floats], observers: int, rng: np.random.Generator
+    p_right: Callable[[Floats, Floats], Floats],
+    observers: int,
+    rng: np.random.Generator,
+    length: int = TRIALS,
 ) -> Floats:
     """Test many observers at once. `p_right` takes each one's base and test r.
 
-    Returns the base r, the test r and whether the answer was right: (observers, trials, 3).
+    Returns the base r, the test r and whether the answer was right: (observers, length, 3).
     """
     belief, trials = Belief.prior(observers=observers), []
-    for luck in rng.random((TRIALS, observers)):
+    for luck in rng.random((length, observers)):
         best = belief.best_pairs()
         base_r, test_r = belief.pairs[best].T
         correct = luck < p_right(base_r, test_r)

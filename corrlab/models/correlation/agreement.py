@@ -3,6 +3,7 @@
 import pandas as pd
 
 from corrlab import published
+from corrlab.models.changes import CHANGED
 from corrlab.models.correlation.fechner.fit import BisectionFit
 from corrlab.models.correlation.weber.fit import DiscriminationFit
 from corrlab.models.intervals import difference
@@ -30,9 +31,11 @@ def agreement(weber: DiscriminationFit, fechner: BisectionFit, condition: str) -
         curves = weber.curves.query("condition == @condition and method != 'likelihood'")
         for method, line in curves.groupby("method")["estimate"]:
             first, last = line.iloc[[0, -1]]
-            if 0 < last < first:
+            if 0 < last < first and condition not in weber.bases:
                 verb = "give" if method == "staircase" else "would give about"
                 sentences.append(f"Here, staircases {verb} {1 - last / first:.2f}.")
+        if CHANGED in weber.summary + fechner.summary:
+            sentences.append(f"With {CHANGED}, the paper's values are only a rough guide.")
     return " ".join(sentences)
 
 

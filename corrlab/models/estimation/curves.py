@@ -5,6 +5,7 @@ import pandas as pd
 from scipy.integrate import trapezoid
 
 from corrlab import published
+from corrlab.models.changes import settings_of
 from corrlab.models.checks import stack
 from corrlab.models.estimation.effects import scale, within
 from corrlab.models.intervals import across_people, t_interval
@@ -43,7 +44,9 @@ def at_half(rows: pd.DataFrame) -> pd.Series:
     plain = rows["condition"].isin(PLAIN_PLOTS)
     rows = rows[plain | ~plain.groupby(rows["participant"]).transform("any").astype(bool)]
     away = (rows["r"] - 0.5).abs()
-    near = rows[away <= away.groupby(rows["participant"]).transform("min").clip(lower=NEAR)]
+    # A researcher's own values of r may never come near it.
+    reach = NEAR if any("rs" in kind for kind in settings_of(rows)) else 1
+    near = rows[away <= away.groupby(rows["participant"]).transform("min").clip(NEAR, reach)]
     return (0.5 - near.groupby("participant")["error"].mean()).clip(0, 1).rename(None)
 
 

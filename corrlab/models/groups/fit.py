@@ -111,7 +111,12 @@ def fit_group(
         [runs.excluded.assign(task="discrimination"), halves.excluded.assign(task="bisection")]
     )
     both = checks.Checked(observers, excluded, runs.simulated or halves.simulated)
-    findings = describe(tested, params, fechner, comparisons, weber_fit, transform, mixed, flaws)
+    asked = [
+        data.rows.filter(["condition", "settings"]).drop_duplicates() for data in (runs, halves)
+    ]
+    findings = describe(
+        tested, params, fechner, comparisons, weber_fit, transform, mixed, flaws, asked
+    )
     return GroupFit(
         params=params,
         observers=observers,

@@ -8,6 +8,7 @@ from corrlab.models import checks
 from corrlab.models.correlation import theory
 from corrlab.models.correlation.fechner.wording import at_random
 from corrlab.models.correlation.weber import equivalent, likelihood, staircase
+from corrlab.models.correlation.weber.bases import is_lone
 from corrlab.models.correlation.weber.tables import is_adaptive
 from corrlab.models.correlation.weber.typical import Typical
 from corrlab.models.groups.significance import B_CAP, B_FLOOR, halfway
@@ -48,6 +49,8 @@ def fit(
 
 
 def _condition(rows: pd.DataFrame, jnds: pd.DataFrame) -> dict[str, dict[str, float]]:
+    if is_lone(rows):
+        return {}
     stairs = staircase.each_person(jnds)
     found = {person: dict(zip(WEBER, line, strict=True)) for person, line in stairs.items()}
     fitted = likelihood.each_person(rows) if "correct" in rows else {}

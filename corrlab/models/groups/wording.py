@@ -1,16 +1,18 @@
 """A group's analysis in plain words."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
 import pandas as pd
 
 from corrlab import published
+from corrlab.models import changes
 from corrlab.models.correlation import theory
 from corrlab.models.correlation.fechner.wording import AT_RANDOM
+from corrlab.models.correlation.weber.bases import is_lone
 from corrlab.models.correlation.weber.equivalent import MOST_B, MOST_K
 from corrlab.models.correlation.weber.fit import DiscriminationFit
 from corrlab.models.correlation.weber.likelihood import Flaw
-from corrlab.models.correlation.weber.wording import directions, odd_people, out_of_range
+from corrlab.models.correlation.weber.wording import directions, odd_people, out_of_range, reach
 from corrlab.models.groups.significance import B_CAP, B_FLOOR
 from corrlab.models.result import ALPHA, ESTIMATE, interval, listed, p_value
 
@@ -28,7 +30,9 @@ def describe(
     transform: str,
     mixed: bool,
     flaws: Mapping[str, list[Flaw | None]],
+    asked: Sequence[pd.DataFrame],
 ) -> dict[str, str]:
+    """`asked` has each condition's settings in discrimination, and then in bisection."""
     findings = {}
     for condition, people in tested.groupby("condition", sort=False):
         means, tests, straight, ways = (
@@ -42,9 +46,19 @@ def describe(
         )
         odd, random = flaws.get(condition, []), bool(people["random"].any())
         doubt = _doubt(means, random or 2 * odd.count("guessing") >= max(len(odd), 1))
+        own = [table[table["condition"] == condition] for table in asked]
+        if not all(map(changes.is_same_task, own)):
+            doubt = (
+                f"With {changes.CHANGED}, these data can neither replicate the paper nor fail to."
+            )
+        lone, cautions = is_lone(own[0]), [said for table in own for said in changes.caution(table)]
+        line = published.weber_line(condition)
         judged = paper if len(means) and not doubt else None
         sentences = [
-            *_means(means, paper),
+            *([] if lone and means.empty else _means(means, paper, line)),
+            *reach(weber.bases.get(condition, []), lone),
+            *["Use cl.fit_discrimination or cl.compare_designs for the JND there."] * lone,
+            *dict.fromkeys(cautions),
             *odd_people(odd),
             *[AT_RANDOM] * random,
             *(_inside(means, judged, equivalent, transform) if judged else []),
@@ -65,6 +79,11 @@ def describe(
         findings[condition] = " ".join(sentences)
     if len(on_scatter := comparisons[comparisons["parameter"] == "scatter"]):
         findings["Compared"] = _compared(on_scatter)
+        if weber.bases:
+            findings["Compared"] += (
+                " That mean is over all r, whatever the bases. cl.compare_designs keeps to the "
+                "correlations that were tested."
+            )
     elif mixed:
         findings["Compared"] = (
             "Some conditions had staircases and others the adaptive test, so their JNDs are not "
@@ -88,7 +107,9 @@ def _doubt(means: pd.DataFrame, guessed: bool) -> str:
     return ""
 
 
-def _means(means: pd.DataFrame, paper: published.Laws | None) -> Iterator[str]:
+def _means(
+    means: pd.DataFrame, paper: published.Laws | None, line: published.WeberLine | None
+) -> Iterator[str]:
     names = [name for name in ("k", "b_disc", "b_est") if name in means.index]
     if not names:
         yield "Nobody has answers that support a fit of their own yet."
@@ -97,8 +118,11 @@ def _means(means: pd.DataFrame, paper: published.Laws | None) -> Iterator[str]:
     size = counts.max() if counts.nunique() == 1 else f"{counts.min()} to {counts.max()}"
     parts = [f"{name} = {interval(means.loc[name, ESTIMATE].tolist())}" for name in names]
     yield f"With n = {size}, {', '.join(parts)}."
-    if paper is None:
+    if line is None:
         yield "Nothing is published for this condition."
+    elif paper is None:
+        yield f"For {line.source}, k = {line.k:.2f} and b_disc = {line.b_disc:.2f}."
+        yield from line.caveats
     else:
         yield (
             f"{paper.source} found k = {paper.k:.2f}, b_disc = {paper.b_disc:.2f} and "

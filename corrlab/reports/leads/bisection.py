@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from corrlab import published
+from corrlab.models import changes
 from corrlab.models.correlation import laws
 from corrlab.models.correlation.fechner.fit import BisectionFit
 from corrlab.models.correlation.fechner.wording import ONLY_ROUGH
@@ -47,6 +48,7 @@ def lead(fit: BisectionFit, table: pd.DataFrame, guess: Guess, card: Card) -> It
         yield f"For people in {study(paper.source)}, {bars[-1].value:.2f} looked halfway."
     else:
         yield NO_STUDY
+    yield from changes.caution(table)
     yield from guesses
     card.heading(f"The {'correlation' if way > 0 else 'strength'} that looks halfway")
     card.bars(bars, 1, (0.5, "A perfect eye: 0.5"))

@@ -6,9 +6,10 @@ from typing import NamedTuple
 import pandas as pd
 
 from corrlab import published
+from corrlab.models import changes
 from corrlab.models.correlation import laws
 from corrlab.models.correlation.weber.fit import DiscriminationFit
-from corrlab.models.correlation.weber.wording import measurable, tested
+from corrlab.models.correlation.weber.wording import at_base, measurable, tested
 from corrlab.models.result import ESTIMATE
 from corrlab.plots.card import PEOPLE, YOU, Bar, Card
 from corrlab.published.people import spread_of
@@ -24,12 +25,14 @@ class Comparison(NamedTuple):
     theirs: float
     own: list[float]
     converted: bool = True
+    near_chance: bool = False
 
 
 def lead(fit: DiscriminationFit, table: pd.DataFrame, guess: Guess, card: Card) -> Iterator[str]:
     name = fit.params.dropna(subset="estimate")["condition"].iloc[0]
     table = table[(table["condition"] == name) & (table.get("practice", False) != 1)]
     rows = table.filter(["base_r", "test_r"]).apply(pd.to_numeric, errors="coerce").abs()
+    rows, changed = rows.assign(**table.filter(["settings"])), changes.caution(table)
     r, way = tested(rows, len(fit.points) > 0)[1], sign(table)
     near = fit.curves[(fit.curves["condition"] == name) & (fit.curves["r"] == r)]
     by_method = near.set_index("method")[ESTIMATE].astype(float)
@@ -37,6 +40,7 @@ def lead(fit: DiscriminationFit, table: pd.DataFrame, guess: Guess, card: Card) 
     if jnd > (widest := measurable(rows, r)):
         yield f"Near r = {way * r:g}, you need a bigger difference than this task could measure."
         yield f"Its limit was a gap of {widest:.2f} in the correlation r."
+        yield from changed
         return
     gap = max(round(jnd, 2), 0.01)
     weaker = min(max(round(r - gap / 2, 2), 0), 1 - gap)
@@ -53,7 +57,8 @@ def lead(fit: DiscriminationFit, table: pd.DataFrame, guess: Guess, card: Card) 
 
     bars = [Bar(YOU, gap), *guessed(guess)]
     others = _comparison(fit, name, r, by_method)
-    yield _verdict(others) if others else NO_STUDY
+    yield _verdict(others, bool(changed)) if others else NO_STUDY
+    yield from changed
     for bar in bars[1:]:
         yield f"{GUESSED} {bar.value:.2f} for the gap, and in the task you needed {gap:.2f}."
     alike = []
@@ -77,23 +82,30 @@ def _comparison(
     if fit.method == "likelihood" and (people := spread_of(name, fit.method, r)):
         return Comparison(people.source, people.median, list(by_method.loc[fit.method]), False)
     staircases = by_method[(by_method.index != "likelihood") & (by_method["estimate"] > 0)]
-    if len(staircases) and (paper := published.laws(name)):
+    if len(staircases) and (paper := published.weber_line(name)):
         theirs = float(laws.jnd(r, k=paper.k, b=paper.b_disc))
-        return Comparison(paper.source, theirs, list(staircases.iloc[0]), fit.method != "staircase")
+        own, converted = list(staircases.iloc[0]), fit.method != "staircase"
+        return Comparison(paper.source, theirs, own, converted, paper.near_chance)
     for run in fit.jnds[(fit.jnds["condition"] == name) & (fit.jnds["base_r"] == r)].to_dict(
         "records"
     ):
         if (people := spread_of(name, f"staircase from {run['direction']}", r)) and people.varies:
             return Comparison(people.source, people.median, [run["jnd"]])
+    cells = fit.jnds[fit.jnds["condition"] == name]
+    if name in fit.bases and (cells["base_r"] == r).any() and (paper := published.weber_line(name)):
+        here, there = at_base(cells, r, paper)
+        return Comparison(paper.source, there, [here], True, paper.near_chance)
     return None
 
 
-def _verdict(others: Comparison) -> str:
+def _verdict(others: Comparison, changed: bool) -> str:
     estimate, *ends = others.own
     said = f"People in {study(others.source)} typically needed {others.theirs:.2f}"
     if others.converted:
         said += f", and by that study's method you need {estimate:.2f}"
-    if not ends or pd.isna(ends).any():
+    if others.near_chance:
+        return f"{said}. Many of them did no better than guessing with this chart."
+    if changed or not ends or pd.isna(ends).any():
         return f"{said}."
     if ends[1] < others.theirs:
         return f"{said}, so you did better than them."

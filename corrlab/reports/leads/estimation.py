@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from corrlab import published
+from corrlab.models import changes
 from corrlab.models.estimation.curves import PLAIN_PLOTS
 from corrlab.models.estimation.fit import EstimationFit, read_estimation
 from corrlab.models.estimation.wording import ROUNDING, darkened
@@ -22,6 +23,7 @@ from corrlab.stimuli.decay import DECAYS, PLAIN, Decay
 from corrlab.stimuli.design import DesignError
 
 SHOWN_R = 0.6
+LOWEST_R = 0.2  # In the studies.
 SIZES = {"typical": "smaller", "inverted": "bigger"}
 OPACITIES = {"typical": "paler", "inverted": "darker"}
 
@@ -53,6 +55,7 @@ def lead(fit: EstimationFit, table: pd.DataFrame, guess: Guess, card: Card) -> I
         # Errors of both signs cancel in the mean.
         if (miss := main["error"].abs().mean()) > 2 * abs(main["error"].mean()) + ROUNDING:
             yield f"Counting misses either way, a rating was {miss:.2f} off on average."
+    yield from changes.caution(rows)
 
     names = sorted(rows["condition"].unique(), key=lambda name: name not in PLAIN_PLOTS)
     if len(names) == 2 and all(displays := list(map(find, names))):
@@ -68,7 +71,7 @@ def lead(fit: EstimationFit, table: pd.DataFrame, guess: Guess, card: Card) -> I
         bars = [Bar(YOU, real - error), *[Bar(PEOPLE, real - theirs)] * bool(pd.notna(theirs))]
         card.heading(f"Average r given to {_words(name)}")
         card.bars(bars, 1, (real, f"Their real average: {real:.2f}"))
-    for bar in guessed(guess):
+    for bar in guessed(guess) if len(fit.at_half) else []:
         rating, kind = fit.at_half.iloc[0], "plain plot" if plain.any() else "plot"
         yield (
             f"{GUESSED} that you would rate a {kind} of r = 0.5 as {bar.value:.2f}, and in the "
@@ -83,11 +86,11 @@ def _curve(name: str) -> pd.DataFrame:
 
 
 def _published(rows: pd.DataFrame) -> pd.Series:
-    """People's mean error with each row's display and r, where a study had that display."""
+    """People's mean error with each row's display and r, where a study had both."""
     errors = pd.Series(np.nan, rows.index)
     for name in set(rows["condition"]) - set(darkened(rows)["condition"]):
         if len(curve := _curve(name)):
-            own = rows["condition"] == name
+            own = (rows["condition"] == name) & (rows["r"] >= LOWEST_R)
             errors[own] = np.interp(rows.loc[own, "r"], curve["r"], curve["error"])
     return errors
 

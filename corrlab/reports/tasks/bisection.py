@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 import pandas as pd
 
+from corrlab.models import changes
 from corrlab.models.correlation import laws
 from corrlab.models.correlation.fechner.fit import BisectionFit, fit_bisection
 from corrlab.models.correlation.fechner.wording import AT_RANDOM
@@ -55,7 +56,8 @@ def _flags(rows: pd.DataFrame) -> pd.Series:
 def _procedure(rows: pd.DataFrame, protocol: str, seen: bool) -> Iterator[str]:
     rounds = bisection.ROUNDS[protocol]
     yield (
-        "Following Rensink (2017), the observer set a plot to look halfway between two references. "
+        f"{'In a task adapted from' if changes.caution(rows) else 'Following'} Rensink (2017), the "
+        "observer set a plot to look halfway between two references. "
         "These were r = 0 and r = 1 at first, and then the observer's own mean settings. The "
         f"protocol had {rounds} rounds, giving {2**rounds - 1} points with "
         f"{bisection.SETTINGS_A_POINT[protocol]} settings each."

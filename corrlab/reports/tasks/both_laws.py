@@ -64,7 +64,9 @@ def whom(fit: Fit, condition: str, names: Mapping[str, str]) -> str:
     """Whose result it is. One person's interval holds for that person alone."""
     own: pd.DataFrame = fit.observers[fit.observers["condition"] == condition]
     everyone = "this group" if condition in names else "the class"
-    return "the one person with a result" if own["b"].count() == 1 else everyone
+    return (
+        "the one person with a result" if own.filter(["b", "jnd"]).count().max() == 1 else everyone
+    )
 
 
 def places(values: Floats) -> list[str]:

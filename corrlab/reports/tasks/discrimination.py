@@ -5,64 +5,79 @@ from collections.abc import Iterator, Mapping
 import pandas as pd
 from scipy.special import bdtrc
 
-from corrlab.models.correlation import adaptive, laws
+from corrlab.models import changes
+from corrlab.models.correlation import laws
 from corrlab.models.correlation.weber.fit import DiscriminationFit, fit_discrimination
-from corrlab.models.correlation.weber.wording import room, standing
+from corrlab.models.correlation.weber.wording import nearest, room, standing
 from corrlab.models.groups.labs import scores
 from corrlab.models.intervals import beats_chance
-from corrlab.models.result import ESTIMATE, interval
+from corrlab.models.result import ESTIMATE, interval, listed
 from corrlab.plots import slides
 from corrlab.published.people import spread_of
 from corrlab.reports.leads.discrimination import lead
 from corrlab.reports.record import Record, Slide
 from corrlab.reports.tasks import both_laws
 from corrlab.reports.tasks.flags import CHANCE
-from corrlab.reports.writing.facts import present
+from corrlab.reports.writing.facts import counted, present
 from corrlab.tasks import discrimination, staircase
 from corrlab.tasks.procedure import FIRST_RULE
 
-AT_R = 0.6
+AT_R, NEAR = 0.6, 0.101
 BASES = {
     "short": "three staircases, from above r = 0.3, 0.6 and 0.9,",
     "full": "17 staircases, from above r = 0 to 0.9 and from below r = 0.3 to 0.9 in steps of 0.1,",
 }
 ADAPTIVE = {
-    1: f"Each of {adaptive.TRIALS} pairs was the one, of 132 candidates, with the most expected "
+    1: "Each of {} pairs was the one, of 132 candidates, with the most expected "
     "information about k and b in the law JND = k(1/b − r) of Rensink (2017), on a 40 × 40 grid, "
     "by the rule of Watson (2017).",
-    2: f"The {adaptive.TRIALS} pairs lay around r = 0.6, 0.3 and 0.9 in turn. Each was the one, of "
+    2: "The {} pairs lay around r = 0.6, 0.3 and 0.9 in turn. Each was the one, of "
     "15 candidates, with the most expected information about the lapse rate, and about k and b in "
     "the law JND = k(1/b − r) of Rensink (2017), by the rule of Watson (2017).",
 }
 
 
+def _spoken_r(fit: DiscriminationFit, condition: str) -> float:
+    return nearest(fit.bases.get(condition, [AT_R]))
+
+
+def _jnds(fit: DiscriminationFit) -> pd.Series:
+    """Each observer's, at the r that is spoken of for their condition."""
+    own = fit.observers
+    jnds = pd.Series(laws.jnd(AT_R, k=own["k"], b=own["b"]), own.index, float)
+    return jnds.mask(own["condition"].isin(list(fit.bases)), own["jnd"]) if fit.bases else jnds
+
+
 def _standings(fit: DiscriminationFit) -> Iterator[tuple[str, str]]:
-    for condition, own in fit.observers.dropna(subset="b").groupby("condition", sort=False):
-        jnds = laws.jnd(AT_R, k=own["k"], b=own["b"])
-        others = spread_of(condition, fit.method, AT_R)
+    people = fit.observers.assign(jnd=_jnds(fit)).dropna(subset="jnd")
+    for condition, own in people.groupby("condition", sort=False):
+        r, jnds = _spoken_r(fit, condition), own["jnd"].to_numpy()
+        others = None if changes.CHANGED in fit.summary else spread_of(condition, fit.method, r)
         for one, jnd, place in zip(own.itertuples(), jnds, both_laws.places(jnds), strict=True):
             words = "beyond what the task can measure."
-            if 0 < jnd <= room(AT_R):
+            if 0 < jnd <= room(r):
                 among = f" {standing(others, [jnd])}" if others else ""
-                words = f"{jnd:.2f} (k = {one.k:.2f}, b = {one.b:.2f}).{among} {place}"
-            yield one.participant, f"With {condition}, your JND at r = {AT_R} is {words}"
+                line = f" (k = {one.k:.2f}, b = {one.b:.2f})" if pd.notna(one.b) else ""
+                words = f"{jnd:.2f}{line}.{among} {place}"
+            yield one.participant, f"With {condition}, your JND at r = {r:g} is {words}"
 
 
 def _predicted(fit: DiscriminationFit) -> pd.Series:
-    own = fit.observers
-    jnds = pd.Series(laws.jnd(AT_R, k=own["k"], b=own["b"]), own.index, float)
-    return both_laws.own_value(jnds.where(jnds > 0).clip(upper=1), own)
+    own, jnds = fit.observers, _jnds(fit)
+    far = [name for name in fit.bases if abs(_spoken_r(fit, name) - AT_R) > NEAR]
+    known = (jnds > 0) & ~own["condition"].isin(far)
+    return both_laws.own_value(jnds.where(known).clip(upper=1), own)
 
 
 def _slides(fit: DiscriminationFit, names: Mapping[str, str]) -> Iterator[Slide]:
-    near = fit.curves[(fit.curves["method"] == fit.method) & (fit.curves["r"] == AT_R)]
     for condition, question in both_laws.asked(fit, names, "How small a difference can we see?"):
-        told = "The answers so far support no line."
+        r, told = _spoken_r(fit, condition), "The answers so far support no line."
+        near = fit.curves[(fit.curves["method"] == fit.method) & (fit.curves["r"] == r)]
         for jnd in near.loc[near["condition"] == condition, ESTIMATE].to_numpy(float):
-            told = f"Near r = {AT_R}, the gap needed is beyond what the task can measure."
-            if 0 < jnd[0] <= room(AT_R):
+            told = f"Near r = {r:g}, the gap needed is beyond what the task can measure."
+            if 0 < jnd[0] <= room(r):
                 who, gap = both_laws.whom(fit, condition, names), interval(jnd.clip(0, 1))
-                told = f"Near r = {AT_R}, {who} needs a gap of {gap} to be right 3 times in 4."
+                told = f"Near r = {r:g}, {who} needs a gap of {gap} to be right 3 times in 4."
         yield Slide(f"discrimination: {condition}", question, slides.weber(fit, condition), told)
 
 
@@ -80,15 +95,25 @@ def _flags(rows: pd.DataFrame) -> pd.Series:
 
 def _procedure(rows: pd.DataFrame, protocol: str, seen: bool) -> Iterator[str]:
     yield "On each trial the observer chose the more strongly correlated of two plots."
+    own = changes.options(changes.settings_of(rows)[0])
+    options = {key: value for key, value in own.items() if key != "instructions"}
+    try:
+        task = discrimination.Discrimination(protocol=protocol, **options)
+    except (TypeError, ValueError):
+        yield "Its settings are not ones that this version of corrlab knows."
+        return
     feedback_ms: float = discrimination.FEEDBACK_MS
     if protocol == "adaptive":
         feedback_ms *= discrimination.ADAPTIVE_PACE
         for rule in sorted(rows["rule"].fillna(FIRST_RULE).unique()):
-            yield ADAPTIVE.get(rule, f"Rule {rule:g} is unknown to this version of corrlab.")
+            unknown = f"Rule {rule:g} is unknown to this version of corrlab."
+            yield ADAPTIVE.get(rule, unknown).format(task.trials)
     else:
+        yield from _staircases(task, bool(own))
+        tight = any(staircase.Staircase(*run).difference < staircase.START for run in task.runs)
+        start = f"{staircase.START}{', or as much as fitted' * tight}"
         yield (
-            f"Following Rensink (2017), the protocol had {BASES[protocol]} in a Latin-square "
-            f"order. The difference began at {staircase.START}, fell by {staircase.STEP_DOWN} "
+            f"The difference began at {start}, fell by {staircase.STEP_DOWN} "
             f"after a right answer and rose by {staircase.STEP_UP} after a wrong one, until it "
             f"settled or 52 trials had passed. The JND was the mean of the last "
             f"{staircase.WINDOW} differences. Staircases finished: {rows['jnd'].count()}."
@@ -105,8 +130,31 @@ def _procedure(rows: pd.DataFrame, protocol: str, seen: bool) -> Iterator[str]:
         )
     if (rows["intended_ms"] == "").any():
         yield f"{'Otherwise both' if times else 'Both'} plots stayed until the answer."
+    if not task.feedback:
+        yield (
+            "Unlike in the paper, only practice had feedback. Each other answer was followed by a "
+            f"blank of {discrimination.BLANK_MS} ms."
+        )
+        return
     band = ", with the estimate so far," if protocol == "adaptive" else ""
     yield f"Feedback{band} followed for {feedback_ms:.0f} ms."
+
+
+def _staircases(task: discrimination.Discrimination, changed: bool) -> Iterator[str]:
+    runs = BASES[task.protocol]
+    if task.runs != discrimination.RUNS[task.protocol]:
+        ways = {
+            way: [f"{r:g}" for r, own in task.runs if own == way]
+            for way in discrimination.DIRECTIONS
+        }
+        places = [f"from {way} r = {listed(rs)}" for way, rs in ways.items() if rs]
+        runs = f"{counted(len(task.runs), 'staircase')}, {', and '.join(places)},"
+    if len(task.runs) > 1:
+        runs += " in a Latin-square order"
+    source = "In a task adapted from" if changed else "Following"
+    yield f"{source} Rensink (2017), the protocol had {runs.rstrip(',')}."
+    if task.repeats > 1:
+        yield f"That was done {task.repeats} times over."
 
 
 RECORD: Record = Record(

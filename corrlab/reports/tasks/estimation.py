@@ -5,6 +5,7 @@ from functools import partial
 
 import pandas as pd
 
+from corrlab.models import changes
 from corrlab.models.estimation.fit import CHECK_TOLERANCE, EstimationFit, fit_estimation
 from corrlab.models.estimation.wording import ROUNDING, without_ids
 from corrlab.models.groups.labs import scores
@@ -40,15 +41,23 @@ def _slides(fit: EstimationFit, names: Mapping[str, str]) -> Iterator[Slide]:
 
 
 def _procedure(rows: pd.DataFrame, protocol: str, seen: bool) -> Iterator[str]:
+    own = changes.options(changes.settings_of(rows)[0])
     yield (
-        "Following Strain et al. (2024), the observer estimated each plot's correlation from 0 to "
-        "1, with the plots in a random order."
+        f"{'In a task adapted from' if own else 'Following'} Strain et al. (2024), the observer "
+        "estimated each plot's correlation from 0 to 1, with the plots in a random order."
     )
     if len(rs := scored(rows)["r"].dropna()):
         yield f"The plots had {counted(rs.nunique(), 'value')} of r ({span(rs, 2)})."
+    if "rs" in own:
+        yield "Those values were the researchers' own, and not the paper's."
     if not seen:
         return
     yield f"A mask lasted {estimation.MASK_MS} ms, and then the plot and a slider were shown."
+    if own.get("feedback"):
+        yield (
+            f"Unlike in the paper, the real r was shown for {estimation.FEEDBACK_MS} ms after "
+            "each estimate."
+        )
     if len(checks := rows.dropna(subset=["check_target", "response"])):
         gaps = (checks["response"] - checks["check_target"]).abs()
         passed = (gaps.round(9) <= CHECK_TOLERANCE).sum()

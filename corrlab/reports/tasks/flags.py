@@ -6,6 +6,7 @@ import pandas as pd
 from corrlab.models.intervals import p_rising
 
 CHANCE = 0.05
+NARROWEST_SD = 0.12  # Honest answers may not follow values that vary less than this.
 
 
 def astray(rows: pd.DataFrame, shown: str) -> pd.Series:
@@ -14,7 +15,7 @@ def astray(rows: pd.DataFrame, shown: str) -> pd.Series:
     pair, who = rows[[shown, "response"]], rows["participant"]
     x, y = (column for _, column in (pair - pair.groupby(who).transform("mean")).items())
     sums = pd.DataFrame({"xy": x * y, "xx": x * x, "yy": y * y, "n": 1}).groupby(who).sum()
-    sums = sums[(sums["xx"] > 1e-9) & (sums["n"] > 2)]
+    sums = sums[(sums["xx"] > NARROWEST_SD**2 * sums["n"]) & (sums["n"] > 2)]
     r = sums["xy"] / np.sqrt(sums["xx"] * sums["yy"].clip(lower=1e-9))
     p = p_rising(r, sums["n"])
     words = np.select(

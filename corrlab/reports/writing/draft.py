@@ -16,6 +16,7 @@ from corrlab.reports.writing.dictionary import dictionary
 from corrlab.reports.writing.facts import (
     counted,
     facts,
+    instructions,
     observers,
     one_row_a_trial,
     present,
@@ -113,13 +114,14 @@ def _paragraphs(known: Mapping[str, pd.DataFrame], data: object) -> Iterator[str
     if trials["simulated"].any():
         yield f"{SIMULATED} Models were given the values as numbers, and saw no pictures."
     yield " ".join(_overview(trials, getattr(data, "problems", None)))
+    records = data.journal.records if isinstance(data, Session) else []
     if len(seen):
-        yield " ".join(screen.displays(seen))
+        yield " ".join(screen.displays(seen, records))
     for task, rows in known.items():
-        yield from task_paragraphs(rows, task)
+        for _, own in rows.groupby(["simulated", "options"]):
+            yield from (" ".join([text, *instructions(own)]) for text in task_paragraphs(own, task))
     yield " ".join(question_sentences(tables_of(data).get(Question.name)))
     if len(seen):
-        records = data.journal.records if isinstance(data, Session) else []
         yield " ".join(screen.apparatus(seen, records))
     libraries = [f"{name} {version(name)}" for name in ("NumPy", "SciPy", "pandas")]
     yield (

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from corrlab._numbers import is_number
+from corrlab.models import changes
 from corrlab.models.checks import TRUTHS
 from corrlab.models.result import listed
 from corrlab.sessions.tables import columns
@@ -20,8 +21,9 @@ ATTEMPT = ["person", "session", "attempt"]
 def facts(table: pd.DataFrame, task: str) -> pd.DataFrame:
     """`table` with all of corrlab's columns, empty where it lacks them or they cannot be read.
 
-    It gains `person`, and what `settings` say: `protocol`, `display` and `intended_ms`. `ours` is
-    whether corrlab gave the trial. Only then is anything known of its procedure.
+    It gains `person`, and what `settings` say: `protocol`, `display`, `intended_ms` and any
+    changed `options`. `ours` is whether corrlab gave the trial. Only then is anything known of its
+    procedure.
     """
     types = columns(task)
     given = table.loc[:, ~table.columns.duplicated()].reset_index(drop=True)
@@ -33,6 +35,7 @@ def facts(table: pd.DataFrame, task: str) -> pd.DataFrame:
         ("protocol", "protocol"),
         ("display", "display"),
         ("intended_ms", "exposure_ms"),
+        ("options", "options"),
     ]:
         rows[name] = rows["settings"].map({text: own.get(key, "") for text, own in parsed.items()})
     rows["ours"] = rows["protocol"] != ""
@@ -56,18 +59,30 @@ def _read(column: pd.Series, kind: str) -> pd.Series:
 
 
 def _settings(text: str, task: str) -> dict[str, Any]:
-    try:
-        found = json.loads(text)
-    except (ValueError, RecursionError):
-        return {}
-    if not isinstance(found, dict) or found.get("protocol") not in TASKS[task].protocols:
+    found = changes.parsed(text)
+    if found.get("protocol") not in TASKS[task].protocols:
         return {}
     timed = (
         {"exposure_ms": ms}
         if is_number(ms := found.get("exposure_ms", TASKS[task].exposure_ms))
         else {}
     )
-    return {"protocol": found["protocol"], "display": str(found.get("display", "")), **timed}
+    options = {"options": json.dumps(own)} if (own := changes.options(found)) else {}
+    display = str(found.get("display", ""))
+    return {"protocol": found["protocol"], "display": display, **timed, **options}
+
+
+def instructions(rows: pd.DataFrame) -> list[str]:
+    """A sentence, if people read other words than corrlab's. The rows share their `options`."""
+    given = changes.parsed(rows["options"].iloc[0]).get("instructions")
+    if given is None or rows["simulated"].all():
+        return []
+    if isinstance(given, str):
+        return [f"The instructions were replaced by: “{' '.join(given.split())}”"]
+    return [
+        "The instructions were translated or reworded. Each participant's journal has the words "
+        "that they read."
+    ]
 
 
 def one_row_a_trial(rows: pd.DataFrame) -> pd.DataFrame:

@@ -9,8 +9,10 @@ from corrlab.reports.writing.facts import counted, observers, present, span
 from corrlab.sessions.journal import Record
 from corrlab.stimuli.decay import SIZE_OFFSET, Decay
 from corrlab.stimuli.design import LABEL
+from corrlab.stimuli.design_checks import ink_cue
 from corrlab.stimuli.display import DEGREE, Display
 from corrlab.stimuli.displays import find_display
+from corrlab.stimuli.harrison import CHARTS
 from corrlab.tasks.screens import SIDEWAYS, UPRIGHT
 
 SAMPLES = {
@@ -29,14 +31,29 @@ def find(name: str) -> Display | None:
         return None
 
 
-def displays(trials: pd.DataFrame) -> Iterator[str]:
-    """`trials` are those that corrlab gave to people, here and below."""
+def displays(trials: pd.DataFrame, records: Sequence[Record]) -> Iterator[str]:
+    """`trials` are those that corrlab gave to people, and `records` the journal's, if at hand."""
     names = present(trials["display"])
-    yield from map(_display, names)
+    for name in names:
+        yield _display(name)
+        if versions := _matplotlibs(name, records):
+            yield f"It was drawn by Matplotlib {listed(versions)}, at the screen's resolution."
     used = {found.distribution for name in names if (found := find(name))}
     yield from (sentence for kind, sentence in SAMPLES.items() if kind in used)
     if "condition" in trials and trials["condition"].str.contains(r", negative\b").any():
         yield "In conditions marked negative, the same strengths were shown with a falling trend."
+    for condition in present(trials["condition"]) if "condition" in trials else []:
+        name, *options = str(condition).split(", ")
+        if name in CHARTS and (cue := ink_cue(CHARTS[name], -1 if "negative" in options else 1)):
+            yield f"“{condition}” {cue}"
+
+
+def _matplotlibs(label: str, records: Sequence[Record]) -> list[str]:
+    """The versions that drew this design, if it is a Matplotlib one."""
+    found = LABEL.fullmatch(label)
+    designs = (kept for r in records for kept in r.get("settings", {}).get("designs", []))
+    own = (kept for kept in designs if found and kept.get("fingerprint") == found[2])
+    return sorted({str(kept["matplotlib"]) for kept in own if "matplotlib" in kept})
 
 
 def _display(name: str) -> str:
@@ -53,8 +70,8 @@ def _display(name: str) -> str:
         kind, paper = "a stripplot", ", after Rensink (2022)"
     elif name.startswith("dots-"):
         paper = ", after Rensink (2014)"
-    elif name == "parallel-coordinates":
-        kind, paper = "a parallel-coordinates plot", ""
+    elif name in CHARTS:
+        kind, paper = "a chart", ", after Harrison et al. (2014)"
     size = f"{found.width / DEGREE:.3g}° × {found.height / DEGREE:.3g}°"
     return f"“{name}” was {kind} of {found.points} points, nominally {size}{paper}."
 
@@ -71,7 +88,7 @@ def _decay(decay: Decay) -> str:
 
 
 def apparatus(trials: pd.DataFrame, records: Sequence[Record]) -> Iterator[str]:
-    """Only what the browser measured. `records` are the journal's, if it is at hand."""
+    """Only what the browser measured."""
     if inputs := present(trials["input"]):
         yield f"Answers were given by {listed(sorted(inputs))}."
     if len(known := trials[trials["device"] != ""]):

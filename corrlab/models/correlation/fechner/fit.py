@@ -7,7 +7,7 @@ import pandas as pd
 from scipy.optimize import minimize_scalar
 from scipy.special import softmax
 
-from corrlab.models import checks
+from corrlab.models import changes, checks
 from corrlab.models.correlation import laws
 from corrlab.models.correlation.fechner.wording import (
     AT_RANDOM,
@@ -63,7 +63,8 @@ def fit_bisection(data: pd.DataFrame) -> BisectionFit:
         b = [_b(bend) for bend in bends[[0, 2, 1]]]
         params.append((name, "b", *b))
         curves += [(name, *at) for at in zip(GS, *(laws.physical(GS, b=x) for x in b), strict=True)]
-        findings[name] = describe(name, b, stray, who(own, read.simulated))
+        told = describe(name, b, stray, who(own, read.simulated))
+        findings[name] = " ".join([told, *changes.caution(own)])
         findings[name] += f" {AT_RANDOM}" * at_random(own)
     return BisectionFit(
         params=frame(params, PARAMS),

@@ -9,6 +9,7 @@ import pandas as pd
 
 from corrlab.models.correlation import laws
 from corrlab.models.correlation.weber import equivalent, likelihood, staircase
+from corrlab.models.correlation.weber.bases import anchor, is_lone, own_bases
 from corrlab.models.correlation.weber.likelihood import Flaw
 from corrlab.models.correlation.weber.posterior import ANSWERS, Posterior
 from corrlab.models.correlation.weber.tables import is_adaptive
@@ -20,16 +21,19 @@ RS = np.arange(51) / 50
 
 @dataclass
 class Lines:
-    """`by` has, for each method, a row for k, b and the JND at each of `RS`, with intervals.
+    """`by` has, for each method, a row for k, b and the JND at each of `rs`, with intervals.
 
     `own` has the people with a likelihood fit. The line leaves the rest out, each for their flaw,
     unless they gave most of the answers and these are sound together, when all are `pooled`.
-    `flaw` is why there is no line at all.
+    `flaw` is why there is no line at all. With a user's own `bases`, `rs` keeps within them, and
+    if they are `lone`, only the JND there is known.
     """
 
     rows: pd.DataFrame
     jnds: pd.DataFrame
     adaptive: bool
+    bases: list[float]
+    lone: bool
     flaw: Flaw | None = None
     by: dict[str, Floats] = field(default_factory=dict)
     own: dict[str, Posterior] = field(default_factory=dict)
@@ -39,17 +43,23 @@ class Lines:
     linearity: list[tuple[str, int, float, float]] = field(default_factory=list)
     directions: list[tuple[Any, ...]] = field(default_factory=list)
 
+    @property
+    def rs(self) -> Floats:
+        if not self.bases:
+            return RS
+        return np.union1d(RS[(self.bases[0] < RS) & (self.bases[-1] > RS)], self.bases)
+
     def at(self, method: str, r: float) -> Floats:
-        return np.asarray(self.by[method][2 + np.abs(RS - r).argmin()])
+        return np.asarray(self.by[method][2 + np.abs(self.rs - r).argmin()])
 
 
 def fit(rows: pd.DataFrame, jnds: pd.DataFrame) -> Lines:
     """`rows` are trials or JNDs, and `jnds` the runs that the staircase fit is to use."""
-    found = Lines(rows, jnds, bool(is_adaptive(rows).any()))
+    found = Lines(rows, jnds, bool(is_adaptive(rows).any()), own_bases(rows), is_lone(rows))
     if "correct" in rows:
         found.own = likelihood.each_person(rows)
         rest = rows[~rows["participant"].isin(list(found.own))]
-        flaw = likelihood.flaw(rest[ANSWERS].to_numpy(float))
+        flaw = likelihood.flaw(rest[ANSWERS].to_numpy(float), found.lone)
         if flaw and not found.own:
             found.flaw = flaw
             return found
@@ -58,8 +68,8 @@ def fit(rows: pd.DataFrame, jnds: pd.DataFrame) -> Lines:
             found.left_out = likelihood.flaws(rest)
         _add_likelihood(found)
         found.jnds = jnds = jnds[~jnds["participant"].isin(likelihood.backwards(rest))]
-    if len(jnds) and staircase.has_line(jnds):
-        found.by["staircase"] = staircase.fit(jnds, RS)
+    if len(jnds) and not found.lone and staircase.has_line(jnds):
+        found.by["staircase"] = staircase.fit(jnds, found.rs)
         found.linearity = list(staircase.linearity(jnds))
         found.directions = list(staircase.direction_tests(jnds))
     return found
@@ -67,9 +77,9 @@ def fit(rows: pd.DataFrame, jnds: pd.DataFrame) -> Lines:
 
 def _add_likelihood(found: Lines) -> None:
     people = likelihood.teams(found.rows) if found.pooled else list(found.own.values())
-    whole = likelihood.together(people)
-    found.by["likelihood"] = whole.estimates(partial(laws.line, rs=RS))
+    whole = likelihood.together(people, anchor(found.bases))
+    found.by["likelihood"] = whole.estimates(partial(laws.line, rs=found.rs))
     found.by["likelihood"][2:] = found.by["likelihood"][2:].clip(max=1)  # No two r differ by more.
     if found.adaptive:
-        found.by[EQUIVALENT] = whole.estimates(partial(equivalent.line, rs=RS))
+        found.by[EQUIVALENT] = whole.estimates(partial(equivalent.line, rs=found.rs))
         found.points = list(likelihood.points(people))

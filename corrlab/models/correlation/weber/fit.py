@@ -1,16 +1,16 @@
 """Weber's law from discrimination trials or JNDs."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 
 from corrlab.models import checks
 from corrlab.models.correlation.weber import condition, equivalent, staircase
-from corrlab.models.correlation.weber.condition import EQUIVALENT, RS, Lines
+from corrlab.models.correlation.weber.condition import EQUIVALENT, Lines
 from corrlab.models.correlation.weber.tables import read_discrimination
-from corrlab.models.correlation.weber.wording import describe
+from corrlab.models.correlation.weber.wording import describe, tested
 from corrlab.models.result import ESTIMATE, PARAMS, UNKNOWN, Fit, frame, summarise, who
 from corrlab.stimuli.samples import Floats
 
@@ -37,6 +37,10 @@ class DiscriminationFit(Fit):
     Adaptive trials give `points`, the JND at low, middle and high r, and the "staircase
     equivalent": what the papers' procedure would have measured. That is in `curves`, and in
     `params` and `observers` as `k_staircase` and `b_staircase`.
+
+    `bases` has those of each condition that had a researcher's own. Its curves keep within them,
+    and `observers` gains each person's `jnd` at the one nearest 0.6. A single base gives that
+    `jnd` in `params` too, and no k or b.
     """
 
     method: str
@@ -45,6 +49,7 @@ class DiscriminationFit(Fit):
     points: pd.DataFrame
     linearity: pd.DataFrame
     directions: pd.DataFrame
+    bases: dict[str, list[float]] = field(default_factory=dict)
 
     _legend = (
         "JND = k × (1/b − r). A smaller k means finer judgements everywhere. The nearer b is to 1, "
@@ -68,14 +73,16 @@ def fit_discrimination(data: pd.DataFrame, method: str | None = None) -> Discrim
     method = _method(method, "correct" in read.rows)
     jnds = jnds[~staircase.squarish(jnds)]
     tables: dict[str, list[tuple[object, ...]]] = {name: [] for name in TABLES}
-    observers, findings, unused = [], {}, [read.excluded]
+    observers, findings, unused, bases = [], {}, [read.excluded], {}
     for name in read.rows["condition"].unique():
         rows = read.rows[read.rows["condition"] == name]  # A lone condition is not copied.
         lines = condition.fit(rows, jnds[jnds["condition"] == name])
         for table, row in _rows(lines, method):
             tables[table].append((name, *row))
         own = _own(lines, method)
-        observers += [(p, name, *own.get(p, UNKNOWN[:2])) for p in rows["participant"].unique()]
+        observers += [(p, name, *own.get(p, UNKNOWN)) for p in rows["participant"].unique()]
+        if lines.bases:
+            bases[name] = lines.bases
         if method == "staircase":
             backwards = [person for person, flaw in lines.left_out.items() if flaw == "backwards"]
             causes = [rows["participant"].isin(backwards), staircase.squarish(rows)]
@@ -91,7 +98,8 @@ def fit_discrimination(data: pd.DataFrame, method: str | None = None) -> Discrim
         findings[name] = describe(name, lines, method, subject)
     if len(unused) > 1:
         read = replace(read, excluded=checks.stack(unused))
-    people = frame(observers, ["participant", "condition", "k", "b"])
+    people = frame(observers, ["participant", "condition", "k", "b", "jnd"])
+    people = people if bases else people.drop(columns="jnd")
     if any(row[1] in AS_STAIRCASES for row in tables["params"]):
         people[AS_STAIRCASES] = _equivalents(people)
     return DiscriminationFit(
@@ -100,6 +108,7 @@ def fit_discrimination(data: pd.DataFrame, method: str | None = None) -> Discrim
         summary=summarise(read, findings),
         simulated=read.simulated,
         method=method,
+        bases=bases,
         **{name: frame(tables[name], ["condition", *columns]) for name, columns in TABLES.items()},
     )
 
@@ -120,11 +129,14 @@ def _method(method: str | None, has_trials: bool) -> str:
 def _rows(lines: Lines, method: str) -> Iterator[tuple[str, tuple[object, ...]]]:
     """One condition's rows, each with the name of its table."""
     estimates = dict(zip("kb", lines.by.get(method, [UNKNOWN] * 2), strict=False))
+    if lines.lone and method in lines.by:
+        estimates = {"k": UNKNOWN, "b": UNKNOWN, "jnd": lines.at(method, _middle(lines))}
     if method == "likelihood" and EQUIVALENT in lines.by:
         estimates |= dict(zip(AS_STAIRCASES, lines.by[EQUIVALENT], strict=False))
     yield from (("params", (name, *estimate)) for name, estimate in estimates.items())
     for how, line in lines.by.items():
-        yield from (("curves", (how, *row)) for row in np.column_stack([RS, line[2:]]).tolist())
+        curve = np.column_stack([lines.rs, line[2:]]).tolist()
+        yield from (("curves", (how, *row)) for row in curve)
     yield from (("points", point) for point in lines.points)
     if len(lines.jnds):
         yield from (("jnds", tuple(cell)) for cell in staircase.cells(lines.jnds).to_numpy())
@@ -132,10 +144,20 @@ def _rows(lines: Lines, method: str) -> Iterator[tuple[str, tuple[object, ...]]]
     yield from (("directions", row) for row in lines.directions)
 
 
+def _middle(lines: Lines) -> float:
+    return float(tested(lines.rows, lines.adaptive)[1])
+
+
 def _own(lines: Lines, method: str) -> dict[str, Sequence[float]]:
+    """Each person's k and b, and their JND at a middling r."""
+    r = _middle(lines)
     if method == "staircase":
-        return {who: line.tolist() for who, line in staircase.each_person(lines.jnds).items()}
-    return {person: (own.k, own.b) for person, own in lines.own.items()}
+        each = {} if lines.lone else staircase.each_person(lines.jnds, np.array([r]))
+        return {who: line.tolist() for who, line in each.items()}
+    return {
+        person: (*(UNKNOWN[:2] if lines.lone else (own.k, own.b)), own.jnd(r))
+        for person, own in lines.own.items()
+    }
 
 
 def _equivalents(people: pd.DataFrame) -> Floats:

@@ -6,6 +6,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
+from corrlab.models.correlation.weber.bases import HALF, is_lone, is_narrow
 from corrlab.models.correlation.weber.posterior import Posterior, answers_of
 from corrlab.models.correlation.weber.typical import Typical
 from corrlab.models.intervals import MOST_GROUPS, beats_chance, mean_of
@@ -22,14 +23,14 @@ Flaw = Literal["few", "one r", "perfect", "backwards", "guessing"]
 EXTREMES: tuple[Flaw, ...] = ("perfect", "guessing")
 
 
-def flaw(answers: Floats) -> Flaw | None:
-    """Why these answers cannot support a curve of their own."""
+def flaw(answers: Floats, lone: bool = False) -> Flaw | None:
+    """Why these answers cannot support a curve of their own, or the JND at a `lone` base."""
     total, right = len(answers), answers[:, 2].sum()
     if total < FEWEST_TRIALS:
         return "few"
     if beats_chance(total - right, total):
         return "backwards"
-    if np.ptp(answers[:, 0]) < 0.05:
+    if not lone and is_narrow(answers[:, 0]):
         return "one r"
     if right == total:
         return "perfect"
@@ -38,8 +39,8 @@ def flaw(answers: Floats) -> Flaw | None:
 
 def flaws(rows: pd.DataFrame) -> dict[str, Flaw | None]:
     """Each person's. A table of JNDs shows none."""
-    people = answers_of(rows) if "correct" in rows else {}
-    return {person: flaw(answers) for person, answers in people.items()}
+    people, lone = answers_of(rows) if "correct" in rows else {}, is_lone(rows)
+    return {person: flaw(answers, lone) for person, answers in people.items()}
 
 
 def backwards(rows: pd.DataFrame) -> list[str]:
@@ -49,10 +50,11 @@ def backwards(rows: pd.DataFrame) -> list[str]:
 
 def each_person(trials: pd.DataFrame, despite: Container[Flaw] = ()) -> dict[str, Posterior]:
     """Of everyone whose answers have no flaw, or one of these."""
+    lone = is_lone(trials)
     return {
         person: Posterior(answers)
         for person, answers in answers_of(trials).items()
-        if (found := flaw(answers)) is None or found in despite
+        if (found := flaw(answers, lone)) is None or found in despite
     }
 
 
@@ -63,8 +65,8 @@ def teams(trials: pd.DataFrame) -> list[Posterior]:
     return list(map(Posterior, answers_of(trials.assign(participant=team)).values()))
 
 
-def together(people: list[Posterior]) -> Posterior | Typical:
-    return people[0] if len(people) == 1 else Typical(people)
+def together(people: list[Posterior], at: float = HALF) -> Posterior | Typical:
+    return people[0] if len(people) == 1 else Typical(people, at)
 
 
 def points(people: list[Posterior]) -> Iterator[tuple[float, ...]]:

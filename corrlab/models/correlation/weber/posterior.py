@@ -94,7 +94,10 @@ class Posterior:
 
     @property
     def scatter(self) -> float:
-        return float(laws.jnd(0.5, k=self.k, b=self.b))
+        return self.jnd(0.5)
+
+    def jnd(self, r: float) -> float:
+        return float(laws.jnd(r, k=self.k, b=self.b))
 
     def draws(self) -> tuple[Floats, Floats]:
         """Values of k and b, each as likely as the others."""

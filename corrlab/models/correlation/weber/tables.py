@@ -9,6 +9,7 @@ import pandas as pd
 from corrlab.models import checks
 from corrlab.models.correlation import adaptive
 from corrlab.models.correlation.weber import likelihood, runs
+from corrlab.models.correlation.weber.bases import is_lone
 from corrlab.models.correlation.weber.posterior import ANSWERS
 
 ADAPTIVE = re.compile(r'"protocol":\s*"adaptive"')
@@ -72,5 +73,5 @@ def _runs(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def _sound(attempt: pd.DataFrame) -> bool | None:
-    flaw = likelihood.flaw(attempt[ANSWERS].to_numpy(float))
+    flaw = likelihood.flaw(attempt[ANSWERS].to_numpy(float), is_lone(attempt))
     return None if flaw in ("few", "one r") else flaw not in ("backwards", "guessing")

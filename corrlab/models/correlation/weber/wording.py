@@ -8,8 +8,10 @@ import numpy as np
 import pandas as pd
 
 from corrlab import published
+from corrlab.models import changes
 from corrlab.models.correlation import laws
 from corrlab.models.correlation.weber import equivalent, staircase
+from corrlab.models.correlation.weber.bases import own_bases
 from corrlab.models.correlation.weber.condition import EQUIVALENT, Lines
 from corrlab.models.correlation.weber.likelihood import FEWEST_NEARBY, FEWEST_TRIALS, Flaw
 from corrlab.models.correlation.weber.posterior import ANSWERS
@@ -34,13 +36,16 @@ def describe(name: str, lines: Lines, method: str, subject: str) -> str:
     if method not in lines.by:
         return _refusal(lines)
     weak, middle, strong = tested(lines.rows, lines.adaptive)
+    changed = changes.caution(lines.rows)
     sentences = [
         f"Near r = {middle:g}, two plots had to differ by {_size(lines, method, middle)} for "
         f"{subject} to pick the more correlated one three times in four. "
         "That is the just noticeable difference (JND).",
-        *_among_people(name, lines, method, middle),
-        *_trend(lines, method, weak, strong),
+        *([] if changed else _among_people(name, lines, method, middle)),
+        *([] if lines.lone else _trend(lines, method, weak, strong)),
+        *reach(lines.bases, lines.lone),
         *(_cautions(lines, middle) if method == "likelihood" else _straightness(lines)),
+        *changed,
         *_beside_the_paper(name, lines, method, middle, subject),
     ]
     return " ".join(sentences)
@@ -48,8 +53,23 @@ def describe(name: str, lines: Lines, method: str, subject: str) -> str:
 
 def tested(rows: pd.DataFrame, adaptive: bool) -> Floats:
     """A weak, a middling and a strong correlation to speak of, among those that were tested."""
+    if bases := own_bases(rows):
+        return np.array([bases[0], nearest(bases), bases[-1]])
     ends = (0, 1) if adaptive else (rows["base_r"].min(), rows["base_r"].max())
     return np.asarray(np.round(50 * np.clip([0.3, 0.6, 0.9], *ends)) / 50)
+
+
+def nearest(bases: Sequence[float]) -> float:
+    """The base to speak of."""
+    return min(bases, key=lambda r: round(abs(r - 0.6), 9))
+
+
+def reach(bases: Sequence[float], lone: bool) -> Iterator[str]:
+    """What a user's own bases leave unknown."""
+    if lone:
+        yield "One base correlation gives no line, and so no k or b."
+    elif bases and (bases[0] > 0.3 or bases[-1] < 0.9):
+        yield f"The line, and its k and b, hold only from r = {bases[0]:g} to {bases[-1]:g}."
 
 
 def _refusal(lines: Lines) -> str:
@@ -65,9 +85,10 @@ def _refusal(lines: Lines) -> str:
                 'method="likelihood", or put the trials in the order in which they were shown.'
             )
         points = len(lines.jnds.drop_duplicates(["base_r", "direction"]))
+        remedy = 'Use method="likelihood".' if lines.bases else CARRY_ON
         return (
             f"The staircase fit needs {staircase.FEWEST_CELLS} different finished runs, at "
-            f"two or more base correlations, and has {points}. {CARRY_ON}"
+            f"two or more base correlations, and has {points}. {remedy}"
         )
     total, right = len(lines.rows), int(lines.rows["correct"].sum())
     return {
@@ -125,7 +146,11 @@ def _trend(lines: Lines, method: str, weak: float, strong: float) -> Iterator[st
     first, last = (_size(lines, method, r, brief=True) for r in (weak, strong))
     ends = f"{first} at r = {weak:g} to {last} at r = {strong:g}"
     if weak < strong and "more" not in first + last:
-        if k_low > 0 if method == "staircase" else b_low > LEVEL_B:
+        falls = k_low > 0 if method == "staircase" else b_low > LEVEL_B
+        if lines.bases and method == "likelihood":  # Over a short range, b is mostly the prior's.
+            (jnd, low, _), (less, _, high) = (lines.at(method, r) for r in (weak, strong))
+            falls = falls and low > less and jnd > high
+        if falls:
             yield f"The JND falls from {ends}: strong correlations are easier to tell apart."
         else:
             yield f"The JND goes from {ends}, but these answers could also fit a nearly level line."
@@ -216,26 +241,43 @@ def standing(others: Spread, jnd: Sequence[float] | Floats) -> str:
 def _beside_the_paper(
     name: str, lines: Lines, method: str, r: float, subject: str
 ) -> Iterator[str]:
-    paper = published.laws(name)
+    paper = published.weber_line(name)
     theirs = paper and f"{laws.jnd(r, k=paper.k, b=paper.b_disc):.2f} in {paper.source}"
     if method == "likelihood" and EQUIVALENT in lines.by:
         yield (
             f"Published curves come from staircases, which read large JNDs low. At r = {r:g} they "
             f"would have measured about {interval(lines.at(EQUIVALENT, r))} for {subject}."
         )
+        if not changes.is_same_task(lines.rows):
+            yield "That assumes that the changes to the procedure made no difference."
         if theirs:
             yield f"Compare that with {theirs}."
+        yield from paper.caveats if paper else []
         yield from out_of_range(paper)
     elif theirs and "staircase" in lines.by:
         own = _size(lines, "staircase", r, brief=True)
         kept = method == "likelihood" and "guessing" in lines.left_out.values()
         how = "the paper's staircase method" + ", which keeps those near to guessing" * kept
         yield f"By {how}, the JND at r = {r:g} is {own} here and {theirs}."
+        yield from paper.caveats if paper else []
+    elif paper and lines.bases and (lines.jnds["base_r"] == r).any():
+        here, there = at_base(staircase.cells(lines.jnds), r, paper)
+        yield (
+            f"By the paper's staircase method, the JND from r = {r:g} is {here:.2f} here and "
+            f"{there:.2f} in {paper.source}."
+        )
+        yield from paper.caveats
     if paper is None:
         yield "There is no published curve for this condition."
 
 
-def out_of_range(paper: published.Laws | None) -> Iterator[str]:
+def at_base(cells: pd.DataFrame, r: float, paper: published.WeberLine) -> tuple[float, float]:
+    """With too few bases for a line: what the staircases at one gave, and the paper's line."""
+    jnd, centre = cells.loc[cells["base_r"] == r, ["jnd", "adjusted_r"]].astype(float).mean()
+    return jnd, float(laws.jnd(centre, k=paper.k, b=paper.b_disc))
+
+
+def out_of_range(paper: published.Laws | published.WeberLine | None) -> Iterator[str]:
     if paper is not None and not equivalent.reaches(paper.k, paper.b_disc):
         yield (
             f"The published k = {paper.k:.2f} and b = {paper.b_disc:.2f} are out of the range that "

@@ -1,16 +1,17 @@
 """Which of several designs shows correlation best, and by how much."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from itertools import combinations
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from corrlab.models import checks
+from corrlab.models import changes, checks
 from corrlab.models.correlation.fechner.fit import read_bisection
-from corrlab.models.correlation.weber import equivalent
+from corrlab.models.correlation.weber import bases, equivalent
 from corrlab.models.correlation.weber.posterior import B_RANGE
 from corrlab.models.correlation.weber.tables import read_discrimination
 from corrlab.models.groups.designs import contrasts, measures
@@ -58,11 +59,17 @@ def compare_designs(data: Any) -> DesignComparison:
     discrimination, bisection = _tables(data)
     runs, halves = read_discrimination(discrimination)[0], read_bisection(bisection)
     has_trials = "correct" in runs.rows
-    weber, runs = _each(runs, measures.from_trials if has_trials else measures.from_jnds)
+    each = [rows for _, rows in runs.rows.groupby("condition")] if has_trials else []
+    tested = list(map(bases.own_bases, each))
+    at = bases.anchor(*tested)
+    whole = at == bases.HALF and not any(map(bases.is_lone, each))
+    weber, runs = _each(
+        runs, partial(measures.from_trials, at=at) if has_trials else measures.from_jnds
+    )
     fechner, halves = _each(halves, measures.from_settings)
 
     designs: Designs = {}
-    remarks = []
+    remarks = [*_procedures(runs.rows), *_procedures(halves.rows), *_reach(tested, at, whole)]
     own: dict[tuple[str, str], dict[str, float]] = {}
     for source in (weber, fechner):
         for condition, found in source.items():
@@ -77,7 +84,7 @@ def compare_designs(data: Any) -> DesignComparison:
         ["participant", "condition", *PARAMETERS],
     )
 
-    ranking = _ranking(designs, observers, has_trials)
+    ranking = _ranking(designs, observers, has_trials, whole)
     designs = {condition: designs[condition] for condition in ranking["condition"]}
     differences = _differences(designs)
     excluded = checks.stack(
@@ -96,7 +103,14 @@ def compare_designs(data: Any) -> DesignComparison:
         PARAMS,
     )
     _blank([name for name, found in weber.items() if found.beyond], params, ranking, differences)
-    words = describe(ranking, differences, params, unranked, remarks)
+    words = describe(
+        ranking,
+        differences,
+        params,
+        unranked,
+        remarks,
+        "mean JND" if whole else f"JND at r = {at:g}",
+    )
     return DesignComparison(
         params=params,
         observers=observers,
@@ -106,6 +120,22 @@ def compare_designs(data: Any) -> DesignComparison:
         ranking=ranking,
         differences=differences,
     )
+
+
+def _procedures(rows: pd.DataFrame) -> Iterator[str]:
+    each = {name: changes.caution(own) for name, own in rows.groupby("condition", sort=False)}
+    if len(set(map(tuple, each.values()))) < 2:
+        yield from changes.caution(rows)
+        return
+    yield "The designs had different procedures, which may itself make a difference."
+    yield from (f"{name}: {said[0]}" for name, said in each.items() if said)
+
+
+def _reach(tested: list[list[float]], at: float, whole: bool) -> Iterator[str]:
+    if not whole:
+        yield f"With these bases, scatter is the JND at r = {at:g}, and not the mean over all r."
+    if any(rs and not rs[0] - bases.NARROWEST < at < rs[-1] + bases.NARROWEST for rs in tested):
+        yield "Not every design was tested near that r, so do not rely on this comparison."
 
 
 def _blank(
@@ -147,12 +177,19 @@ def _each(
     return found, checks.Checked(data.rows, checks.stack([data.excluded, *unused]), data.simulated)
 
 
-def _ranking(designs: Designs, observers: pd.DataFrame, has_trials: bool) -> pd.DataFrame:
-    """By scatter, or without it by error, where either sign counts against a design."""
+def _ranking(
+    designs: Designs, observers: pd.DataFrame, has_trials: bool, whole: bool
+) -> pd.DataFrame:
+    """By scatter, or without it by error, where either sign counts against a design.
+
+    Only a scatter that stands for the `whole` range of r has a staircase equivalent.
+    """
     rows = []
     for condition, design in designs.items():
         scatter, error = (design[n].estimate if n in design else UNKNOWN for n in PARAMETERS[2:])
-        staircase = _as_staircase(design) if has_trials and "scatter" in design else scatter
+        staircase = scatter if whole else UNKNOWN
+        if whole and has_trials and "scatter" in design:
+            staircase = _as_staircase(design)
         people = (observers["condition"] == condition).sum()
         rows.append((condition, people, *scatter, *staircase, error[0]))
     table = frame(rows, ["condition", "people", "scatter", "low", "high", *STAIRCASE, "error"])

@@ -1,6 +1,7 @@
 """What each person's answers say of one design, in the form that a comparison needs."""
 
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -8,7 +9,7 @@ import pandas as pd
 from corrlab.models.correlation import laws
 from corrlab.models.correlation.fechner.fit import fit_bisection
 from corrlab.models.correlation.fechner.wording import AT_RANDOM, FEWEST_SETTINGS, at_random
-from corrlab.models.correlation.weber import likelihood, staircase
+from corrlab.models.correlation.weber import bases, likelihood, staircase
 from corrlab.models.correlation.weber.typical import Typical
 from corrlab.models.groups.designs.contrasts import ERROR_OF_BISECTION
 from corrlab.models.groups.significance import LOG, PLAIN, Scale
@@ -16,7 +17,7 @@ from corrlab.models.intervals import mean_of
 from corrlab.models.result import ESTIMATE, UNKNOWN
 from corrlab.stimuli.samples import Floats
 
-HALF = np.array([0.5])  # Scatter, the mean of a straight line over all r, is its value here.
+HALF = np.array([bases.HALF])
 ODD: dict[likelihood.Flaw, str] = {
     "backwards": "picked the less correlated plot (left out)",
     "guessing": "did little better than guessing (kept in)",
@@ -52,16 +53,23 @@ class Measured:
     beyond: bool = False
 
 
-def _weber(k: Floats, b: Floats) -> Floats:
-    return laws.line(k, b, HALF)
+def from_trials(trials: pd.DataFrame, at: float = bases.HALF) -> Measured:
+    """Scatter is the JND `at` an r. A single base gives no k or b.
+
+    A guesser is kept: leaving them out would flatter a design that they cannot read.
+    """
+    found = _from_trials(trials, at)
+    if bases.is_lone(trials) and found.measures:
+        found.measures = {"scatter": found.measures["scatter"]}
+        found.own = {person: {"scatter": own["scatter"]} for person, own in found.own.items()}
+    return found
 
 
-def from_trials(trials: pd.DataFrame) -> Measured:
-    """A guesser is kept: leaving them out would flatter a design that they cannot read."""
+def _from_trials(trials: pd.DataFrame, at: float) -> Measured:
     people = likelihood.each_person(trials, despite=likelihood.EXTREMES)
     found = Measured(
         own={
-            person: {"k": own.k, "b": own.b, "scatter": min(own.scatter, 1)}
+            person: {"k": own.k, "b": own.b, "scatter": min(own.jnd(at), 1)}
             for person, own in people.items()
         },
         left_out=[person for person in trials["participant"].unique() if person not in people],
@@ -76,10 +84,10 @@ def from_trials(trials: pd.DataFrame) -> Measured:
             found.remarks.append(f"Its JND is {size} than the task can measure.")
     if not people:
         return found
-    whole = likelihood.together(list(people.values()))
-    found.measures = _alone(whole.estimates(_weber))
+    whole = likelihood.together(list(people.values()), at)
+    found.measures = _alone(whole.estimates(partial(laws.line, rs=np.array([at]))))
     if isinstance(whole, Typical):
-        scatter = LOG.to(np.array([own.scatter for own in people.values()]))
+        scatter = LOG.to(np.array([own.jnd(at) for own in people.values()]))
         found.measures["scatter"] = _across(scatter, pd.Index(list(people)), LOG)
         for name, shares in zip("kb", whole.shares(laws.line).T, strict=True):
             found.measures[name] = replace(

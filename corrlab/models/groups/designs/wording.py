@@ -18,22 +18,24 @@ def describe(
     params: pd.DataFrame,
     unranked: list[str],
     remarks: list[str],
+    jnd: str,
 ) -> str:
+    """`jnd` says what scatter is."""
     by = "scatter" if (differences["parameter"] == "scatter").any() else "error"
     pairs = differences[differences["parameter"] == by]
     if len(pairs):
-        lines = [_verdict(params, pairs, by), _order(ranking, pairs)]
+        lines = [_verdict(params, pairs, by, jnd), _order(ranking, pairs)]
         if by == "scatter":
             lines.append(_errors(differences[differences["parameter"] == "error"]))
     else:
         lines = ["There is nothing to compare yet. Do the same task with two or more displays."]
-    lines += remarks
+    lines += dict.fromkeys(remarks)
     if unranked:
         lines.append(f"Not ranked, for want of answers that can be fitted: {'; '.join(unranked)}.")
     return "\n".join(filter(None, lines))
 
 
-def _verdict(params: pd.DataFrame, pairs: pd.DataFrame, by: str) -> str:
+def _verdict(params: pd.DataFrame, pairs: pd.DataFrame, by: str, jnd: str) -> str:
     """On the best two."""
     best = pairs.iloc[0]
     first, second, clear = best["first"], best["second"], best["p_holm"] < ALPHA
@@ -42,7 +44,7 @@ def _verdict(params: pd.DataFrame, pairs: pd.DataFrame, by: str) -> str:
     test = p_value(best["p_holm"]) + " with Holm's correction" * (len(pairs) > 1)
     if by == "scatter":
         ratio = best[["ratio", "ratio_low", "ratio_high"]].to_numpy(float)
-        size = f"with {first} the mean JND was {interval(ratio)} times the other's"
+        size = f"with {first} the {jnd} was {interval(ratio)} times the other's"
         if np.isnan(ratio[0]):
             size = "no size can be put on the difference"
         better, worse = (second, first) if ratio[0] > 1 else (first, second)

@@ -9,6 +9,7 @@ import pandas as pd
 from corrlab.models.correlation import laws
 from corrlab.models.correlation.fechner.fit import own_bs, read_bisection
 from corrlab.models.correlation.fechner.wording import FEWEST_SETTINGS, at_random
+from corrlab.models.correlation.weber import bases
 from corrlab.models.correlation.weber.tables import read_discrimination
 from corrlab.models.estimation.fit import read_estimation
 from corrlab.models.estimation.wording import FEWEST_ANSWERS
@@ -63,11 +64,17 @@ def _trials(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def _jnds(trials: pd.DataFrame) -> Scores:
-    found = measures.from_trials(trials)
+    tested = bases.own_bases(trials)
+    found = measures.from_trials(trials, at := bases.anchor(tested))
+    if at != bases.HALF or bases.is_lone(trials):
+        found.remarks.append(f"With these bases, the JND is that at r = {at:g}, and not a mean.")
     own = pd.DataFrame.from_dict(found.own, "index", float, ["k", "b", "scatter"])
-    lines = laws.jnd(RS, k=own[["k"]], b=own[["b"]])
+    rs = np.linspace(tested[0], tested[-1], len(RS)) if tested else RS
+    lines = laws.jnd(rs, k=own[["k"]], b=own[["b"]])
+    if bases.is_lone(trials):
+        rs, lines = np.array([at]), own[["scatter"]].to_numpy()
     people = pd.Series(LOG.to(own["scatter"].to_numpy()), own.index)
-    return Scores(people, pd.DataFrame(LOG.to(lines), own.index, RS), found.beyond, found.remarks)
+    return Scores(people, pd.DataFrame(LOG.to(lines), own.index, rs), found.beyond, found.remarks)
 
 
 def _halfway(settings: pd.DataFrame) -> Scores:
