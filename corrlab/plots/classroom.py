@@ -88,15 +88,17 @@ def _correlation(
     ):
         draw = _weber if law == "weber" else _fechner
         draw(fit, ax, partial(_gid, numbers, f"{index}-{law}"))
-    paper = published.laws(condition)
     for spread, ax in zip(spreads, bottom.subplots(1, len(spreads), squeeze=False)[0], strict=True):
         law, parameter, printed, title, span = spread
         style.dress(ax, replace(fits[law], simulated=False), title, "", "Students")
         values = fits[law].observers.set_index("participant")[parameter].dropna().astype(float)
         _histogram(values.clip(*span), span, ax, partial(_gid, numbers, f"{index}-{printed}"))
+        paper = (published.weber_line if law == "weber" else published.laws)(condition)
         # The published k and b are staircase fits, which read lower than the likelihood.
         if paper is not None and getattr(fits[law], "method", "") != "likelihood":
-            label = paper.source + ",\nstaircase fit" * (law == "weber")
+            label = paper.source
+            if isinstance(paper, published.WeberLine):
+                label = f"{paper.label},\nstaircase fit"
             ax.axvline(getattr(paper, printed), color=style.PUBLISHED, ls="--", label=label)
             style.legend(ax, "upper right" if parameter == "k" else "upper left")
     return made

@@ -21,13 +21,10 @@ def ranking(fit: GroupFit, parameter: str, ax: Axes) -> None:
     rows = range(len(names))
     ax.hlines(rows, means["low"], means["high"], color=style.colour(0))
     ax.plot(means["estimate"], rows, "o", color=style.colour(0), label="Mean, with 95% interval")
-    papers = {row: paper for row in rows if (paper := published.laws(names[row]))}
+    papers = {row: paper for row in rows if (paper := _published(names[row], parameter))}
     if papers:
-        values = [
-            theory.scatter(p.k, p.b_disc) if parameter == "scatter" else theory.error(p.b_est)
-            for p in papers.values()
-        ]
-        label = " and ".join(sorted({p.source for p in papers.values()}))
+        sources, values = zip(*papers.values(), strict=True)
+        label = " and\n".join(sorted(set(sources)))
         at = [row + 0.18 for row in papers]
         ax.plot(values, at, "D", color=style.PUBLISHED, mfc="white", ms=5, label=label)
     if means["estimate"].isna().all():
@@ -37,6 +34,15 @@ def ranking(fit: GroupFit, parameter: str, ax: Axes) -> None:
     ax.locator_params(axis="x", nbins=5)
     ax.set_xlim(left=min(0, ax.get_xlim()[0]))
     style.legend(ax, "upper left")
+
+
+def _published(condition: str, parameter: str) -> tuple[str, float] | None:
+    """The source and the value. Public JNDs give a scatter, but no error."""
+    if parameter == "scatter" and (line := published.weber_line(condition)):
+        return line.label, float(theory.scatter(line.k, line.b_disc))
+    if paper := published.laws(condition):
+        return paper.source, float(theory.error(paper.b_est))
+    return None
 
 
 def rivals(fit: LawComparison, ax: Axes) -> None:

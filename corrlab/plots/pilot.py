@@ -40,7 +40,7 @@ def _has_charts(fit: DesignComparison) -> bool:
 def figure(fit: DesignComparison, panels: list[Callable[[Axes], None]]) -> Figure:
     """The ranking, or the four differences in a square, as tall as the designs need."""
     side, designs = (1 if len(panels) == 1 else 2), len(fit.ranking)
-    rows = designs + len(CARRIERS)
+    rows: float = designs + len(CARRIERS)
     if _has_charts(fit):
         rows = 3 + 1.3 * len({*fit.ranking["condition"], *published.chart_lines()})
     height = 1.6 + 0.26 * rows if side == 1 else 2.6 + 0.5 * max(designs, 3)

@@ -59,7 +59,9 @@ def decode(name, scene):
     return 0.5 + (centre / DEGREE - 7.5) / 14.6, y
 
 
-@pytest.mark.parametrize("name", [*SCATTERPLOTS, *stripplots.STRIPPLOTS, "dots-37"])
+@pytest.mark.parametrize(
+    "name", [*SCATTERPLOTS, "parallel-coordinates", *stripplots.STRIPPLOTS, "dots-37"]
+)
 def test_what_is_drawn_has_the_intended_values_and_correlation(name):
     display = find_display(name)[1]
     for seed, r in enumerate([-0.8, 0, 0.3, 0.9, 1]):
