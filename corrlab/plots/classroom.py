@@ -114,12 +114,19 @@ def faint(ax: Axes, people: pd.DataFrame) -> dict[str, Any]:
     return {"color": "#777777", "lw": 0.8, "alpha": min(0.4, 2 / np.sqrt(len(people) + 1))}
 
 
+def line_ends(fit: DiscriminationFit, condition: str) -> list[float]:
+    """A line from a researcher's own bases is drawn only between them."""
+    bases = fit.bases.get(condition, [0, 1])
+    return [bases[0], bases[-1]]
+
+
 def _weber(fit: DiscriminationFit, ax: Axes, gid: partial[str]) -> None:
     people = fit.observers.dropna(subset="b")
     look = faint(ax, people)
     correlation.weber(fit, ax)
-    for who, k, b in people[["participant", "k", "b"]].to_numpy():
-        _add(ax, Line2D([0, 1], laws.jnd([0, 1], k=k, b=b), zorder=1.5, gid=gid(who), **look))
+    for who, condition, k, b in people[["participant", "condition", "k", "b"]].to_numpy():
+        ends = line_ends(fit, condition)
+        _add(ax, Line2D(ends, laws.jnd(ends, k=k, b=b), zorder=1.5, gid=gid(who), **look))
 
 
 def _fechner(fit: BisectionFit, ax: Axes, gid: partial[str]) -> None:

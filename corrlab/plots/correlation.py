@@ -21,14 +21,19 @@ RS = np.linspace(0, 1, 201)
 
 def weber(fit: DiscriminationFit, ax: Axes) -> None:
     labels = "Correlation r (mean of the two plots)", "Just noticeable difference (JND)"
-    style.dress(ax, fit, "Weber's law: the smallest difference seen", *labels)
+    style.dress(ax, fit, "Weber's law: the smallest gap seen", *labels)
     names = _conditions(fit)
     alone, tallest = len(names) == 1, [0.25]
     for index, name in enumerate(names):
         marker, tag = shapes.marker(index), {} if alone else _tag(index, 0)
         for method, curve in _of(fit.curves, name).groupby("method"):
             colour = style.colour(method == "staircase" if alone else index)
-            if method == fit.method:
+            if method == fit.method and len(curve) == 1:  # One base gives a JND, and no line.
+                label = f"{method.capitalize()} fit, 95% interval" if alone else style.plain(name)
+                label = style.yours(fit, label)
+                ax.vlines(curve["r"], curve["low"], curve["high"], color=colour, lw=2)
+                ax.plot(curve["r"], curve["estimate"], "D", color=colour, ms=7, label=label)
+            elif method == fit.method:
                 label = f"{method.capitalize()} fit, with 95% band" if alone else style.plain(name)
                 label = style.yours(fit, label)
                 ax.plot(curve["r"], curve["estimate"], color=colour, lw=2, label=label, **tag)
@@ -118,10 +123,12 @@ def _published_lines(ax: Axes, names: list[str]) -> list[float]:
     """Draw other people's Weber lines, and return their heights."""
     lines = {name: line for name in names if (line := published.weber_line(name))}
     curves = {name: (v.label, laws.jnd(RS, k=v.k, b=v.b_disc)) for name, v in lines.items()}
-    _published(ax, names, curves, ", staircase fit")
+    ours = any(line.fitted for line in lines.values())
+    _published(ax, names, curves, "" if ours else ", staircase fit")
     if weak := [name for name, line in lines.items() if line.near_chance]:
         which = weak[0] if len(weak) == 1 else f"{len(weak)} of these"
-        ax.plot([], [], " ", label=f"Their people were near chance with {which}")
+        label = "Their people were near chance" + f"\nwith {which}" * (len(names) > 1)
+        ax.plot([], [], " ", label=label)
     return [curve.max() for _, curve in curves.values()]
 
 

@@ -52,6 +52,9 @@ def figure(fit: DesignComparison, panels: list[Callable[[Axes], None]]) -> Figur
 
 def ranking(fit: DesignComparison, ax: Axes) -> None:
     own = fit.ranking.dropna(subset="staircase")
+    if own.empty and fit.ranking["scatter"].count():  # Measured away from r = 0.5.
+        differences(fit, "scatter", ax)
+        return
     if own.empty and fit.ranking["error"].count():
         differences(fit, "error", ax)
         return
@@ -98,7 +101,7 @@ def _among_charts(fit: DesignComparison, ax: Axes) -> None:
     at, colour = own.index.map(rows).to_numpy(float) - 0.14, style.colour(0)
     ax.hlines(at, own["staircase_low"], own["staircase_high"], color=colour)
     ax.plot(own["staircase"], at, "o", color=colour, label="These data, 95% interval")
-    for row in at[own["staircase"].isna() & own["rank"].notna()]:
+    for row in at[own["scatter"].isna() & own["rank"].notna() & own["error"].isna()]:
         ax.text(0.005, row, "beyond what the task can measure", c=colour, size=8.5, va="center")
     for weak, marker in [(False, "D"), (True, "X")]:
         names = [name for name, line in lines.items() if line.near_chance == weak]

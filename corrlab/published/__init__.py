@@ -108,7 +108,7 @@ class WeberLine:
     @property
     def label(self) -> str:
         """For a legend."""
-        return f"corrlab's line for {self.source}" if self.fitted else self.source
+        return self.source + ", corrlab's fit" * self.fitted
 
     @property
     def caveats(self) -> list[str]:
