@@ -119,15 +119,7 @@ class Design(Display):
             )
 
     def _description(self, x: Floats, y: Floats) -> list[object]:
-        return [
-            [
-                c.name,
-                c.style,
-                c.text,
-                [np.rint(100 * a + 0.123).astype(int).tolist() for a in c.arrays],
-            ]
-            for c in self.drawn(x, y).calls
-        ]
+        return design_checks.description(self.drawn(x, y))
 
     @contextmanager
     def _blamed(self, x: Floats, y: Floats) -> Iterator[None]:

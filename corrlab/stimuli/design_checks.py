@@ -26,6 +26,14 @@ def probe(r: float, n: int) -> tuple[Floats, Floats]:
     return (MEAN + SD * x).round(6), (MEAN + SD * (r * x + (1 - r * r) ** 0.5 * noise)).round(6)
 
 
+def description(scene: Scene) -> list[object]:
+    """Its calls as JSON values, rounded so that they are the same on every machine."""
+    return [
+        [c.name, c.style, c.text, [np.rint(100 * a + 0.123).astype(int).tolist() for a in c.arrays]]
+        for c in scene.calls
+    ]
+
+
 def visible(scene: Scene) -> Floats:
     """A row for each mark that can be seen: its box, colour, opacity, shape and whether filled."""
     marks = np.vstack([np.empty((0, FILLED + 1)), *map(_marks, scene.calls)])

@@ -11,6 +11,7 @@ from typing import Any
 import matplotlib as mpl
 import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
 
 from corrlab.stimuli.picture import Picture, Pixels
@@ -46,7 +47,7 @@ class Easel:
     def figure(self, *given: Any) -> Iterator[Figure]:
         with _ONE_AT_A_TIME, mpl.rc_context(self._style):
             size = self._width / POINTS_AN_INCH, self._height / POINTS_AN_INCH
-            figure = Figure(size, layout="none")
+            figure = Figure(size, layout="none")  # type: ignore[arg-type]
             FigureCanvasAgg(figure)
             figure.subplots_adjust(**self._margins or {})
             before = _pyplot_figures()
@@ -66,7 +67,7 @@ class Easel:
             figure.set_dpi(dpi := POINTS_AN_INCH * zoom)
             # Matplotlib rounds the size down.
             figure.set_size_inches((columns + 1e-3) / dpi, (rows + 1e-3) / dpi)
-            if figure.patch.get_facecolor()[3] < 1:  # type: ignore[operator]
+            if to_rgba(figure.get_facecolor())[3] < 1:
                 figure.patch.set(facecolor="white", alpha=1)
             canvas = FigureCanvasAgg(figure)
             canvas.draw()  # type: ignore[no-untyped-call]

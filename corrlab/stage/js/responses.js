@@ -143,7 +143,7 @@ class SliderResponse {
     } else if (/^\d$/.test(key)) {
       const match = (typed) => digits.findIndex((each) => each.startsWith(typed));
       const typed = match(this.typed + key) < 0 ? key : this.typed + key;
-      this.set(match(typed), typed);
+      if (match(typed) >= 0) this.set(match(typed), typed);
     } else if (key === "Enter") {
       const shown = feedback && { scenes: [...this.scenes(), feedback.scene], ms: feedback.ms };
       if (this.index === null) this.host.hint("Set the slider first: click it, or type a number.");
