@@ -1,8 +1,9 @@
 """What one file gave: columns of rows for each task, and what was wrong with it."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, field
-from itertools import groupby
+from itertools import groupby, repeat
 from typing import Any
 
 Columns = dict[str, list[Any]]
@@ -22,6 +23,23 @@ class NoTrials(Unreadable):
     """A file is sound, and is not about any task."""
 
 
+@dataclass(frozen=True, slots=True)
+class Constant:
+    """A column with one value. Most of a file's are so, and lists would fill a class's memory."""
+
+    value: Any
+    length: int
+
+    def __len__(self) -> int:
+        return self.length
+
+    def __iter__(self) -> Iterator[Any]:
+        return repeat(self.value, self.length)
+
+
+Stored = dict[str, list[Any] | Constant]
+
+
 @dataclass
 class Part:
     """`exact` is true for a journal, whose values no spreadsheet can have rounded.
@@ -36,9 +54,16 @@ class Part:
     exact: bool = False
     spare: bool = False
     begun: bool = False
-    tables: list[tuple[str, Columns]] = field(default_factory=list)
+    tables: list[tuple[str, Stored]] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
     made_up: set[str] = field(default_factory=set)
+
+    def add(self, task: str, table: Columns) -> None:
+        stored: Stored = {
+            name: Constant(own[0], len(own)) if own.count(own[0]) == len(own) else own
+            for name, own in table.items()
+        }
+        self.tables.append((task, stored))
 
     def complain(self, cause: str, row: int | None = None) -> "Part":
         self.problems.append((self.name, row, cause))

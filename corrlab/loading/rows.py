@@ -69,7 +69,7 @@ def take(
         causes.insert(0, (None, f"Most of its {task} rows are unusable, so all were left out."))
     elif count:
         kept = [at for at in range(count) if at not in dropped]
-        part.tables.append((task, picked(read, kept) if dropped else read))
+        part.add(task, picked(read, kept) if dropped else read)
     return causes
 
 

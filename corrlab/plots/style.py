@@ -3,7 +3,8 @@
 import base64
 import io
 import textwrap
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from html import escape
 from typing import Any, Literal, Protocol
 from unicodedata import east_asian_width
@@ -47,7 +48,8 @@ class Marked(Protocol):
 def png(figure: Figure) -> tuple[bytes, dict[str, int]]:
     """The image, and the width to show it at: half its pixels, to be sharp on any screen."""
     buffer = io.BytesIO()
-    figure.savefig(buffer, format="png", dpi=DPI)
+    with _painting(figure):
+        figure.savefig(buffer, format="png", dpi=DPI)
     return buffer.getvalue(), {"width": _width(figure)}
 
 
@@ -73,10 +75,25 @@ def quick_image(figure: Figure) -> str:
 
 def image_as_placed(figure: Figure, description: str = "") -> str:
     """For a figure that needs no layout, and has `DPI` already."""
-    pixels, size = FigureCanvasAgg(figure).print_to_buffer()  # type: ignore[no-untyped-call]
     buffer = io.BytesIO()
-    Image.frombytes("RGB", size, pixels, "raw", "RGBX").save(buffer, "png", compress_level=3)
+    with _painting(figure) as canvas:
+        canvas.draw()
+        size = canvas.get_width_height()
+        image = Image.frombytes("RGB", size, canvas.buffer_rgba(), "raw", "RGBX")
+    image.save(buffer, "png", compress_level=3)
     return _tag(figure, buffer.getvalue(), description)
+
+
+@contextmanager
+def _painting(figure: Figure) -> Iterator[Any]:
+    """A canvas whose pixels are freed after use. A figure's cycles would keep them for long."""
+    own, canvas = figure.canvas, FigureCanvasAgg(figure)
+    try:
+        yield canvas
+    finally:
+        figure.set_canvas(own)
+        if renderer := getattr(canvas, "renderer", None):
+            renderer.__setstate__({"width": 1, "height": 1, "dpi": renderer.dpi})
 
 
 def _width(figure: Figure) -> int:
