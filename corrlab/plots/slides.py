@@ -19,6 +19,7 @@ from corrlab.models.correlation.weber.condition import EQUIVALENT, RS
 from corrlab.models.correlation.weber.fit import DiscriminationFit
 from corrlab.models.estimation.fit import EstimationFit
 from corrlab.models.reproduction import ReproductionFit
+from corrlab.models.reproduction.conditions import short_names
 from corrlab.plots import classroom, shapes, style
 from corrlab.plots.reproduction.look import looks
 
@@ -44,10 +45,14 @@ def weber(fit: DiscriminationFit, condition: str) -> Figure:
     ax = panel(fit, "Correlation r", "Smallest gap seen (JND)")
     people = _of(fit.observers, condition).dropna(subset="b")
     faint = classroom.faint(ax, people)
+    ends = classroom.line_ends(fit, condition)
     for k, b in people[["k", "b"]].to_numpy(float):
-        ax.plot([0, 1], laws.jnd([0, 1], k=k, b=b), **faint)
+        ax.plot(ends, laws.jnd(ends, k=k, b=b), **faint)
     curves = dict(list(_of(fit.curves, condition).groupby("method")))
-    if (own := curves.get(fit.method)) is not None:
+    if (own := curves.get(fit.method)) is not None and len(own) == 1:
+        ax.vlines(own["r"], own["low"], own["high"], color=style.colour(0), lw=3)
+        ax.plot(own["r"], own["estimate"], "D", color=style.colour(0), ms=10, label="Together")
+    elif own is not None:
         ax.plot(own["r"], own["estimate"], color=style.colour(0), lw=3, label="Together")
         ax.fill_between(own["r"], own["low"], own["high"], fc=style.colour(0), alpha=0.2)
     if paper := published.weber_line(condition):
@@ -99,7 +104,8 @@ def misses(fit: ReproductionFit) -> Figure:
     ax = panel(fit, "Marks in the chart", "Mean miss")
     known = fit.params[fit.params["parameter"] == "abs_error"].dropna(subset="estimate")
     channels = looks(known["condition"])
-    for channel, label in list(zip(channels, style.brief(channels, 18), strict=True))[:MOST_LINES]:
+    labels = style.brief(short_names(channels).values(), 18)
+    for channel, label in list(zip(channels, labels, strict=True))[:MOST_LINES]:
         own = _of(known, channel)
         ax.plot(own["marks"], own["estimate"], lw=2, label=label, **channels[channel])
     ax.set_xticks(sorted(set(known["marks"])))

@@ -26,6 +26,7 @@ LONGEST = 375.0
 BACKGROUND = "#bfbfbf"
 INK = "#808080"
 UNTOUCHED = 0.001
+LEVELS = np.maximum(np.arange(401) / 400, UNTOUCHED)  # The values that a drag can set.
 
 
 def bar(canvas: Scene, x: Floats, values: Floats, lift: Floats) -> None:
@@ -94,11 +95,12 @@ def columns(marks: int) -> Floats:
     return WIDTH / 2 + COLUMN * (np.arange(marks, dtype=float) - (marks - 1) / 2)
 
 
-def chart(channel: str, values: ArrayLike, lift: ArrayLike) -> Scene:
+def chart(channel: str | Channel, values: ArrayLike, lift: ArrayLike) -> Scene:
     """One quadrant: unlabelled axes, and a mark for each value."""
     shown = np.asarray(values, dtype=float)
     scene = Scene(WIDTH, HEIGHT, BACKGROUND)
     scene.fill_style = "#4d4d4d"
     scene.fill_rects(LEFT - 2, [BASELINE - RANGE, BASELINE], [2, AXIS + 2], [RANGE, 2])
-    CHANNELS[channel].draw(scene, columns(len(shown)), shown, np.asarray(lift, dtype=float))
+    draw = (CHANNELS[channel] if isinstance(channel, str) else channel).draw
+    draw(scene, columns(len(shown)), shown, np.asarray(lift, dtype=float))
     return scene

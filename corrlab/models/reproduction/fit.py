@@ -1,5 +1,6 @@
 """One call, from a table of redrawn marks to the paper's analysis."""
 
+from dataclasses import replace
 from importlib import import_module
 from typing import Any
 
@@ -8,10 +9,10 @@ import pandas as pd
 
 from corrlab._numbers import is_whole
 from corrlab.models import checks
-from corrlab.models.reproduction import convergence, quick, ranks, tables
+from corrlab.models.reproduction import conditions, convergence, quick, ranks, tables
 from corrlab.models.reproduction.marks import COLUMNS, arrange, refusal
 from corrlab.models.reproduction.result import ReproductionFit
-from corrlab.models.reproduction.wording import describe
+from corrlab.models.reproduction.wording import departure, describe
 from corrlab.models.result import frame, summarise, who
 from corrlab.models.trend import sound
 
@@ -31,7 +32,8 @@ def fit_reproduction(
     """Bias, spread and size of the errors for each channel and number of marks, and their ranks.
 
     `data` has a row for each mark: `channel`, `marks`, `trial`, `reference`, `response`, `changed`,
-    and `participant` if there are several.
+    and `participant` if there are several. Rows whose `settings` differ in exposure, delay or
+    feedback are fitted apart, as "bar" and "bar, 200 ms".
 
     "quick" takes about a second. "bayes" samples the paper's whole model, takes minutes and needs
     the extra `corrlab[bayes]`. `draws` is the number of posterior draws.
@@ -49,6 +51,7 @@ def fit_reproduction(
         "ranks": frame([], ranks.RANKS),
     }
     posterior, each, diagnostics, report = None, None, dict[str, float](), ""
+    changes = conditions.changes(rows)
     finding = refusal(rows) if len(rows) else ""
     if finding is None:
         marks, draws = arrange(rows), int(draws)
@@ -65,9 +68,11 @@ def fit_reproduction(
         found["comparisons"], found["ranks"] = ranks.rank(posterior, rng)
         subject = who(rows, read.simulated)
         finding = describe(subject, marks, posterior, found) + report
+        finding += f"\n{departure(changes)}" * bool(changes)
+    claims = tables.claims(posterior, rng)
     return ReproductionFit(
         params=tables.params(found["untouched"], posterior, each),
-        claims=tables.claims(posterior, rng),
+        claims=claims.assign(changes=changes) if changes else claims,
         excluded=read.excluded,
         summary=summarise(read, {"": finding} if finding else {}),
         simulated=read.simulated,
@@ -80,7 +85,8 @@ def fit_reproduction(
 
 def read_reproduction(data: pd.DataFrame) -> checks.Checked:
     read = checks.checked(data, "reproduction", COLUMNS)
-    return checks.without_false_starts(read, _sound, ("settings",))
+    read = checks.without_false_starts(read, _sound, ("settings",))
+    return replace(read, rows=conditions.kept_apart(read.rows))
 
 
 def _sound(attempt: pd.DataFrame) -> bool | None:

@@ -1,5 +1,6 @@
 """A table of redrawn marks as the arrays that both fits read."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,6 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from corrlab.models import checks
+from corrlab.models.reproduction.conditions import channel_of
 from corrlab.models.result import CARRY_ON
 from corrlab.models.trend import trend
 from corrlab.stimuli.channels import CHANNELS, UNTOUCHED
@@ -98,10 +100,10 @@ class Marks:
     end: Floats  # −1 for an answer at the bottom of the range, +1 at the top, and otherwise 0.
 
 
-def in_order(channels: pd.Series) -> list[str]:
+def in_order(channels: Iterable[str]) -> list[str]:
     """The task's channels in their usual order, and then any others."""
-    present = set(channels)
-    return [name for name in CHANNELS if name in present] + sorted(present - set(CHANNELS))
+    places = {name: place for place, name in enumerate(CHANNELS)}
+    return sorted(set(channels), key=lambda c: (places.get(channel_of(c), len(places)), c))
 
 
 def arrange(rows: pd.DataFrame) -> Marks:
@@ -146,8 +148,12 @@ def arrange(rows: pd.DataFrame) -> Marks:
 def scored_reference(rows: pd.DataFrame, response: Floats) -> Floats:
     """An angle of 1.0 is flat, like 0, so the paper scores it as 0. Redrawn near 1.0, it stays."""
     shown = rows["reference"].to_numpy(float)
-    flat = (rows["channel"] == "angle").to_numpy() & (shown == 1) & (response < 0.5)
+    flat = _is_angle(rows).to_numpy() & (shown == 1) & (response < 0.5)
     return np.where(flat, 0.0, shown)
+
+
+def _is_angle(rows: pd.DataFrame) -> pd.Series:
+    return rows["channel"].isin([c for c in rows["channel"].unique() if channel_of(c) == "angle"])
 
 
 def _data_mean(rows: pd.DataFrame) -> Floats:
@@ -170,7 +176,7 @@ def refusal(rows: pd.DataFrame) -> str | None:
         count = f"{len(moved)} of {len(rows)}" if len(moved) < len(rows) else f"only {len(rows)}"
         return f"Too few marks were redrawn for a result: {count}. {CARRY_ON}"
     # A flat angle is scored by its own response, which would make guesses look like memory.
-    fair = moved[~((moved["channel"] == "angle") & moved["reference"].isin([0, 1]))]
+    fair = moved[~(_is_angle(moved) & moved["reference"].isin([0, 1]))]
     if fault := FAULTS.get(trend(fair, "reference")):
         return f"The {len(moved)} redrawn marks {fault}"
     if not moved["response"].between(UNTOUCHED, 1, inclusive="neither").any():

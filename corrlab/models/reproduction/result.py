@@ -22,7 +22,8 @@ class ReproductionFit(Fit):
     - `curves` has the measures at each reference value.
     - `effects` has how much marks, channel, reference, trial and data mean each change them.
     - `comparisons` has the probability that each channel beats each other, and `ranks` the chains.
-    - `claims` has the paper's seven probabilities beside this fit's.
+    - `claims` has the paper's seven probabilities beside this fit's. If the task was not the
+      paper's, a column `changes` says how.
 
     `diagnostics` has the sampler's `r_hat`, `ess` and `divergences`, if `method` was "bayes".
     """
@@ -46,6 +47,11 @@ class ReproductionFit(Fit):
     @property
     def unreliable(self) -> bool:
         return bool(faults(self.diagnostics))
+
+    @property
+    def changes(self) -> str:
+        """How the task departed from the paper's. Empty if it did not, or if that is unknown."""
+        return "".join(map(str, self.claims["changes"][:1])) if "changes" in self.claims else ""
 
     def predict(self, values: ArrayLike) -> Prediction:
         """How a chart of `values`, each from 0 to 1, would be remembered in each channel."""

@@ -31,6 +31,13 @@ def describe(
     return "\n".join(" ".join(filter(None, sentences)) for sentences in paragraphs)
 
 
+def departure(changes: str) -> str:
+    return (
+        f"This is not the paper's procedure: it had {changes}. The paper's numbers and ranks need "
+        "not hold for it."
+    )
+
+
 def _size(subject: str, marks: Marks, posterior: Posterior) -> str:
     _, counts, draws = by_cell(posterior, "abs_error")
     shown = np.array(marks.setting.counts)[marks.cell % len(marks.setting.counts)]

@@ -5,9 +5,12 @@ from matplotlib.figure import Figure
 
 from corrlab.models.reproduction import Prediction, ReproductionFit
 from corrlab.models.reproduction.convergence import UNRELIABLE
+from corrlab.models.reproduction.wording import departure
 from corrlab.plots import style
 from corrlab.plots.reproduction import measures, prediction, ranks
+from corrlab.plots.reproduction.look import footnote
 
+NOT_THE_PAPERS = "Not the paper's procedure"
 DRAWS = (ReproductionFit, Prediction)
 # Each view's whole figure, and what it draws on one given Axes.
 VIEWS = {
@@ -24,6 +27,11 @@ VIEWS = {
 def draw(fit: ReproductionFit | Prediction, ax: Axes | None, view: str | None) -> Figure:
     """A view's whole figure, or on a given `ax` its main panel."""
     figure = _draw(fit, ax, view)
+    if isinstance(fit, ReproductionFit) and fit.changes:
+        if ax is None:
+            footnote(figure, departure(fit.changes))
+        else:  # The rest of the figure is the caller's.
+            ax.set_title(NOT_THE_PAPERS, loc="right", size=8.5, style="italic")
     if fit.unreliable:
         marked = ax or figure.axes[0]
         box = {"facecolor": "white", "edgecolor": "#b00020"}

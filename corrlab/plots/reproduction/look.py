@@ -1,5 +1,6 @@
 """One colour and one marker for each channel, the same in every picture."""
 
+import re
 import textwrap
 from collections.abc import Iterable
 from itertools import count
@@ -7,10 +8,14 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
+from corrlab.models.reproduction.conditions import channel_of, short_names
+from corrlab.models.reproduction.marks import in_order
+from corrlab.models.result import Fit
 from corrlab.plots import shapes, style
 from corrlab.stimuli.channels import CHANNELS
 
 LONGEST_NAME = 14
+FINGERPRINT = re.compile(r" \([0-9a-f]{6}\)$")
 
 
 def looks(channels: Iterable[str]) -> dict[str, dict[str, Any]]:
@@ -21,23 +26,34 @@ def looks(channels: Iterable[str]) -> dict[str, dict[str, Any]]:
     free = (i for i in count() if i not in slots.values())
     slots |= dict(zip(sorted(present - set(CHANNELS)), free, strict=False))
     return {
-        name: {"color": style.colour(i), "marker": shapes.marker(i)} for name, i in slots.items()
+        name: {"color": style.colour(slots[name]), "marker": shapes.marker(slots[name])}
+        for name in in_order(present)
     }
 
 
-def label(channel: str) -> str:
-    short = channel if len(channel) <= LONGEST_NAME else f"{channel[: LONGEST_NAME - 1]}…"
-    return style.plain(short)
+def labels(fit: Fit, between: str = "\n") -> dict[str, str]:
+    """What a picture calls each of the fit's channels. Any fingerprint or timing follows."""
+    found = {}
+    names = short_names(fit.params["condition"].unique())
+    heads = [FINGERPRINT.sub("", channel_of(name)) for name in names.values()]
+    for (condition, name), head, brief in zip(
+        names.items(), heads, style.brief(heads, LONGEST_NAME), strict=True
+    ):
+        rest = [part.strip() for part in name[len(head) :].split(",") if part]
+        found[condition] = between.join([brief, *rest])
+    return found
 
 
 def top_legend(figure: Figure) -> None:
     found: dict[str, Any] = {}
     for ax in figure.axes:
-        handles, labels = ax.get_legend_handles_labels()
-        found |= dict(zip(labels, handles, strict=True))
+        handles, names = ax.get_legend_handles_labels()
+        found |= dict(zip(names, handles, strict=True))
     figure.legend([*found.values()], [*found], loc="outside upper center", ncols=6, frameon=False)
 
 
 def footnote(figure: Figure, text: str) -> None:
-    wrapped = textwrap.fill(text, round(figure.get_figwidth() * 14.5))
-    figure.supxlabel(wrapped, x=0.01, ha="left", fontsize=8.5, color="#555555")
+    """It goes under any that the figure already has."""
+    wrapped = style.plain(textwrap.fill(text, round(figure.get_figwidth() * 14.5)))
+    lines = "\n".join(filter(None, [figure.get_supxlabel(), wrapped]))
+    figure.supxlabel(lines, x=0.01, ha="left", fontsize=8.5, color="#555555")

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from corrlab import published
 from corrlab.models.reproduction import ReproductionFit
 from corrlab.plots import style
-from corrlab.plots.reproduction.look import footnote, label, looks, top_legend
+from corrlab.plots.reproduction.look import footnote, labels, looks, top_legend
 
 PANELS = {
     "bias": ("Bias: too high or too low?", "Redrawn − shown"),
@@ -52,7 +52,7 @@ def log_error(fit: ReproductionFit, ax: Axes) -> None:
     paper = published.published_table("reproduction-errors").query("task == 'reproduction'")
     paper = paper[paper["channel"].isin(table["condition"])]
     counts, channels = np.union1d(table["marks"], paper["marks"]), looks(table["condition"])
-    starts = (len(counts) + 1) * np.arange(len(channels))
+    starts, names = (len(counts) + 1) * np.arange(len(channels)), labels(fit)
     for start, (channel, look) in zip(starts, channels.items(), strict=True):
         theirs, own = paper[paper["channel"] == channel], table[table["condition"] == channel]
         x = start + np.searchsorted(counts, theirs["marks"])
@@ -63,7 +63,7 @@ def log_error(fit: ReproductionFit, ax: Axes) -> None:
         ax.vlines(x, own["low"], own["high"], color=look["color"], lw=1, alpha=0.6)
         ax.plot(x, own["estimate"], ms=5, lw=1.4, **look)
         place = start + (len(counts) - 1) / 2, 0.02
-        ax.text(*place, label(channel), transform=ax.get_xaxis_transform(), ha="center")
+        ax.text(*place, names[channel], transform=ax.get_xaxis_transform(), ha="center")
     ticks = np.add.outer(starts, range(len(counts))).ravel()
     ax.set_xticks(ticks, [f"{count:g}" for count in counts] * len(channels))
     ax.set_xlim(-1, ticks[-1] + 1)
@@ -75,19 +75,22 @@ def log_error(fit: ReproductionFit, ax: Axes) -> None:
             "read from the pixels of their Figure 1"
         )
         ax.plot([], [], label=source, **FIGURE_1)
-    style.no_published_curve(ax, sorted(set(channels) - set(paper["channel"])))
+    if unpublished := sorted(set(channels) - set(paper["channel"])):
+        style.no_published_curve(ax, unpublished)
+        low, high = ax.get_ylim()
+        ax.set_ylim(top=high + 0.25 * (high - low))  # For the legend's extra line.
     style.legend(ax, "upper left")
 
 
 def _against_marks(fit: ReproductionFit, parameter: str, ax: Axes, title: str, unit: str) -> None:
     style.dress(ax, fit, title, "Number of marks", unit)
     table = fit.params[fit.params["parameter"] == parameter]
-    look = looks(table["condition"])
+    look, names = looks(table["condition"]), labels(fit)
     for channel, x in _places(fit, ax).items():
         own = table[table["condition"] == channel]
         if own["estimate"].notna().any():
             ax.vlines(x, own["low"], own["high"], color=look[channel]["color"], lw=1, alpha=0.6)
-            ax.plot(x, own["estimate"], ms=5, lw=1.2, label=label(channel), **look[channel])
+            ax.plot(x, own["estimate"], ms=5, lw=1.2, label=names[channel], **look[channel])
     _limit(ax, parameter, table)
 
 
@@ -152,12 +155,13 @@ def bias_by_value(fit: ReproductionFit, ax: Axes) -> None:
 def _against_value(fit: ReproductionFit, parameter: str, marks: int, ax: Axes) -> None:
     style.dress(ax, fit, f"{SHORT[parameter]}, {marks} marks", "Value shown", PANELS[parameter][1])
     table = fit.curves[fit.curves["parameter"] == parameter]
+    names = labels(fit)
     for channel, look in looks(table["condition"]).items():
         own = table[(table["condition"] == channel) & (table["marks"] == marks)]
         if len(own):
             x = own["reference"]
             ax.fill_between(x, own["low"], own["high"], color=look["color"], alpha=0.1, lw=0)
-            ax.plot(x, own["estimate"], ms=4, markevery=3, lw=1.2, label=label(channel), **look)
+            ax.plot(x, own["estimate"], ms=4, markevery=3, lw=1.2, label=names[channel], **look)
     _limit(ax, parameter, table)
 
 

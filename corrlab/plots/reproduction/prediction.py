@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 
 from corrlab.models.reproduction import Prediction
 from corrlab.plots import style
-from corrlab.plots.reproduction.look import footnote, label, looks
+from corrlab.plots.reproduction.look import footnote, labels, looks
 
 ACROSS = 3
 
@@ -42,7 +42,9 @@ def _remembered(prediction: Prediction, channel: str, ax: Axes) -> None:
     own = table[table["condition"] == channel]
     marks = own[own["parameter"] == "response"]
     error = own.loc[own["parameter"] == "abs_error", "estimate"].iloc[0]
-    style.dress(ax, prediction, f"{label(channel)}: misses by {error:.2f}", "Mark", "Value")
+    style.dress(
+        ax, prediction, f"{labels(prediction)[channel]}: misses by {error:.2f}", "Mark", "Value"
+    )
     look = looks(table["condition"])[channel]
     ax.bar(marks["mark"], marks["reference"], width=0.6, color="#d9d9d9")
     ax.vlines(marks["mark"], marks["low"], marks["high"], color=look["color"], lw=1.6)

@@ -1,6 +1,7 @@
 """The channels' ranks and probabilities, beside the published ones."""
 
 from collections.abc import Mapping
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -10,7 +11,7 @@ from matplotlib.figure import Figure
 
 from corrlab.models.reproduction import ReproductionFit
 from corrlab.plots import style
-from corrlab.plots.reproduction.look import footnote, label, looks
+from corrlab.plots.reproduction.look import footnote, labels, looks
 from corrlab.published import MCCOLEMAN_2021, mccoleman
 
 TITLES = {"bias": "Least biased", "sd": "Most precise", "abs_error": "Smallest error"}
@@ -43,22 +44,23 @@ def _chains(fit: ReproductionFit, parameter: str, ax: Axes) -> None:
     style.dress(ax, fit, f"{TITLES[parameter]} at the top", "", "")
     table = fit.ranks[fit.ranks["parameter"] == parameter]
     look = looks(table["condition"])
+    column = partial(_column, ax, look, labels(fit))
     classic = [name for name in mccoleman.CLASSIC if name in look]
     heads = {0.0: "Classic"} if classic else {}
-    _column(ax, 0, classic, look, own=False)
+    column(0, classic, own=False)
     for place, (marks, own) in enumerate(table.groupby("marks")):
         x = 1.25 + 2.45 * place
         names = list(own["condition"])
         published = [name for name in mccoleman.ranks(parameter, marks) if name in names]
         heads[x] = f"{marks} marks\n{_whose(fit)}"
-        _column(ax, x, names, look, own=True, circled=set(own.loc[own["cycle"], "condition"]))
+        column(x, names, own=True, circled=set(own.loc[own["cycle"], "condition"]))
         for y, (link, _) in enumerate(pairwise(own.itertuples())):
             text = f"{link.beats_next:.2f}{'*' * link.clear}"
             weight = "bold" if link.clear else "normal"
             ax.text(x - 0.47, y + 0.5, text, ha="right", va="center", size=7.5, weight=weight)
         if published:
             heads[x + 1.1] = f"{marks} marks\npaper"
-            _column(ax, x + 1.1, published, look, own=False)
+            column(x + 1.1, published, own=False)
         for y, name in enumerate(published):
             ends = [names.index(name), y]
             ax.plot([x + 0.44, x + 0.66], ends, color=look[name]["color"], lw=1.2)
@@ -71,9 +73,10 @@ def _chains(fit: ReproductionFit, parameter: str, ax: Axes) -> None:
 
 def _column(
     ax: Axes,
+    look: Mapping[str, Mapping[str, str]],
+    called: Mapping[str, str],
     x: float,
     names: list[str],
-    look: Mapping[str, Mapping[str, str]],
     own: bool,
     circled: set[str] | None = None,
 ) -> None:
@@ -81,8 +84,9 @@ def _column(
     for y, name in enumerate(names):
         colour = look[name]["color"]
         ax.barh(y, 0.88, 0.78, x - 0.44, facecolor=(colour, 0.35 * own), edgecolor=colour)
-        text = label(name) + " ↻" * (name in (circled or ()))
-        ax.text(x, y, text, ha="center", va="center", fontsize=8.5)
+        text = called[name] + " ↻" * (name in (circled or ()))
+        size = 6.5 if "\n" in text else 8.5
+        ax.text(x, y, text, ha="center", va="center", fontsize=size, linespacing=1)
 
 
 def _whose(fit: ReproductionFit) -> str:
@@ -93,7 +97,8 @@ def _whose(fit: ReproductionFit) -> str:
 
 def pairs(fit: ReproductionFit) -> Figure:
     counts = sorted(fit.comparisons["marks"].unique())
-    made = style.new_figure(max(1.1 + 2.5 * len(counts), 5), 8)
+    more = 0.07 * max(max(map(len, labels(fit, " ").values())) - 10, 0)  # Inches, for long names.
+    made = style.new_figure(max(1.1 + (2.5 + more) * len(counts), 5), 8 + 2 * more)
     grid = made.subplots(3, len(counts), squeeze=False)
     for parameter, row in zip(TITLES, grid, strict=True):
         for marks, ax in zip(counts, row, strict=True):
@@ -125,9 +130,10 @@ def _pairs(fit: ReproductionFit, parameter: str, marks: int, ax: Axes) -> None:
         text = f"{pair.probability:.2f}".removeprefix("0") + "*" * pair.clear
         ax.text(j, i, text, ha="center", va="center", fontsize=7.5)
     ax.imshow(grid, cmap="RdBu", vmin=-0.45, vmax=1.45, aspect="auto")
-    labels = [label(name) for name in names]
-    ax.set_xticks(range(len(names)), labels, rotation=40, ha="right", fontsize=8)
-    ax.set_yticks(range(len(names)), labels, fontsize=8)
+    called = labels(fit, " ")
+    ticks = [called[name] for name in names]
+    ax.set_xticks(range(len(names)), ticks, rotation=40, ha="right", fontsize=8)
+    ax.set_yticks(range(len(names)), ticks, fontsize=8)
     ax.grid(visible=False)
 
 

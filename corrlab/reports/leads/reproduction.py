@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from corrlab.models.reproduction import ReproductionFit
+from corrlab.models.reproduction.conditions import short_names
 from corrlab.models.reproduction.fit import read_reproduction
 from corrlab.models.reproduction.wording import SMALLEST
 from corrlab.plots.card import GUESS, PEOPLE, YOU, Bar, Card
@@ -28,7 +29,10 @@ def best_first(fit: ReproductionFit) -> pd.Series:
     rows = fit.observers.astype({"abs_error": float})
     usual = rows.groupby(["participant", "marks"])["abs_error"].transform("mean")
     errors = (rows["abs_error"] - usual).groupby([rows["participant"], rows["condition"]]).mean()
-    return errors.sort_values().reset_index().groupby("participant")["condition"].agg(list)
+    ranked = errors.sort_values().reset_index()
+    # As a question would name them.
+    names = ranked["condition"].map(short_names(fit.params["condition"].unique()))
+    return names.groupby(ranked["participant"]).agg(list)
 
 
 def lead(fit: ReproductionFit, table: pd.DataFrame, guess: Guess, card: Card) -> Iterator[str]:
@@ -46,6 +50,8 @@ def lead(fit: ReproductionFit, table: pd.DataFrame, guess: Guess, card: Card) ->
         yield "That is your average miss, as a share of the whole scale."
     if left := len(rows) - len(moved):
         yield f"It leaves out {left} of the {len(rows)} values, which you never moved."
+    if fit.changes:
+        yield f"This task is adapted from {study(MCCOLEMAN_2021)}: it had {_plainly(fit)}."
     card.heading("Average miss (a shorter bar is better)")
     bars = [Bar(f"{count} values", miss, ".0%") for count, miss in misses.items()]
     card.bars(bars, max(misses.max(), 0.1))
@@ -55,18 +61,29 @@ def lead(fit: ReproductionFit, table: pd.DataFrame, guess: Guess, card: Card) ->
         yield "There is no ranking of kinds of chart to compare with other people's."
         return
     pairs = fit.comparisons.query("parameter == 'abs_error' and clear and probability > 0.5")
-    clear = ((pairs["condition"] == own[0]) & (pairs["other"] == own[-1])).any()
+    names = short_names(fit.params["condition"].unique())
+    winner, loser = pairs["condition"].map(names), pairs["other"].map(names)
+    clear = ((winner == own[0]) & (loser == own[-1])).any()
     yield f"You did {_ends(own)}{'' if clear else ', but that order may be luck'}."
     lists = {YOU: own}
     if isinstance(guess, list) and guess:
         lists[GUESS] = guess
     if theirs := _published(own, list(misses.index)):
         lists[PEOPLE] = theirs
-        yield f"People in {study(MCCOLEMAN_2021)} did {_ends(theirs)}."
+        where = "that study, with its own procedure," if fit.changes else study(MCCOLEMAN_2021)
+        yield f"People in {where} did {_ends(theirs)}."
     if GUESS in lists:
         yield f"{GUESSED} that you would do {_ends(lists[GUESS])}."
     card.heading("Kinds of chart, from best to worst")
     card.lists(lists)
+
+
+def _plainly(fit: ReproductionFit) -> str:
+    """A fingerprint means nothing to a participant."""
+    text = fit.changes
+    for condition, name in short_names(fit.params["condition"].unique()).items():
+        text = text.replace(condition, name)
+    return text
 
 
 def _published(channels: list[str], counts: list[int]) -> list[str]:

@@ -8,6 +8,8 @@ import pandas as pd
 
 from corrlab.models.groups.labs import scores
 from corrlab.models.reproduction import ReproductionFit, fit_reproduction
+from corrlab.models.reproduction.conditions import options, short_names
+from corrlab.models.reproduction.wording import departure
 from corrlab.models.result import listed
 from corrlab.plots import slides, style
 from corrlab.plots.plot import plot
@@ -16,13 +18,15 @@ from corrlab.plots.reproduction.ranks import KEY
 from corrlab.reports.leads.reproduction import best_first, lead
 from corrlab.reports.record import Figures, Record, Slide
 from corrlab.reports.tasks.flags import astray
+from corrlab.reports.writing.facts import counted
+from corrlab.stimuli.design import LABEL
 from corrlab.tasks import reproduction
 
 
 def _class_figures(fits: Mapping[str, Any], numbers: Mapping[str, int]) -> Figures:
     fit, made = fits[reproduction.Reproduction.name], style.new_figure(9.4, 4.6)
     plot(fit, made.subplots(), view="ranks")
-    footnote(made, KEY)
+    footnote(made, KEY + departure(fit.changes) * bool(fit.changes))
     yield "Channel ranks", made
     yield "Reproduction, beside the paper", plot(fit, view="log_error")
 
@@ -36,7 +40,8 @@ def _slides(fit: ReproductionFit, names: Mapping[str, str]) -> Iterator[Slide]:
         wins = pairs[pairs["clear"] & (pairs["probability"] > 0.5)]
         told = f"With {most} marks, no kind is clearly better than another."
         if len(wins):
-            ahead = wins["condition"].value_counts()
+            called = short_names(fit.params["condition"].unique())
+            ahead = wins["condition"].map(called).value_counts()
             best = listed(ahead.index[ahead == ahead.max()])
             verb = "each clearly beat" if (ahead == ahead.max()).sum() > 1 else "clearly beats"
             others = pairs["condition"].nunique() - 1
@@ -47,19 +52,51 @@ def _slides(fit: ReproductionFit, names: Mapping[str, str]) -> Iterator[Slide]:
 
 
 def _procedure(rows: pd.DataFrame, protocol: str, seen: bool) -> Iterator[str]:
-    blocks = [size for _, size in reproduction.EXPERIMENTS]
-    block = reproduction.SHORT_BLOCK if protocol == "short" else f"{blocks[0]} or {blocks[1]}"
+    """Each version of the task that the rows hold is described."""
+    versions: dict[str, set[object]] = {}
+    changed = False
+    for settings, own in rows.groupby("settings", sort=False):
+        channels = own["channel"].unique()
+        given, custom = options(settings), any(map(LABEL.fullmatch, channels))
+        changed |= bool(given) or custom
+        text = _version(given, protocol, custom, seen)
+        versions.setdefault(text, set()).update(own["person"])
     yield (
-        "Following McColeman et al. (2021), the observer redrew a chart from memory. Values were "
-        f"0.1 to 1.0 in tenths, and the protocol had {block} trials for each channel and number "
-        "of marks, with channels in a Latin-square order."
+        f"{'In a task adapted from' if changed else 'Following'} McColeman et al. (2021), the "
+        "observer redrew a chart from memory. Values were 0.1 to 1.0 in tenths, and channels came "
+        "in a Latin-square order."
     )
-    if seen:
-        yield (
-            f"After a cross for {reproduction.FIXATION_MS} ms, the chart was shown in a random "
-            f"quadrant for {reproduction.EXPOSURE_MS} ms. After a blank of "
-            f"{reproduction.BLANK_MS} ms it was redrawn in the opposite one."
+    for text, people in versions.items():
+        some = f"In one version, done by {counted(len(people), 'observer')}, the"
+        yield f"{some if len(versions) > 1 else 'The'} {text}"
+    for name in rows["channel"].unique():
+        if found := LABEL.fullmatch(name):
+            yield f"“{name}” was a custom channel, whose code has the fingerprint {found[2]}."
+
+
+def _version(given: Mapping[str, float], protocol: str, custom: bool, seen: bool) -> str:
+    blocks = [reproduction.OWN_BLOCK] if custom else [n for _, n in reproduction.EXPERIMENTS]
+    usual = reproduction.SHORT_BLOCK if protocol == "short" else " or ".join(map(str, blocks))
+    trials = counted(given["trials"], "trial") if "trials" in given else f"{usual} trials"
+    text = f"protocol had {trials} for each channel and number of marks."
+    if not seen:
+        return text
+    exposure = _time(given.get("exposure_ms"), reproduction.EXPOSURE_MS)
+    delay = _time(given.get("delay_ms"), reproduction.BLANK_MS)
+    text += (
+        f" After a cross for {reproduction.FIXATION_MS} ms, the chart was shown in a random "
+        f"quadrant for {exposure}. After a blank of {delay} it was redrawn in the opposite one."
+    )
+    if "feedback" in given:
+        text += (
+            f" Every chart was then shown again for {reproduction.COMPARE_MS} ms, beside the "
+            "answer, as feedback."
         )
+    return text
+
+
+def _time(ms: float | None, usual: int) -> str:
+    return f"{usual} ms" if ms is None else f"{ms:g} ms (the paper's was {usual} ms)"
 
 
 RECORD = Record(
