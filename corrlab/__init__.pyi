@@ -24,11 +24,13 @@ from .simulation.planning import plan as plan
 from .simulation.simulate import simulate as simulate
 from .stimuli.decay import decay as decay
 from .stimuli.design import design as design
+from .stimuli.own_channel import channel as channel
 from .stimuli.samples import correlated as correlated
 from .tasks.bisection import Bisection as Bisection
 from .tasks.discrimination import Discrimination as Discrimination
 from .tasks.estimation import Estimation as Estimation
 from .tasks.lab import Lab as Lab
+from .tasks.own import task as task
 from .tasks.question import Question as Question
 from .tasks.reproduction import Reproduction as Reproduction
 from .tasks.staircase import Staircase as Staircase
