@@ -125,9 +125,9 @@ def _serve(given: argparse.Namespace) -> str | None:
 
 def _tasks(listed: str) -> list[Any]:
     """The quickest form of each."""
-    from corrlab.tasks.procedure import measuring
+    from corrlab.tasks.own import built_in
 
-    known, names = measuring(), listed.lower().replace(",", " ").split()
+    known, names = built_in(), listed.lower().replace(",", " ").split()
     if not names or not set(names) <= set(known):
         raise ValueError(f"--tasks is {listed!r}. Choose from {','.join(known)}.")
     kinds = [known[name] for name in names]

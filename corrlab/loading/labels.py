@@ -32,7 +32,8 @@ def spell_alike(pooled: list[pd.DataFrame]) -> None:
 def spelt_two_ways(pooled: list[pd.DataFrame]) -> list[Problem]:
     """A user's own labels are kept as they are, so "Dots" and "dots" would be fitted apart."""
     first, found = dict[str, str](), list[Problem]()
-    for table in (table for table in pooled if "condition" in table):
+    # An own task's conditions are fixed in its code, and never pooled with another's.
+    for table in (table for table in pooled if "condition" in table and "own_task" not in table):
         for label, file in table[["condition", "file"]].dropna().drop_duplicates().to_numpy():
             if (other := first.setdefault(label.casefold(), label)) != label:
                 cause = f"{label!r} and {other!r} count as two conditions, unless spelt alike."

@@ -9,7 +9,7 @@ import pandas as pd
 
 from corrlab.loading import ids, labels
 from corrlab.loading.ids import is_ours
-from corrlab.loading.part import Columns, Part, Problem
+from corrlab.loading.part import Part, Problem, Stored
 from corrlab.loading.people import JATOS_RUN
 from corrlab.sessions import tables
 from corrlab.tasks.procedure import TASKS
@@ -30,7 +30,7 @@ def pool(parts: Sequence[Part]) -> tuple[dict[str, pd.DataFrame], list[Problem]]
     problems += ids.sessions_with_two(pooled.values())
     for task, table in pooled.items():
         table = _once_each(table, pieces[task], task, problems)
-        pooled[task] = _without_copies(table, problems)
+        pooled[task] = tables.spread(_without_copies(table, problems), task)
         problems += labels.keep_signs_apart(pooled[task])
     problems += ids.keep_namesakes_apart(list(pooled.values()), distinct)
     problems += ids.keep_sessions_apart(list(pooled.values()))
@@ -92,11 +92,11 @@ def _copies_under_other_ids(parts: Sequence[Part], distinct: list[Part]) -> list
     ]
 
 
-def _length(columns: Columns) -> int:
+def _length(columns: Stored) -> int:
     return len(columns["task"])
 
 
-def _stacked(task: str, pieces: list[tuple[Part, Columns]]) -> pd.DataFrame:
+def _stacked(task: str, pieces: list[tuple[Part, Stored]]) -> pd.DataFrame:
     types = tables.columns(task)
     present = dict.fromkeys(name for _, own in pieces for name in own) or types
     names = [*(name for name in types if name in present), *(n for n in present if n not in types)]
@@ -113,7 +113,7 @@ def _stacked(task: str, pieces: list[tuple[Part, Columns]]) -> pd.DataFrame:
 
 
 def _once_each(
-    table: pd.DataFrame, pieces: list[tuple[Part, Columns]], task: str, problems: list[Problem]
+    table: pd.DataFrame, pieces: list[tuple[Part, Stored]], task: str, problems: list[Problem]
 ) -> pd.DataFrame:
     """Of several copies of a trial, keep the one from the file with most of its attempt."""
     ours = is_ours(table)

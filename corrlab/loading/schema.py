@@ -10,7 +10,8 @@ from corrlab.loading.cells import Unusable
 from corrlab.loading.part import NoTrials, Unreadable
 from corrlab.stimuli.decay import Decay
 from corrlab.stimuli.displays import DISPLAYS
-from corrlab.tasks.procedure import TASKS, measuring
+from corrlab.tasks.own import Judgement, built_in
+from corrlab.tasks.procedure import TASKS
 from corrlab.tasks.table import Range
 
 FLAGS = ("simulated", "practice", "interrupted")
@@ -19,17 +20,17 @@ NOT_DATA = "It is not a file of answers. Ask for the one that “Save copy” or
 
 def names() -> set[str]:
     """Every column of the tasks that another program can have run."""
-    return {name for task in measuring().values() for name in task.table.columns}
+    return {name for task in built_in().values() for name in task.table.columns}
 
 
 def needs() -> list[tuple[str, ...]]:
     """Each set of columns that is enough for some task."""
-    return [each for task in measuring().values() for each in task.table.needs]
+    return [each for task in built_in().values() for each in task.table.needs]
 
 
 def tasks_of(names: Collection[str], header: list[str]) -> dict[str, tuple[str, ...]]:
     """The tasks that a table with these columns can hold, likeliest first, and what each needs."""
-    kinds = [(name, needs) for name, task in measuring().items() for needs in task.table.needs]
+    kinds = [(name, needs) for name, task in built_in().items() for needs in task.table.needs]
     kinds.sort(key=lambda kind: _completeness(kind[1], names), reverse=True)
     found: dict[str, tuple[str, ...]] = {}
     for task, needs in kinds:
@@ -80,6 +81,7 @@ def checked(task: str, name: str, read: Callable[[Any], Any]) -> Callable[[Any],
     """`read`, followed by whatever else is known of the column's values."""
     column = TASKS[task].table.columns[name]
     limits, options = column.range, column.options
+    display = name == "condition" and task != Judgement.name
 
     def read_and_check(cell: Any) -> Any:
         value = read(cell)
@@ -87,7 +89,7 @@ def checked(task: str, name: str, read: Callable[[Any], Any]) -> Callable[[Any],
             return None
         if not isinstance(value, str) and not limits.low <= value <= limits.high:
             raise Unusable(_out_of(limits, value))
-        if column.lower_case or options or (name == "condition" and _built_in(value.lower())):
+        if column.lower_case or options or (display and _is_display(value.lower())):
             value = value.lower()
         if options and value not in options:
             raise Unusable(f"it must be {' or '.join(options)}.")
@@ -105,7 +107,7 @@ def _out_of(limits: Range, value: float) -> str:
     return f"{rule} Was it saved with decimal commas, or as a percentage?"
 
 
-def _built_in(condition: str) -> bool:
+def _is_display(condition: str) -> bool:
     try:
         return condition.split(", ")[0] in DISPLAYS or Decay.named(condition) is not None
     except ValueError:

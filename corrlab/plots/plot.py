@@ -12,8 +12,18 @@ from corrlab.models.correlation.weber.fit import DiscriminationFit
 from corrlab.models.estimation.fit import EstimationFit
 from corrlab.models.groups.designs.fit import PARAMETERS, DesignComparison
 from corrlab.models.groups.fit import GroupFit
+from corrlab.models.own import OwnFit
 from corrlab.models.result import Fit
-from corrlab.plots import correlation, estimation, fonts, group, pilot, reproduction, style
+from corrlab.plots import (
+    correlation,
+    estimation,
+    fonts,
+    group,
+    own_task,
+    pilot,
+    reproduction,
+    style,
+)
 from corrlab.simulation.planning import Plan
 
 Panel = Callable[[Axes], None]
@@ -40,6 +50,8 @@ def plot(fit: Fit, ax: Axes | None = None, *, view: str | None = None) -> Figure
 def _draw(fit: Fit, ax: Axes | None, view: str | None) -> Figure:
     if isinstance(fit, reproduction.DRAWS):
         return reproduction.draw(fit, ax, view)
+    if isinstance(fit, OwnFit):
+        return own_task.draw(fit, ax, view)
     views = _views(fit)
     if view not in list(views):
         others = ", ".join(repr(name) for name in views if name)

@@ -1,6 +1,6 @@
 """What a report needs to know of a task: how it is fitted, plotted, screened and described."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -39,6 +39,9 @@ class Record:
     task: type[Task]
     fit: Callable[[pd.DataFrame], Fit]
     plot: Callable[..., Figure] = plot
+    heading: str = ""  # If the task's name will not do.
+    # The column that tells apart several tasks in one table. They go by its values.
+    versions: str | None = None
     # One person's result in plain sentences, headline first, from their fit, table and guess. It
     # draws on the card too. A guess is quoted after them, unless one begins with `GUESSED`.
     lead: Callable[[Any, pd.DataFrame, Guess, Card], Iterable[str]] | None = None
@@ -67,6 +70,17 @@ class Record:
 
     def __post_init__(self) -> None:
         RECORDS[self.task.name] = self
+
+    @property
+    def title(self) -> str:
+        return self.heading or self.task.name.capitalize()
+
+    def parts(self, table: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
+        """Each task that the table holds, with its title."""
+        if self.versions is None:
+            yield self.title, table
+        else:
+            yield from ((str(name), own) for name, own in table.groupby(self.versions, sort=False))
 
     def latest_fit(self, session: Session, condition: str | None = None) -> Fit | None:
         """The fit of the person's own latest attempt that has a result."""

@@ -14,6 +14,7 @@ from corrlab.server.room import Room
 from corrlab.sessions.journal import Record, read_lines
 from corrlab.stage import messages
 from corrlab.stage.wire import Json
+from corrlab.tasks.own import Judgement
 
 FORMS: Mapping[str, Mapping[str, messages.Test]] = {
     "look": {},
@@ -88,10 +89,11 @@ class Overview:
                 return None
             if (attempt := person.attempt) is None:
                 return {"id": person.participant, "progress": None}
+            own = attempt["task"] == Judgement.name
             return {
                 "id": person.participant,
                 "group": attempt["group"],
-                "task": attempt["task"],
+                "task": attempt["settings"]["display"] if own else attempt["task"],
                 "progress": (attempt["step"] - 1 + person.progress) / attempt["lab_tasks"],
                 "idle": round(time.time() - status.st_mtime),
             }

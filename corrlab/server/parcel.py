@@ -15,8 +15,8 @@ def pack(lab: Lab) -> bytes:
         return bytes(cloudpickle.dumps((lab, designs)))
     except Exception as error:
         raise TypeError(
-            f"The lab cannot be handed to a server: {error}. A design must not use an open file, "
-            "a widget or a session. Give it plain numbers and text in their place."
+            f"The lab cannot be handed to a server: {error}. A design or task must not use an "
+            "open file, a widget or a session. Give it plain numbers and text in their place."
         ) from error
 
 

@@ -5,12 +5,16 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import pandas as pd
 
 from corrlab.sessions.export import export
+from corrlab.tasks.own import Judgement
 from corrlab.tasks.procedure import TASKS
+
+if TYPE_CHECKING:
+    from corrlab.models.own import OwnFit
 
 
 class Data(ABC):
@@ -31,6 +35,29 @@ class Data(ABC):
     def export(self, path: str | PathLike[str]) -> Path:
         """Write every row to one .csv or .xlsx file, and return its path."""
         return export(tables_of(self), path)
+
+    def summarise(self, task: Judgement | str | None = None) -> "OwnFit":
+        """The answers to tasks made with `cl.task`, by condition. `cl.plot` draws the result.
+
+        `task` picks one, or by a name all its versions. No two versions are pooled.
+        """
+        from corrlab.models.own import fit_own
+
+        rows = self.table(Judgement.name)
+        if isinstance(task, Judgement):
+            return fit_own(rows[rows["own_task"] == task.label])
+        if task is None:
+            return fit_own(rows)
+        if not isinstance(task, str):
+            raise TypeError(
+                f"task is {task!r}. Give one made with @cl.task, or its name. corrlab's own tasks "
+                "have fits, such as cl.fit_discrimination."
+            )
+        labels = rows["own_task"].dropna().unique().tolist()
+        wanted = [label for label in labels if task in (label, label.rpartition(" (")[0])]
+        if labels and not wanted:
+            raise ValueError(f"No task is called {task!r}. Choose from: {', '.join(labels)}.")
+        return fit_own(rows[rows["own_task"].isin(wanted)])
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -55,9 +82,13 @@ class Pooled(Data):
 
 
 def tables_of(data: object) -> dict[str, pd.DataFrame]:
-    """By task. Any object with such attributes will do."""
+    """By task. Any object with such attributes will do. That of own tasks is there only if used."""
     found = {task: getattr(data, task, None) for task in TASKS}
-    return {task: table for task, table in found.items() if isinstance(table, pd.DataFrame)}
+    return {
+        task: table
+        for task, table in found.items()
+        if isinstance(table, pd.DataFrame) and (len(table) or task != Judgement.name)
+    }
 
 
 def counts(tables: dict[str, pd.DataFrame]) -> str:

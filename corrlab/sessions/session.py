@@ -35,7 +35,7 @@ class Session(Data):
     seeds take consecutive rows of the Latin squares. A session keeps the seed it began with.
 
     `discrimination`, `bisection` and `estimation` have a row for each trial, and `reproduction`
-    one for each mark.
+    one for each mark. `own` has the trials of all tasks made with `cl.task`.
     """
 
     def __init__(
@@ -133,7 +133,7 @@ class Session(Data):
 
     def to_csv(self) -> bytes:
         """What `export` would write to a .csv file."""
-        return to_csv([self.table(task) for task in TASKS])
+        return to_csv(list(tables_of(self).values()))
 
     def subscribe(self, listener: Callable[[], None], event: Event) -> Callable[[], object]:
         """Call `listener` at each `notify` of `event`. Returns the call that ends this."""

@@ -7,9 +7,13 @@ import pandas as pd
 
 from corrlab.sessions.journal import Record
 from corrlab.stimuli.design import without_source
+from corrlab.tasks.instructions import abridged
+from corrlab.tasks.own_arguments import MEANT
 from corrlab.tasks.procedure import TASKS
+from corrlab.tasks.table import PREFIX
 
 WITH_GAPS = {"bool": "boolean", "int64": "Int64", "str": "object"}
+MOST_SPREAD = 200
 
 
 def table(records: Sequence[Record], task: str) -> pd.DataFrame:
@@ -18,12 +22,33 @@ def table(records: Sequence[Record], task: str) -> pd.DataFrame:
 
 
 def framed(found: Sequence[Record], task: str) -> pd.DataFrame:
-    return pd.DataFrame(
-        {
-            name: column([row.get(name) for row in found], dtype)
-            for name, dtype in columns(task).items()
-        }
-    )
+    types = columns(task).items()
+    made = {name: column([row.get(name) for row in found], dtype) for name, dtype in types}
+    return spread(pd.DataFrame(made), task)
+
+
+def spread(table: pd.DataFrame, task: str) -> pd.DataFrame:
+    """With a column for each of a user's own values, made afresh so that they keep their types."""
+    source = TASKS[task].table.spread
+    if source is None or source not in table:
+        return table
+    parsed = {text: _values(text) for text in table[source].dropna().unique()}
+    keys = dict.fromkeys(key for values in parsed.values() for key in values if key not in MEANT)
+    each = [parsed.get(text, {}) for text in table[source]]
+    made = {PREFIX + key: [values.get(key) for values in each] for key in list(keys)[:MOST_SPREAD]}
+    rest = table.drop(columns=list(made), errors="ignore")
+    place = list(rest).index(source) + 1
+    parts = [rest.iloc[:, :place], pd.DataFrame(made, table.index), rest.iloc[:, place:]]
+    return pd.concat(parts, axis=1)
+
+
+def _values(text: str) -> dict[str, object]:
+    try:
+        found = json.loads(text)
+    except (ValueError, RecursionError):
+        return {}
+    pairs = found.items() if isinstance(found, dict) else []
+    return {key: json.dumps(own) if isinstance(own, list | dict) else own for key, own in pairs}
 
 
 def columns(task: str) -> dict[str, str]:
@@ -44,7 +69,7 @@ def attempts_and_trials(
             "participant": records[0]["participant"],
             "session": records[0]["session"],
             "task": task,
-            "settings": json.dumps(without_source(record["settings"])),
+            "settings": json.dumps(abridged(without_source(record["settings"]))),
             "simulated": record.get("simulated", False),
             "mistimed": False,
             "rule": rule if isinstance(rule := record.get("rule"), int) else None,

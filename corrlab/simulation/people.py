@@ -9,6 +9,7 @@ from corrlab.models.correlation.weber import equivalent
 from corrlab.simulation.observer import Observer
 from corrlab.stimuli.samples import Floats
 from corrlab.tasks.correlation import CorrelationTask
+from corrlab.tasks.own import Judgement
 from corrlab.tasks.procedure import Task
 
 # The SD of log JND between 48 people of Yang et al. (2018), less its error: 0.53, rounded.
@@ -51,6 +52,11 @@ def someone(
     b: float | None = None,
 ) -> Observer:
     """An observer who differs from the usual one for `task` by `own`."""
+    if isinstance(task, Judgement):
+        raise TypeError(
+            f"corrlab has no model of how people do {task.label}. Write an observer with a respond "
+            "method, and for each person call cl.simulate(task, observer, cl.Session(id, folder))."
+        )
     centre = usual(task, k, b)
     own_k, own_b = varied(centre.k, centre.b, own)
     return Observer(float(own_k), float(own_b), seed=int(rng.integers(2**31)))

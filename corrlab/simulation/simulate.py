@@ -6,6 +6,7 @@ from corrlab.sessions.attempt import Attempt
 from corrlab.sessions.session import Session, check_session
 from corrlab.simulation.observer import Observer
 from corrlab.tasks.lab import Lab, Step, steps_of
+from corrlab.tasks.own import Judgement
 from corrlab.tasks.procedure import Task
 
 
@@ -13,8 +14,8 @@ def simulate(task: Task | Lab, observer: Any, session: Session | None = None) ->
     """Let `observer` do the whole of a task or lab, and return the session, marked simulated.
 
     An observer is any object with the task's method: `discriminate(first_r, second_r)`,
-    `bisect(low_r, high_r)`, `reproduce(channel, values)` or `estimate(r, condition)`. It skips
-    questions. With no session, one is kept in memory.
+    `bisect(low_r, high_r)`, `reproduce(channel, values)`, `estimate(r, condition)` or, for a task
+    of your own, `respond(trial)`. It skips questions. With no session, one is kept in memory.
     """
     if session is None:
         seed = observer.session_seed if isinstance(observer, Observer) else None
@@ -39,6 +40,11 @@ def play(step: Step, observer: Any, session: Session) -> None:
 def _check_observer(observer: Any, task: Task) -> None:
     if isinstance(observer, type):
         raise TypeError(f"Add brackets to make the observer: {observer.__name__}(...).")
+    if isinstance(task, Judgement) and not callable(getattr(observer, task.observer_method, None)):
+        raise TypeError(
+            f"{task.label} needs an observer of your own, and {observer!r} has no respond method. "
+            "Write a class with def respond(self, trial), which returns a choice or a number."
+        )
     if task.measures and not callable(getattr(observer, task.observer_method, None)):
         raise TypeError(
             f"{type(task).__name__} needs an observer with a {task.observer_method} method, and "

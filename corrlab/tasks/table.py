@@ -17,6 +17,8 @@ class Range(NamedTuple):
 
 CORRELATION, SHARE = Range(-1, 1, "a correlation"), Range(0, 1)
 NOT_NEGATIVE = Range(0, math.inf)
+# It begins the columns that a user names, and none of corrlab's.
+PREFIX = "trial_"
 
 
 @dataclass(frozen=True)
@@ -105,6 +107,7 @@ class Table:
     A file can be fitted if it has one of the sets of columns in `needs`. The first of a set says
     what was shown, so a row that lacks it is a page of instructions and not a trial. A fit would go
     wrong without a `vital` cell too, where there is one. `within` tells one trial's rows apart.
+    The column `spread` holds a JSON object, and each of its keys gets a column after `PREFIX`.
     """
 
     own: dict[str, Column]
@@ -112,6 +115,7 @@ class Table:
     needs: list[tuple[str, ...]]
     vital: tuple[str, ...] = ()
     within: tuple[str, ...] = ()
+    spread: str | None = None
 
     @cached_property
     def columns(self) -> dict[str, Column]:

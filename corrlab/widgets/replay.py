@@ -1,6 +1,7 @@
 """Any past trial, drawn again. A reproduced chart stands beside the one that was shown."""
 
 from collections.abc import Callable
+from html import escape
 
 import ipywidgets
 import numpy as np
@@ -12,6 +13,8 @@ from corrlab.models.reproduction.marks import CHART, COLUMNS
 from corrlab.models.result import SIMULATED, paragraphs
 from corrlab.sessions.session import Session
 from corrlab.stimuli import channels
+from corrlab.stimuli.design import LABEL
+from corrlab.stimuli.own_channel import find_channel
 from corrlab.stimuli.scene import Scene
 from corrlab.widgets import replay_plots
 from corrlab.widgets.canvas import SceneCanvas
@@ -21,15 +24,14 @@ from corrlab.widgets.labels import Labels
 
 HEAD, FOOT = 56, 84
 ZOOM = 0.65
-EMPTY = "No charts to replay yet. They appear here as you do the reproduction task."
-DRAWABLE = COLUMNS | {"channel": checks.one_of(*channels.CHANNELS)}
+EMPTY = "No charts to replay yet. They appear here as you do the task."
 
 
 def replay(data: Session | pd.DataFrame, trial: int | None = None) -> ipywidgets.Widget:
     """Step through the charts of a session, or of one of its tables, starting at `trial`.
 
     Given a session, it keeps up with new answers. It shows the reproduction task if the session has
-    begun one, and otherwise the correlation tasks.
+    begun one, and otherwise the correlation tasks and your own.
     """
     if not isinstance(data, Session | pd.DataFrame):
         raise TypeError(
@@ -62,7 +64,9 @@ def _answered(table: pd.DataFrame) -> pd.DataFrame:
     if "condition" in table and ("channel" not in table or table["channel"].isna().all()):
         return replay_plots.answered(table.assign(**flags))
     kept = table.drop(columns="practice", errors="ignore").assign(**flags)
-    rows = checks.checked(kept, "reproduction", DRAWABLE).rows
+    own = [name for name in set(map(str, table.get("channel", []))) if LABEL.fullmatch(name)]
+    drawable = COLUMNS | {"channel": checks.one_of(*channels.CHANNELS, *sorted(own))}
+    rows = checks.checked(kept, "reproduction", drawable).rows
     keys = [key for key in CHART if key in rows]
     rows["chart"] = rows.groupby(keys, sort=False, dropna=False).ngroup()
     crowded = rows[rows.groupby("chart").cumcount() >= channels.MOST_MARKS]
@@ -127,7 +131,7 @@ class _Replay(Tool):
             scene, caption = replay_plots.redrawn(marks.iloc[0], self._source)
         else:
             marks = marks.sort_values("mark") if "mark" in marks else marks
-            scene, caption = _side_by_side(marks), paragraphs(_caption(marks))
+            scene, caption = _redrawn(marks, self._source)
         if scene is not None:
             self._canvas.show(scene, 1 if "_about" in marks else ZOOM)
         self._caption.value = caption
@@ -155,8 +159,22 @@ def _sheet() -> Scene:
     return Scene(2 * channels.WIDTH, HEAD + channels.HEIGHT + FOOT, channels.BACKGROUND)
 
 
-def _side_by_side(marks: pd.DataFrame) -> Scene:
-    sheet, channel = _sheet(), marks["channel"].iloc[0]
+def _redrawn(marks: pd.DataFrame, saved: Callable[[str], str | None]) -> tuple[Scene, str]:
+    """Without a user's channel, the numbers are shown alone, and the caption says why."""
+    name, caption = marks["channel"].iloc[0], paragraphs(_caption(marks))
+    try:
+        channel = find_channel(name)[1]
+    except ValueError as error:
+        text = saved(name)
+        code = f'<pre class="tex2jax_ignore mathjax_ignore">{escape(text)}</pre>' if text else ""
+        caption += paragraphs(f"The marks cannot be drawn. {error}") + code
+        return _side_by_side(marks, None), caption
+    # One point makes no line.
+    return _side_by_side(marks, None if name == "line" and len(marks) < 2 else channel), caption
+
+
+def _side_by_side(marks: pd.DataFrame, channel: channels.Channel | None) -> Scene:
+    sheet = _sheet()
     moved = marks["changed"] == 1
     # A table from elsewhere may not say how high each mark floated.
     lift = pd.to_numeric(marks.get("lift", pd.Series(0.5, marks.index)), errors="coerce")
@@ -167,7 +185,7 @@ def _side_by_side(marks: pd.DataFrame) -> Scene:
         left = half * channels.WIDTH
         sheet.font, sheet.text_align = "bold 28px sans-serif", "start"
         sheet.fill_text(title, left + channels.LEFT, HEAD - 16)
-        if len(marks) > 1 or channel != "line":  # One point makes no line.
+        if channel is not None:
             sheet.place(channels.chart(channel, values, lift.fillna(0.5).clip(0, 1)), left, HEAD)
         sheet.font, sheet.text_align = "22px sans-serif", "center"
         below = HEAD + channels.HEIGHT + 28

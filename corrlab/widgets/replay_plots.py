@@ -1,4 +1,4 @@
-"""The plots of a correlation trial, drawn again from its row."""
+"""The picture of a correlation trial, or of a user's own, drawn again from its row."""
 
 import re
 from collections.abc import Callable
@@ -15,6 +15,7 @@ from corrlab.stimuli import streams
 from corrlab.stimuli.decay import Decay
 from corrlab.stimuli.displays import find_display
 from corrlab.stimuli.scene import Scene
+from corrlab.tasks import own
 from corrlab.tasks.procedure import TASKS, Task
 from corrlab.widgets.explorers import sheet_of
 
@@ -22,7 +23,7 @@ OPTIONS = re.compile(r"(, negative)?(, \d+ ms)?$")
 
 
 def drawable() -> list[type[Task]]:
-    return [task for task in TASKS.values() if task.plotted]
+    return [task for task in TASKS.values() if task.plotted or task is own.Judgement]
 
 
 def answered(table: pd.DataFrame) -> pd.DataFrame:
@@ -38,12 +39,13 @@ def answered(table: pd.DataFrame) -> pd.DataFrame:
     for task in tasks:
         kept |= ((table["task"] == task.name) & table[task.table.answer].notna()).to_numpy()
     rows = table[kept]
-    about = [f"{a}, {b}" for a, b in zip(rows["task"], rows["condition"], strict=True)]
+    names = rows["own_task"].fillna(rows["task"]) if "own_task" in rows else rows["task"]
+    about = [f"{a}, {b}" for a, b in zip(names, rows["condition"], strict=True)]
     return rows.assign(chart=range(len(rows)), _about=about)
 
 
 def source(session: Session, label: str) -> str | None:
-    """The text that the session saved of a design."""
+    """The text that the session saved of a design, or of a task's function."""
     for record in session.journal.records:
         for kept in record.get("settings", {}).get("designs", []):
             if f"{kept['name']} ({kept['fingerprint']})" == label:
@@ -53,17 +55,30 @@ def source(session: Session, label: str) -> str | None:
 
 def redrawn(row: pd.Series, saved: Callable[[str], str | None]) -> tuple[Scene | None, str]:
     """The plots, and a caption in HTML. Without their display, the caption says what is missing."""
-    name = OPTIONS.sub("", row["condition"], count=1)
+    users = row["task"] == own.Judgement.name
+    name = str(row.get("own_task")) if users else OPTIONS.sub("", row["condition"], count=1)
     caption = paragraphs(
         f"{SIMULATED}\n" * bool(row["is_simulated"]) + TASKS[row["task"]].caption(row)
     )
     try:
         caution = streams.caution(row.get("streams"))
-        return _plots(row, name), prose(caution, alert=True) * bool(caution) + caption
+        scene = _own(row, name) if users else _plots(row, name)
+        return scene, prose(caution, alert=True) * bool(caution) + caption
     except ValueError as error:
         text = saved(name)
         code = f'<pre class="tex2jax_ignore mathjax_ignore">{escape(text)}</pre>' if text else ""
         return None, caption + paragraphs(f"This trial cannot be drawn. {error}") + code
+
+
+def _own(row: pd.Series, label: str) -> Scene:
+    if (task := own.DEFINED.get(label)) is None:
+        raise ValueError(
+            f"It needs the task {label}. Run the cell that defines it, as it then was: corrlab "
+            "never runs saved code."
+        )
+    if pd.isna(row["seed"]) or row.get("item") not in range(1, len(task.items) + 1):
+        raise ValueError("Its row has lost its item or its seed.")
+    return sheet_of([(row["condition"], task.shown(int(row["item"]) - 1, int(row["seed"])))])
 
 
 def _plots(row: pd.Series, name: str) -> Scene:

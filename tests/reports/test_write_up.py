@@ -9,6 +9,7 @@ from corrlab.reports.writing.dictionary import UNKNOWN
 from corrlab.sessions.attempt import Attempt
 from corrlab.sessions.calibration import Calibration
 from corrlab.tasks.procedure import TASKS, measuring
+from tests.own_tasks import sides
 
 ADAPTIVE = cl.Discrimination(protocol="adaptive")
 SCREEN = {"rt_ms": 1500.0, "input": "keyboard", "pixel_ratio": 1}
@@ -38,6 +39,9 @@ def everything():
     for task in tasks:
         as_a_person(task, session)
     as_a_person(cl.Question("Why?"), session)
+    own = Attempt(sides(["red", "blue"]), session)
+    for trial in (1, 2):
+        own.record(trial, 0, SCREEN)
     return session
 
 
@@ -198,7 +202,7 @@ def test_every_column_of_every_table_is_described_and_nothing_else(everything):
         columns = list(getattr(everything, task).columns)
         assert described.loc[described["table"] == task, "column"].tolist() == columns
         assert list(TASKS[task].table.columns) == columns
-    correct = described.set_index("column").loc["correct"]
+    correct = described.set_index(["table", "column"]).loc["discrimination", "correct"]
     assert correct[["type", "filled", "rows_from"]].tolist() == ["true or false", 88, "corrlab"]
 
 

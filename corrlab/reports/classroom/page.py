@@ -15,6 +15,7 @@ from corrlab.plots import classroom as plots
 from corrlab.plots import lab_groups
 from corrlab.reports import questions
 from corrlab.reports.classroom.room import Classroom
+from corrlab.reports.classroom.roster import ABOUT
 from corrlab.reports.tasks import RECORDS
 from corrlab.tasks.procedure import TASKS
 from corrlab.tasks.question import Question
@@ -79,7 +80,7 @@ def results_html(room: Classroom) -> str:
     for task, fit in room.fits.items():
         summary = RECORDS[task].without_ids(fit.summary).removeprefix(SIMULATED).strip()
         html += (
-            f"<details><summary>{task.capitalize()}, in words and numbers</summary>"
+            f"<details><summary>{RECORDS[task].title}, in words and numbers</summary>"
             f"{paragraphs(summary)}{fit.table_html()}</details>"
         )
     return html
@@ -99,7 +100,7 @@ def people_html(room: Classroom, problems: pd.DataFrame | None, *, hide_ids: boo
     people = room.roster
     if hide_ids or people.empty:
         return html
-    tasks = [task for task in TASKS if task in people]
+    tasks = [name for name in people if name not in ABOUT]
     columns = ["group"] * bool(people["group"].notna().any()) + tasks
     rows = []
     for number, (who, own) in enumerate(people.iterrows()):
@@ -109,9 +110,8 @@ def people_html(room: Classroom, problems: pd.DataFrame | None, *, hide_ids: boo
         head = f'<th scope="row" data-mark="{plots.mark(number)}">{escape(who)}</th>'
         row = f"<tr>{head}{''.join(f'<td>{escape(cell)}</td>' for cell in cells)}</tr>"
         rows.append((not own["flags"], finished, row))
-    heads = "".join(
-        f"<th>{name.capitalize()}</th>" for name in ["id", *columns, "finished", "flags"]
-    )
+    titles = [name.capitalize() if name in (*TASKS, *ABOUT) else name for name in columns]
+    heads = "".join(f"<th>{escape(title)}</th>" for title in ["Id", *titles, "Finished", "Flags"])
     body = "".join(row for *_, row in sorted(rows, key=lambda row: row[:2]))
     return (
         f"{html}<h3>Students</h3><div class='corrlab-list' tabindex='0'><table>"

@@ -10,6 +10,7 @@ from corrlab.reports.record import Record
 from corrlab.reports.tasks import RECORDS
 
 DONE = "done"
+ABOUT = ("group", "finished", "flags", "left_out")  # Every other column is a task's.
 
 
 def roster(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
@@ -20,20 +21,18 @@ def roster(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
     attempts = stack([_attempts(task, table) for task, table in tables.items()])
     people = pd.Index(sorted(set(attempts["participant"])), name="participant", dtype=object)
     # Of several attempts at the same thing, the furthest counts.
-    best = attempts.groupby(["participant", "task", "settings"], as_index=False).agg(
+    best = attempts.groupby(["participant", "task", "column", "settings"], as_index=False).agg(
         progress=("progress", "max"), rows=("rows", "sum")
-    )
-    tasks = best.groupby(["task", "participant"]).agg(
-        progress=("progress", "mean"), rows=("rows", "sum")
     )
     found = pd.DataFrame({"group": attempts.groupby("participant")["group"].last()}, index=people)
     for task in tables:
-        own = tasks.loc[task]
         if task not in RECORDS:
             answered = best[best["task"] == task].groupby("participant").size()
             found[task] = answered.map(str)
             continue
-        found[task] = pd.Series(list(map(_how_far, own["progress"], own["rows"])), own.index)
+        for column, tries in best[best["task"] == task].groupby("column"):
+            own = tries.groupby("participant").agg({"progress": "mean", "rows": "sum"})
+            found[column] = pd.Series(list(map(_how_far, own["progress"], own["rows"])), own.index)
     whole = (best["progress"] == 1).groupby(best["participant"]).all()
     whole &= best["task"].isin(RECORDS).groupby(best["participant"]).any()  # Not just a prediction.
     labs = attempts.assign(done=attempts["progress"] == 1).groupby(["participant", "lab"])
@@ -43,8 +42,9 @@ def roster(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
     found["finished"] = finished.astype("boolean").where(told)
     flags = pd.Series("", index=people, dtype=object)
     for task, table in tables.items():
-        for words in _flags(RECORDS[task], table) if task in RECORDS else ():
-            flags[words.index] += f"{task.capitalize()}: " + words.astype(object) + ". "
+        for title, part in RECORDS[task].parts(table) if task in RECORDS else ():
+            for words in _flags(RECORDS[task], part):
+                flags[words.index] += f"{title}: " + words.astype(object) + ". "
     return found.assign(flags=flags.str.strip())
 
 
@@ -53,12 +53,19 @@ def _attempts(task: str, table: pd.DataFrame) -> pd.DataFrame:
     known = table.reindex(columns=names).astype(
         {"settings": object, "lab": object, "group": object}
     )
-    found = known.groupby(["participant", "attempt"], dropna=False).agg(
+    versions = RECORDS[task].versions if task in RECORDS else None
+    known["column"] = table[versions].map(_column, na_action="ignore") if versions else task
+    found = known.groupby(["participant", "attempt", "column"], dropna=False).agg(
         rows=("progress", "size"),
         progress=("progress", "max"),
         **{name: (name, "last") for name in ("settings", "lab", "group", "lab_tasks")},
     )
     return found.reset_index().assign(task=task, settings=lambda t: t["settings"].map(str))
+
+
+def _column(label: str) -> str:
+    """A label ends in its fingerprint, as no other column does, unless a file was edited."""
+    return label if label.endswith(")") else f"{label} (own task)"
 
 
 def _how_far(progress: float, rows: int) -> str:

@@ -50,7 +50,8 @@ def _parts(tables: Mapping[str, pd.DataFrame], hide_ids: bool) -> Iterator[tuple
         known = table.reindex(columns=["attempt", "time", "progress", "condition"])
         for _, about in known.groupby("attempt", dropna=False):
             trials, names = table.loc[about.index], about["condition"].dropna().unique()
-            heading = task.capitalize() + (f": {names[0]}" if len(names) == 1 else "")
+            heading = next((title for title, _ in RECORDS[task].parts(trials)), "")
+            heading += f": {names[0]}" if len(names) == 1 else ""
             if (done := about["progress"].max()) < 1:
                 heading += f" (stopped at {int(100 * done)}%)"
             try:

@@ -5,8 +5,10 @@ from collections.abc import Mapping
 import pandas as pd
 
 from corrlab.tasks.procedure import TASKS
+from corrlab.tasks.table import PREFIX
 
 UNKNOWN = "Unknown to corrlab: describe it yourself."
+USERS = "A value from the task's list of trials: describe it yourself."
 COLUMNS = ["table", "column", "type", "meaning", "filled", "rows_from"]
 # What loading and export add to a task's own table.
 ADDED = {
@@ -30,7 +32,8 @@ def dictionary(tables: Mapping[str, pd.DataFrame], ours: Mapping[str, pd.Series]
         for name, column in table.items():
             filled = column.notna().to_numpy()
             kind = pd.api.types.infer_dtype(column[filled]) if filled.any() else "empty"
-            meaning = meanings.get(str(name), UNKNOWN)
+            named = TASKS[task].table.spread and str(name).startswith(PREFIX)
+            meaning = meanings.get(str(name), USERS if named else UNKNOWN)
             own = ours[task].to_numpy()[filled if filled.any() else slice(None)]
             source = "corrlab" if own.all() else "both" if own.any() else "elsewhere"
             rows.append((task, name, TYPES.get(kind, kind), meaning, int(filled.sum()), source))

@@ -22,9 +22,16 @@ MOST_NAMED = 12
 
 
 def task_paragraphs(rows: pd.DataFrame, task: str) -> Iterator[str]:
+    for name, part in RECORDS[task].parts(rows):
+        yield from _paragraphs(part, task, name)
+
+
+def _paragraphs(rows: pd.DataFrame, task: str, name: str) -> Iterator[str]:
     """People and models, and each protocol, are described apart."""
     for (simulated, protocol), own in rows.groupby(["simulated", "protocol"]):
-        title = [task.capitalize()] + [f"{protocol} protocol"] * bool(protocol)
+        title = [f"The task “{name}”" if RECORDS[task].versions else name]
+        if protocol and not RECORDS[task].versions:
+            title.append(f"{'changed ' * bool(own['options'].iloc[0])}{protocol} protocol")
         sentences = [", ".join(title + ["simulated"] * bool(simulated)) + "."]
         if protocol:
             sentences += RECORDS[task].procedure(own, str(protocol), not simulated)

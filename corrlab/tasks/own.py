@@ -1,0 +1,253 @@
+"""A user's own task: their pictures, one question, and a choice or a slider.
+
+All such tasks are one kind, with one table, so their data need none of the user's code.
+"""
+
+import json
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from corrlab._numbers import is_number
+from corrlab.stimuli.scene import Scene
+from corrlab.tasks import own_arguments as arguments
+from corrlab.tasks import slider as sliders
+from corrlab.tasks.condition import EXPOSURES_MS
+from corrlab.tasks.dice import Dice
+from corrlab.tasks.instructions import Instructions, checked
+from corrlab.tasks.own_arguments import Item
+from corrlab.tasks.own_pictures import (
+    HEIGHT,
+    WIDTH,
+    Drawing,
+    Figures,
+    Pictures,
+    check_function,
+    digest,
+)
+from corrlab.tasks.procedure import Row, Script, Task, Trial, measuring
+from corrlab.tasks.screens import Choice, Frame, Notice, Option, Screen, Slider
+from corrlab.tasks.slider import Scale
+from corrlab.tasks.table import FLAG, NUMBER, TEXT, Column, Range, Table
+
+BLANK_MS = 400
+ANY = Range(-arguments.LARGEST, arguments.LARGEST)
+TABLE = Table(
+    {
+        "own_task": Column(TEXT, "The task's name, and the fingerprint of this version of it."),
+        "condition": Column(TEXT, "The trial's condition."),
+        "item": Column(NUMBER, "The trial's place in the task's list, counted from 1."),
+        "given": Column(TEXT, "All that the task's list gives for the trial, as JSON."),
+        "response": Column(NUMBER, "The slider's value, or the choice's place from 0.", ANY),
+        "choice": Column(TEXT, "The option that was chosen. Empty with a slider."),
+        "right_answer": Column(NUMBER, "The response that would be right, if there is one.", ANY),
+        "correct": Column(FLAG, "Whether the choice was right. Empty with a slider."),
+    },
+    answer="response",
+    needs=[("own_task", "condition", "response")],
+    spread="given",
+)
+# Every task made in this process, by its label, so that a table's trials can be drawn again.
+DEFINED: dict[str, "Judgement"] = {}
+
+
+class Judgement(Task):
+    """What `task` makes. Its `label` has a fingerprint, so no two versions resume or pool."""
+
+    name = "own"
+    table = TABLE
+    protocols = ("own",)
+    observer_method = "respond"
+    answer_ms = 3000
+
+    def __init__(
+        self,
+        name: str,
+        pictures: Pictures,
+        items: list[Item],
+        question: str,
+        answers: list[str] | Scale,
+        shown_ms: int | None,
+        instructions: Instructions,
+    ) -> None:
+        super().__init__(self.protocols[0])
+        self._pictures, self.items, self.question = pictures, items, question
+        self.answers, self.shown_ms = answers, shown_ms
+        trials = [item.values for item in items]
+        parts = [pictures.identity, trials, self._procedure(), checked(instructions)]
+        fingerprint = digest(parts)[:6]
+        self.label = f"{name} ({fingerprint})"
+        self._saved = {"name": name, "fingerprint": fingerprint, "source": pictures.source}
+        self._instruct(instructions)
+
+    def _procedure(self) -> dict[str, Any]:
+        found: dict[str, Any] = {"question": self.question}
+        if isinstance(self.answers, Scale):
+            values = self.answers.values
+            found["slider"] = {"low": values[0], "high": values[-1], "values": len(values)}
+        else:
+            found["choices"] = self.answers
+        found["length"] = sum(not item.practice for item in self.items)
+        return found | ({"exposure_ms": self.shown_ms} if self.shown_ms else {})
+
+    def settings(self) -> dict[str, Any]:
+        """The source is kept as a design's is: to be read, and never run."""
+        named = {"display": self.label, "protocol": self.protocol}
+        return named | self._procedure() | self._instructed | {"designs": [self._saved]}
+
+    def script(self, rng: Dice, order: int) -> Script:
+        practice = [n for n, item in enumerate(self.items) if item.practice]
+        for done, n in enumerate(practice):
+            status = f"Practice {done + 1} of {len(practice)}"
+            yield Shown(task=self, place=n, status=status, progress=0, practice=True)
+        scored = [n for n, item in enumerate(self.items) if not item.practice]
+        for done, n in enumerate(rng.permutation(scored).tolist()):
+            status = f"Picture {done + 1} of {len(scored)}"
+            yield Shown(task=self, place=n, status=status, progress=done / len(scored))
+
+    def shown(self, item: int, seed: int) -> Scene:
+        """The picture of the trial at this place in the list, counted from 0."""
+        self._pictures.check_unchanged(self.items[item])
+        return self._pictures.scene(self.items[item].values, seed)
+
+    @staticmethod
+    def caption(row: Row) -> str:
+        said = f"“{row['choice']}”" if pd.notna(row.get("choice")) else f"{row['response']:g}"
+        return f"The answer was {said}."
+
+    def __repr__(self) -> str:
+        return f"<task {self.label}: {self._procedure()['length']} trials>"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Shown(Trial):
+    """The answer is the slider's value, or the place of a choice."""
+
+    task: Judgement
+    place: int
+
+    @property
+    def _item(self) -> Item:
+        return self.task.items[self.place]
+
+    def ask(self, observer: Any) -> Any:
+        said, answers = observer.respond(json.loads(self._item.values)), self.task.answers
+        if isinstance(answers, Scale):
+            return said
+        return arguments.place_of("The observer's answer", said, answers)
+
+    def accept(self, answer: Any) -> float:
+        answers = self.task.answers
+        if not is_number(answer) or isinstance(answer, bool):
+            raise ValueError(f"respond gave {answer!r}. Give one number: the slider's value.")
+        if isinstance(answers, Scale):
+            return answers.values[int(np.abs(np.subtract(answers.values, answer)).argmin())]
+        if answer not in range(len(answers)):
+            raise ValueError(f"{answer!r} is not the place of one of the choices.")
+        return int(answer)
+
+    def rows(self, answer: float | None) -> list[Row]:
+        item, answers, choice, correct = self._item, self.task.answers, None, None
+        if answer is not None and not isinstance(answers, Scale):
+            choice = answers[int(answer)]
+            correct = None if item.right_answer is None else answer == item.right_answer
+        shown = {"own_task": self.task.label, "condition": item.condition, "item": self.place + 1}
+        said = {"response": answer, "choice": choice, "correct": correct}
+        return [shown | {"given": item.values, "right_answer": item.right_answer} | said]
+
+    def screen(self, seed: int) -> Screen:
+        task, blank = self.task, Scene(WIDTH, HEIGHT)
+        picture = task.shown(self.place, seed)
+        kept = blank if task.shown_ms else picture
+        before = [_cross(), picture] if task.shown_ms else [blank]
+        response: Choice | Slider
+        if isinstance(task.answers, Scale):
+            response = sliders.under(kept, task.answers, np.random.default_rng([seed, 1]))
+            before = [sliders.framed(scene) for scene in before]
+        else:
+            labels = enumerate(task.answers, 1)
+            options = [Option(str(n), f"{text} ({n})", None, Frame(blank, 0)) for n, text in labels]
+            response = Choice(kept, options)
+        frames = [Frame(before[0], BLANK_MS)]
+        if task.shown_ms:
+            frames.append(Frame(before[1], task.shown_ms, stimulus=True))
+        return Screen(self._notice(), task.question, response, frames)
+
+    def _notice(self) -> Notice:
+        task = self.task
+        how = "Press a button below the picture, or its number on the keyboard."
+        if isinstance(task.answers, Scale):
+            typed = ", or type the number" * bool(task.answers.digits[0])
+            how = f"Click the slider{typed}. The arrow keys adjust it, and Enter confirms."
+        paragraphs = ["Look at the cross. Each picture is shown only briefly."] * bool(
+            task.shown_ms
+        )
+        title = task.question
+        if any(item.practice for item in task.items):
+            title = "First, some practice" if self.practice else "Now they count"
+            paragraphs.insert(0, task.question)
+        return Notice(
+            f"{task.label} {self.practice}", title, [*paragraphs, how], Scene(WIDTH, HEIGHT)
+        )
+
+
+def _cross() -> Scene:
+    scene, x, y = Scene(WIDTH, HEIGHT), WIDTH / 2, HEIGHT / 2
+    scene.fill_rects([x - 8, x - 1], [y - 1, y - 8], [16, 2], [2, 16])
+    return scene
+
+
+def task(
+    trials: Iterable[Mapping[str, Any] | str | float] | pd.DataFrame,
+    question: str,
+    *,
+    choices: Iterable[str | float] | None = None,
+    slider: Iterable[float] | None = None,
+    exposure_ms: float | None = None,
+    name: str | None = None,
+    instructions: Instructions = None,
+    matplotlib: bool = False,
+) -> Callable[[Drawing], Judgement]:
+    """Make a task of a function `draw(canvas, trial, rng)`. Write `@cl.task(...)` above its `def`.
+
+    `trials` has a dict, or just a condition's name, for each trial. They come in a random order.
+    Three keys have a meaning: "condition" groups the summary, "right_answer" scores the answer,
+    and trials with "practice": True come first and do not count. The function gets the dict, a
+    canvas like a design's of 480 × 320 pixels, and a NumPy generator for anything random. With
+    `matplotlib`, it gets an Axes in place of the canvas.
+
+    `question` is answered with one of `choices`, or one of the values of `slider`, such as
+    range(101). With `exposure_ms` the picture goes before the answer is taken. The rows are in
+    `session.own`, and `session.summarise(task)` sums them up. A model observer has a method
+    `respond(trial)`, which gives one of the choices or a number.
+    """
+    question = arguments.line("question", question, arguments.LONGEST_QUESTION)
+    if (choices is None) == (slider is None):
+        raise ValueError('Give either choices, like ["left", "right"], or slider, like range(101).')
+    answers = arguments.scale(slider) if choices is None else arguments.options(choices)
+    items = arguments.items(trials, answers)
+    low, high = EXPOSURES_MS
+    if exposure_ms is not None and not (is_number(exposure_ms) and low <= exposure_ms <= high):
+        raise ValueError(f"exposure_ms is {exposure_ms!r}. Give milliseconds, {low} to {high}.")
+    if matplotlib not in (True, False):
+        raise ValueError(f"matplotlib is {matplotlib!r}. Give True or False.")
+    shown_ms = None if exposure_ms is None else round(exposure_ms)
+
+    def make(draw: Drawing) -> Judgement:
+        check_function(draw)
+        own = getattr(getattr(draw, "func", draw), "__name__", "task").strip("<>")
+        called = arguments.line("name", own[: arguments.LONGEST_LABEL] if name is None else name)
+        pictures = (Figures if matplotlib else Pictures)(draw, called, items)
+        made = Judgement(called, pictures, items, question, answers, shown_ms, instructions)
+        DEFINED[made.label] = made
+        return made
+
+    return make
+
+
+def built_in() -> dict[str, type[Task]]:
+    """The tasks that a name alone can make, and that another program can have run."""
+    return {name: kind for name, kind in measuring().items() if kind is not Judgement}
