@@ -5,7 +5,8 @@ import pandas as pd
 from corrlab import published
 from corrlab.simulation import pilot as piloted
 from corrlab.simulation.people import SD_OF_LOG_K, condition_of, usual
-from corrlab.tasks.procedure import Task
+from corrlab.simulation.studies import Study
+from corrlab.tasks.correlation import CorrelationTask
 
 # How far the log JND of Yang's people moves between two pairs of their runs, beyond chance.
 EFFECT_SPREAD = 0.25
@@ -23,7 +24,7 @@ SOURCES = {
 
 
 def assume(
-    task: Task,
+    task: CorrelationTask,
     pilot: pd.DataFrame | None,
     k: float | None,
     b: float | None,
@@ -35,31 +36,35 @@ def assume(
     paper = published.usual_laws(name).source + " for scatterplots" * (not published.laws(name))
     values = {"k": centre.k, "b": centre.b, "spread": SD_OF_LOG_K, "effect_spread": EFFECT_SPREAD}
     sources = dict.fromkeys("kb", f"to match the results of {paper}") | SOURCES[task.name]
+    given = dict(zip(values, (k, b, spread, effect_spread), strict=True))
+    for key, value in given.items():
+        if value is not None:
+            values[key], sources[key] = float(value), "as given"
     rough = ""
-    if pilot is not None and None in (spread, effect_spread):
-        people = piloted.measured(pilot, task.name)
+    people = None if pilot is None else piloted.measured(pilot, task.name)
+    if people is not None and spread is None:
         between, count = piloted.spread(people)
         if count >= FEWEST_PEOPLE:
             values["spread"], sources["spread"] = between, f"from the pilot's {count} people"
         else:
             sources["spread"] += f"; it takes single trials by {FEWEST_PEOPLE} in a pilot, "
             sources["spread"] += f"and this has {count}"
-        own = piloted.effect_spread(people, name)
-        if own.people >= FEWEST_PEOPLE:
-            values["effect_spread"] = own.estimate
+    if people is not None and effect_spread is None:
+        designs, gaps = piloted.effects(people, name)
+        if len(gaps) >= FEWEST_PEOPLE:
+            done = piloted.as_piloted(task, pilot)
+            study = Study.of(done, within=True, effect=0, **values)
+            values["effect_spread"], low, high = piloted.effect_spread(gaps, study)
             sources["effect_spread"] = (
-                f"from the pilot's {own.people} people who did both {own.designs}, less the "
-                "error of measuring them"
+                f"from the pilot's {len(gaps)} people who did both {designs}, less the error of "
+                "measuring them"
             )
             rough = (
-                f" A pilot gives effect_spread only roughly: its 95% interval is {own.low:.2f} "
-                f"to {own.high:.2f}. To be safe, plan again with effect_spread={own.high:.2f}."
-            ) * (effect_spread is None)
+                f"\nA pilot gives effect_spread only roughly: it could well be from {low:.2f} to "
+                f"{high:.2f}. To be safe, plan again with effect_spread={high:.2f}."
+            )
         else:
             sources["effect_spread"] += f"; it takes {FEWEST_PEOPLE} in a pilot who each did two "
-            sources["effect_spread"] += f"designs, and this has {own.people}"
-    for key, given in zip(list(values), (k, b, spread, effect_spread), strict=True):
-        if given is not None:
-            values[key], sources[key] = float(given), "as given"
+            sources["effect_spread"] += f"designs, and this has {len(gaps)}"
     parts = [f"{key} = {value:.3g} ({sources[key]})" for key, value in values.items()]
     return values, f"Assumed: {', '.join(parts)}.{rough}"

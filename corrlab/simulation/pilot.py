@@ -1,33 +1,31 @@
 """How much a pilot's people differ: from each other, and in what a design does for them."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import combinations
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.special import chdtri, stdtrit
+from scipy.special import chdtri
 
-from corrlab.models.correlation import laws, theory
-from corrlab.models.correlation.fechner.fit import SETTINGS, fit_bisection, read_bisection
+from corrlab.models import changes
+from corrlab.models.correlation import theory
+from corrlab.models.correlation.fechner.fit import SETTINGS, own_bs, read_bisection
+from corrlab.models.correlation.fechner.wording import FEWEST_SETTINGS
 from corrlab.models.correlation.weber import bases, likelihood
 from corrlab.models.correlation.weber.tables import TRIALS, read_discrimination
 from corrlab.models.groups.significance import TRANSFORMS
-from corrlab.models.result import ESTIMATE, frame
+from corrlab.models.result import frame
 from corrlab.simulation.people import SD_OF_LOG_K, SD_OF_PROBIT_B
+from corrlab.simulation.studies import Study, give_task
+from corrlab.stimuli.samples import Floats
+from corrlab.tasks.correlation import CorrelationTask
+from corrlab.tasks.procedure import TASKS
 
-# `level` is in the units of `spread`, `score` in those of `effect_spread`, and `noise` is the
-# variance with which the score was measured.
-MEASURED = ["participant", "condition", "level", "score", "noise"]
-Row = tuple[str, str, float, float, float]
-
-
-class EffectSpread(NamedTuple):
-    people: int
-    designs: str = ""
-    estimate: float = np.nan
-    low: float = np.nan
-    high: float = np.nan
+# `level` is in the units of `spread`, and `score` in those of `effect_spread`.
+MEASURED = ["participant", "condition", "level", "score"]
+TWICE = 150  # Model observers who do a task twice, to learn its error.
+Row = tuple[str, str, float, float]
 
 
 def measured(pilot: pd.DataFrame, task: str) -> pd.DataFrame:
@@ -47,23 +45,24 @@ def spread(people: pd.DataFrame) -> tuple[float, int]:
     return min((squares / max(df, 1)) ** 0.5, 1), max(map(len, each), default=0)
 
 
-def effect_spread(people: pd.DataFrame, baseline: str) -> EffectSpread:
-    """From the two designs that most people did, with `baseline` among them if it can be.
+def effects(people: pd.DataFrame, baseline: str) -> tuple[str, Floats]:
+    """The two designs that most people did, `baseline` among them in a tie, and each one's gap."""
+    each = dict(list(people.set_index("participant").groupby("condition")["score"]))
+    gaps = {pair: (each[pair[0]] - each[pair[1]]).dropna() for pair in combinations(each, 2)}
+    if not gaps:
+        return "", np.empty(0)
+    most = max(gaps, key=lambda pair: (len(gaps[pair]), baseline in pair))
+    return " and ".join(most), gaps[most].to_numpy(float)
+
+
+def effect_spread(gaps: Floats, study: Study) -> list[float]:
+    """The SD of the true gaps, and a rough 95% interval. `study` has the pilot's procedure.
 
     The error of measuring is taken out, since simulated studies add their own.
     """
-    each = dict(list(people.dropna().set_index("participant").groupby("condition")))
-    gaps = {
-        (first, second): (each[first]["score"] - each[second]["score"]).dropna()
-        for first, second in combinations(each, 2)
-    }
-    pair = max(gaps, key=lambda pair: (len(gaps[pair]), baseline in pair), default=None)
-    if pair is None or len(own := gaps[pair]) < 2:
-        return EffectSpread(0)
-    noise, df = sum(each[name].loc[own.index, "noise"].mean() for name in pair), len(own) - 1
-    variances = own.var() * np.array([1, *(df / chdtri(df, [0.025, 0.975]))])
-    sds = np.sqrt((variances - noise).clip(0, 1))
-    return EffectSpread(len(own), " and ".join(pair), *sds.tolist())
+    df = len(gaps) - 1
+    variances = gaps.var(ddof=1) * np.array([1, *(df / chdtri(df, [0.025, 0.975]))])
+    return [float(variance) ** 0.5 for variance in (variances - _noise(study)).clip(0, 1)]
 
 
 def _log_jnds(pilot: pd.DataFrame) -> Iterator[Row]:
@@ -71,20 +70,42 @@ def _log_jnds(pilot: pd.DataFrame) -> Iterator[Row]:
     at = bases.anchor(*map(bases.own_bases, each.values()))
     for condition, rows in each.items():
         for person, own in likelihood.each_person(rows, despite=likelihood.EXTREMES).items():
-            (k, b), log = own.draws(), np.log(own.jnd(at))
-            yield person, condition, log, log, np.log(laws.jnd(at, k=k, b=b)).var()
+            yield person, condition, np.log(own.jnd(at)), np.log(own.jnd(at))
 
 
 def _errors(pilot: pd.DataFrame) -> Iterator[Row]:
-    """An error can be 0 or less, so its share of the design's mean stands in for its log."""
-    for condition, rows in read_bisection(pilot).rows.groupby("condition"):
-        each = dict(list(rows.groupby("participant")))
-        fits = {who: fit_bisection(own).params[ESTIMATE].dropna() for who, own in each.items()}
-        bs = {who: found.to_numpy(float)[0] for who, found in fits.items() if len(found)}
-        errors = {who: theory.error(b) for who, b in bs.items()}
-        usual = np.mean([error[0] for error in errors.values()] or [0])
-        for who, b in bs.items():
-            level = float(TRANSFORMS["probit"].to(b[0])) * SD_OF_LOG_K / SD_OF_PROBIT_B
-            error, low, high = errors[who] / (usual if usual > 0 else np.nan)
-            se = (high - low) / 2 / stdtrit(len(each[who]) - 1, 0.975)
-            yield who, condition, level, error, se**2
+    rows = read_bisection(pilot).rows
+    enough = rows.groupby(["participant", "condition"])["r"].transform("size") >= FEWEST_SETTINGS
+    for condition, own in own_bs(rows[enough]).groupby("condition"):
+        b = own["b"].to_numpy(float)
+        levels = TRANSFORMS["probit"].to(b) * SD_OF_LOG_K / SD_OF_PROBIT_B
+        for person, level, score in zip(own["participant"], levels, _shares(b), strict=True):
+            yield person, condition, level, score
+
+
+def _shares(b: Floats) -> Floats:
+    """An error can be 0 or less, so its share of the mean stands in for its log."""
+    errors = theory.error(b)
+    return errors / (errors.mean() if errors.mean() > 0 else np.nan)
+
+
+def _noise(study: Study) -> float:
+    """The variance of the gap between two scores, when nothing differs but the luck of the task."""
+    rng = np.random.default_rng(0)
+    k, b = replace(study, effect=0, effect_spread=0).observers((TWICE,), rng)
+    fitted = give_task(study, k.ravel(), b.ravel(), rng)[0]
+    scores = _shares(fitted) if study.task == "bisection" else np.log(fitted)
+    return float(np.var(scores[:TWICE] - scores[TWICE:]))
+
+
+def as_piloted(task: CorrelationTask, pilot: pd.DataFrame) -> CorrelationTask:
+    """The procedure that most of the pilot's rows had. If they do not say, it is `task`'s."""
+    usual = pilot["settings"].mode() if "settings" in pilot else []
+    settings = changes.parsed(next(iter(usual), None))
+    options = changes.options(settings)
+    options.pop("instructions", None)
+    try:
+        made = TASKS[task.name](protocol=settings["protocol"], **options)
+    except (KeyError, TypeError, ValueError):
+        return task
+    return made if isinstance(made, CorrelationTask) else task

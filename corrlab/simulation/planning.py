@@ -81,14 +81,7 @@ def plan(
     _check(task, effect, within, spread, effect_spread)
     trials_so_far = _real_rows(pilot, task.name)
     assumed, sources = assume(task, trials_so_far, k, b, spread, effect_spread)
-    study = Study(
-        task=task.name,
-        protocol=task.protocol,
-        within=bool(within),
-        effect=float(effect),
-        options=task.options(),
-        **assumed,
-    )
+    study = Study.of(task, within=bool(within), effect=float(effect), **assumed)
     sizes = _sizes(people, within)
     if not is_whole(studies) or studies < BATCH:
         raise ValueError(f"studies is {studies!r}. Give a whole number, {BATCH} or more.")

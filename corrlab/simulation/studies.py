@@ -7,7 +7,7 @@ Its studies then draw new people, and estimates for them. Batches share nothing.
 
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -24,6 +24,7 @@ from corrlab.simulation.observer import Observer
 from corrlab.simulation.people import LARGEST_K, varied
 from corrlab.stimuli.samples import Floats
 from corrlab.tasks.bisection import Bisection
+from corrlab.tasks.correlation import CorrelationTask
 from corrlab.tasks.discrimination import PRACTICE, Discrimination
 from corrlab.tasks.procedure import Procedure, Task
 
@@ -46,6 +47,10 @@ class Study:
     spread: float
     effect_spread: float
     options: dict[str, Any] = field(default_factory=dict)  # The task's own.
+
+    @classmethod
+    def of(cls, task: CorrelationTask, **values: Any) -> Self:
+        return cls(task=task.name, protocol=task.protocol, options=task.options(), **values)
 
     @property
     def scale(self) -> Scale:
@@ -81,7 +86,7 @@ def run_batch(study: Study, sizes: list[int], studies: int, seed: np.random.Seed
     # Observers who were all alike would say little of how the estimate follows the truth.
     wide = replace(study, within=False, spread=max(study.spread, LEAST_SPREAD))
     k, b = (truth.ravel() for truth in wide.observers((count // 2,), rng))
-    fitted, trials = _give_task(study, k, b, rng)
+    fitted, trials = give_task(study, k, b, rng)
     estimator = _Estimator(k, b, study.scale.to(fitted))
     p, margin = np.empty((2, len(sizes), studies))
     for row, people in enumerate(sizes):
@@ -128,9 +133,7 @@ def _places(k: Floats, b: Floats) -> Floats:
     return np.column_stack([np.log(theory.scatter(k, b)), ndtri(b)])
 
 
-def _give_task(
-    study: Study, k: Floats, b: Floats, rng: np.random.Generator
-) -> tuple[Floats, float]:
+def give_task(study: Study, k: Floats, b: Floats, rng: np.random.Generator) -> tuple[Floats, float]:
     """Each observer's fitted scatter, or b for bisection, and the mean number of trials."""
     if study.protocol == "adaptive":
         length = study.options.get("trials", adaptive.TRIALS)

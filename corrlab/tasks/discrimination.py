@@ -122,9 +122,10 @@ class Discrimination(CorrelationTask):
     for that long and masked, and the second follows (Rensink 2014, section 3.4).
 
     For staircases of your own, give `bases`, `directions` ("above", "below" or both) or `repeats`.
-    A direction with no room at a base, such as below 0, is passed over. `trials` is the adaptive
-    test's length. With `feedback=False`, only practice says whether an answer was right.
-    `instructions` is your own text, or a translation of `texts()`.
+    A direction with no room at a base, such as below 0, is passed over. Repeat a single base,
+    as one staircase says little. `trials` is the adaptive test's length. With `feedback=False`,
+    only practice says whether an answer was right. `instructions` is your own text, or a
+    translation of `texts()`.
     """
 
     name = "discrimination"

@@ -29,6 +29,9 @@ from corrlab.tasks.question import Question
 
 NOTHING = "There are no answers to write up yet. Do a task, and write up again."
 REFERENCES = {
+    "Harrison et al. (2014)": "Harrison, L., Yang, F., Franconeri, S., & Chang, R. (2014). Ranking "
+    "visualizations of correlation using Weber's law. IEEE Transactions on Visualization and "
+    "Computer Graphics, 20(12), 1943–1952.",
     "McColeman et al. (2021)": "McColeman, C. M., Yang, F., Brady, T. F., & Franconeri, S. (2021). "
     "Rethinking the ranks of visual channels. IEEE Transactions on Visualization and Computer "
     "Graphics. https://doi.org/10.1109/TVCG.2021.3114684 Data and analysis: "

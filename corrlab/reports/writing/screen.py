@@ -40,12 +40,18 @@ def displays(trials: pd.DataFrame, records: Sequence[Record]) -> Iterator[str]:
             yield f"It was drawn by Matplotlib {listed(versions)}, at the screen's resolution."
     used = {found.distribution for name in names if (found := find(name))}
     yield from (sentence for kind, sentence in SAMPLES.items() if kind in used)
+    trials = _built_in(trials)
     if "condition" in trials and trials["condition"].str.contains(r", negative\b").any():
         yield "In conditions marked negative, the same strengths were shown with a falling trend."
     for condition in present(trials["condition"]) if "condition" in trials else []:
         name, *options = str(condition).split(", ")
         if name in CHARTS and (cue := ink_cue(CHARTS[name], -1 if "negative" in options else 1)):
             yield f"“{condition}” {cue}"
+
+
+def _built_in(trials: pd.DataFrame) -> pd.DataFrame:
+    """A user's own task has one layout, and names its conditions as it likes."""
+    return trials[trials["task"] != "own"]
 
 
 def _matplotlibs(label: str, records: Sequence[Record]) -> list[str]:
@@ -94,7 +100,7 @@ def apparatus(trials: pd.DataFrame, records: Sequence[Record]) -> Iterator[str]:
     if len(known := trials[trials["device"] != ""]):
         counts = known.groupby("device")["person"].nunique()
         yield f"Devices were {listed([counted(n, str(kind)) for kind, n in counts.items()])}."
-    if small := int(trials["layout"].isin([UPRIGHT, SIDEWAYS]).sum()):
+    if small := int(_built_in(trials)["layout"].isin([UPRIGHT, SIDEWAYS]).sum()):
         yield (
             f"In {counted(small, 'trial')}, the screen was too small for the papers' layout, so "
             "charts stood closer together, or one above another."

@@ -91,6 +91,11 @@ def _refusal(lines: Lines) -> str:
             f"two or more base correlations, and has {points}. {remedy}"
         )
     total, right = len(lines.rows), int(lines.rows["correct"].sum())
+    if lines.flaw == "guessing" and lines.lone and len(lines.jnds) < 2:
+        return (
+            f"{right} of {total} answers were right, which one staircase is too short to tell from "
+            "guessing. That befalls about one honest person in four. Give the task repeats=3."
+        )
     return {
         "few": f"Too few answers for a curve: {total} so far, and it takes {FEWEST_TRIALS}. "
         + CARRY_ON,
