@@ -36,6 +36,9 @@ def spread(table: pd.DataFrame, task: str) -> pd.DataFrame:
     keys = dict.fromkeys(key for values in parsed.values() for key in values if key not in MEANT)
     each = [parsed.get(text, {}) for text in table[source]]
     made = {PREFIX + key: [values.get(key) for values in each] for key in list(keys)[:MOST_SPREAD]}
+    for name in made.keys() & set(table):  # Where the JSON is spoilt, a file's own cell stands.
+        cells = zip(each, made[name], table[name], strict=True)
+        made[name] = [new if values else old for values, new, old in cells]
     rest = table.drop(columns=list(made), errors="ignore")
     place = list(rest).index(source) + 1
     parts = [rest.iloc[:, :place], pd.DataFrame(made, table.index), rest.iloc[:, place:]]

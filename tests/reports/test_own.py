@@ -137,6 +137,13 @@ def test_a_users_words_are_no_formula_or_markup(odd, tmp_path):
         assert "<i>" not in html
 
 
+def test_a_spoilt_cell_of_json_loses_no_value(tmp_path):
+    session = cl.simulate(sides(), Always("left"))
+    path = session.export(tmp_path / "all.csv")
+    path.write_bytes(path.read_bytes().replace(b'"{""condition', b'"oops', 1))
+    assert cl.load(path).own["trial_left"].tolist() == session.own["trial_left"].tolist()
+
+
 def test_data_with_no_own_task_show_no_trace_of_one(tmp_path):
     session = cl.Session("ann", None)
     assert "own" not in repr(session)
