@@ -1,6 +1,7 @@
 """The tables that corrlab itself exported."""
 
 import re
+from pathlib import PurePath
 
 from corrlab.loading import cells, schema
 from corrlab.loading.cells import is_blank, simple
@@ -52,6 +53,11 @@ def read(part: Part, grid: Grid) -> Causes:
         for number, task in zip(grid.numbers, tasks, strict=True)
         if task not in TASKS
     ]
+    if "participant" not in table:  # Someone has made it anonymous.
+        sessions = table.get("session") or [None] * len(tasks)
+        table["participant"] = [cells.text(own) or PurePath(part.name).stem for own in sessions]
+        part.made_up |= {PurePath(part.name).stem} & set(table["participant"])
+        causes.append((None, "It has no participant column, so each session counts as a person."))
     numeric = {n for t in TASKS for n, kind in tables.columns(t).items() if kind == "float64"}
     mark = cells.decimal_mark(table[name] for name in numeric & set(table))
     for task in TASKS:

@@ -76,3 +76,12 @@ def test_an_export_cut_anywhere_gives_only_whole_rows_and_says_so(data):
         if len(found):
             expected = getattr(WHOLE, name)[: len(found)]
             pd.testing.assert_frame_equal(found.astype(expected.dtypes), expected)
+
+
+def test_an_export_without_its_ids_keeps_people_apart_by_their_sessions(tmp_path):
+    group = cl.simulate_group(cl.Bisection(), people=3, seed=1)
+    path = group.export(tmp_path / "class.csv")
+    pd.read_csv(path).drop(columns="participant").to_csv(path, index=False)
+    data = cl.load(path)
+    assert data.bisection.groupby("participant").size().tolist() == [7, 7, 7]
+    assert "each session counts as a person" in data.problems["problem"].item()
