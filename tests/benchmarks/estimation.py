@@ -23,7 +23,7 @@ def strain_trials(raw):
 
 def thinned(trials, task):
     """Those at the values of r that `task` shows."""
-    return trials[(trials["item"] - 1).isin(task._items())]
+    return trials[trials["item"].isin([item for item, _ in task._items()])]
 
 
 def main():

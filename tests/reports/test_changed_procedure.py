@@ -58,6 +58,16 @@ def test_results_keep_to_the_bases_that_were_tested(bases):
     assert ("no k or b" in cl.fit_group(trials).summary) == (len(bases) == 1)
 
 
+@pytest.mark.parametrize("high", [[0.9], [0.7, 0.9]])
+def test_groups_with_different_bases_give_one_line_together(high):
+    tasks = [cl.Discrimination(bases=bases, repeats=2) for bases in (0.3, high)]
+    each = [table_of(tasks[n % 2], 0.25, n).assign(participant=f"p{n}") for n in range(8)]
+    fit = cl.fit_discrimination(pd.concat(each))
+    line = fit.curves[fit.curves["method"] == "likelihood"].set_index("r")["estimate"]
+    assert line[[0.3, 0.9]].tolist() == pytest.approx([0.203, 0.053], rel=0.25)
+    assert set(fit.excluded["reason"]) == {"practice"}
+
+
 def test_designs_are_compared_at_the_one_base_that_was_tested():
     task = cl.Discrimination(bases=0.8, repeats=3)
     tables = [people(task, [k] * 8, 10 * n) for n, k in enumerate([0.2, 0.4])]

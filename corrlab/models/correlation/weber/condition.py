@@ -63,7 +63,7 @@ def fit(rows: pd.DataFrame, jnds: pd.DataFrame) -> Lines:
         if flaw and not found.own:
             found.flaw = flaw
             return found
-        found.pooled = not flaw and 2 * len(rest) > len(rows)
+        found.pooled = (not flaw and 2 * len(rest) > len(rows)) or _one_base_each(found, rest)
         if not found.pooled:
             found.left_out = likelihood.flaws(rest)
         _add_likelihood(found)
@@ -73,6 +73,13 @@ def fit(rows: pd.DataFrame, jnds: pd.DataFrame) -> Lines:
         found.linearity = list(staircase.linearity(jnds))
         found.directions = list(staircase.direction_tests(jnds))
     return found
+
+
+def _one_base_each(found: Lines, rest: pd.DataFrame) -> bool:
+    """Whether some people were given a single base, so that they have a line only with others."""
+    if found.lone or not found.bases:
+        return False
+    return any(is_lone(own) for _, own in rest.groupby("participant"))
 
 
 def _add_likelihood(found: Lines) -> None:

@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from corrlab.models.correlation.weber.bases import HALF, is_lone, is_narrow
+from corrlab.models.correlation.weber.bases import HALF, is_lone, is_narrow, own_bases
 from corrlab.models.correlation.weber.posterior import Posterior, answers_of
 from corrlab.models.correlation.weber.typical import Typical
 from corrlab.models.intervals import MOST_GROUPS, beats_chance, mean_of
@@ -61,7 +61,10 @@ def each_person(trials: pd.DataFrame, despite: Container[Flaw] = ()) -> dict[str
 def teams(trials: pd.DataFrame) -> list[Posterior]:
     """For when few people have a fit of their own: people are dealt into teams, fitted as one."""
     count = np.clip(len(trials) // TRIALS_A_TEAM, 2, MOST_GROUPS)
-    team = pd.factorize(trials["participant"], sort=True)[0] % count
+    person = pd.factorize(trials["participant"], sort=True)[0]
+    if own_bases(trials):  # In order of base, so that each team gets some of each.
+        person = trials["base_r"].groupby(person).mean().rank(method="first").to_numpy(int)[person]
+    team = person % count
     return list(map(Posterior, answers_of(trials.assign(participant=team)).values()))
 
 
