@@ -24,8 +24,8 @@ def marks(scene: Scene, place: Transform, points: float) -> Iterator[Artist]:
     for call in scene.calls:
         if call.picture is not None:
             (left, top), (width, height) = call.origin, map(float, call.arrays)
-            box = TransformedBbox(Bbox.from_bounds(left, top + height, width, -height), place)
-            image = BboxImage(box, origin="upper")
+            box = TransformedBbox(Bbox.from_bounds(left, top, width, height), place)
+            image = BboxImage(box, origin="upper", zorder=1)  # Or it is under the background.
             image.set_data(call.picture.pixels(points * DPI / 72))
             yield image
         if call.text is not None or call.picture is not None:

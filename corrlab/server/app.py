@@ -19,7 +19,7 @@ from tornado.web import Application
 from corrlab.server import limits, pages
 from corrlab.server.connections import Connection, Shared
 from corrlab.server.options import Options
-from corrlab.server.overview import Overview
+from corrlab.server.overview import Failures, Overview
 from corrlab.server.room import Room
 from corrlab.server.threads import Threads
 from corrlab.server.worker import Worker
@@ -52,6 +52,7 @@ async def serve(
     sockets = _listen(room, options)
     port = sockets[0].getsockname()[1]
     _prepare_process()
+    logging.getLogger("corrlab").addHandler(Failures(room))
     link = options.base(port) + room.keys["participant"]
     shared = Shared(
         lab=lab,

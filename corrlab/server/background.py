@@ -128,6 +128,7 @@ def main() -> None:
     threading.Thread(target=_end_with, args=[psutil.Process(owner)], daemon=True).start()
     lab = parcel.unpack(packed)
     try:
+        parcel.rehearse()
         asyncio.run(
             serve(lab, options, HOW_TO_OPEN, lambda _, port: say(port=port, pid=os.getpid()))
         )

@@ -1,9 +1,11 @@
 """What a teacher sees and does, in the notebook or by their link. js/desk.js shows it."""
 
+import logging
 import shutil
 import threading
 import time
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -24,6 +26,7 @@ FORMS: Mapping[str, Mapping[str, messages.Test]] = {
     "keep": {"participant": messages.text},
 }
 LOW_BYTES = 20_000_000
+LAST_FAILURE, FAILURE_SECONDS = "failure.txt", 600
 
 
 @dataclass
@@ -44,6 +47,21 @@ class Person:
             self.progress = record.get("progress", self.progress)
 
 
+class Failures(logging.Handler):
+    """Keeps the last error that stopped a task, since the teacher may be in another process."""
+
+    def __init__(self, room: Room) -> None:
+        super().__init__()
+        self._path = room.home / LAST_FAILURE
+        self._path.unlink(missing_ok=True)
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if record.exc_info and record.module == "sitting":
+            when, error = time.strftime("%H:%M"), record.exc_info[1]
+            with suppress(OSError):
+                self._path.write_text(f"Someone's task stopped at {when}. {error}"[:600], "utf-8")
+
+
 class Overview:
     def __init__(self, room: Room, lab: str, link: str, advice: str) -> None:
         self._room, self._lab = room, lab
@@ -55,7 +73,7 @@ class Overview:
     def receive(self, message: Any) -> Json:
         """Do what is asked, and say how things then stand."""
         messages.check(message, FORMS)
-        kind, trouble = message["type"], ""
+        kind, trouble = message["type"], self._failure()
         try:
             if kind in ("close", "reopen"):
                 self._room.set(closed=kind == "close")
@@ -70,6 +88,13 @@ class Overview:
             found = filter(None, map(self._row, self._room.folder.glob("*.jsonl")))
             people = [row | {"released": row["id"] in released} for row in found]
         return self._fixed | {"closed": self._room.closed, "people": people, "trouble": trouble}
+
+    def _failure(self) -> str:
+        path = self._room.home / LAST_FAILURE
+        with suppress(OSError):
+            if time.time() - path.stat().st_mtime < FAILURE_SECONDS:
+                return path.read_text("utf-8", "replace")
+        return ""
 
     def _row(self, path: Path) -> Json | None:
         """Only what was appended is read. A file that cannot be is the class view's to list."""

@@ -35,6 +35,16 @@ class Easel:
         self._style = {key: settings[key] for key in settings if not key.startswith(NOT_STYLE)}
         self._margins: dict[str, float] | None = None
 
+    def __getstate__(self) -> dict[str, Any]:
+        """Another process lacks the colour maps that were registered here, such as seaborn's."""
+        return vars(self) | {"maps": dict(mpl.colormaps)}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        for name, colours in state.pop("maps").items():
+            if name not in mpl.colormaps:
+                mpl.colormaps.register(colours, name=name)
+        vars(self).update(state)
+
     def make_room(self, *given: Any) -> None:
         """Fit the margins to this chart's labels, and keep them, so that the axes never move."""
         with self.figure(*given) as figure, warnings.catch_warnings():

@@ -45,7 +45,7 @@ class OwnChannel(Channel):
     source: str | None
 
     def __repr__(self) -> str:
-        return f"<channel {self.label}: give it to cl.Reproduction>"
+        return f"<channel {self.label}: see it with cl.gallery, and give it to cl.Reproduction>"
 
     @property
     def label(self) -> str:

@@ -1,6 +1,6 @@
 """Things to play with before a task, drawn by the same functions as its trials."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 
 import ipywidgets
 import numpy as np
@@ -14,6 +14,7 @@ from corrlab.stimuli.design import Design, DesignError
 from corrlab.stimuli.display import DEGREE, Display
 from corrlab.stimuli.displays import DISPLAYS, find_display
 from corrlab.stimuli.harrison import ALL_NINE
+from corrlab.stimuli.own_channel import OwnChannel
 from corrlab.stimuli.samples import MEAN, SD
 from corrlab.stimuli.scene import Scene
 from corrlab.widgets.canvas import SceneCanvas
@@ -21,6 +22,7 @@ from corrlab.widgets.decay_explorer import explore_decay
 from corrlab.widgets.keeping import Tool
 from corrlab.widgets.labels import Labels
 
+Shown = str | Design | OwnChannel
 MARGIN = 12
 SHEET_WIDTH, PADDING, TITLE = 920, 24, 22
 WIDE = {"description_width": "initial"}
@@ -147,17 +149,21 @@ def _draw_ellipse(plot: Scene, r: float, sd_x: float) -> str:
     return f"Width (orange) {shape['width']:.2f} · area {shape['area']:.3f}"
 
 
-def gallery(displays: Iterable[str | Design] | str | Design | None = None) -> ipywidgets.Widget:
+def gallery(displays: Iterable[Shown] | Shown | None = None) -> ipywidgets.Widget:
     """The same values in all six channels, or the same correlation in each of `displays`.
 
-    "harrison" stands for the nine charts of Harrison et al. (2014), each at r and at −r.
+    "harrison" stands for the nine charts of Harrison et al. (2014), each at r and at −r. A
+    channel of your own is shown beside any other channels that are named.
     """
     if displays is None:
-        return _channels()
+        return _channels(list(channels.CHANNELS))
     if isinstance(displays, str) and displays.lower() == "harrison":
         shown = f"{listed(ALL_NINE)}, each beside its negative"
         return _with_slider(_both_signs, lambda: shown, [], start=0.8, lowest=0, zoom=0.54)
-    found = [find_display(display) for display in one_or_many(displays)]
+    given = one_or_many(displays)
+    if any(isinstance(each, OwnChannel) for each in given):
+        return _channels(given)
+    found = [find_display(display) for display in given]
     if not found:
         raise ValueError('There are no displays. Give one or more, like ["scatter", "rainbow"].')
     return _with_slider(
@@ -183,7 +189,11 @@ def _both_signs(r: float, seed: int) -> tuple[Scene, str]:
     return sheet, 'These are at half size. cl.explore("line") shows one as a task does.'
 
 
-def _channels() -> ipywidgets.Widget:
+def _channels(given: Sequence[str | OwnChannel]) -> ipywidgets.Widget:
+    names = [each.label if isinstance(each, OwnChannel) else each for each in given]
+    for each in given:
+        if not isinstance(each, OwnChannel) and each not in list(channels.CHANNELS):
+            raise ValueError(f"{each!r} is no channel. Choose from {listed(channels.CHANNELS)}.")
     marks = ipywidgets.Dropdown(options=[2, 4, 8], value=4, description="Marks")
     button = ipywidgets.Button(description="New values")
     values = ipywidgets.Label()
@@ -193,15 +203,20 @@ def _channels() -> ipywidgets.Widget:
         shown, lift = rng.integers(1, 11, marks.value) / 10, rng.uniform(0, 0.9, marks.value)
         values.value = f"Every chart shows {', '.join(f'{value:.1f}' for value in shown)}"
         cell = (channels.WIDTH, channels.HEIGHT + 70)
-        sheet = Scene(3 * cell[0], 2 * cell[1] + 20, channels.BACKGROUND)
+        sheet = Scene(
+            min(len(given), 3) * cell[0], -(-len(given) // 3) * cell[1] + 20, channels.BACKGROUND
+        )
         sheet.fill_style, sheet.font = "#222222", "bold 32px sans-serif"
-        for index, name in enumerate(channels.CHANNELS):
+        for index, (name, channel) in enumerate(zip(names, given, strict=True)):
             left, top = index % 3 * cell[0], index // 3 * cell[1]
             sheet.fill_text(name, left + channels.LEFT, top + 55)
-            sheet.place(channels.chart(name, shown, lift), left, top + 70)
+            sheet.place(channels.chart(channel, shown, lift), left, top + 70)
         return sheet
 
-    canvas = SceneCanvas(scene(), 0.45, f"The same values as {listed(channels.CHANNELS)} charts")
+    canvas = SceneCanvas(scene(), 0.45, f"The same values as {listed(names)} charts")
     marks.observe(lambda _: canvas.show(scene()), "value")
     button.on_click(lambda _: canvas.show(scene()))
-    return Tool("Six kinds of chart", [ipywidgets.HBox([marks, button, values]), canvas, Labels()])
+    return Tool(
+        "The same values in each channel",
+        [ipywidgets.HBox([marks, button, values]), canvas, Labels()],
+    )

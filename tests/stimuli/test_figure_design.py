@@ -2,6 +2,7 @@
 
 import base64
 import io
+import re
 import warnings
 
 import matplotlib as mpl
@@ -13,7 +14,9 @@ import seaborn as sns
 from PIL import Image
 
 import corrlab as cl
+from corrlab.plots.card import Card
 from corrlab.stimuli.design import DesignError
+from tests.browser import eyes
 from tests.visitor import Visitor
 
 DRAWN, LOOK = [], {"size": 9}
@@ -130,3 +133,12 @@ def test_a_mistake_is_refused_with_its_remedy_and_leaves_no_figure(draw, remedy)
 def test_forgetting_the_option_is_explained():
     with pytest.raises(DesignError, match="matplotlib=True"):
         cl.design(red)
+
+
+def test_a_result_shows_the_chart_the_right_way_up(design):
+    card = Card()
+    card.plots([(design.scene(0.8, 0), "")])
+    card.heading("Mine")
+    assert seen(eyes.decode(re.search('src="(.*?)"', card.html(False))[1])) == pytest.approx(
+        0.8, abs=0.05
+    )
