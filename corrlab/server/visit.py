@@ -1,7 +1,8 @@
 """One participant's connection: who they are, and what they may say to the conductor.
 
 Its first message is `hello`, with the secret of their browser's `device`, the `query` of their
-link, and any `participant` that the page already was. It answers a good id with `who`.
+link, and any `participant` that the page already was. It answers a good id with `who`,
+which has any translation of the page's own `words`.
 """
 
 import logging
@@ -23,6 +24,7 @@ from corrlab.stage import messages
 from corrlab.stage.conductor import Conductor
 from corrlab.stage.reception import Reception, attempts_in, turn_in
 from corrlab.stage.wire import Send
+from corrlab.tasks import lab_texts
 from corrlab.tasks.lab import Lab, Step
 
 HELLO = {
@@ -84,7 +86,9 @@ class Visit(Reception):
 
     def check(self, participant: str) -> None:
         self._room.check(self._lab.name, participant, self._device)
-        self._send({"type": "who", "participant": participant})
+        say = self._lab.say
+        words = {text: say(text) for text in lab_texts.LINK_TEXTS if say(text) != text}
+        self._send({"type": "who", "participant": participant, "words": words})
 
     def seat(self, lab: Lab, session: Session) -> list[Step]:
         turn: int | None = self._room.seat(lab.name, session.participant, self._device)
@@ -96,7 +100,7 @@ class Visit(Reception):
         return [Step(s.task, s.place | kept) for s in lab.steps(session.participant, turn)]
 
     def closing(self, lab: Lab, participant: str) -> str:
-        text = f"You have finished, and your answers are saved under the code {participant}."
+        text = lab.say(lab_texts.SAVED, participant)
         return (
             prose(text, heading=lab.name) + self._completion(participant) + prose(lab.debrief or "")
         )
@@ -107,12 +111,12 @@ class Visit(Reception):
         values = self._kept | dict.fromkeys(["participant", self._options.id_from], participant)
         if is_web_address(given):
             address = re.sub(r"{(.*?)}", lambda name: quote(values.get(name[1], ""), ""), given)
-            shown = (
-                f'<a href="{escape(address)}" rel="noreferrer">Press here to complete the study</a>'
-            )
+            label = escape(self._lab.say(lab_texts.COMPLETION_LINK))
+            shown = f'<a href="{escape(address)}" rel="noreferrer">{label}</a>'
         else:
             code = re.sub(r"{(.*?)}", lambda name: values.get(name[1], ""), given)
-            shown = f"Your completion code is <strong>{escape(code)}</strong>"
+            label = escape(self._lab.say(lab_texts.COMPLETION_CODE))
+            shown = f"{label} <strong>{escape(code)}</strong>"
         return f'<p class="corrlab-completion">{shown}</p>'
 
     def explain(self, error: Exception) -> str:
@@ -121,10 +125,10 @@ class Visit(Reception):
         if isinstance(error, OSError):
             logging.getLogger("corrlab").error("%s", error)
         if isinstance(cause, OSError) and cause.strerror:
-            trouble = f"The server cannot save just now: {cause.strerror}. Keep this page open"
+            trouble = f"The server cannot save just now: {cause.strerror}. Keep this page open."
         else:
-            trouble = "The server cannot go on with this task. Your earlier answers are saved"
-        return f"{trouble}, and tell the person who is running this lab. Then try again."
+            trouble = self._lab.say(lab_texts.CANNOT_GO_ON)
+        return f"{trouble} {self._lab.say(lab_texts.TELL)}"
 
     def prepare(self) -> None:
         """Another process makes the results."""

@@ -16,6 +16,7 @@ from corrlab.sessions.session import Session
 from corrlab.stage.reception import Reception, attempts_in
 from corrlab.stage.wire import Json, Send
 from corrlab.tasks.lab import Lab, new_code
+from corrlab.tasks.lab_texts import ASK_ID, DECLINED, EMPTY_ID, OR_COPY
 
 Copy = tuple[list[Record], str]  # An uploaded journal, and the name of its file.
 
@@ -60,8 +61,7 @@ class Admission:
             elif kind == "agree":
                 self._admit(*self._asked)
             elif kind == "decline":
-                text = "You have declined, and nothing was recorded. You can close this page."
-                self._show(text, [_button("Go back", "back")])
+                self._show(self._lab.say(DECLINED), [_button("Go back", "back")])
             elif kind == "back":
                 self._ask_consent(*self._asked)
         except (OSError, ValueError) as error:
@@ -72,27 +72,24 @@ class Admission:
 
     def _show(self, text: str, *rows: Sequence[Json]) -> None:
         self._offered = {c["message"]["type"] for row in rows for c in row if "message" in c}
-        self._send({"type": "page", "heading": self._lab.name, "text": text, "rows": list(rows)})
+        said = [[c | {"label": self._lab.say(c["label"])} for c in row] for row in rows]
+        self._send({"type": "page", "heading": self._lab.name, "text": text, "rows": said})
 
     def _ask_id(self) -> None:
         code = new_code()
         while self._reception.is_taken(code, self._folder):
             code = new_code()
         field = {"kind": "field", "label": "Your code", "name": "participant", "value": code}
-        text = (
-            "You need not give your name. Note down this code: it is how you find yourself in "
-            "the class's results. If you were given an id, or have begun already, type that in "
-            "its place."
-        )
+        text = self._lab.say(ASK_ID)
         rows = [[field, _button("Begin", "sign-in", primary=True)]]
         if self._reception.takes_copies:
-            text += "\nTo carry on from a file that you saved earlier, press Open copy."
+            text += f"\n{self._lab.say(OR_COPY)}"
             rows += [[{"kind": "file", "label": "Open copy", "message": {"type": "open"}}]]
         self._show(text, *rows)
 
     def _sign_in(self, participant: str) -> None:
         if not participant:
-            raise ValueError(f"The code is empty. Type one, such as {new_code()}.")
+            raise ValueError(self._lab.say(EMPTY_ID, new_code()))
         self._reception.check(participant)
         self._ask_consent(Session(participant, self._folder))
 

@@ -9,6 +9,7 @@ from corrlab.sessions.attempt import Attempt
 from corrlab.sessions.journal import JournalError, Record, file_name
 from corrlab.sessions.session import Session
 from corrlab.tasks.lab import Lab, Step
+from corrlab.tasks.lab_texts import HAND_IN
 
 
 class Reception:
@@ -28,7 +29,7 @@ class Reception:
         return lab.steps(session.participant, turn_in(lab, session))
 
     def closing(self, lab: Lab, participant: str) -> str:
-        text = f"You have finished. Your code is {participant}. To hand in a file, press Save copy."
+        text = lab.say(HAND_IN, participant)
         return prose(f"{text}\n{lab.debrief or ''}", heading=lab.name)
 
     def explain(self, error: Exception) -> str:

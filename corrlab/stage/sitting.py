@@ -15,7 +15,6 @@ from corrlab.stage.reception import Reception
 from corrlab.stage.wire import Json, Packer, Send
 from corrlab.stimuli.display import DEGREE
 from corrlab.stimuli.picture import Picture
-from corrlab.tasks.instructions import STAGE_TEXTS
 from corrlab.tasks.lab import Step
 from corrlab.tasks.procedure import Procedure
 from corrlab.tasks.screens import WIDE, Choice, Form, Ladder, Screen, Slider
@@ -212,9 +211,9 @@ class Sitting:
             "attempt": attempt.number,
             "trial": procedure.number,
             "layout": self._layout,
-            "title": f"{place}{type(attempt.task).__name__} · {self._session.participant}",
+            "title": f"{place}{say(attempt.task.title)} · {self._session.participant}",
             "copy": self._copy.news(),
-            "words": {text: say(text) for text in STAGE_TEXTS if say(text) != text},
+            "words": {text: say(text) for text in attempt.task.stage_texts if say(text) != text},
         }
         if procedure.trial is None or self._shown_closed:
             self._screen = None

@@ -13,7 +13,7 @@ from corrlab.stimuli.scene import Scene
 from corrlab.tasks.condition import Condition
 from corrlab.tasks.correlation import CONDITION, GREYS_SEEN, CorrelationTask, CorrelationTrial
 from corrlab.tasks.dice import Dice
-from corrlab.tasks.instructions import Instructions
+from corrlab.tasks.instructions import Instructions, joined
 from corrlab.tasks.procedure import Row, Script, latin_order
 from corrlab.tasks.screens import Ladder, Notice, Screen
 from corrlab.tasks.table import CORRELATION, FLAG, NUMBER, SHARE, WHOLE, Column, Table
@@ -215,7 +215,7 @@ class Halving(CorrelationTrial):
         )
         if self.practice:
             paragraphs = [
-                f"{self.condition.cue} {how}",
+                joined(self.condition.cue, how),
                 "The plots keep changing, so go by the overall look. Practice comes first.",
             ]
             return Notice("practice", "Find the halfway point", paragraphs, picture)

@@ -30,6 +30,11 @@ class Condition:
     def __init__(
         self, display: str | Design, negative: bool, exposure_ms: float | None = None
     ) -> None:
+        if isinstance(display, list | tuple | set):
+            raise ValueError(
+                "This task takes one display, not a list. Make one task for each chart, and give "
+                'them in a row: cl.Lab([cl.Discrimination("scatter"), cl.Discrimination(mine)]).'
+            )
         self.display_name, self.display = find_display(display)
         if negative not in (True, False):
             raise ValueError(f"negative is {negative!r}. Give True or False.")

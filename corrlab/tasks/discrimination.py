@@ -22,7 +22,7 @@ from corrlab.tasks.correlation import (
     strengths,
 )
 from corrlab.tasks.dice import Dice
-from corrlab.tasks.instructions import Instructions
+from corrlab.tasks.instructions import Instructions, joined
 from corrlab.tasks.procedure import Row, Script, Trial, latin_order
 from corrlab.tasks.screens import Choice, Frame, Notice, Option, Screen
 from corrlab.tasks.staircase import Staircase
@@ -414,12 +414,12 @@ class Pair(CorrelationTrial):
         picture = self.condition.example([(0.3, "less correlated"), (0.9, "more correlated")])
         if self.practice:
             paragraphs = [
-                f"{self.condition.cue} {how}",
+                joined(self.condition.cue, how),
                 "A + means right and a − means wrong. First come a few easy ones.",
             ]
             return Notice("practice", "Which plot is more correlated?", paragraphs, picture)
         paragraphs = [
-            f"{how} Take the time you need, and guess when you cannot tell.",
+            joined(how, "Take the time you need, and guess when you cannot tell."),
             "It gets harder as you get it right, so everyone misses about one in four.",
             *[UNTOLD] * (not self.feedback),
         ]
@@ -444,7 +444,7 @@ class AdaptivePair(Pair):
             "After each answer you see your result so far, in a band that narrows as it gets surer."
         )
         paragraphs = [
-            f"{how} Take the time you need, and guess when you cannot tell.",
+            joined(how, "Take the time you need, and guess when you cannot tell."),
             "Each pair is picked to learn the most about you, so expect to miss some. "
             + (band if self.feedback else UNTOLD),
         ]

@@ -24,7 +24,7 @@ from corrlab.tasks.correlation import (
     strengths,
 )
 from corrlab.tasks.dice import Dice
-from corrlab.tasks.instructions import Instructions
+from corrlab.tasks.instructions import Instructions, joined
 from corrlab.tasks.procedure import Row, Script, Task
 from corrlab.tasks.screens import Frame, Notice, Screen
 from corrlab.tasks.table import CORRELATION, FLAG, NUMBER, SHARE, Column, Table
@@ -247,8 +247,11 @@ class Rating(CorrelationTrial):
         """Examples come again before the first plot of each kind that is read in another way."""
         plain = self.condition if shown is None else _plain().laid_out(self.condition.layout)
         paragraphs = [
-            f"{plain.cue} Rate each plot from 0 (not correlated) to 1 (perfectly), as quickly and "
-            "accurately as you can.",
+            joined(
+                plain.cue,
+                "Rate each plot from 0 (not correlated) to 1 (perfectly), as quickly and "
+                "accurately as you can.",
+            ),
             "Click the slider, or type two digits (65 for 0.65). The arrow keys adjust it, and "
             "Enter confirms.",
             *["After each answer, the real value is marked under the slider."] * self.feedback,

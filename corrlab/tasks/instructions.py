@@ -1,19 +1,22 @@
 """A user's own words in place of corrlab's: one page of instructions, or a translation."""
 
 import copy
+import difflib
 import hashlib
 import json
 import re
-from collections.abc import Callable, Mapping
+import warnings
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 from corrlab.stimuli.scene import Scene
-from corrlab.tasks.screens import Choice, Frame, Ladder, Notice, Screen, Slider
+from corrlab.tasks.screens import Choice, Form, Frame, Ladder, Notice, Screen, Slider
 
 Instructions = str | Mapping[str, str] | None
 Say = Callable[[str], str]
 NUMBER = re.compile(r"\d+(?:\.\d+)?")
+BLANKS = ("{code}", "{low}", "{high}")  # These are filled in after translating.
 LONGEST = 2000
 # What the stage itself says during any task.
 STAGE_TEXTS = (
@@ -35,7 +38,31 @@ STAGE_TEXTS = (
     "Welcome back. You carry on where you stopped.",
     "That task is done and saved. Rest your eyes before the next.",
     "Finished",
+    "Save copy",
+    "Open copy",
+    "Download CSV",
+    "The task has stopped",
+    "Try again (Space)",
 )
+# And what it says in a question.
+FORM_TEXTS = (
+    "Save answer",
+    "Skip",
+    "from {low} to {high}",
+    "Press them in order, from first to last.",
+)
+
+
+class Joined(str):
+    """A paragraph whose `parts` come in others too, and so are translated one by one."""
+
+    parts: tuple[str, ...]
+
+
+def joined(*parts: str) -> Joined:
+    whole = Joined(" ".join(parts))
+    whole.parts = parts
+    return whole
 
 
 def checked(given: object) -> str | dict[str, str] | None:
@@ -49,7 +76,11 @@ def checked(given: object) -> str | dict[str, str] | None:
             f"instructions is {given!r}. Give some text, or a dict from corrlab's texts to yours. "
             "The task's .texts() gives one to edit."
         )
-    texts = {old: _text(f"The text in place of {old!r}", given[old]) for old in sorted(given)}
+    changed = [old for old in sorted(given) if given[old] != old]
+    texts = {old: _text(f"The text in place of {old!r}", given[old]) for old in changed}
+    for old, new in texts.items():
+        if lost := [blank for blank in BLANKS if blank in old and blank not in new]:
+            raise ValueError(f"{new!r} lacks {lost[0]}, which corrlab fills in. Keep it as it is.")
     return {old: new for old, new in texts.items() if new != old} or None
 
 
@@ -75,6 +106,32 @@ def pattern(text: str) -> str:
     return NUMBER.sub("0", text)
 
 
+def to_translate(shown: Iterable[str]) -> list[str]:
+    """One text of each pattern, with paragraphs in their parts."""
+    found: dict[str, str] = {}
+    for text in shown:
+        for part in text.parts if isinstance(text, Joined) else [text]:
+            found.setdefault(pattern(part), part)
+    return list(found.values())
+
+
+def used(texts: Mapping[str, str], shown: Sequence[str]) -> dict[str, str]:
+    """Those of `texts` that take the place of something in `shown`."""
+    patterns = set(map(pattern, [*shown, *to_translate(shown)]))
+    return {old: new for old, new in texts.items() if pattern(old) in patterns}
+
+
+def warn_of_unused(texts: Mapping[str, str], shown: Sequence[str], what: str, depth: int) -> None:
+    """`depth` is the caller's own `stacklevel`."""
+    if unused := sorted(texts.keys() - used(texts, shown)):
+        nearest = difflib.get_close_matches(unused[0], to_translate(shown), 1, 0)[0]
+        warnings.warn(
+            f"This {what} never shows {len(unused)} of the texts in instructions, such as "
+            f"{unused[0]!r}. The nearest is {nearest!r}. The {what}'s .texts() lists them all.",
+            stacklevel=depth + 1,
+        )
+
+
 def translated(instructions: Instructions, text: str) -> str:
     """The user's version of `text`, if any. Numbers taken over from its key follow the text's."""
     if not isinstance(instructions, Mapping):
@@ -84,7 +141,8 @@ def translated(instructions: Instructions, text: str) -> str:
     wanted = pattern(text)
     key = next((key for key in instructions if pattern(key) == wanted), None)
     if key is None:
-        return text
+        parts = text.parts if isinstance(text, Joined) else ()
+        return " ".join(translated(instructions, part) for part in parts) or text
     now: dict[str, list[str]] = {}
     for old, new in zip(NUMBER.findall(key), NUMBER.findall(text), strict=True):
         now.setdefault(old, []).append(new)
@@ -120,6 +178,8 @@ def reworded(screen: Screen, say: Say) -> Screen:
     elif isinstance(response, Slider):
         feedback = response.feedback and _frame(response.feedback, say)
         response = replace(response, scene=_scene(response.scene, say), feedback=feedback)
+    elif isinstance(response, Form):
+        response = replace(response, options=[say(option) for option in response.options])
     return replace(screen, preface=preface, notice=notice, prompt=prompt, response=response)
 
 

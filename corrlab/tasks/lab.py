@@ -10,7 +10,10 @@ from typing import Any
 import pandas as pd
 
 from corrlab._lists import one_or_many
+from corrlab.tasks import instructions as words
+from corrlab.tasks.lab_texts import LAB_TEXTS
 from corrlab.tasks.procedure import Task, check_task, derive_seed, latin_order
+from corrlab.tasks.question import Question
 
 ANIMALS = (
     "badger beaver bison camel crane dingo dolphin eagle falcon finch gecko heron ibex jaguar "
@@ -34,6 +37,7 @@ class Lab:
     square for the order of tasks. Questions keep their places, and with `counterbalance=False` all
     do. `consent` is shown before anything is recorded, and `debrief` at the end. Sessions that
     `run(lab)` opens are saved in `folder`. `host` deals groups and orders as people arrive.
+    `instructions` is a translation of `texts()`. A task's own instructions come before it.
     """
 
     def __init__(
@@ -45,6 +49,7 @@ class Lab:
         debrief: str | None = None,
         counterbalance: bool = True,
         folder: str | PathLike[str] = "corrlab-data",
+        instructions: Mapping[str, str] | None = None,
     ) -> None:
         self._groups: dict[str | None, list[Task]] = {}
         if isinstance(tasks, Mapping):
@@ -60,6 +65,39 @@ class Lab:
         self.debrief = None if debrief is None else _text("debrief", debrief)
         self._counterbalance = counterbalance
         self.folder = folder
+        if not isinstance(instructions, Mapping | None):
+            raise TypeError(
+                f"instructions is {instructions!r:.60}. Give a lab a dict: its .texts() gives one "
+                "to edit. A page of your own goes in a task's instructions."
+            )
+        checked = words.checked(instructions)
+        self._texts = checked if isinstance(checked, dict) else {}
+        if self._texts:
+            words.warn_of_unused(self._texts, self._wording(), "lab", 2)
+            self._translate_tasks()
+
+    def _tasks(self) -> list[Task]:
+        return [task for tasks in self._groups.values() for task in tasks]
+
+    def _wording(self) -> list[str]:
+        return [*LAB_TEXTS, *(text for task in self._tasks() for text in task.wording)]
+
+    def _translate_tasks(self) -> None:
+        new = {task: task.in_words(self._texts) for task in self._tasks()}
+        new |= {old: task.following(new) for old, task in new.items() if isinstance(task, Question)}
+        self._groups = {group: [new[task] for task in own] for group, own in self._groups.items()}
+
+    def texts(self) -> dict[str, str]:
+        """Each text of the lab's pages, tasks and questions, and what is shown in its place.
+
+        Edit the values, and give the dict as `instructions`. Keep numbers as digits, and blanks
+        such as {code} as they are. Results are not translated, and `name`, `consent` and `debrief`
+        are shown as you wrote them.
+        """
+        return {text: self.say(text) for text in words.to_translate(self._wording())}
+
+    def say(self, text: str, code: str = "{code}") -> str:
+        return words.translated(self._texts, text).replace("{code}", code)
 
     def assign(self, participants: str | Iterable[str]) -> pd.DataFrame:
         """The group of each id, and its tasks in the order that it gets them."""
@@ -83,12 +121,20 @@ class Lab:
             dealt = iter(latin_order(moving, row))
             tasks = [next(dealt) if task.measures else task for task in tasks]
         shared["consent"] = self.consent
-        return [Step(task, shared | {"step": step}) for step, task in enumerate(tasks, 1)]
+        return [
+            Step(task, shared | self._read_with(task) | {"step": step})
+            for step, task in enumerate(tasks, 1)
+        ]
+
+    def _read_with(self, task: Task) -> dict[str, Any]:
+        """For the journal: the lab's texts that the task's settings do not have."""
+        texts = words.used(self._texts, LAB_TEXTS) | (task.lent or {})
+        return {"lab_instructions": texts} if texts else {}
 
     def description(self) -> list[object]:
         """All that a person would meet in it."""
         settings = [[task.settings() for task in tasks] for tasks in self._groups.values()]
-        return [repr(self), settings, self.consent, self.debrief, self._counterbalance]
+        return [repr(self), settings, self.consent, self.debrief, self._counterbalance, self._texts]
 
     def __repr__(self) -> str:
         tasks = self._groups.get(None, self._groups)

@@ -83,6 +83,10 @@ class Judgement(Task):
         self._saved = {"name": name, "fingerprint": fingerprint, "source": pictures.source}
         self._instruct(instructions)
 
+    @property
+    def title(self) -> str:
+        return str(self._saved["name"])
+
     def _procedure(self) -> dict[str, Any]:
         found: dict[str, Any] = {"question": self.question}
         if isinstance(self.answers, Scale):

@@ -1,14 +1,13 @@
 """What all tasks share: the trial, the script of trials, and the machine that steps through it."""
 
 import copy
-import difflib
 import hashlib
 import json
 import re
-import warnings
 from abc import ABC, abstractmethod
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Generator, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, ClassVar, Self, TypeVar
 
 from corrlab.stimuli.design import without_source
@@ -79,7 +78,9 @@ class Task(ABC):
     plotted: ClassVar[dict[str, str]] = {}
     # Where releases have chosen a protocol's trials in different ways: their numbers, oldest first.
     _rules: ClassVar[dict[str, tuple[int, ...]]] = {}
+    stage_texts: ClassVar[tuple[str, ...]] = words.STAGE_TEXTS
     instructions: str | dict[str, str] | None = None
+    lent: dict[str, str] | None = None  # A lab's texts, where `instructions` cannot hold them.
 
     def __init_subclass__(cls) -> None:
         if "name" in vars(cls):
@@ -97,17 +98,8 @@ class Task(ABC):
     def _instruct(self, instructions: words.Instructions) -> None:
         """Take a user's own words. It goes last in `__init__`, as it looks through the trials."""
         self.instructions = words.checked(instructions)
-        if not isinstance(self.instructions, dict):
-            return
-        known = list(self.texts())
-        patterns = set(map(words.pattern, known))
-        if unused := [key for key in self.instructions if words.pattern(key) not in patterns]:
-            nearest = difflib.get_close_matches(unused[0], known, 1, 0)[0]
-            warnings.warn(
-                f"This task never shows {len(unused)} of the texts in instructions, such as "
-                f"{unused[0]!r}. The nearest is {nearest!r}. The task's .texts() lists them all.",
-                stacklevel=3,
-            )
+        if isinstance(self.instructions, dict):
+            words.warn_of_unused(self.instructions, self.wording, "task", 3)
 
     @property
     def _instructed(self) -> dict[str, Any]:
@@ -120,26 +112,50 @@ class Task(ABC):
         Edit the values, and give the dict as `instructions`. Keep a text's numbers as digits, and
         they will follow the trial: "Runde 1 von 3" serves for round 2 as well.
         """
-        found: dict[str, str] = {}
+        return {text: self.say(text) for text in words.to_translate(self.wording)}
+
+    @property
+    def title(self) -> str:
+        """What the stage's bar calls it."""
+        return type(self).__name__
+
+    @cached_property
+    def wording(self) -> list[str]:
+        """All that it shows, before any translation."""
+        found = {self.title: None}
 
         def note(text: str) -> str:
             if re.search(r"[^\W\d]{2}", text):
-                found.setdefault(words.pattern(text), text)
+                found.setdefault(text)
             return text
 
         for trial, screen in _sample_screens(self):
             words.reworded(screen, note)
             note(trial.status)
-        return {text: self.say(text) for text in [*found.values(), *words.STAGE_TEXTS]}
+        return [*found, *self.stage_texts]
+
+    def in_words(self, texts: Mapping[str, str]) -> Self:
+        """A copy with those of a lab's texts that it shows, and has no words of its own for."""
+        task, taken = copy.copy(self), words.used(texts, self.wording)
+        if isinstance(self.instructions, str) or not self.measures:
+            task.lent = taken
+        else:
+            own = self.instructions or {}
+            overruled = words.used(taken, list(own))
+            rest = {old: new for old, new in taken.items() if old not in overruled}
+            task.instructions = words.checked(rest | own)
+        return task
 
     def say(self, text: str) -> str:
-        return words.translated(self.instructions, text)
+        return words.translated(self.lent or self.instructions, text)
 
     def worded(self, trial: Trial, screen: Screen) -> Screen:
         """`trial`'s screen in the user's words. One page of them spares the screen checks."""
-        if isinstance(self.instructions, str):
-            return words.with_page(screen, self.instructions) if trial.rows(None) else screen
-        return words.reworded(screen, self.say) if self.instructions else screen
+        if self.lent or isinstance(self.instructions, dict):
+            screen = words.reworded(screen, self.say)
+        if isinstance(self.instructions, str) and trial.rows(None):
+            return words.with_page(screen, self.instructions)
+        return screen
 
     def under_rule(self, rule: object) -> Self:
         """The task as an earlier attempt had it. An unknown rule fails later, on replaying."""

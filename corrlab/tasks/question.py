@@ -1,15 +1,16 @@
 """A prediction, a choice or a written answer: a task of one trial, with no picture."""
 
+import copy
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Self
 
 from corrlab._numbers import is_number
 from corrlab.stimuli.design import without_source
 from corrlab.tasks.dice import Dice
-from corrlab.tasks.instructions import abridged
+from corrlab.tasks.instructions import FORM_TEXTS, STAGE_TEXTS, abridged
 from corrlab.tasks.procedure import Row, Script, Task, Trial, check_task
 from corrlab.tasks.screens import Form, Screen
 from corrlab.tasks.table import NUMBER, TEXT, Column, Range, Table
@@ -34,6 +35,7 @@ class Question(Task):
     name = "question"
     measures = False
     again = "Change answer"
+    stage_texts = (*FORM_TEXTS, *STAGE_TEXTS)
     table = Table(
         {
             "question": Column(TEXT, "The question's name, or its text if it has none."),
@@ -83,6 +85,18 @@ class Question(Task):
         given = {"text": self.text, "name": self.label, "between": self.between}
         rest = {"choices": self.choices, "rank": self.rank, "predicts": self.predicts}
         return {key: value for key, value in (given | rest).items() if value is not None}
+
+    def texts(self) -> dict[str, str]:
+        """Each text that a participant may read here. To translate them, put it in a `Lab`."""
+        return super().texts()
+
+    def following(self, translated: Mapping[Task, Task]) -> Self:
+        """A copy that predicts its task as a lab has translated it."""
+        question = copy.copy(self)
+        for old, new in translated.items():
+            if old.measures and self.predicts == _predicted(old):
+                question.predicts = _predicted(new)
+        return question
 
     def script(self, rng: Dice, order: int) -> Script:
         yield Asked(question=self, status="", progress=0)

@@ -15,7 +15,7 @@ from corrlab.stimuli.own_channel import OwnChannel, find_channel, records
 from corrlab.stimuli.samples import Floats
 from corrlab.stimuli.scene import Scene
 from corrlab.tasks.dice import Dice
-from corrlab.tasks.instructions import Instructions
+from corrlab.tasks.instructions import Instructions, joined
 from corrlab.tasks.procedure import Row, Script, Task, Trial, latin_order
 from corrlab.tasks.screens import UPRIGHT, WIDE, Drag, Frame, Notice, Screen
 from corrlab.tasks.table import FLAG, NUMBER, SHARE, TEXT, WHOLE, Column, Range, Table
@@ -72,8 +72,9 @@ class Reproduction(Task):
     `channels` are names, or functions under `@cl.channel`. The "short" protocol has 2 `trials` for
     each channel and count, and the "full" one 13 or 15. As in the paper, a chart shows for an
     `exposure_ms` of 750, and is redrawn after a `delay_ms` of 250. With `feedback`, every chart is
-    then shown again beside the answer, as a practice chart always is. `instructions` is a page of
-    your own, or a translation of `texts()`.
+    then shown again beside the answer, as a practice chart always is. `instructions` is a
+    translation of `texts()`, or one text. That replaces every channel's page, with how to drag and
+    what to remember, so say those in it. To reword only a part, edit `texts()`.
     """
 
     name = "reproduction"
@@ -304,9 +305,12 @@ class Glimpse(Trial):
     def _notice(self) -> Notice:
         channel, name = self.drawn_by, _called(self.channel, self.drawn_by)
         where = "other half" if self.layout == UPRIGHT else "opposite corner"
-        how = (
-            f"Then redraw it in the {where}: drag up and down above each tick. "
-            f"Dragging higher makes a mark {channel.higher}. Press Done when it matches."
+        how = joined(
+            "A chart flashes up.",
+            f"Remember {channel.remember}.",
+            f"Then redraw it in the {where}: drag up and down above each tick.",
+            f"Dragging higher makes a mark {channel.higher}.",
+            "Press Done when it matches.",
         )
         if self.practice:
             title = f"Next channel: {name}"
@@ -317,9 +321,8 @@ class Glimpse(Trial):
                 "is shown again for you to compare" if self.feedback else "follows the last at once"
             )
             last = f"Each chart {after}. Give every mark your best guess."
-        paragraphs = [f"A chart flashes up. Remember {channel.remember}. {how}", last]
         key = f"{title}: {self.channel}"  # Two versions of a channel have one name.
-        return Notice(key, title, paragraphs, _example(channel, self.layout == WIDE))
+        return Notice(key, title, [how, last], _example(channel, self.layout == WIDE))
 
 
 def _fixation(scene: Scene) -> Scene:

@@ -11,6 +11,8 @@ from corrlab.stage.wire import Json, Send
 from corrlab.widgets.controls import button
 from corrlab.widgets.upload import Upload
 
+WHOLE_LABEL = {"description_width": "initial"}  # A translation may be longer than the usual room.
+
 
 class Page(ipywidgets.VBox):
     _primary: ipywidgets.Button
@@ -32,7 +34,7 @@ class Page(ipywidgets.VBox):
     def _control(self, control: Json) -> ipywidgets.Widget:
         label = control["label"]
         if control["kind"] == "field":
-            box = ipywidgets.Text(control["value"], description=label)
+            box = ipywidgets.Text(control["value"], description=label, style=WHOLE_LABEL)
             box.on_msg(lambda _, sent, __: sent.get("event") == "submit" and self._primary.click())
             self._fields[control["name"]] = box
             return box

@@ -26,20 +26,25 @@ const alert = add(document.body, "p", "alert", { role: "alert" });
 const main = add(document.body, "main", "main");
 const results = add(document.body, "div", "outcome");
 const footer = add(document.body, "footer", "footer");
-const savePage = add(footer, "button", null, { textContent: "Save my result", hidden: true });
+const savePage = add(footer, "button", null, { hidden: true });
 const leave = add(footer, "button", "leave", { hidden: true });
 let stage = null;
 let lifetime = new AbortController();
 let staged = false; // Whether this connection's conductor has got as far as the stage.
 
+/** The page's own `text`, or what the lab says in its place. */
+const word = (text) => history.state?.words?.[text] ?? text;
+
 const line = {
-  silence: "Waiting for the lab…",
-  loss: () => `${AWAY} Keep this page open: no answer is lost.`,
+  get silence() {
+    return word("Waiting for the lab…");
+  },
+  loss: () => `${word(AWAY)} ${word("Keep this page open: no answer is lost.")}`,
   get connected() {
     return staged;
   },
   send(message) {
-    if (!staged) throw new Error(AWAY);
+    if (!staged) throw new Error(word(AWAY));
     socket.send(message);
   },
   listen(receive) {
@@ -95,9 +100,11 @@ function showResults({ html }) {
   savePage.hidden = !results.querySelector(".corrlab-results");
 }
 
-function remember({ participant }) {
-  history.replaceState({ participant, device }, "");
-  Object.assign(leave, { textContent: `Not ${participant}? Sign out`, hidden: false });
+function remember({ participant, words }) {
+  history.replaceState({ participant, device, words }, "");
+  const textContent = word("Not {code}? Sign out").replaceAll("{code}", () => participant);
+  Object.assign(leave, { textContent, hidden: false });
+  savePage.textContent = word("Save my result");
 }
 
 savePage.onclick = () => {
@@ -108,8 +115,9 @@ savePage.onclick = () => {
 };
 
 leave.onclick = () => {
-  const warning = "To carry on under this code later, you will have to ask for it to be released.";
-  if (stage && stage.state !== "done" && !confirm(`${warning} Sign out?`)) return;
+  const warning =
+    "To carry on under this code later, you will have to ask for it to be released. Sign out?";
+  if (stage && stage.state !== "done" && !confirm(word(warning))) return;
   if (stage) stored((kept) => kept.removeItem(DEVICE));
   history.replaceState(null, "", location.pathname);
   location.reload();
@@ -135,7 +143,7 @@ const socket = new Socket({
   },
   lost(reason) {
     staged = false;
-    alert.textContent = reason || (stage ? "" : AWAY);
+    alert.textContent = reason || (stage ? "" : word(AWAY));
   },
 });
 if (history.state?.participant) remember(history.state);

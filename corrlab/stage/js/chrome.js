@@ -21,16 +21,17 @@ export class Chrome {
     this.pause = this.button(tools, "pause", "Pause", actions.pause);
     this.fullScreen = this.button(tools, "full-screen", "Full screen", actions.fullScreen);
     this.fullScreen.hidden = !document.fullscreenEnabled; // An iPhone has none.
-    this.button(tools, "save", "Save copy", actions.save).title =
+    this.save = this.button(tools, "save", "Save copy", actions.save);
+    this.save.title =
       "Download every answer so far, to hand in or to carry on elsewhere. It works with no connection.";
     const chooser = add(bar, "input", "chooser", { type: "file", hidden: true });
     chooser.addEventListener("change", () => {
       if (chooser.files.length) actions.open(chooser.files[0]);
       chooser.value = "";
     });
-    this.button(tools, "open", "Open copy", () => chooser.click()).title =
-      "Carry on from a file that Save copy made.";
-    this.button(tools, "download", "Download CSV", actions.download);
+    this.open = this.button(tools, "open", "Open copy", () => chooser.click());
+    this.open.title = "Carry on from a file that Save copy made.";
+    this.download = this.button(tools, "download", "Download CSV", actions.download);
     this.banner = add(root, "div", "banner");
     this.banner.setAttribute("role", "alert");
 
@@ -57,6 +58,9 @@ export class Chrome {
     if (words) this.words = new Map(Object.entries(words));
     const full = document.fullscreenElement === this.root;
     this.pause.textContent = this.word("Pause");
+    this.save.textContent = this.word("Save copy");
+    this.open.textContent = this.word("Open copy");
+    this.download.textContent = this.word("Download CSV");
     this.fullScreen.textContent = this.word(full ? "Leave full screen" : "Full screen");
   }
 

@@ -13,10 +13,11 @@ const CONTROLS = {
     }
   },
 
-  number(row, { between: [min, max], earlier }) {
+  number(row, { between: [min, max], earlier, word }) {
     const number = { type: "number", step: "any", min, max, required: true };
     const field = add(row, "input", "field", { ...number, value: earlier ?? "" });
-    add(row, "span", null, { textContent: `from ${min} to ${max}` });
+    const limits = word("from {low} to {high}").replace("{low}", min).replace("{high}", max);
+    add(row, "span", null, { textContent: limits });
     return () => field.valueAsNumber;
   },
 
@@ -26,9 +27,9 @@ const CONTROLS = {
     return () => field.value;
   },
 
-  ranking(row, { options }) {
+  ranking(row, { options, word }) {
     let order = [];
-    add(row, "span", "advice", { textContent: "Press them in order, from first to last." });
+    add(row, "span", "advice", { textContent: word("Press them in order, from first to last.") });
     const buttons = options.map((option, place) =>
       button(row, option, () => {
         order = order.includes(place) ? order.filter((each) => each !== place) : [...order, place];
@@ -44,7 +45,7 @@ const CONTROLS = {
   },
 };
 
-/** `submit` is given the answer, or "" if the question is skipped. */
+/** `submit` is given the answer, or "" if the question is skipped. `spec.word` translates. */
 export function showForm(parent, text, spec, submit) {
   const form = add(parent, "form", "form");
   add(form, "p", "asked", { textContent: text });
@@ -53,9 +54,10 @@ export function showForm(parent, text, spec, submit) {
   row.querySelector(".corrlab-field")?.setAttribute("aria-label", text);
   if (read) {
     const disabled = spec.form === "ranking";
-    add(row, "button", "primary", { type: "submit", textContent: "Save answer", disabled });
+    const textContent = spec.word("Save answer");
+    add(row, "button", "primary", { type: "submit", textContent, disabled });
   }
-  if (spec.maySkip) button(row, "Skip", () => submit(""), "skip");
+  if (spec.maySkip) button(row, spec.word("Skip"), () => submit(""), "skip");
   form.onsubmit = (event) => {
     event.preventDefault();
     submit(read());

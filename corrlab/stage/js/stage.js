@@ -239,7 +239,8 @@ export class Stage {
     const focused = root.contains(document.activeElement);
     this.enter("asking", "", []);
     this.surface.putAway();
-    showForm(chrome.card, screen.prompt, screen.response, (answer) => {
+    const spec = { ...screen.response, word: (text) => chrome.word(text) };
+    showForm(chrome.card, screen.prompt, spec, (answer) => {
       if (this.screen !== screen) return;
       root.focus({ preventScroll: true });
       root.dispatchEvent(new CustomEvent("answered"));
