@@ -29,7 +29,9 @@ def parsed(text: Any) -> dict[str, Any]:
 
 
 def options(settings: Mapping[str, Any]) -> dict[str, Any]:
-    return {key: settings[key] for key in OPTIONS if key in settings}
+    """A translation's words are left out: they vary with the display, within one procedure."""
+    found = {key: settings[key] for key in OPTIONS if key in settings}
+    return found | {"instructions": {}} if isinstance(found.get("instructions"), dict) else found
 
 
 def numbers(given: object) -> list[float]:
@@ -66,12 +68,14 @@ def is_same_task(rows: pd.DataFrame) -> bool:
 
 def caution(rows: pd.DataFrame) -> list[str]:
     """A sentence, if any of these rows come from a changed procedure."""
-    kinds = [options(settings) for settings in settings_of(rows)]
+    every = settings_of(rows)
+    kinds = list(map(options, every))
     said = dict.fromkeys(phrase for kind in kinds for phrase in phrases(kind))
     if not said:
         return []
     what = f"{CHANGED} ({'; '.join(said)})"
-    if all(kind == kinds[0] for kind in kinds):
+    wordings = {(str(own.get("display")), str(own.get("instructions"))) for own in every}
+    if all(kind == kinds[0] for kind in kinds) and len(wordings) == len(dict(wordings)):
         return [f"These answers come from {what}, so published results are only a rough guide."]
     return [
         f"These answers pool different procedures, and some come from {what}. Published results "

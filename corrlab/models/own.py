@@ -8,6 +8,7 @@ from typing import Any, ClassVar
 import numpy as np
 import pandas as pd
 
+from corrlab._numbers import is_number
 from corrlab.models import checks
 from corrlab.models.intervals import Z_95, mean_of, t_interval
 from corrlab.models.result import ESTIMATE, Fit, frame, interval, summarise, who
@@ -65,12 +66,15 @@ def fit_own(data: pd.DataFrame) -> OwnFit:
         if "item" in rows:  # Conditions come in the order of the user's list.
             rows = rows.sort_values("item", kind="stable")
         scores = _scores(rows, settings[label])
+        limits = _limits(rows, settings[label])
         alone, found = rows["participant"].nunique() == 1, []
         for condition, cell in scores.groupby(rows["condition"], sort=False):
             means = cell.groupby(rows["participant"]).mean()
             for parameter in map(str, cell.columns[cell.notna().any()]):
                 trials, people = cell[parameter].dropna(), means[parameter].dropna()
                 estimate = _estimate(parameter, (trials if alone else people).to_numpy(), alone)
+                low, high = limits.get(parameter, (-np.inf, np.inf))
+                estimate = estimate.clip(min(low, trials.min()), max(high, trials.max()))
                 found.append((label, condition, parameter, *estimate, len(people), len(trials)))
                 observers += [(p, label, condition, parameter, v) for p, v in people.items()]
         params += found
@@ -115,6 +119,22 @@ def _scores(rows: pd.DataFrame, settings: dict[str, Any]) -> pd.DataFrame:
             # Cleveland and McGill's measure, which is for percentages only.
             scores["log_abs_error"] = np.log2(error.abs() + 0.125)
     return pd.DataFrame(scores | {"seconds": ANY(known["rt_ms"]) / 1000})
+
+
+def _limits(rows: pd.DataFrame, settings: dict[str, Any]) -> dict[str, tuple[float, float]]:
+    """The least and the most that a slider lets each measure be."""
+    low, high = (settings.get("slider", {}).get(end) for end in ("low", "high"))
+    if not (is_number(low) and is_number(high)):
+        return {}
+    right = ANY(rows.reindex(columns=["right_answer"])["right_answer"])
+    under, over = low - right.max(), high - right.min()
+    furthest = max(abs(under), abs(over))
+    return {
+        "response": (low, high),
+        "error": (under, over),
+        "abs_error": (0, furthest),
+        "log_abs_error": (np.log2(0.125), np.log2(furthest + 0.125)),
+    }
 
 
 def _estimate(parameter: str, values: Floats, of_trials: bool) -> Floats:

@@ -1,6 +1,8 @@
 """What every fit returns."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from html import escape
 from typing import Any, ClassVar
@@ -19,6 +21,7 @@ NO_ANSWERS = "There are no answers to fit yet. Do the task, past its practice, a
 CARRY_ON = "Carry on with the task, then fit again."
 LEFT_OUT = "Rows left out"
 SIMULATED = "SIMULATED DATA: these answers, or some of them, come from a model and not a person."
+_ONLOOKER = ContextVar("onlooker", default=False)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -42,7 +45,7 @@ class Fit:
         table = self._table()
         if table.empty:
             return self.summary
-        return f"{self.summary}\n\n{table.to_string(index=False, na_rep='–')}\n{self._legend}"
+        return f"{self.summary}\n\n{table.to_string(index=False, na_rep='–')}\n{self._footnote()}"
 
     def _repr_html_(self) -> str:
         return paragraphs(self.summary) + self.table_html()
@@ -50,12 +53,16 @@ class Fit:
     def _table(self) -> pd.DataFrame:
         return self.params.dropna(subset="estimate").round(3)
 
+    def _footnote(self) -> str:
+        return self._legend
+
     def table_html(self) -> str:
         table = self._table()
         if table.empty:
             return ""
         html = table.to_html(index=False, border=0, na_rep="–")
-        return f'<div class="tex2jax_ignore mathjax_ignore">{html}</div>{paragraphs(self._legend)}'
+        footnote = paragraphs(self._footnote())
+        return f'<div class="tex2jax_ignore mathjax_ignore">{html}</div>{footnote}'
 
 
 def paragraphs(text: str) -> str:
@@ -78,12 +85,23 @@ def summarise(data: Checked, findings: Mapping[str, str], label: bool = False) -
     return "\n".join(lines)
 
 
+@contextmanager
+def for_onlookers() -> Iterator[None]:
+    """Words and plots made meanwhile are for a teacher or a class, so they call nobody "you"."""
+    token = _ONLOOKER.set(True)
+    try:
+        yield
+    finally:
+        _ONLOOKER.reset(token)
+
+
 def who(rows: pd.DataFrame, simulated: bool) -> str:
     """The subject of a sentence about these rows."""
     people = rows["participant"].nunique()
     if people > 1:
         return f"these {people} {'observers' if simulated else 'people'}"
-    return "the observer" if simulated or not rows["participant"].iloc[0] else "you"
+    other = simulated or _ONLOOKER.get() or not rows["participant"].iloc[0]
+    return "the observer" if other else "you"
 
 
 def interval(estimate: Sequence[float] | Floats, unit: str = "") -> str:

@@ -1,7 +1,7 @@
 """Every student's curve under the class's, and the spread of their k and b."""
 
 import io
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sized
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -17,9 +17,11 @@ from corrlab import published
 from corrlab.models.correlation import laws
 from corrlab.models.correlation.fechner.fit import BisectionFit
 from corrlab.models.correlation.weber.fit import DiscriminationFit
+from corrlab.models.correlation.weber.wording import nearest
 from corrlab.plots import correlation, style
 
 MOST_CONDITIONS = 12
+DASH = 0.04
 GS = np.linspace(0, 1, 21)
 # For each law: a parameter, its published value's name, the title, and the histogram's range.
 SPREADS: dict[str, list[tuple[str, str, str, tuple[float, float]]]] = {
@@ -63,7 +65,8 @@ def svg(figure: Figure) -> str:
 
 def tallest_jnd(people: pd.DataFrame) -> float:
     """One scale for every condition, so that they can be compared by eye."""
-    heights = (people["k"] / people["b"]).astype(float).groupby(people["condition"]).quantile(0.9)
+    heights = (people["k"] / people["b"]).astype(float).fillna(people.get("jnd", np.nan))
+    heights = heights.groupby(people["condition"]).quantile(0.9)
     return float(min(np.fmax(0.35, 1.25 * heights.max()), 0.99))
 
 
@@ -81,14 +84,17 @@ def _correlation(
     fits: Mapping[str, Any], condition: str, numbers: Mapping[str, int], index: int
 ) -> Figure:
     spreads = [(law, *spread) for law in fits for spread in SPREADS[law]]
-    made = style.new_figure(9.4 if len(fits) > 1 else 6.6, 6.2)
-    top, bottom = made.subfigures(2, 1, squeeze=False, height_ratios=[2, 1])[:, 0]
+    spreads = [spread for spread in spreads if fits[spread[0]].observers[spread[1]].count()]
+    made = style.new_figure(9.4 if len(fits) > 1 else 6.6, 6.2 if spreads else 4.1)
+    heights = [2, 1] if spreads else [1]
+    top, *below = made.subfigures(len(heights), 1, squeeze=False, height_ratios=heights)[:, 0]
     for (law, fit), ax in zip(
         fits.items(), top.subplots(1, len(fits), squeeze=False)[0], strict=True
     ):
         draw = _weber if law == "weber" else _fechner
         draw(fit, ax, partial(_gid, numbers, f"{index}-{law}"))
-    for spread, ax in zip(spreads, bottom.subplots(1, len(spreads), squeeze=False)[0], strict=True):
+    panels = [ax for row in below for ax in row.subplots(1, len(spreads), squeeze=False)[0]]
+    for spread, ax in zip(spreads, panels, strict=True):
         law, parameter, printed, title, span = spread
         style.dress(ax, replace(fits[law], simulated=False), title, "", "Students")
         values = fits[law].observers.set_index("participant")[parameter].dropna().astype(float)
@@ -108,25 +114,37 @@ def _gid(numbers: Mapping[str, int], where: str, who: str) -> str:
     return mark(numbers[who]) + where
 
 
-def faint(ax: Axes, people: pd.DataFrame) -> dict[str, Any]:
+def faint(ax: Axes, people: Sized) -> dict[str, Any]:
     """The look of these students' own lines, which it enters in the legend."""
-    ax.plot([], [], color=style.FAINT, lw=0.8, label=f"Each student ({len(people)})")
+    if len(people):
+        ax.plot([], [], color=style.FAINT, lw=0.8, label=f"Each student ({len(people)})")
     return {"color": "#777777", "lw": 0.8, "alpha": min(0.4, 2 / np.sqrt(len(people) + 1))}
 
 
-def line_ends(fit: DiscriminationFit, condition: str) -> list[float]:
-    """A line from a researcher's own bases is drawn only between them."""
-    bases = fit.bases.get(condition, [0, 1])
-    return [bases[0], bases[-1]]
+def own_lines(fit: DiscriminationFit, people: pd.DataFrame) -> list[tuple[str, Any, Any]]:
+    """Each one's id, and the x and y of their line's ends.
+
+    A line from a researcher's own bases is drawn only between them. A single base gives a dash.
+    """
+    lines: list[tuple[str, Any, Any]] = []
+    columns = ["participant", "condition", "k", "b", "jnd"]
+    for who, condition, k, b, jnd in people.reindex(columns=columns).to_numpy():
+        bases = fit.bases.get(condition, [0, 1])
+        ends = [bases[0], bases[-1]]
+        if pd.notna(b):
+            lines.append((who, ends, laws.jnd(ends, k=k, b=b)))
+        elif pd.notna(jnd) and condition in fit.bases:
+            r = nearest(bases)
+            lines.append((who, [r - DASH, r + DASH], [jnd, jnd]))
+    return lines
 
 
 def _weber(fit: DiscriminationFit, ax: Axes, gid: partial[str]) -> None:
-    people = fit.observers.dropna(subset="b")
-    look = faint(ax, people)
+    lines = own_lines(fit, fit.observers)
+    look = faint(ax, lines)
     correlation.weber(fit, ax)
-    for who, condition, k, b in people[["participant", "condition", "k", "b"]].to_numpy():
-        ends = line_ends(fit, condition)
-        _add(ax, Line2D(ends, laws.jnd(ends, k=k, b=b), zorder=1.5, gid=gid(who), **look))
+    for who, x, y in lines:
+        _add(ax, Line2D(x, y, zorder=1.5, gid=gid(who), **look))
 
 
 def _fechner(fit: BisectionFit, ax: Axes, gid: partial[str]) -> None:

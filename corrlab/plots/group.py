@@ -9,7 +9,7 @@ from corrlab.models.groups.fit import GroupFit
 from corrlab.plots import shapes, style
 
 MEASURES = {
-    "scatter": ("Scatter: lower is more precise", "Scatter S: the mean JND"),
+    "scatter": ("Precision: a lower JND is better", "Mean JND (the papers' S)"),
     "error": ("Accuracy: nearer 0 is better", "Error E: the mean underestimation of r"),
 }
 

@@ -59,7 +59,7 @@ def ranking(fit: DesignComparison, ax: Axes) -> None:
         differences(fit, "error", ax)
         return
     label = "Mean JND, as the papers' staircases measure it"
-    style.dress(ax, fit, "Scatter: lower is more precise", label, "")
+    style.dress(ax, fit, "Precision: a lower JND is better", label, "")
     if _has_charts(fit):
         _among_charts(fit, ax)
         return
@@ -122,14 +122,16 @@ def _among_charts(fit: DesignComparison, ax: Axes) -> None:
 def differences(fit: DesignComparison, parameter: str, ax: Axes) -> None:
     """Each design less the best, so that a worse one lies to the right."""
     pairs = fit.differences[fit.differences["parameter"] == parameter]
+    measure = "JND" if parameter == "scatter" else parameter  # "scatter" is a display too.
     if pairs.empty:
-        style.dress(ax, fit, f"Difference in {parameter}", "", "")
+        style.dress(ax, fit, f"Difference in {measure}", "", "")
         task = "bisection" if parameter == "error" else "discrimination"
         style.say(ax, f"It takes two designs with answers in {task}.", 24)
         return
     best = pairs["first"].iloc[0]
     pairs = pairs[pairs["first"] == best]
-    style.dress(ax, fit, f"Difference in {parameter}", style.plain(f"Each design less {best}"), "")
+    label = style.plain(f"Each design's {measure}, minus\nthat of “{best}”")
+    style.dress(ax, fit, f"Difference in {measure}", label, "")
     rows = range(len(pairs))
     ax.axvline(0, color=style.FAINT)
     ax.hlines(rows, -pairs["high"], -pairs["low"], color=style.colour(0))

@@ -43,11 +43,10 @@ def progress(counts: pd.DataFrame, source: style.Marked) -> Figure:
 
 def weber(fit: DiscriminationFit, condition: str) -> Figure:
     ax = panel(fit, "Correlation r", "Smallest gap seen (JND)")
-    people = _of(fit.observers, condition).dropna(subset="b")
-    faint = classroom.faint(ax, people)
-    ends = classroom.line_ends(fit, condition)
-    for k, b in people[["k", "b"]].to_numpy(float):
-        ax.plot(ends, laws.jnd(ends, k=k, b=b), **faint)
+    lines = classroom.own_lines(fit, _of(fit.observers, condition))
+    faint = classroom.faint(ax, lines)
+    for _, x, y in lines:
+        ax.plot(x, y, **faint)
     curves = dict(list(_of(fit.curves, condition).groupby("method")))
     if (own := curves.get(fit.method)) is not None and len(own) == 1:
         ax.vlines(own["r"], own["low"], own["high"], color=style.colour(0), lw=3)

@@ -227,9 +227,11 @@ def _verdict(study: Study, table: pd.DataFrame, needed: int | None) -> str:
         return f"With no true effect, {found} These are false alarms."
     measure = "error" if study.task == "bisection" else "JND"
     size = f"{abs(study.effect):.0%} {'smaller' if study.effect > 0 else 'larger'}"
+    more = sorted({min(times * int(row["people"]), MOST_PEOPLE) for times in (2, 3, 4)})
+    larger = f"more people, as with people={more}, or " * int(row["people"] < MOST_PEOPLE)
     advice = (
         f"That is the fewest people, of the numbers tried, to reach {ENOUGH:.0%}."
         if needed
-        else f"That is short of {ENOUGH:.0%}: try more people, or a longer protocol."
+        else f"That is short of {ENOUGH:.0%}: try {larger}a longer protocol."
     )
     return f"If the new design's {measure} is {size}, {found} {advice}"

@@ -25,4 +25,4 @@ def test_each_students_line_ends_at_the_bases():
 
 def test_designs_measured_away_from_the_middle_are_not_set_among_published_means():
     comparison = cl.compare_designs(group([0.8, 0.9], ["scatter", "radar"]))
-    assert cl.plot(comparison).axes[0].get_title("left") == "Difference in scatter"
+    assert cl.plot(comparison).axes[0].get_title("left") == "Difference in JND"

@@ -142,7 +142,7 @@ def test_the_write_up_describes_each_procedure_that_ran(tmp_path):
         ["Following Rensink (2017), the protocol had three", "Feedback followed for 1000 ms"],
         [
             "adapted from Rensink (2017), the protocol had 3 staircases, from above r = 0 and "
-            "0.95, and from below r = 0.95,",
+            "0.95, and from below r = 0.95.",
             "done 2 times over",
             "0.1, or as much as fitted",
             "Staircases finished: 6.",

@@ -79,7 +79,7 @@ def test_another_kind_of_answer_is_not_set_beside_the_ratios():
 
 
 def test_each_person_counts_once_however_many_trials_they_did(tmp_path):
-    task = sides(["a"] * 3, choices=None, slider=range(11))
+    task = sides(["a"] * 3, choices=None, slider=range(-5, 16))
     for who, said in [("ann", 1), ("ann", 1), ("ann", 1), ("bob", 4), ("cat", 7), ("dan", 8)]:
         cl.simulate(task, Always(said), cl.Session(who, tmp_path))
     row = estimates(cl.load(tmp_path).summarise(), "response").loc["a"]

@@ -125,7 +125,7 @@ def test_simulated_data_say_so_and_claim_no_screen():
     methods = cl.write_up(cl.simulate_group(lab, people=4, seed=1)).methods
     assert methods.startswith("SIMULATED DATA")
     assert "640 trials from 4 simulated observers (160 each)" in methods
-    assert "4 of 4 observers did all of them, in 2 orders." in methods
+    assert "4 of 4 observers gave answers in every condition, in 2 orders." in methods
     for unfounded in ["participant", "collected", "calibrated", "Feedback", "mask", "°"]:
         assert unfounded not in methods
 

@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from corrlab.models.reproduction import ReproductionFit
+from corrlab.models.result import who
 from corrlab.plots import style
 from corrlab.plots.reproduction.look import footnote, labels, looks
 from corrlab.published import MCCOLEMAN_2021, mccoleman
@@ -92,7 +93,9 @@ def _column(
 def _whose(fit: ReproductionFit) -> str:
     if fit.simulated:
         return "simulated"
-    return "group" if fit.observers["participant"].nunique() > 1 else "you"
+    if fit.observers["participant"].nunique() != 1:
+        return "group"
+    return who(fit.observers, False).removeprefix("the ")
 
 
 def pairs(fit: ReproductionFit) -> Figure:

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from corrlab._version import __version__
 from corrlab.loading.loader import problem_lines
 from corrlab.models.groups.labs import wording
-from corrlab.models.result import SIMULATED, paragraphs
+from corrlab.models.result import SIMULATED, for_onlookers, paragraphs
 from corrlab.plots import classroom as plots
 from corrlab.plots import lab_groups
 from corrlab.reports import questions
@@ -28,6 +28,10 @@ HIGHLIGHT = (
     "{{ display: block }}"
 )
 FOUND = "Your own lines are the thick purple ones."
+FLAGGED = (
+    "Flagged answers look guessed or rushed. For whose and why, see Students at the end of the "
+    "report, which Save report gives. That list is left out if ids are hidden."
+)
 
 
 def status_html(room: Classroom, problems: pd.DataFrame | None = None) -> str:
@@ -50,6 +54,7 @@ def status_html(room: Classroom, problems: pd.DataFrame | None = None) -> str:
         f"{len(people) - known} whose files do not record progress": len(people) - known,
         f"{(people['flags'] != '').sum()} flagged": (people["flags"] != "").any(),
     }
+    rest += paragraphs(FLAGGED * bool((people["flags"] != "").any()))
     headline = " · ".join(words for words, shown in parts.items() if shown)
     bar = f'<progress aria-label="Finished" max="{known}" value="{finished}"></progress>' * (
         known > 0
@@ -61,6 +66,7 @@ def _problems(count: int) -> str:
     return f"{count} problem{'s' * (count != 1)} with files"
 
 
+@for_onlookers()
 def results_html(room: Classroom) -> str:
     """The figures and findings. Students are known by their place on the roster alone."""
     html = ""

@@ -12,6 +12,7 @@ from pathlib import Path
 import pandas as pd
 
 from corrlab.models.groups.labs import wording
+from corrlab.models.result import for_onlookers
 from corrlab.plots import lab_groups
 from corrlab.plots import slides as plots
 from corrlab.plots.classroom import svg
@@ -23,6 +24,7 @@ STYLE = Path(__file__).with_suffix(".css").read_text(encoding="utf-8")
 SCRIPT = Path(__file__).with_suffix(".js").read_text(encoding="utf-8")
 
 
+@for_onlookers()
 def slides(room: Classroom) -> str:
     return "".join(_html(slide, room.simulated) for slide in _slides(room))
 

@@ -6,8 +6,8 @@ from typing import Any
 
 import pandas as pd
 
-from corrlab.models.groups.labs.fit import Comparison, compare_groups
-from corrlab.models.result import SIMULATED, Fit
+from corrlab.models.groups.labs.fit import Comparison, compare_groups, uncompared
+from corrlab.models.result import SIMULATED, Fit, for_onlookers
 from corrlab.reports.classroom import guesses
 from corrlab.reports.classroom.roster import roster
 from corrlab.reports.record import Figures, Slide
@@ -63,6 +63,7 @@ class Classroom:
                 yield from record.class_figures(self.fits, numbers)
 
 
+@for_onlookers()
 def classroom(
     data: Any,
     *,
@@ -92,6 +93,7 @@ def classroom(
         try:
             stick, fit = record.yardstick, record.fit(kept)
             room.comparisons[task] = list(compare_groups(kept, stick)) if stick else []
+            notes += [note for note in uncompared(kept) if stick and note not in notes]
             room.fits[task], room.names[task] = fit, _names(kept)
         except ValueError as error:
             notes.append(f"The {task} answers cannot be fitted. {error}")

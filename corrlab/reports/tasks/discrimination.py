@@ -18,14 +18,14 @@ from corrlab.reports.leads.discrimination import lead
 from corrlab.reports.record import Record, Slide
 from corrlab.reports.tasks import both_laws
 from corrlab.reports.tasks.flags import CHANCE
-from corrlab.reports.writing.facts import counted, present
+from corrlab.reports.writing.facts import ATTEMPT, counted, present, scored
 from corrlab.tasks import discrimination, staircase
 from corrlab.tasks.procedure import FIRST_RULE
 
 AT_R, NEAR = 0.6, 0.101
 BASES = {
-    "short": "three staircases, from above r = 0.3, 0.6 and 0.9,",
-    "full": "17 staircases, from above r = 0 to 0.9 and from below r = 0.3 to 0.9 in steps of 0.1,",
+    "short": "three staircases, from above r = 0.3, 0.6 and 0.9",
+    "full": "17 staircases, from above r = 0 to 0.9 and from below r = 0.3 to 0.9 in steps of 0.1",
 }
 ADAPTIVE = {
     1: "Each of {} pairs was the one, of 132 candidates, with the most expected "
@@ -110,6 +110,7 @@ def _procedure(rows: pd.DataFrame, protocol: str, seen: bool) -> Iterator[str]:
             yield ADAPTIVE.get(rule, unknown).format(task.trials)
     else:
         yield from _staircases(task, bool(own))
+        yield from _orders(rows, len(task.runs))
         tight = any(staircase.Staircase(*run).difference < staircase.START for run in task.runs)
         start = f"{staircase.START}{', or as much as fitted' * tight}"
         yield (
@@ -148,13 +149,21 @@ def _staircases(task: discrimination.Discrimination, changed: bool) -> Iterator[
             for way in discrimination.DIRECTIONS
         }
         places = [f"from {way} r = {listed(rs)}" for way, rs in ways.items() if rs]
-        runs = f"{counted(len(task.runs), 'staircase')}, {', and '.join(places)},"
-    if len(task.runs) > 1:
-        runs += " in a Latin-square order"
+        runs = f"{counted(len(task.runs), 'staircase')}, {', and '.join(places)}"
     source = "In a task adapted from" if changed else "Following"
-    yield f"{source} Rensink (2017), the protocol had {runs.rstrip(',')}."
+    yield f"{source} Rensink (2017), the protocol had {runs}."
     if task.repeats > 1:
         yield f"That was done {task.repeats} times over."
+
+
+def _orders(rows: pd.DataFrame, runs: int) -> Iterator[str]:
+    """People are not always dealt the rows of the Latin square evenly, so orders are counted."""
+    begun = scored(rows).sort_values("trial").drop_duplicates([*ATTEMPT, "base_r", "direction"])
+    begun = begun.assign(run=list(zip(begun["base_r"], begun["direction"], strict=True)))
+    orders = begun.groupby(ATTEMPT)["run"].agg(tuple)
+    if runs > 1 and len(whole := orders[orders.map(len) == runs]) > 1:
+        used = counted(whole.nunique(), "order")
+        yield f"The {len(whole)} attempts that reached every staircase took them in {used}."
 
 
 RECORD: Record = Record(

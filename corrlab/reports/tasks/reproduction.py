@@ -63,8 +63,8 @@ def _procedure(rows: pd.DataFrame, protocol: str, seen: bool) -> Iterator[str]:
         versions.setdefault(text, set()).update(own["person"])
     yield (
         f"{'In a task adapted from' if changed else 'Following'} McColeman et al. (2021), the "
-        "observer redrew a chart from memory. Values were 0.1 to 1.0 in tenths, and channels came "
-        "in a Latin-square order."
+        "observer redrew a chart from memory. Values were 0.1 to 1.0 in tenths, and trials came "
+        "in blocks of one channel."
     )
     for text, people in versions.items():
         some = f"In one version, done by {counted(len(people), 'observer')}, the"

@@ -4,6 +4,7 @@ import platform
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from html import escape
 from importlib.metadata import version
 
 import pandas as pd
@@ -22,9 +23,10 @@ from corrlab.reports.writing.facts import (
     present,
     quoted,
 )
-from corrlab.reports.writing.tasks import question_sentences, task_paragraphs
+from corrlab.reports.writing.tasks import order_sentences, question_sentences, task_paragraphs
 from corrlab.sessions.data import tables_of
 from corrlab.sessions.session import Session
+from corrlab.stimuli.design import LABEL
 from corrlab.tasks.question import Question
 
 NOTHING = "There are no answers to write up yet. Do a task, and write up again."
@@ -52,6 +54,10 @@ TO_ADD = (
     "Add what the data cannot tell: who took part, consent and ethics, the room and screens, and "
     "how you analysed the answers."
 )
+TO_DESCRIBE = (
+    " Describe what your own code drew for {}: how it looked, the number of points or marks, any "
+    "library such as Matplotlib, and any cue that corrlab warned of."
+)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -62,9 +68,12 @@ class WriteUp:
     methods: str
     citations: list[str]
     dictionary: pd.DataFrame
+    _to_add: str = TO_ADD
 
     def __repr__(self) -> str:
-        return "\n\n".join([self.methods, *["References"] * bool(self.citations), *self.citations])
+        references = ["References", *self.citations] * bool(self.citations)
+        prompt = [f"[{self._to_add}]"] * (not self.dictionary.empty)
+        return "\n\n".join([self.methods, *references, *prompt])
 
     def _repr_html_(self) -> str:
         html = "<h3>Methods</h3>" + paragraphs(self.methods.replace("\n\n", "\n"))
@@ -77,7 +86,7 @@ class WriteUp:
         return (
             f"{html}<details><summary>Data dictionary</summary>"
             f'<div class="tex2jax_ignore mathjax_ignore">{table}</div></details>'
-            f"<p><em>{TO_ADD}</em></p>"
+            f'<p class="tex2jax_ignore mathjax_ignore"><em>{escape(self._to_add)}</em></p>'
         )
 
 
@@ -97,7 +106,19 @@ def write_up(data: object) -> WriteUp:
         methods,
         [reference for name, reference in REFERENCES.items() if name in methods],
         dictionary(tables, {task: rows["ours"] for task, rows in known.items()}),
+        TO_ADD + _to_describe(measured),
     )
+
+
+def _to_describe(known: Mapping[str, pd.DataFrame]) -> str:
+    """Rows name an author's own design, channel or task, but do not say how it looked."""
+    names = (
+        name
+        for rows in known.values()
+        for name in present(rows.loc[rows["ours"], "channel" if "channel" in rows else "display"])
+    )
+    own = dict.fromkeys(filter(LABEL.fullmatch, names))
+    return TO_DESCRIBE.format(quoted(own)) if own else ""
 
 
 def _tables(data: object) -> dict[str, pd.DataFrame]:
@@ -116,7 +137,7 @@ def _paragraphs(known: Mapping[str, pd.DataFrame], data: object) -> Iterator[str
     seen = trials[trials["ours"] & ~trials["simulated"]]
     if trials["simulated"].any():
         yield f"{SIMULATED} Models were given the values as numbers, and saw no pictures."
-    yield " ".join(_overview(trials, getattr(data, "problems", None)))
+    yield " ".join([*_overview(trials, getattr(data, "problems", None)), *order_sentences(seen)])
     records = data.journal.records if isinstance(data, Session) else []
     if len(seen):
         yield " ".join(screen.displays(seen, records))

@@ -33,20 +33,22 @@ def find(name: str) -> Display | None:
 
 def displays(trials: pd.DataFrame, records: Sequence[Record]) -> Iterator[str]:
     """`trials` are those that corrlab gave to people, and `records` the journal's, if at hand."""
-    names = present(trials["display"])
+    own, trials = present(trials.loc[trials["task"] == "own", "display"]), _built_in(trials)
+    names, sized = present(trials["display"]), set(trials.dropna(subset="dot_pitch_mm")["display"])
     for name in names:
-        yield _display(name)
-        if versions := _matplotlibs(name, records):
-            yield f"It was drawn by Matplotlib {listed(versions)}, at the screen's resolution."
+        yield _display(name, name in sized)
+        yield from _drawn_by(name, records)
     used = {found.distribution for name in names if (found := find(name))}
     yield from (sentence for kind, sentence in SAMPLES.items() if kind in used)
-    trials = _built_in(trials)
     if "condition" in trials and trials["condition"].str.contains(r", negative\b").any():
         yield "In conditions marked negative, the same strengths were shown with a falling trend."
     for condition in present(trials["condition"]) if "condition" in trials else []:
         name, *options = str(condition).split(", ")
         if name in CHARTS and (cue := ink_cue(CHARTS[name], -1 if "negative" in options else 1)):
             yield f"“{condition}” {cue}"
+    for name in own:
+        yield f"“{name}” was a custom task, whose own code drew its pictures."
+        yield from _drawn_by(name, records)
 
 
 def _built_in(trials: pd.DataFrame) -> pd.DataFrame:
@@ -54,15 +56,17 @@ def _built_in(trials: pd.DataFrame) -> pd.DataFrame:
     return trials[trials["task"] != "own"]
 
 
-def _matplotlibs(label: str, records: Sequence[Record]) -> list[str]:
+def _drawn_by(label: str, records: Sequence[Record]) -> Iterator[str]:
     """The versions that drew this design, if it is a Matplotlib one."""
     found = LABEL.fullmatch(label)
     designs = (kept for r in records for kept in r.get("settings", {}).get("designs", []))
     own = (kept for kept in designs if found and kept.get("fingerprint") == found[2])
-    return sorted({str(kept["matplotlib"]) for kept in own if "matplotlib" in kept})
+    if versions := sorted({str(kept["matplotlib"]) for kept in own if "matplotlib" in kept}):
+        yield f"It was drawn by Matplotlib {listed(versions)}, at the screen's resolution."
 
 
-def _display(name: str) -> str:
+def _display(name: str, sized: bool) -> str:
+    """A size in degrees means something only if it was `sized` on a calibrated screen."""
     found = find(name)
     if own := LABEL.fullmatch(name):
         points = f" of {found.points} points" if found else ""
@@ -78,8 +82,8 @@ def _display(name: str) -> str:
         paper = ", after Rensink (2014)"
     elif name in CHARTS:
         kind, paper = "a chart", ", after Harrison et al. (2014)"
-    size = f"{found.width / DEGREE:.3g}° × {found.height / DEGREE:.3g}°"
-    return f"“{name}” was {kind} of {found.points} points, nominally {size}{paper}."
+    size = f", nominally {found.width / DEGREE:.3g}° × {found.height / DEGREE:.3g}°"
+    return f"“{name}” was {kind} of {found.points} points{size * sized}{paper}."
 
 
 def _decay(decay: Decay) -> str:

@@ -1,6 +1,6 @@
 """A methods section's paragraph on each task: its procedure, and how much of it was done."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import pandas as pd
 
@@ -65,10 +65,31 @@ def _conditions(rows: pd.DataFrame) -> Iterator[str]:
     whole = orders[orders.map(len) == len(names)]
     if whole.empty:
         yield f"Each observer did {span(orders.map(len))} of them."
-    else:
-        blocked = rows["ours"].all() and "item" not in rows
-        ordered = f", in {counted(whole.nunique(), 'order')}" if blocked else ""
-        yield f"{len(whole)} of {len(orders)} observers did all of them{ordered}."
+        return
+    ordered = ""
+    if rows["ours"].all() and "item" not in rows:
+        ordered = f", in {counted(whole.nunique(), 'order')}"
+        if whole.nunique() == 1 and len(names) <= MOST_NAMED:
+            ordered = f", always {_in_turn(f'“{name}”' for name in whole.iloc[0])}"
+    yield f"{len(whole)} of {len(orders)} observers gave answers in every {kind}{ordered}."
+
+
+def order_sentences(trials: pd.DataFrame) -> Iterator[str]:
+    """The order in which people began the different tasks, going by the times of their answers."""
+    rows = trials[(trials["time"] != "") & (trials["participant"] != "")]
+    names = rows["task"]
+    if "own_task" in rows:
+        names = names.mask(names == "own", rows["own_task"].map("“{}”".format))
+    begun = rows.assign(name=names).sort_values("time", kind="stable")
+    orders = begun.drop_duplicates(["person", "name"]).groupby("person")["name"].agg(tuple)
+    whole = orders[orders.map(len) == names.nunique()]
+    if 1 < names.nunique() <= MOST_NAMED and len(whole):
+        order = f"in {whole.nunique()} orders" if whole.nunique() > 1 else _in_turn(whole.iloc[0])
+        yield f"{len(whole)} of {counted(len(orders), 'participant')} began every task, {order}."
+
+
+def _in_turn(names: Iterable[str]) -> str:
+    return f"in the order {', then '.join(names)}"
 
 
 def _amount(rows: pd.DataFrame) -> Iterator[str]:

@@ -93,7 +93,7 @@ def fit_discrimination(data: pd.DataFrame, method: str | None = None) -> Discrim
             unused.append(rows.assign(reason=reason)[reason != ""])
             rows = rows.loc[reason == "", ["participant"]]
         subject = who(rows, read.simulated)
-        if subject == "you" and lines.left_out:
+        if lines.left_out and not read.simulated and rows["participant"].nunique() == 1:
             subject = "the one person with a fit"
         findings[name] = describe(name, lines, method, subject)
     if len(unused) > 1:

@@ -39,11 +39,16 @@ class DesignComparison(Fit):
     ranking: pd.DataFrame
     differences: pd.DataFrame
 
-    _legend = (
-        "scatter is the mean JND, with its 95% interval, and staircase the same as the papers' "
-        "procedure measures it. error, from bisection, is the mean underestimation of r. "
-        "See also .differences."
-    )
+    def _footnote(self) -> str:
+        shown = self._table()
+        jnd = "mean JND" if "staircase" in shown else "JND"
+        meanings = {
+            "scatter": f"each design's {jnd}, and low and high are its 95% interval",
+            "staircase": "the same as the papers' procedure measures it",
+            "error": "the mean underestimation of r, from bisection",
+        }
+        told = [f"The {name} column is {text}." for name, text in meanings.items() if name in shown]
+        return " ".join([*told, "See also .differences."])
 
     def _table(self) -> pd.DataFrame:
         return self.ranking.drop(columns=STAIRCASE[1:]).dropna(axis=1, how="all").round(3)
@@ -133,7 +138,7 @@ def _procedures(rows: pd.DataFrame) -> Iterator[str]:
 
 def _reach(tested: list[list[float]], at: float, whole: bool) -> Iterator[str]:
     if not whole:
-        yield f"With these bases, scatter is the JND at r = {at:g}, and not the mean over all r."
+        yield f"With these bases, the measure is the JND at r = {at:g}, and not a mean over all r."
     if any(rs and not rs[0] - bases.NARROWEST < at < rs[-1] + bases.NARROWEST for rs in tested):
         yield "Not every design was tested near that r, so do not rely on this comparison."
 

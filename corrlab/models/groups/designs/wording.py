@@ -50,7 +50,7 @@ def _verdict(params: pd.DataFrame, pairs: pd.DataFrame, by: str, jnd: str) -> st
         better, worse = (second, first) if ratio[0] > 1 else (first, second)
     else:
         gap = best[["difference", "low", "high"]].to_numpy(float)
-        size = f"the error with {first}, less the other's, was {interval(gap)}"
+        size = f"the error with {first}, minus the other's, was {interval(gap)}"
         better, worse = first, second
     quality = "precisely" if by == "scatter" else "accurately"
     verdict = (
@@ -84,7 +84,7 @@ def _errors(pairs: pd.DataFrame) -> str:
         gap = interval(pair[["difference", "low", "high"]].tolist())
         verdict = "differ" if clear else "do not differ"
         return (
-            f"In error, from bisection, they {verdict} reliably: {pair['first']} less "
+            f"In error, from bisection, they {verdict} reliably: {pair['first']} minus "
             f"{pair['second']} is {gap}."
         )
     return f"In error, from bisection, {_how_many(clear, pairs)}."

@@ -68,6 +68,17 @@ def compare_groups(table: pd.DataFrame, yardstick: Yardstick) -> Iterator[Compar
             )
 
 
+def uncompared(table: pd.DataFrame) -> Iterator[str]:
+    """A sentence for each lab that has too many groups to compare."""
+    rows = table.reindex(columns=["lab", "group"]).astype(object)
+    for lab, count in rows["group"].groupby(rows["lab"].fillna("")).nunique().items():
+        if count > MOST_GROUPS:
+            yield (
+                f"The {count} groups{f' of “{lab}”' * bool(lab)} are not compared with each other: "
+                f"the most that can be is {MOST_GROUPS}."
+            )
+
+
 def _sets(groups: list[str], cells: list[tuple[str, str]]) -> dict[str, list[tuple[str, str]]]:
     """The groups and conditions that share each plot. Those that differ are under no name."""
     begun, seen = {group for group, _ in cells}, Counter(condition for _, condition in cells)
