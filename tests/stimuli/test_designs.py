@@ -217,10 +217,11 @@ def test_a_design_named_like_a_published_display_gets_no_published_curve():
     assert "no published curve" in cl.fit_discrimination(session.discrimination).summary
 
 
-def test_a_session_opens_exports_and_fits_where_the_function_is_absent(tmp_path):
+def test_a_session_opens_exports_and_fits_where_the_function_is_absent(tmp_path, monkeypatch):
     made = cl.design(rings, name="<b>rings")
     cl.simulate(cl.Discrimination(made), observer(), cl.Session("me", tmp_path))
-    DEFINED.clear()
+    for label in list(DEFINED):
+        monkeypatch.delitem(DEFINED, label)
     path, trap = tmp_path / "me.jsonl", tmp_path / "ran"
     assert "canvas.stroke_circle(across" in path.read_text()
     path.write_text(path.read_text().replace("def rings", f"open('{trap}', 'w')\\ndef rings"))
