@@ -1,5 +1,6 @@
 """What a host decides for the conductor: who may come in, and where results are worked out."""
 
+import gc
 from collections.abc import Callable, Sequence
 from functools import cache
 from pathlib import Path
@@ -17,6 +18,7 @@ class Reception:
 
     participant: str | None = None  # Who is there, if the host knows without asking.
     takes_copies = True
+    _littered = False  # Whether a result has left figures, which only a full collection frees.
 
     def is_taken(self, participant: str, folder: Path) -> bool:
         return (folder / file_name(participant)).exists()
@@ -41,10 +43,14 @@ class Reception:
     def prepare(self) -> None:
         """Get ready to `report`. It is called after each answer, the first of which is practice."""
         _reporter()
+        if Reception._littered:
+            Reception._littered = False
+            gc.collect()
 
     def report(self, attempts: Sequence[Attempt], deliver: Callable[[str], None]) -> None:
         """Give `deliver` the results in HTML: now, or later between two messages."""
         deliver(_reporter()(attempts))
+        Reception._littered = True
 
 
 def attempts_in(lab: Lab, records: Sequence[Record]) -> list[Record]:

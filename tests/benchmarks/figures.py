@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 import corrlab as cl
+from corrlab.tasks.discrimination import BLANK_MS
 from tests.benchmarks import exposures
 from tests.benchmarks.report import heading, row
 from tests.benchmarks.robot import ROBOT, close, in_kernel, jupyterlab
@@ -48,19 +49,24 @@ def opened(server, browser, task, setup=""):
     return book
 
 
-def waits(server, browser, name, count):
-    """With no feedback, so that nothing hides the wait. Practice has feedback, and is passed."""
+def waits(server, browser, name, count, blank):
+    """With no feedback, which would hide the wait. In its place is a `blank`, which is taken off."""
     task = f'cl.Discrimination({name}, "adaptive", trials=200, feedback=False)'
-    book, found = opened(server, browser, task, exposures.SETUP), []
+    book, found = (
+        opened(server, browser, task, f"{exposures.SETUP}discrimination.BLANK_MS = {blank}"),
+        [],
+    )
     while book.next_trial() and "Practice" in book.stage.locator(".corrlab-status").inner_text():
         book.press("ArrowLeft")
     before = in_kernel(book, "time.process_time()", "import time")
     for _ in range(count):
         book.page.wait_for_timeout(THINKING_MS)
         found.append(book.stage.evaluate(WAIT, random.choice(["ArrowLeft", "ArrowRight"])))
+    found = np.subtract(found, blank)
     cpu = 1000 * (in_kernel(book, "time.process_time()") - before) / count
     measured = f"Median {np.median(found):.0f} ms, longest {max(found):.0f} ms. CPU {cpu:.0f} ms"
-    row(f"{name}: answer to next trial", measured, f"{GOAL_MS} ms", max(found) <= GOAL_MS)
+    what = f"{name}: answer to next trial, less a blank of {blank} ms"
+    row(what, measured, f"{GOAL_MS} ms", max(found) <= GOAL_MS)
     close(server, book)
 
 
@@ -118,7 +124,8 @@ def main():
     with jupyterlab() as (server, browser):
         heading(f"Chromium {browser.version}")
         for name in ("plain", "seaborn") if options.inputs else ():
-            waits(server, browser, name, options.inputs)
+            for blank in (BLANK_MS, 0):
+                waits(server, browser, name, options.inputs, blank)
             presses(server, browser, name, options.inputs)
         for name in ("seaborn", '"scatter"') if options.exposures else ():
             flashes(server, browser, name, options.exposures)

@@ -77,13 +77,15 @@ def test_a_robot_passes_in_a_notebook_and_the_chart_is_previewed_and_replayed(no
 def test_a_robot_passes_by_the_link_on_a_phone_and_then_bisects(browser, tmp_path, album):
     lab = f"lab = cl.Lab([{TASK}, cl.Bisection(mine)], counterbalance=False)"
     with Served(tmp_path, DESIGN + lab) as served:
-        hands, saw = Hands(browser, f"{served.link}?participant=me", **PHONE), []
+        phone = PHONE | {"device_scale_factor": 2}
+        hands, saw = Hands(browser, f"{served.link}?participant=me", **phone), []
 
         def next_sight():
-            while (sight := hands.run(LOOK)).get("state") != "answering":
-                if sight.get("state") == "ready":
-                    hands.press(".corrlab-keys .corrlab-primary")
-            return sight
+            while True:
+                hands.page.wait_for_selector("[data-state=answering], [data-state=ready]")
+                if (sight := hands.run(LOOK))["state"] == "answering":
+                    return sight
+                hands.press(".corrlab-keys .corrlab-primary")
 
         while "Discrimination" in (sight := next_sight())["title"]:
             halves = np.array_split(eyes.decode(sight["picture"]), 2)
@@ -96,10 +98,10 @@ def test_a_robot_passes_by_the_link_on_a_phone_and_then_bisects(browser, tmp_pat
         def middle():
             return seen(np.array_split(eyes.decode(hands.run(LOOK)["picture"]), 3)[1])
 
-        weak = middle() < 0.5
-        for _ in range(8):  # Faster than the pictures can be painted.
-            hands.page.keyboard.press("ArrowDown" if weak else "ArrowUp")
-        eventually(lambda: 0.28 < middle() < 0.77, True)
+        start = middle()
+        for _ in range(12):  # Faster than the pictures can be painted.
+            hands.page.keyboard.press("ArrowDown" if start < 0.5 else "ArrowUp")
+        eventually(lambda: abs(middle() - start) > 0.15, True)
         expect(hands.page.locator(".corrlab-prompt")).to_contain_text("halfway")
         hands.page.context.close()
     assert hands.faults == []

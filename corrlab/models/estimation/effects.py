@@ -1,7 +1,8 @@
 """Mean errors and their differences. The unit is the person, or for one person the trial."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import combinations
 
 import numpy as np
@@ -26,7 +27,7 @@ Pair = tuple[str, str, float, float, float]  # Two conditions, their difference,
 @dataclass(frozen=True)
 class Effects:
     means: pd.DataFrame
-    contrasts: pd.DataFrame
+    contrasts: Callable[[], pd.DataFrame]
     effects: pd.DataFrame
     tests: pd.DataFrame
 
@@ -128,13 +129,17 @@ def _tables(
     effects: pd.DataFrame,
     tests: pd.DataFrame,
 ) -> Effects:
+    return Effects(
+        means=pd.DataFrame(within(means, limits), index=limits.index, columns=ESTIMATE),
+        contrasts=partial(_contrasts, pairs, limits),
+        effects=effects,
+        tests=tests,
+    )
+
+
+def _contrasts(pairs: Sequence[Pair], limits: pd.DataFrame) -> pd.DataFrame:
     contrasts = tukey(pairs, len(limits))
     first, second = (limits.loc[contrasts[side]].to_numpy() for side in ("first", "second"))
     gaps = t_interval(*contrasts[["difference", "se", "df"]].to_numpy(float).T)
     _, low, high = within(gaps, first - second[:, ::-1]).T
-    return Effects(
-        means=pd.DataFrame(within(means, limits), index=limits.index, columns=ESTIMATE),
-        contrasts=contrasts.assign(low=low, high=high),
-        effects=effects,
-        tests=tests,
-    )
+    return contrasts.assign(low=low, high=high)

@@ -1,8 +1,8 @@
 """Errors in direct estimates of r."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -33,18 +33,23 @@ class EstimationFit(Fit):
     """
 
     curves: pd.DataFrame
-    contrasts: pd.DataFrame
     formula: str
     coefficients: pd.DataFrame
     tests: pd.DataFrame
     effects: pd.DataFrame
     replication: Replication
     at_half: pd.Series
+    _contrasts: Callable[[], pd.DataFrame]
 
     _legend = (
         "error is r minus the estimate, so above 0 is too low. power is how far a decay raises "
         "estimates over a plain plot's, summed over r. excess_power is how far that overshoots."
     )
+
+    @cached_property
+    def contrasts(self) -> pd.DataFrame:
+        """Worked out when first asked for, as Tukey's p is slow and no result shows it."""
+        return self._contrasts()
 
 
 def fit_estimation(
@@ -91,7 +96,7 @@ def fit_estimation(
         summary="\n".join([summary, *notes, *[NO_MIXEDLM] * (wanted and not has_solver())]),
         simulated=read.simulated,
         curves=curves.curves(fitted),
-        contrasts=found.contrasts,
+        _contrasts=found.contrasts,
         formula=paper.formula,
         coefficients=paper.coefficients,
         tests=found.tests,
