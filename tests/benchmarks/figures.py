@@ -50,7 +50,7 @@ def opened(server, browser, task, setup=""):
 
 
 def waits(server, browser, name, count, blank):
-    """With no feedback, which would hide the wait. In its place is a `blank`, which is taken off."""
+    """Without feedback, which would hide the wait. The `blank` in its place is taken off."""
     task = f'cl.Discrimination({name}, "adaptive", trials=200, feedback=False)'
     book, found = (
         opened(server, browser, task, f"{exposures.SETUP}discrimination.BLANK_MS = {blank}"),
