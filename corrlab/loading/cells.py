@@ -78,11 +78,11 @@ def number(cell: Any, mark: str | None = None) -> float | None:
         cell = _spelt(cell, mark)
     if cell is None or cell != cell:
         return None
+    if isinstance(cell, (float, int)) and abs(cell) < LARGEST:
+        return float(cell)
     if isinstance(cell, date | time):
         raise Unusable("it must be a number. A spreadsheet took it for a date: use the original.")
-    if not isinstance(cell, int | float) or not abs(cell) < LARGEST:
-        raise Unusable("it must be a number of ordinary size.")
-    return float(cell)
+    raise Unusable("it must be a number of ordinary size.")
 
 
 def _spelt(cell: str, mark: str | None) -> float | None:
@@ -157,7 +157,7 @@ def each(cells: Sequence[Any], read: Callable[[Any], Any]) -> tuple[list[Any], d
         except Unusable as error:
             values[cell], reasons[cell] = None, str(error)
     bad = {at: reasons[cell] for at, cell in enumerate(cells) if cell in reasons} if reasons else {}
-    return [values[cell] for cell in cells], bad
+    return list(map(values.__getitem__, cells)), bad
 
 
 def as_they_come(cells: Sequence[Any], mark: str | None) -> list[Any]:

@@ -2,6 +2,7 @@
 
 import json
 import re
+from itertools import repeat
 from pathlib import PurePath
 
 from corrlab.loading import limits, objects
@@ -86,12 +87,14 @@ def _read_session(part: Part, records: list[Record]) -> Causes:
             limits.check_table(len(rows))
             for row in rows if mended else []:
                 row["settings"] = None if row["attempt"] in mended else row["settings"]
-            table = {name: [row.get(name) for row in rows] for name in tables.columns(task)}
-            for name, cells in table.items():
-                if not {list, dict}.isdisjoint(map(type, cells)):
-                    table[name] = list(map(flat, cells))
+            table = {name: _column(rows, name) for name in tables.columns(task)}
             causes += take(part, task, table, [None] * len(rows), Style(own=True))
     return causes
+
+
+def _column(rows: list[Record], name: str) -> list[object]:
+    cells = list(map(dict.get, rows, repeat(name)))
+    return cells if {list, dict}.isdisjoint(map(type, cells)) else list(map(flat, cells))
 
 
 def _is_row(row: object) -> bool:

@@ -83,6 +83,8 @@ def guesses(rows: pd.DataFrame) -> Iterator[Guess]:
 
 def guess_about(asked: pd.DataFrame, task: str, trials: pd.DataFrame) -> Guess:
     """One person's prediction. Of several, a number or a ranking comes first. None is written."""
+    if asked.empty:
+        return None
     rows = predictions(asked, task, trials)
     found = guesses(rows[rows["form"] != WRITTEN])
     return min(found, key=lambda guess: isinstance(guess, str), default=None)

@@ -28,6 +28,8 @@ def decode(content: bytes) -> Decoded:
     encoding = encoding or _unmarked_utf_16(content[:400])
     if encoding not in (None, "utf-8"):
         return Decoded(_unmarked(codecs.getincrementaldecoder(str(encoding))("replace"), content))
+    if content.isascii():
+        return Decoded(content.decode())
     decoder = codecs.getincrementaldecoder("utf-8")("surrogateescape")
     text = _unmarked(decoder, content)
     # A last byte that is left over is a cut-off character only if there are others like it.
