@@ -28,6 +28,7 @@ from corrlab.server.threads import Threads
 from corrlab.server.visit import Dismissed, Visit
 from corrlab.server.worker import Worker
 from corrlab.stage import messages
+from corrlab.stage.reception import Deliver
 from corrlab.stage.wire import Json
 from corrlab.tasks.lab import Lab
 
@@ -194,9 +195,9 @@ class Connection(WebSocketHandler):
         self._tasks.add(task)
         task.add_done_callback(self._tasks.discard)
 
-    def _report(self, participant: str, deliver: Callable[[str], None]) -> None:
-        def give(html: str) -> None:
-            self._enqueue(partial(deliver, html))
+    def _report(self, participant: str, deliver: Deliver) -> None:
+        def give(html: str, settled: bool = True) -> None:
+            self._enqueue(partial(deliver, html, settled))
 
         async def fetch() -> None:
             shared = self._shared

@@ -25,7 +25,9 @@ class Fitter:
         session = Session(participant, self._lab.folder)
         steps = self._lab.steps(participant, turn_in(self._lab, session))
         attempts = [Attempt(step.task, session, place=step.place) for step in steps]
-        return results.results_html(attempts, brief)
+        editions = results.editions(attempts)
+        first = next(editions)
+        return first if brief else next(editions)
 
     def view(self, projected: bool) -> str:
         """The class's results or its slides, which name nobody."""

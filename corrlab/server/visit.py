@@ -22,7 +22,7 @@ from corrlab.sessions.attempt import Attempt
 from corrlab.sessions.session import Session
 from corrlab.stage import messages
 from corrlab.stage.conductor import Conductor
-from corrlab.stage.reception import Reception, attempts_in, turn_in
+from corrlab.stage.reception import Deliver, Reception, attempts_in, turn_in
 from corrlab.stage.wire import Send
 from corrlab.tasks import lab_texts
 from corrlab.tasks.lab import Lab, Step
@@ -35,7 +35,7 @@ HELLO = {
     }
 }
 # Has someone's results worked out elsewhere, and then calls back with them.
-Report = Callable[[str, Callable[[str], None]], None]
+Report = Callable[[str, Deliver], None]
 
 
 class Dismissed(Exception):
@@ -133,7 +133,7 @@ class Visit(Reception):
     def prepare(self) -> None:
         """Another process makes the results."""
 
-    def report(self, attempts: Sequence[Attempt], deliver: Callable[[str], None]) -> None:
+    def report(self, attempts: Sequence[Attempt], deliver: Deliver) -> None:
         self._report(attempts[0].session.participant, deliver)
 
 

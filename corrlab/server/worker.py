@@ -15,6 +15,7 @@ from typing import Any
 import psutil
 
 from corrlab.server import parcel
+from corrlab.stage.reception import Deliver
 from corrlab.tasks.lab import Lab
 
 _fitter: Any = None  # In the worker.
@@ -41,9 +42,7 @@ class Worker:
                 self._start()
             return await asyncio.wrap_future(self._pool.submit(_call, method, *arguments))
 
-    async def results(
-        self, participant: str, wanted: Callable[[], bool], give: Callable[[str], None]
-    ) -> None:
+    async def results(self, participant: str, wanted: Callable[[], bool], give: Deliver) -> None:
         """Results queue here, so that the teacher's view need not wait behind a whole class.
 
         The folded plots take most of the time, so they follow once everyone has the rest.
@@ -53,13 +52,13 @@ class Worker:
             self._waiting -= 1
             brief = self._waiting > 0
             if wanted():
-                give(await self.ask("result", participant, brief))
+                give(await self.ask("result", participant, brief), not brief)
         if brief:
             async with self._later:
                 while self._turn.locked() or self._waiting:
                     await asyncio.sleep(0.2)
                 if wanted():
-                    give(await self.ask("result", participant, False))
+                    give(await self.ask("result", participant, False), True)
 
     def close(self) -> None:
         self._pool.shutdown(cancel_futures=True)
@@ -74,6 +73,7 @@ def _begin(packed: bytes) -> None:
     from corrlab.server.fitter import Fitter
 
     _fitter = Fitter(parcel.unpack(packed))
+    gc.collect()
     gc.freeze()
 
 

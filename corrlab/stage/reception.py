@@ -1,7 +1,7 @@
 """What a host decides for the conductor: who may come in, and where results are worked out."""
 
 import gc
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 from pathlib import Path
 
@@ -12,13 +12,16 @@ from corrlab.sessions.session import Session
 from corrlab.tasks.lab import Lab, Step
 from corrlab.tasks.lab_texts import HAND_IN
 
+# Takes results in HTML, and whether they are settled, so that no fuller edition will follow.
+Deliver = Callable[[str, bool], None]
+
 
 class Reception:
     """This one suits a notebook, whose user owns the folder and may be anyone."""
 
     participant: str | None = None  # Who is there, if the host knows without asking.
     takes_copies = True
-    _littered = False  # Whether a result has left figures, which only a full collection frees.
+    _is_prepared = False
 
     def is_taken(self, participant: str, folder: Path) -> bool:
         return (folder / file_name(participant)).exists()
@@ -42,15 +45,18 @@ class Reception:
 
     def prepare(self) -> None:
         """Get ready to `report`. It is called after each answer, the first of which is practice."""
-        _reporter()
-        if Reception._littered:
-            Reception._littered = False
+        if not self._is_prepared:
+            self._is_prepared = True
+            _reporter()
+            # This frees earlier results' figures. After the imports one is also due, which would
+            # otherwise fall in the result.
             gc.collect()
 
-    def report(self, attempts: Sequence[Attempt], deliver: Callable[[str], None]) -> None:
-        """Give `deliver` the results in HTML: now, or later between two messages."""
-        deliver(_reporter()(attempts))
-        Reception._littered = True
+    def report(self, attempts: Sequence[Attempt], deliver: Deliver) -> None:
+        """Give `deliver` each edition of the results: now, or later between two messages."""
+        editions = _reporter()(attempts)
+        deliver(next(editions), False)
+        deliver(next(editions), True)
 
 
 def attempts_in(lab: Lab, records: Sequence[Record]) -> list[Record]:
@@ -65,10 +71,10 @@ def turn_in(lab: Lab, session: Session) -> int | None:
 
 
 @cache
-def _reporter() -> Callable[[Sequence[Attempt]], str]:
+def _reporter() -> Callable[[Sequence[Attempt]], Iterator[str]]:
     """SciPy and Matplotlib take a second to load, so neither the first screen nor the result
     should wait for them."""
     from corrlab.reports import results
 
     results.warm_up()
-    return results.results_html
+    return results.editions

@@ -39,7 +39,7 @@ class Sitting:
         self._copy = PageCopy(session)
         self._screen: Screen | None = None
         self._sizes: Json | None = None
-        self._report: str | None = None
+        self._report: tuple[str, bool] | None = None  # The HTML, and whether it is settled.
         self._layout, self._zoom = WIDE, 1.0
         self._painted: list[Picture] = []
         self._seen = self._may_start_again = self._shown_closed = False
@@ -117,7 +117,7 @@ class Sitting:
                 self._present()
             finally:
                 self._session.notify()
-            if attempt.task.measures:
+            if attempt.task.measures and self._screen is not None:
                 self._reception.prepare()
         elif kind == "shown" and current:
             attempt.mark_shown(attempt.procedure.number)
@@ -259,18 +259,18 @@ class Sitting:
 
     def _show_results(self) -> None:
         again = not self._steps[0].place and not self._shown_closed
+
+        def deliver(html: str, settled: bool) -> None:
+            self._report = html, settled
+            self._show_beneath(self._closing + html, again=again, settled=settled)
+
         if self._report is not None:
-            self._show_beneath(self._closing + self._report, again=again)
+            deliver(*self._report)
             return
-
-        def deliver(html: str) -> None:
-            self._report = html
-            self._show_beneath(self._closing + html, again=again)
-
         if not any(attempt.task.measures for attempt in self._attempts):
-            deliver("".join(map(own_answer_html, self._attempts)))
+            deliver("".join(map(own_answer_html, self._attempts)), settled=True)
             return
-        deliver(paragraphs("Fitting…"))
+        deliver(paragraphs("Fitting…"), settled=False)
         try:
             self._reception.report(self._attempts, deliver)
         except Exception:
@@ -283,6 +283,7 @@ class Sitting:
         self._report = None
         self._show_beneath("", again=False)
 
-    def _show_beneath(self, html: str, *, again: bool) -> None:
+    def _show_beneath(self, html: str, *, again: bool, settled: bool = True) -> None:
         self._may_start_again = again
-        self._send({"type": "results", "html": html, "again": again and self._attempt.task.again})
+        label = again and self._attempt.task.again
+        self._send({"type": "results", "html": html, "again": label, "settled": settled})

@@ -106,6 +106,7 @@ class Panel(Keeping, ipywidgets.VBox):
             self._latest = message["html"] or self._latest
             self._again.description = message["again"] or ""
             self._again.layout.display = None if message["again"] else "none"
-            self.renew_copy()
+            if message["settled"]:  # The notebook takes as long over a copy as over the widget.
+                self.renew_copy()
         else:
             self.stage.send(message, [data] if data else None)

@@ -1,4 +1,4 @@
-"""From the last answer to the fitted plot, on the browser's clock, with the kernel close by.
+"""From the last answer to the result, on the browser's clock, with the kernel close by.
 
 Run it on an idle machine: python -m tests.benchmarks.results
 """
@@ -18,21 +18,22 @@ TASKS = {
     "adaptive test": cl.Discrimination(protocol="adaptive"),
     "bisection": cl.Bisection(),
 }
-# Resolves once a plot that is new to the page has been decoded and a frame has been painted.
-WATCH = """() => {
-    const plots = () => [...document.querySelectorAll(".corrlab-lead img")].filter(
-        image => image.checkVisibility());
-    const old = new Set(plots());
-    window.plotted = (async () => {
-        const frame = () => new Promise(done => requestAnimationFrame(() => setTimeout(done)));
+# The picture that a person sees, and the fitted plot that is folded away beneath it.
+IMAGES = {"the result's picture": ".corrlab-lead img", "the folded plot": "details img"}
+# Notes when an image of each kind that is new to the page has been decoded, and a frame painted.
+WATCH = """selectors => {
+    const frame = () => new Promise(done => requestAnimationFrame(() => setTimeout(done)));
+    const plotted = async selector => {
+        const plots = () => [...document.querySelectorAll(`.widget-html ${selector}`)];
+        const old = new Set(plots());
         let plot;
         while (!(plot = plots().find(each => !old.has(each)))) await frame();
         await plot.decode();
         await frame();
         return performance.now();
-    })();
-    window.plotted.then(time => { window.plottedAt = time; });
+    };
     window.plottedAt = null;
+    Promise.all(selectors.map(plotted)).then(times => { window.plottedAt = times; });
 }"""
 
 
@@ -46,9 +47,9 @@ def finish(book, trials):
     robot.answer(book, trials[:-1])
     book.next_trial()
     book.page.wait_for_timeout(300)
-    book.page.evaluate(WATCH)
+    book.page.evaluate(WATCH, list(IMAGES.values()))
     [answered] = robot.answer(book, trials[-1:])
-    return book.page.wait_for_function("window.plottedAt").json_value() - answered
+    return np.subtract(book.page.wait_for_function("window.plottedAt").json_value(), answered)
 
 
 def later(book, task, participant, before=None):
@@ -62,11 +63,13 @@ def later(book, task, participant, before=None):
 
 
 def report(what, times, first=None):
-    measured = f"Median {np.median(times):.0f} ms, slowest {max(times):.0f} ms of {len(times)}"
-    if first is not None:
-        measured += f"; the first in a fresh kernel {first:.0f} ms"
-    met = max(np.median(times), first or 0) <= GOAL_MS
-    row(f"Last answer to fitted plot, {what}", measured, f"{GOAL_MS} ms", met)
+    for at, image in enumerate(IMAGES):
+        own = np.array(times)[:, at]
+        measured = f"Median {np.median(own):.0f} ms, slowest {max(own):.0f} ms of {len(own)}"
+        if first is not None:
+            measured += f"; the first in a fresh kernel {first[at]:.0f} ms"
+        met = max(np.median(own), 0 if first is None else first[at]) <= GOAL_MS
+        row(f"Last answer to {image}, {what}", measured, f"{GOAL_MS} ms", met)
 
 
 def main():

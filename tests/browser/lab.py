@@ -16,6 +16,7 @@ import nbformat
 from playwright.sync_api import expect, sync_playwright
 
 import corrlab as cl
+from corrlab.reports.results import TO_COME
 from corrlab.sessions.attempt import Attempt
 from tests.run import system_chromium
 
@@ -248,9 +249,10 @@ class Notebook:
         return cl.Session(participant, self.folder / "corrlab-data")
 
     def result(self):
-        """The text of the results, folded or not, once the picture that leads has loaded."""
+        """The text of the results, folded or not, once their pictures have all come."""
         image = self.page.locator(".corrlab-lead img:visible")
         expect(image).to_be_visible()
+        expect(self.page.locator(".corrlab-results:visible")).not_to_contain_text(TO_COME)
         assert image.evaluate("async image => (await image.decode(), image.naturalWidth)") > 600
         return self.page.locator(".corrlab-results:visible").text_content()
 

@@ -7,6 +7,8 @@ from pathlib import Path
 import pytest
 
 import corrlab as cl
+from corrlab.plots import correlation
+from corrlab.reports.results import TO_COME
 from tests import ROOT
 from tests.people import TABLES
 from tests.visitor import Visitor
@@ -124,6 +126,24 @@ def test_an_answer_sent_twice_counts_once_and_is_acknowledged_twice(tmp_path):
         assert visitor.say("answer", id=screen["id"], answer=value, measured={}) == ["screen"]
         assert visitor.last("screen")["trial"] == 2
     assert cl.Session("s01", tmp_path).bisection["r"].tolist() == [screen["response"]["values"][40]]
+
+
+def test_what_a_person_sees_first_is_sent_before_the_folded_plot_is_drawn(monkeypatch):
+    visitor = Visitor(cl.Bisection(), cl.Session("s", None))
+    visitor.look()
+    visitor.answer(1)  # By now it has warmed up, which draws a plot too.
+    draw, sent = correlation.fechner, []
+    monkeypatch.setattr(
+        correlation, "fechner", lambda *given: (sent.append(visitor.last("results")), draw(*given))
+    )
+    visitor.answer()
+    [first], whole = sent, visitor.last("results")
+    assert (first["settled"], whole["settled"]) == (False, True)
+    (lead, promised), (same, folded) = (each["html"].split("<details>") for each in (first, whole))
+    assert lead == same
+    assert "<img" in lead
+    assert (TO_COME in promised, "<img" in promised) == (True, False)
+    assert (TO_COME in folded, "<img" in folded) == (False, True)
 
 
 def test_a_finished_task_shows_its_result_to_each_new_stage_and_starts_again_once():

@@ -226,7 +226,7 @@ def test_a_changed_procedure_is_not_passed_off_as_the_papers():
     assert f"{NOT_THE_PAPERS}: it had {how}" in fit.summary
     assert fit.claims["changes"].str.startswith(how).all()
     assert how in " ".join(cl.plot(fit, view="claims").get_supxlabel().split())
-    lead = result_html("reproduction", changed, brief=True).partition("<details>")[0]
+    lead = result_html("reproduction", changed).partition("<details>")[0]
     assert f"adapted from a study (McColeman et al., 2021): it had {how}" in lead
     assert "with its own procedure, did best" in lead
 
