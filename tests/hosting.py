@@ -14,8 +14,8 @@ import websocket
 from tests.visitor import Visitor
 
 QUICK = """import corrlab as cl
-from corrlab.tasks import discrimination, estimation, reproduction
-discrimination.FEEDBACK_MS = discrimination.FIXATION_MS = estimation.MASK_MS = 20
+from corrlab.tasks import estimation, pairs, reproduction
+pairs.FEEDBACK_MS = pairs.FIXATION_MS = estimation.MASK_MS = 20
 reproduction.FIXATION_MS = reproduction.BLANK_MS = reproduction.COMPARE_MS = 20
 reproduction.EXPOSURE_MS = 100
 """

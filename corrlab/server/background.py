@@ -4,7 +4,6 @@ It ends when it is stopped, or with the Jupyter or the script that started it.
 """
 
 import asyncio
-import hashlib
 import json
 import os
 import pickle
@@ -17,6 +16,7 @@ from typing import Any
 
 import psutil
 
+from corrlab._digest import digest
 from corrlab._disk import write_whole
 from corrlab._locks import locked
 from corrlab._version import __version__
@@ -43,14 +43,14 @@ class Background:
     def start(self, lab: Lab, options: Options) -> int:
         """Returns its port. One that is running is kept, unless it serves something else."""
         what = [__version__, lab.description(), repr(options)]
-        digest = hashlib.sha256(json.dumps(what).encode()).hexdigest()
+        serves = digest(what)
         packed = parcel.pack(lab)
         with locked(self._note, START_SECONDS):
-            if not (self.process and self._noted()["serves"] == digest):
+            if not (self.process and self._noted()["serves"] == serves):
                 self.stop()
                 child, port = self._launch(packed, options)
                 noted = {"pid": child.pid, "since": child.create_time(), "port": port}
-                write_whole(self._note, json.dumps(noted | {"serves": digest}).encode())
+                write_whole(self._note, json.dumps(noted | {"serves": serves}).encode())
             return int(self._noted()["port"])
 
     def _launch(self, packed: bytes, options: Options) -> tuple[psutil.Process, int]:

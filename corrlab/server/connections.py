@@ -149,7 +149,7 @@ class Connection(WebSocketHandler):
 
     def _take(self, message: Any) -> None:
         if self._role == "participant":
-            ahead = isinstance(message, dict) and message.get("type") == "more"
+            ahead = isinstance(message, dict) and message.get("type") in messages.CAN_WAIT
             self._enqueue(partial(self._visit.receive, message), ahead)
         elif isinstance(message, dict) and str(message.get("type")) in FITTED:
             self._spawn(self._send_fitted(message))

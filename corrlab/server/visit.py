@@ -57,7 +57,7 @@ class Visit(Reception):
             self._greet(message)
             return
         messages.check(message)
-        if self._session is not None and message["type"] != "more":
+        if self._session is not None and message["type"] not in messages.CAN_WAIT:
             if not self._room.holds(self._session.participant, self._device):
                 raise Dismissed("This code has moved to another device.")
             if len(self._session.journal.records) > limits.JOURNAL_LINES:

@@ -4,7 +4,7 @@ A message is a JSON object with a `type`, and may have bytes beside it. A host c
 between the conductor and the stage in the page, and need not read them. messages.py has the form of
 those that come in:
 
-    in    ready, shown, answer, more, copy, open, download
+    in    ready, shown, idle, answer, more, copy, open, download
     out   screen, more, copy, file, note, calibration, error
 
 It shows these itself, around the stage:

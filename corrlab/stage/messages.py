@@ -84,6 +84,7 @@ FORMS: dict[str, dict[str, Test]] = {
         "zoom": maybe(lambda zoom: _number(zoom) and ZOOMS[0] <= zoom <= ZOOMS[1]),
     },
     "shown": {"id": text},
+    "idle": {"id": text},
     "answer": {"id": text, "answer": _answer, "measured": _MEASURED},
     "more": {
         "id": text,
@@ -94,6 +95,8 @@ FORMS: dict[str, dict[str, Test]] = {
     "download": {"view": text},
     "again": {},
 }
+# These only have pictures drawn. They write nothing, so a host may let others go first.
+CAN_WAIT = ("idle", "more")
 
 
 def check(message: Any, forms: Mapping[str, Mapping[str, Test]] = FORMS) -> None:

@@ -122,10 +122,9 @@ class Sitting:
         elif kind == "shown" and current:
             attempt.mark_shown(attempt.procedure.number)
         elif kind == "more" and current and self._screen is not None:
-            if message["wanted"]:
-                self._send_more(self._screen.response, message["wanted"])
-            else:
-                self._paint_ahead(self._screen.response)
+            self._send_more(self._screen.response, message["wanted"])
+        elif kind == "idle" and current and self._screen is not None:
+            self._paint_ahead(self._screen.response)
         elif kind == "copy":
             self._session.journal.refresh()
             self._copy.forget()

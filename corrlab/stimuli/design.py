@@ -1,12 +1,6 @@
 """A user's own drawing function as a display."""
 
-import ast
-import hashlib
-import inspect
-import json
 import re
-import textwrap
-import traceback
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
@@ -16,9 +10,11 @@ from typing import Any, NoReturn, overload
 
 import numpy as np
 
+from corrlab._digest import digest
 from corrlab._numbers import is_whole
 from corrlab.stimuli import design_checks, stripplots
 from corrlab.stimuli.display import DEGREE, Display
+from corrlab.stimuli.functions import check_function, code_of, source_of, where_failed
 from corrlab.stimuli.samples import Floats, correlated
 from corrlab.stimuli.scatterplots import SCATTER
 from corrlab.stimuli.scene import Scene
@@ -105,7 +101,7 @@ class Design(Display):
         parts += [cue for cue in self.cues if cue != CUE]
         for r in (0.1, 0.9):
             parts += self._description(*design_checks.probe(r, self.points))
-        return hashlib.sha256(json.dumps(parts).encode()).hexdigest()[:6]
+        return digest(parts)[:6]
 
     def check_before_trial(self) -> None:
         self.check_unchanged()
@@ -164,7 +160,7 @@ def design(  # type: ignore[misc]
         )
     if isinstance(draw, Design):
         draw = draw.draw
-    _check_function(draw)
+    check_function(draw, "design", "rings", ["x", "y"])
     if name is None:
         name = getattr(getattr(draw, "func", draw), "__name__", "design").strip("<>")[:LONGEST_NAME]
     if not (isinstance(name, str) and name.isprintable() and 0 < len(name.strip()) <= LONGEST_NAME):
@@ -212,40 +208,3 @@ def records(displays: Iterable[Display]) -> dict[str, Any]:
 def without_source(settings: dict[str, Any]) -> dict[str, Any]:
     """Settings for a table's rows and for telling tasks apart. A label has the fingerprint."""
     return {key: value for key, value in settings.items() if key != "designs"}
-
-
-def _check_function(draw: object) -> None:
-    if not callable(draw):
-        raise TypeError(
-            f"design takes a function, and not {draw!r}. Write @cl.design above its def, and give "
-            'any option by name: @cl.design(name="rings").'
-        )
-    try:
-        inspect.signature(draw).bind("canvas", "x", "y")
-    except (TypeError, ValueError):
-        raise TypeError(
-            "A design takes three arguments. Write def rings(canvas, x, y), or for Matplotlib "
-            "def rings(ax, x, y)."
-        ) from None
-
-
-def source_of(draw: Callable[..., object]) -> str | None:
-    try:
-        return textwrap.dedent(inspect.getsource(getattr(draw, "func", draw)))
-    except (OSError, TypeError):
-        return None
-
-
-def code_of(source: str | None) -> str | None:
-    try:
-        return source and ast.unparse(ast.parse(source))
-    except SyntaxError:  # A lambda's source is the whole line that it stands in.
-        return source
-
-
-def where_failed(error: Exception, draw: Callable[..., object]) -> str:
-    """The line of the user's function that failed."""
-    code = getattr(getattr(draw, "func", draw), "__code__", None)
-    frames = traceback.extract_tb(error.__traceback__)
-    lines = [frame.line for frame in frames if code and frame.filename == code.co_filename]
-    return f", in this line:\n    {lines[-1]}" if lines and lines[-1] else "."

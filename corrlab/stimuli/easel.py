@@ -85,8 +85,11 @@ class Easel:
 
     def scene(self, *given: Any) -> Scene:
         """Nothing is drawn until it is shown."""
+        return self.showing(Picture((self, pickle.dumps(given)), lambda z: self.pixels(z, *given)))
+
+    def showing(self, picture: Picture) -> Scene:
         scene = Scene(self._width, self._height)
-        scene.draw_image(Picture((self, pickle.dumps(given)), lambda z: self.pixels(z, *given)))
+        scene.draw_image(picture)
         return scene
 
 

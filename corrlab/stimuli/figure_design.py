@@ -34,12 +34,14 @@ class FigureDesign(Design):
 
     def drawn(self, x: Floats, y: Floats) -> Scene:
         key = self.easel, x.tobytes(), y.tobytes()
-        return self._showing(Picture(key, partial(self._pixels, x, y), self.check_unchanged))
+        return self.easel.showing(Picture(key, partial(self._pixels, x, y), self.check_unchanged))
 
     def mask(self, rng: np.random.Generator) -> Scene:
         """One of a few, as each takes a dozen charts to make."""
         index = int(rng.integers(MASKS))
-        return self._showing(Picture((self.easel, index), lambda zoom: _masks(self, zoom)[index]))
+        return self.easel.showing(
+            Picture((self.easel, index), lambda zoom: _masks(self, zoom)[index])
+        )
 
     def check(self, sign: int = 1) -> None:
         x, y = design_checks.probe(sign * 0.9, self.points)
@@ -107,11 +109,6 @@ class FigureDesign(Design):
     def _pixels(self, x: Floats, y: Floats, zoom: float) -> Pixels:
         with self._blamed(x, y):
             return self.easel.pixels(zoom, x.copy(), y.copy())
-
-    def _showing(self, picture: Picture) -> Scene:
-        scene = Scene(self.width, self.height)
-        scene.draw_image(picture)
-        return scene
 
 
 @lru_cache(maxsize=2)

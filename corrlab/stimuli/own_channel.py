@@ -5,9 +5,6 @@ a channel is only pictures: no later change to a variable can alter it, and it n
 cross to another process.
 """
 
-import hashlib
-import inspect
-import json
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -15,16 +12,15 @@ from typing import Any, overload
 
 import numpy as np
 
+from corrlab._digest import digest
 from corrlab.stimuli import channel_checks
 from corrlab.stimuli.channels import BACKGROUND, BASELINE, CHANNELS, COLUMN, LEVELS, RANGE, Channel
 from corrlab.stimuli.design import (
     LABEL,
     LONGEST_NAME,
     DesignError,
-    code_of,
-    source_of,
-    where_failed,
 )
+from corrlab.stimuli.functions import check_function, code_of, source_of, where_failed
 from corrlab.stimuli.samples import Floats
 from corrlab.stimuli.scene import Scene
 from corrlab.stimuli.sketch import Sketch, recorded
@@ -77,7 +73,7 @@ def channel(  # type: ignore[misc]
     """
     if draw is None:
         return partial(channel, name=name, remember=remember, higher=higher, floating=floating)
-    _check_function(draw)
+    check_function(draw, "channel", "side", ["value"], matplotlib=False)
     if name is None:
         name = getattr(getattr(draw, "func", draw), "__name__", "own").strip("<>")[:LONGEST_NAME]
     # Loading puts every channel in lower case.
@@ -141,20 +137,6 @@ def records(channels: Iterable[Channel]) -> dict[str, Any]:
     return {"designs": kept} if kept else {}
 
 
-def _check_function(draw: object) -> None:
-    if not callable(draw):
-        raise TypeError(
-            f"channel takes a function, and not {draw!r}. Write @cl.channel above its def, and "
-            'give any option by name: @cl.channel(name="side").'
-        )
-    try:
-        inspect.signature(draw).bind("canvas", "value")
-    except (TypeError, ValueError):
-        raise TypeError(
-            "A channel takes two arguments, and draws one mark. Write def side(canvas, value)."
-        ) from None
-
-
 def _words(what: str, text: object, longest: int, example: str) -> str:
     words = " ".join(text.split()) if isinstance(text, str) else ""
     if not (words.isprintable() and 0 < len(words) <= longest):
@@ -201,4 +183,4 @@ def _digest(about: list[object], marks: Sequence[Scene]) -> str:
     """Of the code, bar comments and layout, and of every picture that it drew."""
     calls = [[call.name, call.style, call.text] for call in marks[0].calls]
     hundredths = np.rint(100 * np.array([mark.numbers() for mark in marks]) + 0.123).astype(int)
-    return hashlib.sha256(json.dumps([about, calls, hundredths.tolist()]).encode()).hexdigest()[:6]
+    return digest([about, calls, hundredths.tolist()])[:6]

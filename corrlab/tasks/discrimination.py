@@ -1,8 +1,6 @@
 """Which of two plots is more correlated? (Rensink 2017, Procedure - Discrimination)"""
 
-import copy
 from collections.abc import Generator, Iterable
-from dataclasses import dataclass
 from typing import Any, ClassVar
 
 import numpy as np
@@ -11,20 +9,17 @@ from corrlab._lists import one_or_many
 from corrlab._numbers import is_whole
 from corrlab.models.correlation import adaptive
 from corrlab.stimuli.design import Design
-from corrlab.stimuli.scene import Scene
-from corrlab.tasks.band import SIGN_RISE, draw_band
+from corrlab.tasks import pairs
 from corrlab.tasks.condition import Condition
 from corrlab.tasks.correlation import (
     CONDITION,
     GREYS_SEEN,
     CorrelationTask,
-    CorrelationTrial,
     strengths,
 )
 from corrlab.tasks.dice import Dice
-from corrlab.tasks.instructions import Instructions, joined
+from corrlab.tasks.instructions import Instructions
 from corrlab.tasks.procedure import Row, Script, Trial, latin_order
-from corrlab.tasks.screens import Choice, Frame, Notice, Option, Screen
 from corrlab.tasks.staircase import Staircase
 from corrlab.tasks.table import CORRELATION, FLAG, NUMBER, TEXT, WHOLE, Column, Range, Table
 
@@ -51,26 +46,7 @@ PRACTICE = [
 STRIP_PRACTICE = [(0.0, 1.0), (0.0, 1.0), (0.1, 0.95), (0.2, 0.95), *PRACTICE[:4]]
 PRACTICE_SETS = 4
 PASS_MARK = 0.75
-FEEDBACK_MS = 1000
-BLANK_MS = 300  # In place of feedback, so that one pair is not taken for the next.
-ADAPTIVE_PACE = 0.7  # The adaptive test's feedback lasts this share of the paper's.
-SIGN_COLOURS = {True: "#009e73", False: "#d55e00"}
-# Rensink 2014 gives neither of these.
-FIXATION_MS = 500
-MASK_MS = 200
 TYPICAL_RUN = 40
-KEYS = {
-    "row": {"ArrowLeft": "← Left", "ArrowRight": "Right →"},
-    "stack": {"ArrowUp": "↑ Top", "ArrowDown": "↓ Bottom"},
-    "sequence": {"ArrowLeft": "← First", "ArrowRight": "Second →"},
-}
-HOW = {
-    "row": "Pick the more correlated plot: click or tap it, or press ← or →.",
-    "stack": "Pick the more correlated plot: click or tap it, or press ↑ or ↓.",
-    "sequence": "One plot flashes up and is covered by a jumble. Then a second appears. "
-    "Press ← if the first was more correlated, and → if the second is.",
-}
-UNTOLD = "From here on, you are not told whether you were right."
 TABLE = Table(
     {
         "condition": CONDITION,
@@ -183,10 +159,12 @@ class Discrimination(CorrelationTask):
     @property
     def fixed_ms(self) -> float:
         exposure = self.condition.exposure_ms
-        flash = FIXATION_MS + exposure + MASK_MS if exposure else 0
+        flash = pairs.FIXATION_MS + exposure + pairs.MASK_MS if exposure else 0
         if not self.feedback:
-            return flash + BLANK_MS
-        return flash + FEEDBACK_MS * (ADAPTIVE_PACE if self.protocol == "adaptive" else 1)
+            return flash + pairs.BLANK_MS
+        return flash + pairs.FEEDBACK_MS * (
+            pairs.ADAPTIVE_PACE if self.protocol == "adaptive" else 1
+        )
 
     @staticmethod
     def caption(row: Row) -> str:
@@ -207,7 +185,7 @@ class Discrimination(CorrelationTask):
         for answered in range(self.trials):
             index = int(belief.best_pairs()[0])
             base_r, test_r = belief.pairs[index].tolist()
-            pair = AdaptivePair(
+            pair = pairs.AdaptivePair(
                 **shared,
                 run=1,
                 base_r=base_r,
@@ -226,7 +204,7 @@ class Discrimination(CorrelationTask):
         for run, (base_r, direction) in enumerate(runs, 1):
             staircase, answered = Staircase(base_r, direction), 0
             while not staircase.done:
-                pair = Pair(
+                pair = pairs.Pair(
                     **shared,
                     run=run,
                     base_r=base_r,
@@ -241,29 +219,31 @@ class Discrimination(CorrelationTask):
 
     def _practice(
         self, rng: Dice, shared: dict[str, Any]
-    ) -> Generator[Trial, Any, tuple[int, int] | None]:
-        """Returns the last set and its misses, if they are still answering the wrong way round."""
-        pairs = STRIP_PRACTICE if self.condition.display.stacked else PRACTICE
+    ) -> Generator[Trial, Any, pairs.Backwards | None]:
+        """Returns the last set, if they are still answering the wrong way round."""
+        easy = STRIP_PRACTICE if self.condition.display.stacked else PRACTICE
         backwards = None
         for done in range(PRACTICE_SETS):
             right = 0
-            for number, (base_r, test_r) in enumerate(pairs, 1):
-                pair = Pair(
+            for number, (base_r, test_r) in enumerate(easy, 1):
+                pair = pairs.Pair(
                     **shared,
                     run=0,
                     base_r=base_r,
                     test_r=test_r,
                     test_first=rng.random() < 0.5,
-                    status=f"Practice {number} of {len(pairs)}",
+                    status=f"Practice {number} of {len(easy)}",
                     progress=0,
                     practice=True,
                     backwards=backwards,
                 )
                 right += (yield pair) == pair.right_answer
-            if right >= PASS_MARK * len(pairs):
+            if right >= PASS_MARK * len(easy):
                 return None
-            wrong = len(pairs) - right
-            backwards = (done, wrong) if wrong >= PASS_MARK * len(pairs) else None
+            wrong = len(easy) - right
+            backwards = (
+                pairs.Backwards(done, wrong, len(easy)) if wrong >= PASS_MARK * len(easy) else None
+            )
         return backwards
 
 
@@ -312,150 +292,3 @@ def _runs(
 def _share_of_run(answered: int) -> float:
     """A run's length is not known ahead, so the bar slows down as a long one goes on."""
     return float(np.interp(answered, [0, TYPICAL_RUN, 52], [0, 0.85, 1]))
-
-
-@dataclass(frozen=True, kw_only=True)
-class Pair(CorrelationTrial):
-    """Two plots. The answer is 0 for the first and 1 for the second."""
-
-    run: int
-    base_r: float
-    test_r: float
-    test_first: bool
-    staircase: Staircase | None = None
-    backwards: tuple[int, int] | None = None
-    feedback: bool = True
-
-    @property
-    def shown(self) -> tuple[float, float]:
-        return (self.test_r, self.base_r) if self.test_first else (self.base_r, self.test_r)
-
-    @property
-    def right_answer(self) -> int:
-        first, second = self.shown
-        return int(second > first)
-
-    def ask(self, observer: Any) -> Any:
-        return observer.discriminate(*self.shown)
-
-    def accept(self, answer: Any) -> int:
-        if np.ndim(answer) or answer not in (0, 1):
-            raise ValueError(
-                f"discriminate gave {answer!r}. Give 0 for the first plot or 1 for the second."
-            )
-        return int(answer)
-
-    def rows(self, answer: int | None) -> list[Row]:
-        correct = None if answer is None else answer == self.right_answer
-        signed = self.condition.signed
-        return self._row(
-            run=self.run,
-            base_r=signed(self.base_r),
-            direction="above" if self.test_r > self.base_r else "below",
-            test_r=signed(self.test_r),
-            first_r=signed(self.shown[0]),
-            second_r=signed(self.shown[1]),
-            choice=answer,
-            correct=correct,
-            jnd=self._jnd_after(correct),
-        )
-
-    def _jnd_after(self, correct: bool | None) -> float | None:
-        """The run's result, if this answer ends it."""
-        if self.staircase is None or correct is None:
-            return None
-        ahead = copy.copy(self.staircase)
-        ahead.update(correct)
-        return ahead.jnd
-
-    def screen(self, seed: int) -> Screen:
-        condition, rng = self.condition, np.random.default_rng(seed)
-        frames = []
-        if condition.exposure_ms is None:
-            places, layout = 2, "stack" if condition.stacked else "row"
-            scene = condition.plots(self.shown, rng)
-        else:
-            places, layout = 1, "sequence"
-            first, scene = (condition.plots([r], rng) for r in self.shown)
-            frames = [
-                Frame(_sign(condition.blank(1), "#808080", size=8, plus=True), FIXATION_MS),
-                Frame(first, condition.exposure_ms, stimulus=True),
-                Frame(condition.mask(rng), MASK_MS),
-            ]
-        options = []
-        for index, (key, label) in enumerate(KEYS[layout].items()):
-            blank, right = condition.blank(places), index == self.right_answer
-            feedback = self._feedback(blank, right) if self.feedback else Frame(blank, BLANK_MS)
-            box = condition.box(index, 2) if places == 2 else None
-            options.append(Option(key, label, box, feedback))
-        return Screen(
-            self._notice(HOW[layout]),
-            "Which plot is more correlated?",
-            Choice(scene, options),
-            frames,
-            preface=self._backwards(*self.backwards) if self.backwards else self._preface(),
-            in_degrees=True,
-            least_scale=condition.least_scale(places),
-        )
-
-    def _backwards(self, sets: int, wrong: int) -> Notice:
-        paragraphs = [
-            f"In practice you picked the less correlated plot {wrong} times in {len(PRACTICE)}. "
-            "Pick the other one: the more correlated.",
-            self.condition.cue,
-        ]
-        picture = self.condition.example([(0.3, "not this one"), (0.9, "pick this one")])
-        return Notice(f"backwards {sets}", "The other way round", paragraphs, picture)
-
-    def _feedback(self, blank: Scene, right: bool) -> Frame:
-        return Frame(_sign(blank, SIGN_COLOURS[right], 24, right), FEEDBACK_MS)
-
-    def _notice(self, how: str) -> Notice:
-        picture = self.condition.example([(0.3, "less correlated"), (0.9, "more correlated")])
-        if self.practice:
-            paragraphs = [
-                joined(self.condition.cue, how),
-                "A + means right and a − means wrong. First come a few easy ones.",
-            ]
-            return Notice("practice", "Which plot is more correlated?", paragraphs, picture)
-        paragraphs = [
-            joined(how, "Take the time you need, and guess when you cannot tell."),
-            "It gets harder as you get it right, so everyone misses about one in four.",
-            *[UNTOLD] * (not self.feedback),
-        ]
-        return Notice(f"run {self.run}", self.status, paragraphs, picture)
-
-
-@dataclass(frozen=True, kw_only=True)
-class AdaptivePair(Pair):
-    """The band is in the feedback alone, so the plots are judged just as in the other protocols."""
-
-    belief: adaptive.Belief
-    index: int
-    trials: int
-
-    def _feedback(self, blank: Scene, right: bool) -> Frame:
-        scene = draw_band(blank, self.belief.after(self.index, right).band())
-        _sign(scene, SIGN_COLOURS[right], 20, right, SIGN_RISE)
-        return Frame(scene, round(ADAPTIVE_PACE * FEEDBACK_MS))
-
-    def _notice(self, how: str) -> Notice:
-        band = (
-            "After each answer you see your result so far, in a band that narrows as it gets surer."
-        )
-        paragraphs = [
-            joined(how, "Take the time you need, and guess when you cannot tell."),
-            "Each pair is picked to learn the most about you, so expect to miss some. "
-            + (band if self.feedback else UNTOLD),
-        ]
-        picture = super()._notice(how).picture
-        return Notice("adaptive", f"The test: {self.trials} pairs", paragraphs, picture)
-
-
-def _sign(scene: Scene, colour: str, size: float, plus: bool, rise: float = 0) -> Scene:
-    x, y, half = scene.width / 2, scene.height / 2 - rise, size / 5
-    scene.fill_style = colour
-    scene.fill_rects(x - size, y - half, 2 * size, 2 * half)
-    if plus:
-        scene.fill_rects(x - half, y - size, 2 * half, 2 * size)
-    return scene

@@ -2,14 +2,13 @@
 
 import copy
 import difflib
-import hashlib
-import json
 import re
 import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+from corrlab._digest import digest
 from corrlab.stimuli.scene import Scene
 from corrlab.tasks.screens import Choice, Form, Frame, Ladder, Notice, Screen, Slider
 
@@ -97,8 +96,8 @@ def abridged(settings: dict[str, Any]) -> dict[str, Any]:
     texts = settings.get("instructions")
     if not isinstance(texts, dict):
         return settings
-    digest = hashlib.sha256(json.dumps(texts, sort_keys=True).encode()).hexdigest()[:8]
-    return settings | {"instructions": {"texts": len(texts), "fingerprint": digest}}
+    fingerprint = digest(texts, sort_keys=True)[:8]
+    return settings | {"instructions": {"texts": len(texts), "fingerprint": fingerprint}}
 
 
 def pattern(text: str) -> str:

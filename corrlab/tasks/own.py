@@ -11,8 +11,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from corrlab._digest import digest
 from corrlab._numbers import is_number
+from corrlab.stimuli.functions import check_function
 from corrlab.stimuli.scene import Scene
+from corrlab.stimuli.sign import sign
 from corrlab.tasks import own_arguments as arguments
 from corrlab.tasks import slider as sliders
 from corrlab.tasks.condition import EXPOSURES_MS
@@ -25,8 +28,6 @@ from corrlab.tasks.own_pictures import (
     Drawing,
     Figures,
     Pictures,
-    check_function,
-    digest,
 )
 from corrlab.tasks.procedure import Row, Script, Task, Trial, measuring
 from corrlab.tasks.screens import Choice, Frame, Notice, Option, Screen, Slider
@@ -166,7 +167,7 @@ class Shown(Trial):
         task, blank = self.task, Scene(WIDTH, HEIGHT)
         picture = task.shown(self.place, seed)
         kept = blank if task.shown_ms else picture
-        before = [_cross(), picture] if task.shown_ms else [blank]
+        before = [sign(Scene(WIDTH, HEIGHT), "black", 16, 2), picture] if task.shown_ms else [blank]
         response: Choice | Slider
         if isinstance(task.answers, Scale):
             response = sliders.under(kept, task.answers, np.random.default_rng([seed, 1]))
@@ -196,12 +197,6 @@ class Shown(Trial):
         return Notice(
             f"{task.label} {self.practice}", title, [*paragraphs, how], Scene(WIDTH, HEIGHT)
         )
-
-
-def _cross() -> Scene:
-    scene, x, y = Scene(WIDTH, HEIGHT), WIDTH / 2, HEIGHT / 2
-    scene.fill_rects([x - 8, x - 1], [y - 1, y - 8], [16, 2], [2, 16])
-    return scene
 
 
 def task(
@@ -241,7 +236,7 @@ def task(
     shown_ms = None if exposure_ms is None else round(exposure_ms)
 
     def make(draw: Drawing) -> Judgement:
-        check_function(draw)
+        check_function(draw, "task", "dots", ["trial", "rng"])
         own = getattr(getattr(draw, "func", draw), "__name__", "task").strip("<>")
         called = arguments.line("name", own[: arguments.LONGEST_LABEL] if name is None else name)
         pictures = (Figures if matplotlib else Pictures)(draw, called, items)

@@ -1,15 +1,15 @@
 """The pictures of a user's own task: drawn, checked, and held to what they first were."""
 
-import hashlib
-import inspect
 import json
 from collections.abc import Callable, Sequence
 from typing import Any, NoReturn
 
 import numpy as np
 
+from corrlab._digest import digest
 from corrlab.stimuli import design_checks
-from corrlab.stimuli.design import DesignError, code_of, source_of, where_failed
+from corrlab.stimuli.design import DesignError
+from corrlab.stimuli.functions import code_of, source_of, where_failed
 from corrlab.stimuli.scene import Scene
 from corrlab.stimuli.sketch import Sketch, recorded
 from corrlab.tasks.own_arguments import Item
@@ -29,7 +29,7 @@ class Pictures:
         self.source = source_of(draw)
         self._prepare(items[0].values)
         looks = {item.values: self._look(item.values) for item in dict.fromkeys(items)}
-        self._digests = {values: digest for values, (digest, _) in looks.items()}
+        self._digests = {values: own for values, (own, _) in looks.items()}
         if not any(seen for _, seen in looks.values()):
             self._refuse(f"draws nothing that can be seen. {self._blank}")
         if not all(map(self._is_unchanged, {item.condition: item for item in items}.values())):
@@ -103,17 +103,3 @@ class Figures(Pictures):
 
         with self._easel.figure(values, 0) as figure:
             return digest(description(figure)), any(a.has_data() or a.texts for a in figure.axes)
-
-
-def check_function(draw: Any) -> None:
-    try:
-        inspect.signature(draw).bind("canvas", "trial", "rng")
-    except (TypeError, ValueError):
-        raise TypeError(
-            "@cl.task(...) goes above a function of three arguments. Write "
-            "def dots(canvas, trial, rng), or for Matplotlib def dots(ax, trial, rng)."
-        ) from None
-
-
-def digest(parts: object) -> str:
-    return hashlib.sha256(json.dumps(parts).encode()).hexdigest()

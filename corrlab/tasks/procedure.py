@@ -1,8 +1,6 @@
 """What all tasks share: the trial, the script of trials, and the machine that steps through it."""
 
 import copy
-import hashlib
-import json
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Generator, Iterator, Mapping, Sequence
@@ -10,6 +8,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, ClassVar, Self, TypeVar
 
+from corrlab._digest import digest
 from corrlab.stimuli.design import without_source
 from corrlab.tasks import instructions as words
 from corrlab.tasks.dice import Dice
@@ -261,8 +260,7 @@ def _kind(field: object) -> object:
 
 def derive_seed(*parts: object) -> int:
     """A seed of its own for each purpose, small enough to survive a spreadsheet."""
-    digest = hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).digest()
-    return int.from_bytes(digest[:4])
+    return int(digest(parts, sort_keys=True)[:8], 16)
 
 
 def latin_order(items: Sequence[Item], row: int) -> list[Item]:

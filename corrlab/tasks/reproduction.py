@@ -14,6 +14,7 @@ from corrlab.stimuli.channels import CHANNELS, LEVELS, MOST_MARKS, UNTOUCHED, Ch
 from corrlab.stimuli.own_channel import OwnChannel, find_channel, records
 from corrlab.stimuli.samples import Floats
 from corrlab.stimuli.scene import Scene
+from corrlab.stimuli.sign import sign
 from corrlab.tasks.dice import Dice
 from corrlab.tasks.instructions import Instructions, joined
 from corrlab.tasks.procedure import Row, Script, Task, Trial, latin_order
@@ -295,7 +296,7 @@ class Glimpse(Trial):
         )
         delay = BLANK_MS if self.delay_ms is None else self.delay_ms
         frames = [
-            Frame(_fixation(blank()), FIXATION_MS),
+            Frame(sign(blank(), "#4d4d4d", 24, 3), FIXATION_MS),
             Frame(stimulus, self.exposure_ms or EXPOSURE_MS, stimulus=True),
             *([Frame(blank(), delay)] if delay else []),
         ]
@@ -323,13 +324,6 @@ class Glimpse(Trial):
             last = f"Each chart {after}. Give every mark your best guess."
         key = f"{title}: {self.channel}"  # Two versions of a channel have one name.
         return Notice(key, title, [how, last], _example(channel, self.layout == WIDE))
-
-
-def _fixation(scene: Scene) -> Scene:
-    x, y = scene.width / 2, scene.height / 2
-    scene.fill_style = "#4d4d4d"
-    scene.fill_rects([x - 12, x - 1.5], [y - 1.5, y - 12], [24, 3], [3, 24])
-    return scene
 
 
 def _ticks(scene: Scene, x: Floats, top: float, colour: str, width: float) -> Scene:

@@ -16,9 +16,9 @@ TIMELINE = Path(__file__).with_name("jspsych.js").read_text(encoding="utf-8")
 PACKAGES = ["jspsych", "@jspsych/plugin-preload", "@jspsych/plugin-image-keyboard-response"]
 BRIEF_MS = 34  # The fixation cross and the mask.
 SETUP = f"""
-from corrlab.tasks import discrimination
-discrimination.FIXATION_MS = discrimination.MASK_MS = {BRIEF_MS}
-discrimination.FEEDBACK_MS = 10
+from corrlab.tasks import pairs
+pairs.FIXATION_MS = pairs.MASK_MS = {BRIEF_MS}
+pairs.FEEDBACK_MS = 10
 """
 PICTURES = ["fixation", "stimulus", "mask", "second"]
 PLOT_INK = 100  # More of the probe's pixels than a fixation cross or a feedback sign covers.

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 import corrlab as cl
-from corrlab.tasks.discrimination import BLANK_MS
+from corrlab.tasks.pairs import BLANK_MS
 from tests.benchmarks import exposures
 from tests.benchmarks.report import heading, row
 from tests.benchmarks.robot import ROBOT, close, in_kernel, jupyterlab
@@ -53,7 +53,7 @@ def waits(server, browser, name, count, blank):
     """Without feedback, which would hide the wait. The `blank` in its place is taken off."""
     task = f'cl.Discrimination({name}, "adaptive", trials=200, feedback=False)'
     book, found = (
-        opened(server, browser, task, f"{exposures.SETUP}discrimination.BLANK_MS = {blank}"),
+        opened(server, browser, task, f"{exposures.SETUP}pairs.BLANK_MS = {blank}"),
         [],
     )
     while book.next_trial() and "Practice" in book.stage.locator(".corrlab-status").inner_text():

@@ -16,8 +16,8 @@ ROBOT = Path(__file__).with_name("robot.js").read_text(encoding="utf-8")
 SEED = 1
 # The pauses between trials are cut to a frame or so. The work that a trial takes is unchanged.
 HURRY = """
-from corrlab.tasks import discrimination, estimation, reproduction
-discrimination.FEEDBACK_MS = estimation.MASK_MS = 10
+from corrlab.tasks import estimation, pairs, reproduction
+pairs.FEEDBACK_MS = estimation.MASK_MS = 10
 for name in "FIXATION", "EXPOSURE", "BLANK", "COMPARE":
     setattr(reproduction, f"{name}_MS", 10)
 """

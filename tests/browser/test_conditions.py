@@ -19,7 +19,7 @@ FILM = """stage => {
     })();
 }"""
 # One second of feedback after each of a hundred answers would only make the tests slow.
-BRISK = "from corrlab.tasks import discrimination\ndiscrimination.FEEDBACK_MS = 30"
+BRISK = "from corrlab.tasks import pairs\npairs.FEEDBACK_MS = 30"
 
 
 def strips(image, count, spacing):
@@ -104,7 +104,7 @@ def test_a_stripplot_task_runs_to_its_plot(notebook):
 @pytest.mark.long
 def test_the_masked_100_ms_task_runs_to_its_plot(notebook):
     task = cl.Discrimination("dots-100", negative=True, exposure_ms=100)
-    quick = f"import corrlab as cl\n{BRISK}\ndiscrimination.FIXATION_MS = 50"
+    quick = f"import corrlab as cl\n{BRISK}\npairs.FIXATION_MS = 50"
     book = notebook(quick, f'cl.run(cl.{task!r}, cl.Session("me", seed=1))')
     book.state("ready")
     book.stage.evaluate(FILM)

@@ -83,9 +83,9 @@ def test_the_stage_and_the_preview_paint_every_call_as_ipycanvas_itself_does(not
 BLOBS = """
 import corrlab as cl
 from corrlab.models.correlation import adaptive
-from corrlab.tasks import discrimination
+from corrlab.tasks import discrimination, pairs
 
-discrimination.FEEDBACK_MS, discrimination.PRACTICE[1:], adaptive.TRIALS = 30, [], 30
+pairs.FEEDBACK_MS, discrimination.PRACTICE[1:], adaptive.TRIALS = 30, [], 30
 
 @cl.design
 def blobs(canvas, x, y):

@@ -20,8 +20,8 @@ pytestmark = [
     ),
 ]
 SETUP = """import corrlab as cl
-from corrlab.tasks import discrimination
-discrimination.FEEDBACK_MS = discrimination.FIXATION_MS = 100
+from corrlab.tasks import pairs
+pairs.FEEDBACK_MS = pairs.FIXATION_MS = 100
 session = cl.Session("me", seed=4)"""
 
 

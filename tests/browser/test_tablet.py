@@ -10,8 +10,8 @@ from tests.browser.test_explorers import eventually
 # What a browser leaves of an 8-inch tablet's screen.
 UPRIGHT, SIDEWAYS = {"width": 744, "height": 1020}, {"width": 1133, "height": 640}
 SETUP = """import corrlab as cl
-from corrlab.tasks import discrimination, estimation, reproduction
-discrimination.FEEDBACK_MS = estimation.MASK_MS = 30
+from corrlab.tasks import estimation, pairs, reproduction
+pairs.FEEDBACK_MS = estimation.MASK_MS = 30
 reproduction.FIXATION_MS = reproduction.EXPOSURE_MS = reproduction.COMPARE_MS = 50
 session = cl.Session("walrus-12345", seed=4)"""
 # With the stage in view, its parts that are cut off, and buttons that are too small for a finger.

@@ -114,7 +114,7 @@ requestAnimationFrame(tick);"""
 
 def test_zoom_and_the_frame_rate_are_read_right(tmp_path):
     # The cross keeps its real length, as the first trial learns the frame rate during it.
-    lab = "discrimination.FIXATION_MS = 500\nlab = cl.Lab(cl.Discrimination(exposure_ms=100))"
+    lab = "pairs.FIXATION_MS = 500\nlab = cl.Lab(cl.Discrimination(exposure_ms=100))"
     with (
         Served(tmp_path, QUICK + lab) as served,
         webkit(f"{served.link}?participant=s", (1366, 680)) as hands,

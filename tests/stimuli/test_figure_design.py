@@ -46,7 +46,7 @@ def seen(pixels):
 
 
 def idle(visitor):
-    return visitor.say("more", id=visitor.last("screen")["id"], wanted=[])
+    return visitor.say("idle", id=visitor.last("screen")["id"])
 
 
 @pytest.mark.parametrize("options", [{}, {"protocol": "adaptive"}])

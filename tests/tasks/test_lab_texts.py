@@ -41,7 +41,7 @@ def read(message):
 
 def test_a_notebooks_lab_is_translated_from_sign_in_to_closing(tmp_path, monkeypatch):
     monkeypatch.setattr(Reception, "prepare", lambda self: None)
-    monkeypatch.setattr(Reception, "report", lambda self, attempts, deliver: deliver(""))
+    monkeypatch.setattr(Reception, "report", lambda self, attempts, give: give("", True))
     own = sides()
     guess = cl.Question("Which is easier?", choices=["red", "blue"], predicts=own)
     lab = shouting([guess, own], folder=tmp_path)

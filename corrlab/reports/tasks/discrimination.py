@@ -19,7 +19,7 @@ from corrlab.reports.record import Record, Slide
 from corrlab.reports.tasks import both_laws
 from corrlab.reports.tasks.flags import CHANCE
 from corrlab.reports.writing.facts import ATTEMPT, counted, present, scored
-from corrlab.tasks import discrimination, staircase
+from corrlab.tasks import discrimination, pairs, staircase
 from corrlab.tasks.procedure import FIRST_RULE
 
 AT_R, NEAR = 0.6, 0.101
@@ -102,9 +102,9 @@ def _procedure(rows: pd.DataFrame, protocol: str, seen: bool) -> Iterator[str]:
     except (TypeError, ValueError):
         yield "Its settings are not ones that this version of corrlab knows."
         return
-    feedback_ms: float = discrimination.FEEDBACK_MS
+    feedback_ms: float = pairs.FEEDBACK_MS
     if protocol == "adaptive":
-        feedback_ms *= discrimination.ADAPTIVE_PACE
+        feedback_ms *= pairs.ADAPTIVE_PACE
         for rule in sorted(rows["rule"].fillna(FIRST_RULE).unique()):
             unknown = f"Rule {rule:g} is unknown to this version of corrlab."
             yield ADAPTIVE.get(rule, unknown).format(task.trials)
@@ -126,15 +126,15 @@ def _procedure(rows: pd.DataFrame, protocol: str, seen: bool) -> Iterator[str]:
         where = "In timed conditions, as" if (rows["intended_ms"] == "").any() else "As"
         yield (
             f"{where} in Rensink (2014), the plots came in turn: a cross for "
-            f"{discrimination.FIXATION_MS} ms, the first plot for {' or '.join(map(str, times))} "
-            f"ms, a mask for {discrimination.MASK_MS} ms, and the second plot until the answer."
+            f"{pairs.FIXATION_MS} ms, the first plot for {' or '.join(map(str, times))} "
+            f"ms, a mask for {pairs.MASK_MS} ms, and the second plot until the answer."
         )
     if (rows["intended_ms"] == "").any():
         yield f"{'Otherwise both' if times else 'Both'} plots stayed until the answer."
     if not task.feedback:
         yield (
             "Unlike in the paper, only practice had feedback. Each other answer was followed by a "
-            f"blank of {discrimination.BLANK_MS} ms."
+            f"blank of {pairs.BLANK_MS} ms."
         )
         return
     band = ", with the estimate so far," if protocol == "adaptive" else ""

@@ -303,8 +303,8 @@ export class Stage {
     draw(onset);
     trial.onset = onset;
     this.enter("answering", this.question);
-    // Wanting none lets the conductor paint the next trial's, now that nothing is being timed.
-    if (this.screen.zoom) this.link.send({ type: "more", id: this.screen.id, wanted: [] });
+    // The conductor may paint the next trial's pictures, now that nothing is being timed.
+    if (this.screen.zoom) this.link.send({ type: "idle", id: this.screen.id });
     this.clock.run((now) => (trial.stale || trial.response.due?.(now)) && draw(now));
   }
 
