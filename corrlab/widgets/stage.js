@@ -136,6 +136,21 @@ function leadOn(root) {
   });
 }
 
+/** The second edition of a result leaves open whatever was unfolded in the first. */
+function keepUnfolded(root, signal) {
+  const toggled = ({ target }) => {
+    const results = target.closest(".widget-html-content");
+    if (!target.open || !root.closest(".widget-vbox")?.contains(results)) return;
+    const at = [...results.querySelectorAll("details")].indexOf(target);
+    const observer = new MutationObserver(() => {
+      observer.disconnect();
+      results.querySelectorAll("details")[at]?.toggleAttribute("open", target.open);
+    });
+    observer.observe(results, { childList: true });
+  };
+  document.addEventListener("toggle", toggled, { capture: true, signal });
+}
+
 export default {
   render({ model, el }) {
     const lifetime = new AbortController();
@@ -144,6 +159,7 @@ export default {
     stage.root.setAttribute("data-jp-suppress-context-menu", "true");
     catchSpace(stage, lifetime.signal);
     leadOn(stage.root);
+    keepUnfolded(stage.root, lifetime.signal);
     if (!IN_VOILA) comeIntoView(stage.root, model, lifetime.signal);
     return () => lifetime.abort();
   },

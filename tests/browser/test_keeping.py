@@ -12,7 +12,9 @@ from nbconvert import HTMLExporter
 from playwright.sync_api import expect
 
 import corrlab as cl
+from corrlab.reports.results import TO_COME
 from tests import ROOT
+from tests.benchmarks import robot
 from tests.browser import eyes
 from tests.browser.lab import Notebook, Notebook7, Server, Voila
 from tests.browser.participant import PHONE, Hands
@@ -234,3 +236,49 @@ def test_binders_workspace_opens_the_start_page(browser, tmp_path):
     with Server(tmp_path) as server, browser.new_page() as page:
         page.goto(f"http://127.0.0.1:{server.port}/lab?token={server.token}")
         expect(page.get_by_role("heading", name="How do you see a correlation?")).to_be_visible()
+
+
+HELD_BACK = """
+import pathlib, time
+from corrlab.plots import correlation
+
+def held_back(fit, *given, draw=correlation.fechner):
+    while len(fit.points) and not pathlib.Path("go").exists():
+        time.sleep(0.05)
+    draw(fit, *given)
+
+correlation.fechner = held_back
+"""
+HEIGHTS = """() => {
+    window.heights = new Set();
+    const look = () => {
+        heights.add(document.querySelector(".widget-html .corrlab-lead").offsetHeight);
+        requestAnimationFrame(look);
+    };
+    look();
+}"""
+
+
+def test_a_result_can_be_read_and_unfolded_while_its_plot_is_being_drawn(notebook, album):
+    book = notebook(f"import corrlab as cl\n{HELD_BACK}", "pass")
+    robot.save_answers(cl.Bisection(), cl.Session("me", book.folder / "corrlab-data", 1), leave=1)
+    book.run_instead('cl.run(cl.Bisection(), cl.Session("me"))')
+    book.start()
+    book.next_trial()
+    book.press("ArrowRight")
+    book.press("Enter")
+    page = book.page
+    expect(page.locator(".corrlab-lead img:visible")).to_be_visible()
+    seen(page, "The method and the numbers").click()
+    expect(seen(page, TO_COME)).to_be_visible()
+    page.screenshot(path=album / "result-first.png")
+    page.evaluate(HEIGHTS)
+
+    (book.folder / "go").touch()
+    expect(page.locator(".corrlab-results details img:visible")).to_be_visible()
+    page.screenshot(path=album / "result-whole.png")
+    assert page.evaluate("heights.size") == 1  # The picture that leads never blinked.
+    expect(page.locator(".corrlab-results details img")).to_have_count(2)  # One is the kept copy's.
+    book.command("docmanager:save")
+    kept = str(nbformat.read(book.path, 4).cells[-1].outputs)
+    assert (kept.count("data:image/png"), TO_COME in kept) == (2, False)
