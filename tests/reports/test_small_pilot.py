@@ -8,7 +8,7 @@ import pytest
 
 import corrlab as cl
 from corrlab.models.own import fit_own
-from corrlab.reports.classroom import page
+from corrlab.reports.classroom import page, projector
 from corrlab.reports.classroom.room import classroom
 from tests.own_tasks import Always, sides
 
@@ -116,8 +116,18 @@ def test_a_class_of_one_is_not_called_you(trials):
 def test_too_many_groups_to_compare_are_mentioned(trials, groups):
     few = trials.head(10)
     rows = pd.concat(few.assign(participant=f"p{n}", group=f"g{n}") for n in range(groups))
-    status = page.status_html(classroom(SimpleNamespace(discrimination=rows)))
-    assert ("groups are not compared" in status) == (groups == 13)
+    room = classroom(SimpleNamespace(discrimination=rows))
+    for html in page.status_html(room), projector.slides(room):
+        assert ("groups are not compared" in html) == (groups == 13)
+
+
+def test_the_projector_says_what_it_has_no_slide_for(trials, monkeypatch):
+    room = classroom(SimpleNamespace(discrimination=trials))
+    assert "no slide" not in projector.slides(room)
+    monkeypatch.setattr("corrlab.plots.classroom.MOST_CONDITIONS", 1)
+    assert "There is no slide for 1 more." in projector.slides(room)
+    unfit = classroom(SimpleNamespace(discrimination=trials.drop(columns="base_r")))
+    assert "The discrimination answers cannot be fitted." in projector.slides(unfit)
 
 
 def test_a_plan_that_falls_short_says_how_to_try_more():

@@ -45,7 +45,7 @@ def status_html(room: Classroom, problems: pd.DataFrame | None = None) -> str:
         came += f' · <strong class="corrlab-problems">{_problems(faults)}, listed below</strong>'
     elif problems is not None and len(people):
         came += " · no problems with files"
-    rest = f"<p>{came}</p>" + paragraphs("\n".join(room.notes))
+    rest = f"<p>{came}</p>" + paragraphs("\n".join(room.notes + room.gaps))
     if people.empty:
         return rest
     finished, known = int(people["finished"].sum()), int(people["finished"].count())

@@ -41,6 +41,8 @@ def _slides(room: Classroom) -> Iterator[Slide]:
             figure = lab_groups.figure(found, *plots.SIZE)
             yield Slide(f"{task} {place}", wording.question(found), figure, wording.answer(found))
     yield from room.guesses()
+    if room.gaps:
+        yield Slide("gaps", "What is not shown?", None, " ".join(room.gaps))
 
 
 def _progress(room: Classroom) -> Slide:

@@ -20,7 +20,8 @@ class Classroom:
     """`roster` is indexed by participant. `notes` say what was left out, and name nobody.
 
     For each task that has a fit, `comparisons` has those of a lab's groups, and `names` the
-    conditions that go by a group's name. `tables` have the rows of everyone on the roster.
+    conditions that go by a group's name. `tables` have the rows of everyone on the roster. `gaps`
+    say which fits and comparisons are missing, and why.
     """
 
     roster: pd.DataFrame
@@ -30,6 +31,7 @@ class Classroom:
     comparisons: dict[str, list[Comparison]] = field(default_factory=dict)
     names: dict[str, dict[str, str]] = field(default_factory=dict)
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
+    gaps: list[str] = field(default_factory=list)
 
     @property
     def rows(self) -> int:
@@ -93,10 +95,10 @@ def classroom(
         try:
             stick, fit = record.yardstick, record.fit(kept)
             room.comparisons[task] = list(compare_groups(kept, stick)) if stick else []
-            notes += [note for note in uncompared(kept) if stick and note not in notes]
+            room.gaps.extend(gap for gap in uncompared(kept) if stick and gap not in room.gaps)
             room.fits[task], room.names[task] = fit, _names(kept)
         except ValueError as error:
-            notes.append(f"The {task} answers cannot be fitted. {error}")
+            room.gaps.append(f"The {task} answers cannot be fitted. {error}")
     return room
 
 

@@ -44,6 +44,7 @@ def _slides(fit: BisectionFit, names: Mapping[str, str]) -> Iterator[Slide]:
         if AT_RANDOM in own.summary:
             told = "The settings are spread about as widely as random ones, so they say little."
         yield Slide(f"bisection: {condition}", question, slides.fechner(fit, condition), told)
+    yield from both_laws.unasked(fit, bisection.Bisection.name)
 
 
 def _flags(rows: pd.DataFrame) -> pd.Series:

@@ -79,6 +79,7 @@ def _slides(fit: DiscriminationFit, names: Mapping[str, str]) -> Iterator[Slide]
                 who, gap = both_laws.whom(fit, condition, names), interval(jnd.clip(0, 1))
                 told = f"Near r = {r:g}, {who} needs a gap of {gap} to be right 3 times in 4."
         yield Slide(f"discrimination: {condition}", question, slides.weber(fit, condition), told)
+    yield from both_laws.unasked(fit, discrimination.Discrimination.name)
 
 
 def _flags(rows: pd.DataFrame) -> pd.Series:
