@@ -8,7 +8,8 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from weakref import WeakValueDictionary
 
-from filelock import FileLock, SoftFileLease, Timeout
+import filelock
+from filelock import FileLock, Timeout
 
 NO_SYSTEM_LOCKS = {errno.ENOLCK, errno.ENOSYS, errno.ENOTSUP, errno.EOPNOTSUPP}
 LEASE_SECONDS = 5.0
@@ -63,8 +64,9 @@ def locked(path: Path, seconds: float) -> Iterator[None]:
         yield
 
 
-def _lease(marker: Path, seconds: float) -> SoftFileLease:
-    lease = SoftFileLease(marker, lease_duration=LEASE_SECONDS, poll_interval=POLL_SECONDS)
+def _lease(marker: Path, seconds: float) -> "filelock.SoftFileLease":
+    """filelock loads leases on first use, and few disks need them."""
+    lease = filelock.SoftFileLease(marker, lease_duration=LEASE_SECONDS, poll_interval=POLL_SECONDS)
     # filelock never takes over from a holder that died before writing its name in the marker.
     if seconds > LEASE_SECONDS and (made := _blank_since(marker)):
         with suppress(Timeout):

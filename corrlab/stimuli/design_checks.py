@@ -5,7 +5,6 @@ from collections.abc import Callable
 from itertools import combinations
 
 import numpy as np
-import scipy
 
 from corrlab.stimuli import css
 from corrlab.stimuli.display import Display
@@ -21,8 +20,10 @@ INK_RATIO, INK_ACCURACY = 1.1, 0.95
 
 def probe(r: float, n: int) -> tuple[Floats, Floats]:
     """A cloud made without random numbers, so that it is the same on every machine."""
+    from scipy.special import ndtri
+
     steps = np.outer([5**0.5, 2**0.5], np.arange(1, n + 1)) % 1
-    x, noise = scipy.special.ndtri(0.05 + 0.9 * steps)
+    x, noise = ndtri(0.05 + 0.9 * steps)
     return (MEAN + SD * x).round(6), (MEAN + SD * (r * x + (1 - r * r) ** 0.5 * noise)).round(6)
 
 

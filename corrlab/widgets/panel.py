@@ -15,7 +15,6 @@ from corrlab.tasks.procedure import Task
 from corrlab.tasks.question import Question
 from corrlab.widgets.following import follow, when_closed
 from corrlab.widgets.keeping import Keeping
-from corrlab.widgets.page import Page
 from corrlab.widgets.stage import Stage
 from corrlab.widgets.who import Who
 
@@ -92,6 +91,8 @@ class Panel(Keeping, ipywidgets.VBox):
     def _show(self, message: Json, data: bytes = b"") -> None:
         kind = message["type"]
         if kind == "page":
+            from corrlab.widgets.page import Page  # Only a lab has pages.
+
             self._page = Page(message, self._tell)
             self.children = [self._page]
         elif kind == "trouble":

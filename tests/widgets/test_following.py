@@ -70,4 +70,4 @@ def test_the_first_screen_waits_for_no_fitting_or_plotting_library():
         "print(*sys.modules)"
     )
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
-    assert not {"matplotlib", "scipy.optimize", "scipy.special"} & set(loaded)
+    assert not {"matplotlib", "scipy"} & set(loaded)

@@ -10,7 +10,6 @@ from functools import cached_property
 from typing import Self
 
 import numpy as np
-import scipy
 from numpy.typing import ArrayLike, NDArray
 
 from corrlab.models.correlation import laws
@@ -25,7 +24,9 @@ Indices = NDArray[np.intp]
 
 
 def _entropy(p: Floats) -> Floats:
-    return np.asarray(scipy.special.entr(p) + scipy.special.entr(1 - p))
+    from scipy.special import entr
+
+    return np.asarray(entr(p) + entr(1 - p))
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,7 +1,6 @@
 """The laws of correlation perception."""
 
 import numpy as np
-import scipy  # It loads scipy.special on first use, which a task's first screen need not wait for.
 from numpy.typing import ArrayLike
 
 from corrlab.stimuli.samples import Floats
@@ -30,8 +29,10 @@ def perceived(r: ArrayLike, *, b: float) -> Floats:
 
 def physical(g: ArrayLike, *, b: float) -> Floats:
     """The r that is perceived as `g`: (1 − (1 − b)^g) / b, in a form that holds at b = 0."""
+    from scipy.special import exprel  # Late, so that no first screen waits for SciPy.
+
     seen, bend = np.asarray(g, dtype=float), np.log1p(-b)
-    return np.asarray(seen * scipy.special.exprel(bend * seen) / scipy.special.exprel(bend))
+    return np.asarray(seen * exprel(bend * seen) / exprel(bend))
 
 
 def log_threshold(k: ArrayLike) -> Floats:
@@ -41,9 +42,11 @@ def log_threshold(k: ArrayLike) -> Floats:
 
 def p_attending(first_r: ArrayLike, second_r: ArrayLike, *, k: ArrayLike, b: ArrayLike) -> Floats:
     """Chance of picking the more correlated plot while paying attention: 75% at one JND."""
+    from scipy.special import ndtr
+
     limit = 1 / np.asarray(b)
     distance = np.abs(np.log((limit - np.asarray(first_r)) / (limit - np.asarray(second_r))))
-    return np.asarray(scipy.special.ndtr(Z_75 * distance / log_threshold(k)))
+    return np.asarray(ndtr(Z_75 * distance / log_threshold(k)))
 
 
 def with_lapses(attending: Floats, lapse: ArrayLike = LAPSE) -> Floats:
