@@ -67,11 +67,14 @@ def _log_abs_error(usual: Responses, people: Responses, shown: np.ndarray) -> Fl
 
     As there, it is taken for each person and then averaged, so opposite biases do not cancel.
     """
-    total = np.zeros(usual.bias.shape[:-1])
-    for own in people.bias - people.bias.mean(axis=0):
-        percent = 100 * np.abs((usual.bias + own)[..., shown]) / usual.reference[shown]
-        total += np.log2(percent + 0.125).mean(axis=-1)
-    return total / len(people.bias)
+    typical, offsets = (  # Single precision halves the time, and draws vary far more than it errs.
+        np.ascontiguousarray(100 * bias[..., shown] / usual.reference[shown], np.float32)
+        for bias in (usual.bias, people.bias - people.bias.mean(axis=0))
+    )
+    total = np.zeros(typical.shape)
+    for own in offsets:
+        total += np.log2(np.abs(typical + own) + 0.125)
+    return np.asarray(total.mean(axis=-1) / len(offsets))
 
 
 def curves(posterior: Posterior) -> pd.DataFrame:

@@ -39,8 +39,10 @@ def flaw(answers: Floats, lone: bool = False) -> Flaw | None:
 
 def flaws(rows: pd.DataFrame) -> dict[str, Flaw | None]:
     """Each person's. A table of JNDs shows none."""
-    people, lone = answers_of(rows) if "correct" in rows else {}, is_lone(rows)
-    return {person: flaw(answers, lone) for person, answers in people.items()}
+    if rows.empty or "correct" not in rows:
+        return {}
+    lone = is_lone(rows)
+    return {person: flaw(answers, lone) for person, answers in answers_of(rows).items()}
 
 
 def backwards(rows: pd.DataFrame) -> list[str]:

@@ -16,7 +16,7 @@ def judged(trials: pd.DataFrame) -> pd.DataFrame:
     That is the JND recorded for the run, or else the mean of a staircase's last 24 differences.
     """
     if trials.empty:
-        return trials[RUN].assign(jnd=np.nan, no_staircase=False)
+        return trials.reindex(columns=[*RUN, "jnd", "no_staircase"])
     keys = RUN + [name for name in RUN_LABELS if name in trials]
     rows = trials[keys].assign(
         difference=(trials["test_r"] - trials["base_r"]).abs().round(9),
