@@ -1,6 +1,5 @@
 """A plain summary of users' own tasks, by condition. Nothing here needs their code."""
 
-import json
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, ClassVar
@@ -9,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from corrlab._numbers import is_number
-from corrlab.models import checks
+from corrlab.models import changes, checks
 from corrlab.models.intervals import Z_95, mean_of, t_interval
 from corrlab.models.result import ESTIMATE, Fit, frame, interval, summarise, who
 from corrlab.stimuli.samples import Floats
@@ -95,12 +94,8 @@ def _params(rows: list[tuple[Any, ...]]) -> pd.DataFrame:
 
 def settings_of(rows: pd.DataFrame) -> dict[str, Any]:
     """Those of one task's rows. A file may have lost or garbled them."""
-    try:
-        found = json.loads(rows["settings"].dropna().iloc[0])
-    except (LookupError, TypeError, ValueError, RecursionError):
-        return {}
+    given = next(filter(None, changes.settings_of(rows)), {})
     kinds = {"question": str, "choices": list, "slider": dict, "length": int, "exposure_ms": int}
-    given = found if isinstance(found, dict) else {}
     return {key: given[key] for key, kind in kinds.items() if isinstance(given.get(key), kind)}
 
 

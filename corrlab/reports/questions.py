@@ -1,12 +1,11 @@
 """What people answered to questions, and which answers were predictions of which trials."""
 
-import json
 from collections.abc import Iterator
 from html import escape
-from typing import Any
 
 import pandas as pd
 
+from corrlab.models.changes import parsed
 from corrlab.models.result import paragraphs
 from corrlab.sessions.attempt import Attempt
 from corrlab.tasks.question import A_NUMBER, A_RANKING, THEN, WRITTEN, Question
@@ -64,8 +63,8 @@ def predictions(asked: pd.DataFrame, task: str, trials: pd.DataFrame) -> pd.Data
     rows = in_order(asked).query("predicts == @task").dropna(subset=["answer", "time"])
     if rows.empty or trials.empty or not {"settings", "time"} <= set(trials):
         return rows[:0]
-    wanted = _parsed(trials["settings"].iloc[0])
-    about = [_parsed(text).get("predicts") for text in rows["settings"]]
+    wanted = parsed(trials["settings"].iloc[0])
+    about = [parsed(text).get("predicts") for text in rows["settings"]]
     rows = rows[[each == {"task": task, "settings": wanted} for each in about]]
     began = trials.dropna(subset="time").groupby("participant")["time"].min().to_dict()
     pairs = zip(rows["participant"], rows["time"], strict=True)
@@ -88,11 +87,3 @@ def guess_about(asked: pd.DataFrame, task: str, trials: pd.DataFrame) -> Guess:
     rows = predictions(asked, task, trials)
     found = guesses(rows[rows["form"] != WRITTEN])
     return min(found, key=lambda guess: isinstance(guess, str), default=None)
-
-
-def _parsed(text: object) -> dict[str, Any]:
-    try:
-        found = json.loads(str(text))
-    except (ValueError, RecursionError):
-        return {}
-    return found if isinstance(found, dict) else {}

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from corrlab.models import changes
 from corrlab.sessions.journal import Record
 from corrlab.stimuli.design import without_source
 from corrlab.tasks.instructions import abridged
@@ -46,11 +47,7 @@ def spread(table: pd.DataFrame, task: str) -> pd.DataFrame:
 
 
 def _values(text: str) -> dict[str, object]:
-    try:
-        found = json.loads(text)
-    except (ValueError, RecursionError):
-        return {}
-    pairs = found.items() if isinstance(found, dict) else []
+    pairs = changes.parsed(text).items()
     return {key: json.dumps(own) if isinstance(own, list | dict) else own for key, own in pairs}
 
 

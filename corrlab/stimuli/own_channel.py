@@ -15,11 +15,7 @@ import numpy as np
 from corrlab._digest import digest
 from corrlab.stimuli import channel_checks
 from corrlab.stimuli.channels import BACKGROUND, BASELINE, CHANNELS, COLUMN, LEVELS, RANGE, Channel
-from corrlab.stimuli.design import (
-    LABEL,
-    LONGEST_NAME,
-    DesignError,
-)
+from corrlab.stimuli.design import LABEL, LONGEST_NAME, DesignError
 from corrlab.stimuli.functions import check_function, code_of, source_of, where_failed
 from corrlab.stimuli.samples import Floats
 from corrlab.stimuli.scene import Scene

@@ -11,12 +11,7 @@ from corrlab.models.correlation import adaptive
 from corrlab.stimuli.design import Design
 from corrlab.tasks import pairs
 from corrlab.tasks.condition import Condition
-from corrlab.tasks.correlation import (
-    CONDITION,
-    GREYS_SEEN,
-    CorrelationTask,
-    strengths,
-)
+from corrlab.tasks.correlation import CONDITION, GREYS_SEEN, CorrelationTask, strengths
 from corrlab.tasks.dice import Dice
 from corrlab.tasks.instructions import Instructions
 from corrlab.tasks.procedure import Row, Script, Trial, latin_order

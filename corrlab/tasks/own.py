@@ -22,13 +22,7 @@ from corrlab.tasks.condition import EXPOSURES_MS
 from corrlab.tasks.dice import Dice
 from corrlab.tasks.instructions import Instructions, checked
 from corrlab.tasks.own_arguments import Item
-from corrlab.tasks.own_pictures import (
-    HEIGHT,
-    WIDTH,
-    Drawing,
-    Figures,
-    Pictures,
-)
+from corrlab.tasks.own_pictures import HEIGHT, WIDTH, Drawing, Figures, Pictures
 from corrlab.tasks.procedure import Row, Script, Task, Trial, measuring
 from corrlab.tasks.screens import Choice, Frame, Notice, Option, Screen, Slider
 from corrlab.tasks.slider import Scale

@@ -68,7 +68,8 @@ def long_session(server, browser, trials):
     book = Notebook(
         server,
         browser,
-        f'{OPENING}\ndiscrimination.RUNS["full"] *= {trials // 400 + 2}',
+        f"{OPENING}\nfrom corrlab.tasks.discrimination import RUNS",
+        f'RUNS["full"] *= {trials // 400 + 2}',
         'cl.run(cl.Discrimination(protocol="full"), session)',
         'cl.answers(session, "discrimination")',
     ).open()
