@@ -3,6 +3,7 @@ import pytest
 
 import corrlab as cl
 from corrlab.sessions.attempt import Attempt
+from tests import ROOT
 from tests.browser import eyes
 
 
@@ -83,3 +84,34 @@ def test_all_three_plots_change_at_a_key_press_and_by_themselves(quick_task):
     for pair in [(first, waited), pressed]:
         before, after = (eyes.plots(eyes.decode(url)) for url in pair)
         assert [np.array_equal(*plots) for plots in zip(before, after, strict=True)] == [False] * 3
+
+
+# A press comes every 150 ms of a false clock, and each order is filled two presses later.
+ON_A_SLOW_LINE = """async ([source, keys]) => {
+    const module = URL.createObjectURL(new Blob([source], { type: "text/javascript" }));
+    const { LadderResponse } = await import(module);
+    let now = 0;
+    performance.now = () => now;
+    const orders = [], values = Array.from({ length: 101 }, (_, rung) => rung);
+    const ladder = new LadderResponse(
+        {
+            values, start: 50, steps: [7], fixed: 0, buttons: [{ key: "<" }, { key: ">" }],
+            pictures: values.map(pile => ({ pile, scene: {} })),
+        },
+        { hint() {}, redraw() {}, ask: ({ wanted }) => orders.push([now + 300, wanted]) },
+    );
+    for (const key of keys) {
+        ladder.scenes(now);
+        now += 150;
+        while (orders[0]?.[0] < now) ladder.stock(orders.shift()[1].map(([pile]) => ({ pile })));
+        ladder.key(key);
+    }
+    return ladder.repeats;
+}"""
+
+
+@pytest.mark.parametrize("keys", ["<" * 12, "<<<<<><><><><"], ids=["at an end", "to and fro"])
+def test_on_a_slow_line_a_rung_that_is_soon_shown_again_has_a_fresh_picture(browser, keys):
+    source = (ROOT / "corrlab/stage/js/ladder.js").read_text(encoding="utf-8")
+    with browser.new_page() as page:
+        assert page.evaluate(ON_A_SLOW_LINE, [source, keys]) == 0

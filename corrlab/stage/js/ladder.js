@@ -79,10 +79,18 @@ export class LadderResponse {
     let rungs = [this.rung];
     for (let press = 0; press <= ahead; press++) {
       for (const index of this.fixed) yield [index, press + 1];
-      for (const index of rungs) yield [index, 1];
+      for (const index of rungs) yield [index, this.visits(index, press)];
       const reached = rungs.flatMap((rung) => [-1, 1].map((sign) => this.after(rung, sign, press)));
       rungs = [...new Set(reached)];
     }
+  }
+
+  /** How often a rung could be shown before a fresh picture comes: at an end, or by stepping back. */
+  visits(rung, later) {
+    if (this.spec.slow || roundTripMs < QUICKEST_PRESS_MS) return 1;
+    const [down, up] = [-1, 1].map((sign) => this.after(rung, sign, later));
+    if (down === rung || up === rung) return 3;
+    return [this.after(down, 1, later + 1), this.after(up, -1, later + 1)].includes(rung) ? 2 : 1;
   }
 
   after(rung, sign, later = 0) {
