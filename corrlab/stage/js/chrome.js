@@ -90,6 +90,7 @@ export class Chrome {
 
   announce(text) {
     if (this.banner.textContent !== text) this.banner.textContent = text;
+    this.root.toggleAttribute("data-trouble", text !== "");
   }
 
   showButtons(buttons) {
