@@ -35,7 +35,7 @@ def server(tmp_path_factory):
 @pytest.fixture
 def notebook(server, browser):
     """Opens a notebook and runs all its cells."""
-    opened, before = [], server.kernels()
+    opened = []
 
     def open_notebook(*cells, front_end=Notebook, **options):
         opened.append(front_end(server, browser, *cells, **options))
@@ -44,7 +44,7 @@ def notebook(server, browser):
     yield open_notebook
     for book in opened:
         book.page.context.close()
-    server.stop_kernels(keep=before)
+    server.stop_kernels()
 
 
 @pytest.fixture
@@ -66,6 +66,7 @@ def task(notebook):
 @pytest.fixture(scope="session")
 def shared_book(server, browser):
     book = Notebook(server, browser, "import corrlab as cl", "pass").open()
+    server.shared_kernels.add(book.kernel())
     yield book
     book.page.context.close()
 

@@ -63,6 +63,7 @@ class Server:
     def __init__(self, home, command=(sys.executable, "-m", "corrlab"), env=None):
         self.root = home / "notebooks"
         self.token = secrets.token_hex(16)
+        self.shared_kernels = set()  # Later tests need these, so none may stop them.
         with socket.socket() as probe:
             probe.bind(("127.0.0.1", 0))
             self.port = probe.getsockname()[1]
@@ -126,11 +127,8 @@ class Server:
         with opener.open(urllib.request.Request(url, method=method), timeout=30) as response:
             return json.loads(response.read() or "null")
 
-    def kernels(self):
-        return {kernel["id"] for kernel in self.api("kernels")}
-
-    def stop_kernels(self, keep=()):
-        for kernel in self.kernels() - set(keep):
+    def stop_kernels(self):
+        for kernel in {kernel["id"] for kernel in self.api("kernels")} - self.shared_kernels:
             self.api(f"kernels/{kernel}", "DELETE")
 
 
@@ -176,6 +174,9 @@ class Notebook:
                     && kernel.status === "idle" && !document.querySelector("#jupyterlab-splash");
             }"""
         )
+
+    def kernel(self):
+        return self.page.evaluate("jupyterapp.shell.currentWidget.sessionContext.session.kernel.id")
 
     def command(self, name):
         self.page.evaluate("async name => { await jupyterapp.commands.execute(name); }", name)

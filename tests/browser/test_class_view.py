@@ -91,10 +91,10 @@ class Line:
 
 @pytest.fixture
 def book(server, browser):
-    before, made = server.kernels(), Notebook(server, browser, CELL)
+    made = Notebook(server, browser, CELL)
     yield made
     made.page.context.close()
-    server.stop_kernels(keep=before)
+    server.stop_kernels()
 
 
 def test_it_says_when_it_is_stale_catches_up_and_keeps_added_files(book, tmp_path):
