@@ -53,7 +53,8 @@ class Record:
     # In place of the plot on the class page, from every task's fit and each student's number.
     class_figures: Callable[[Mapping[str, Any], Mapping[str, int]], Figures] | None = None
     # In place of the plot on a projector, from the class's fit and what to call some conditions.
-    slides: Callable[[Any, Mapping[str, str]], Iterable[Slide]] | None = None
+    # A bare sentence says what has no slide, and goes on the last one.
+    slides: Callable[[Any, Mapping[str, str]], Iterable[Slide | str]] | None = None
     # Without one, a lab's groups are not compared.
     yardstick: Yardstick | None = None
     # From the class's fit: participants, each with a sentence on where they stand.

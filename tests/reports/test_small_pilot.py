@@ -125,7 +125,9 @@ def test_the_projector_says_what_it_has_no_slide_for(trials, monkeypatch):
     room = classroom(SimpleNamespace(discrimination=trials))
     assert "no slide" not in projector.slides(room)
     monkeypatch.setattr("corrlab.plots.classroom.MOST_CONDITIONS", 1)
-    assert "There is no slide for 1 more." in projector.slides(room)
+    room.gaps.append("Another gap.")
+    last = projector.slides(room).split("<section")[-1]
+    assert "Another gap. There is no slide for 1 more of discrimination" in last
     unfit = classroom(SimpleNamespace(discrimination=trials.drop(columns="base_r")))
     assert "The discrimination answers cannot be fitted." in projector.slides(unfit)
 

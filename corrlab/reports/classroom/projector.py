@@ -26,10 +26,19 @@ SCRIPT = Path(__file__).with_suffix(".js").read_text(encoding="utf-8")
 
 @for_onlookers()
 def slides(room: Classroom) -> str:
-    return "".join(_html(slide, room.simulated) for slide in _slides(room))
+    shown, gaps = [], list(room.gaps)
+    for slide in _slides(room):
+        if isinstance(slide, str):
+            gaps.append(slide)
+        else:
+            shown.append(_html(slide, room.simulated))
+    if gaps:
+        last = Slide("gaps", "What is not shown?", None, " ".join(gaps))
+        shown.append(_html(last, room.simulated))
+    return "".join(shown)
 
 
-def _slides(room: Classroom) -> Iterator[Slide]:
+def _slides(room: Classroom) -> Iterator[Slide | str]:
     yield _progress(room)
     for task, fit in room.fits.items():
         record = RECORDS[task]
@@ -41,8 +50,6 @@ def _slides(room: Classroom) -> Iterator[Slide]:
             figure = lab_groups.figure(found, *plots.SIZE)
             yield Slide(f"{task} {place}", wording.question(found), figure, wording.answer(found))
     yield from room.guesses()
-    if room.gaps:
-        yield Slide("gaps", "What is not shown?", None, " ".join(room.gaps))
 
 
 def _progress(room: Classroom) -> Slide:

@@ -35,7 +35,7 @@ def _predicted(fit: BisectionFit) -> pd.Series:
     return both_laws.own_value(halfway, fit.observers)
 
 
-def _slides(fit: BisectionFit, names: Mapping[str, str]) -> Iterator[Slide]:
+def _slides(fit: BisectionFit, names: Mapping[str, str]) -> Iterator[Slide | str]:
     for condition, question in both_laws.asked(fit, names, "How strong does a correlation look?"):
         own, told = only(fit, condition), "The settings so far support no curve."
         for r in own.curves.loc[own.curves["g"] == 0.5, ESTIMATE].to_numpy(float):

@@ -11,7 +11,7 @@ from corrlab.models.correlation.fechner.fit import BisectionFit
 from corrlab.models.correlation.weber.fit import DiscriminationFit
 from corrlab.models.result import Fit, paragraphs
 from corrlab.plots import classroom, correlation, style
-from corrlab.reports.record import RECORDS, Figures, Slide
+from corrlab.reports.record import RECORDS, Figures
 from corrlab.sessions.attempt import Attempt
 from corrlab.stimuli.samples import Floats
 from corrlab.tasks.bisection import Bisection
@@ -60,11 +60,10 @@ def asked(fit: Fit, names: Mapping[str, str], question: str) -> Iterator[tuple[s
         yield name, named if name in names or len(conditions) > 1 else question
 
 
-def unasked(fit: Fit, task: str) -> Iterator[Slide]:
-    """A slide that owns up to any conditions which got none."""
+def unasked(fit: Fit, task: str) -> Iterator[str]:
+    """A sentence that owns up to any conditions which got no slide."""
     if (more := fit.params["condition"].nunique() - classroom.MOST_CONDITIONS) > 0:
-        told = f"There is no slide for {more} more. The class page has their numbers."
-        yield Slide(f"{task}: the rest", f"What about {task}'s other conditions?", None, told)
+        yield f"There is no slide for {more} more of {task}'s conditions: see the class page."
 
 
 def whom(fit: Fit, condition: str, names: Mapping[str, str]) -> str:

@@ -69,7 +69,7 @@ def _predicted(fit: DiscriminationFit) -> pd.Series:
     return both_laws.own_value(jnds.where(known).clip(upper=1), own)
 
 
-def _slides(fit: DiscriminationFit, names: Mapping[str, str]) -> Iterator[Slide]:
+def _slides(fit: DiscriminationFit, names: Mapping[str, str]) -> Iterator[Slide | str]:
     for condition, question in both_laws.asked(fit, names, "How small a difference can we see?"):
         r, told = _spoken_r(fit, condition), "The answers so far support no line."
         near = fit.curves[(fit.curves["method"] == fit.method) & (fit.curves["r"] == r)]
