@@ -19,8 +19,9 @@ def album(tmp_path):
     return Path(os.environ.get("CORRLAB_SCREENSHOTS", tmp_path))
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="package")
 def browser(downloads):
+    """It closes before a test of another folder, as its event loop forbids `asyncio.run`."""
     path = os.environ.get("CORRLAB_FIREFOX")
     with firefox(path, downloads) if path else chromium() as launched:
         yield launched
@@ -63,12 +64,14 @@ def task(notebook):
     return open_task
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="package")
 def shared_book(server, browser):
     book = Notebook(server, browser, "import corrlab as cl", "pass").open()
     server.shared_kernels.add(book.kernel())
     yield book
     book.page.context.close()
+    server.shared_kernels.clear()
+    server.stop_kernels()
 
 
 @pytest.fixture

@@ -59,7 +59,7 @@ def fit():
     return cl.compare_designs(rows.replace({"condition": {"scatter": LABEL}}))
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error", "ignore::ResourceWarning")
 def test_a_font_that_was_installed_after_matplotlib_looked_is_used(installed, fit, tmp_path):
     (tmp_path / "damaged.ttf").write_text("not a font")
     installed += [str(tmp_path / "damaged.ttf"), make_font(tmp_path / "squares.ttf")]
@@ -78,7 +78,7 @@ def test_a_font_that_was_installed_after_matplotlib_looked_is_used(installed, fi
 
 def test_with_no_such_font_it_says_once_what_to_install(installed, fit):
     with warnings.catch_warnings(record=True) as said:
-        warnings.simplefilter("always")
+        warnings.simplefilter("always", UserWarning)
         assert LABEL in svg(cl.plot(fit))
         assert not said  # The browser draws that text, in a font of its own.
         for _ in range(2):

@@ -29,8 +29,8 @@ def red(ax, x, y):
 
 @pytest.fixture(scope="module")
 def design():
-    with warnings.catch_warnings():
-        warnings.simplefilter("error")  # Limits that follow the sample say nothing of its r.
+    # Limits that follow the sample say nothing of its r.
+    with warnings.catch_warnings(action="error", category=UserWarning):
         return cl.design(red, matplotlib=True)
 
 

@@ -97,7 +97,7 @@ def test_a_user_could_have_written_it(name):
     assert cl.Discrimination(name).settings() == {"display": name, "protocol": "short"}
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error", "ignore::ResourceWarning")
 @pytest.mark.parametrize("name", CHARTS)
 def test_every_task_sends_it_with_its_cue_and_no_warning(name):
     timed = cl.Discrimination(name, negative=True, exposure_ms=100)

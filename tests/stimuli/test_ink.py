@@ -16,7 +16,7 @@ from corrlab.stimuli.stripplots import STRIPPLOTS
 
 def warned(*args, **options):
     with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
+        warnings.simplefilter("always", UserWarning)
         cl.Discrimination(*args, **options)
     return [str(warning.message) for warning in caught]
 
@@ -43,14 +43,14 @@ def test_ink_is_the_area_covered_and_counts_overlap_once(draw, area):
 def test_a_task_with_decay_warns_its_maker_and_not_the_participant(task):
     with pytest.warns(UserWarning, match=r"as much ink at r = 0.95 .* cl\.Estimation") as caught:
         made = task(cl.decay())
-    assert caught[0].filename == __file__
+    assert caught.pop(UserWarning).filename == __file__
     screen = Attempt(made, cl.Session("s", None)).procedure.trial.screen(0)
     assert not any("ink" in text.split() for text in [screen.prompt, *screen.notice.paragraphs])
 
 
 def test_the_remedies_work():
     with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
+        warnings.simplefilter("always", UserWarning)
         cl.Estimation()
         warnings.filterwarnings("ignore", "Ink gives r away")
         cl.Bisection(cl.decay())

@@ -135,6 +135,6 @@ def test_mistakes_are_explained():
         cl.Lab(asked, instructions={"Not {code}? Sign out": "¿No eres {código}?"})
     with pytest.warns(UserWarning, match=r"lab never shows 1 .* nearest is 'I agree'") as warned:
         cl.Lab(asked, instructions={"I agre": "Acepto"})
-    assert warned[0].filename == __file__
+    assert warned.pop(UserWarning).filename == __file__
     with pytest.raises(ValueError, match="one task for each chart"):
         cl.Discrimination(["scatter", "line"])

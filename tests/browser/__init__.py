@@ -1,0 +1,1 @@
+"""Being a package lets conftest.py close the browser when a worker leaves this folder."""
