@@ -78,7 +78,8 @@ def test_a_font_that_was_installed_after_matplotlib_looked_is_used(installed, fi
 
 def test_with_no_such_font_it_says_once_what_to_install(installed, fit):
     with warnings.catch_warnings(record=True) as said:
-        warnings.simplefilter("always", UserWarning)
+        warnings.simplefilter("always")
+        warnings.simplefilter("ignore", ResourceWarning)  # Other tests' garbage.
         assert LABEL in svg(cl.plot(fit))
         assert not said  # The browser draws that text, in a font of its own.
         for _ in range(2):

@@ -29,8 +29,9 @@ def red(ax, x, y):
 
 @pytest.fixture(scope="module")
 def design():
-    # Limits that follow the sample say nothing of its r.
-    with warnings.catch_warnings(action="error", category=UserWarning):
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")  # Limits that follow the sample say nothing of its r.
+        warnings.simplefilter("ignore", ResourceWarning)  # Other tests' garbage.
         return cl.design(red, matplotlib=True)
 
 

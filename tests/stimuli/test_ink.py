@@ -16,7 +16,8 @@ from corrlab.stimuli.stripplots import STRIPPLOTS
 
 def warned(*args, **options):
     with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", UserWarning)
+        warnings.simplefilter("always")
+        warnings.simplefilter("ignore", ResourceWarning)  # Other tests' garbage.
         cl.Discrimination(*args, **options)
     return [str(warning.message) for warning in caught]
 
@@ -50,7 +51,8 @@ def test_a_task_with_decay_warns_its_maker_and_not_the_participant(task):
 
 def test_the_remedies_work():
     with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", UserWarning)
+        warnings.simplefilter("always")
+        warnings.simplefilter("ignore", ResourceWarning)  # Other tests' garbage.
         cl.Estimation()
         warnings.filterwarnings("ignore", "Ink gives r away")
         cl.Bisection(cl.decay())
