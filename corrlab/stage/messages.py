@@ -100,6 +100,7 @@ FORMS: dict[str, dict[str, Test]] = {
     "copy": {},
     "open": {"name": text, "participant": maybe(text)},
     "download": {"view": text},
+    "unfold": {},
     "again": {},
 }
 # These messages only ask for pictures and write nothing, so a host may handle others first.

@@ -92,11 +92,26 @@ class HostPolicy:
             # collection due, and it would otherwise delay the result.
             gc.collect()
 
+    def report_ahead(self, attempts: Sequence[Attempt]) -> None:
+        """Begin on the results of these finished steps of a lab, which has more steps to come.
+
+        The next step's instructions have just been sent, so no trial is being timed.
+        """
+
     def report(self, attempts: Sequence[Attempt], deliver: Deliver) -> None:
-        """Give `deliver` each edition of the results: at once, or later between two messages."""
+        """Give `deliver` editions of the results: at once, or later between two messages.
+
+        A host may stop at the first edition, and leave the final one to `report_whole`.
+        """
         editions = _reporter()(attempts)
         deliver(next(editions), False)
         deliver(next(editions), True)
+
+    def report_whole(self, attempts: Sequence[Attempt], deliver: Deliver) -> None:
+        """Give `deliver` the final edition, as the person has opened the method or is saving it.
+
+        It is called at most once after each `report`. In a notebook, that gives both editions.
+        """
 
 
 @cache

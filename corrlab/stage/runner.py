@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import cache, partial
 
 from corrlab.presentation.html import paragraphs
@@ -46,6 +47,7 @@ class TaskRunner:
         self._screen: Screen | None = None
         self._sizes: Json | None = None
         self._report: tuple[str, bool] | None = None  # The results' HTML, and whether it is final.
+        self._unfold: Callable[[], None] | None = None  # It asks the host for the final edition.
         self._layout, self._pictures = WIDE, PagePictures()
         self._stage_is_ready = self._may_start_again = self._shown_closed = self._touch = False
         # An unfinished attempt that waits while the person looks at an earlier result.
@@ -168,6 +170,9 @@ class TaskRunner:
             name = file_name(self._session.participant).removesuffix("jsonl") + "csv"
             reply = {"type": "file", "name": name, "view": message["view"]}
             self._send(reply, self._session.to_csv())
+        elif kind == "unfold" and self._unfold and self._report and not self._report[1]:
+            unfold, self._unfold = self._unfold, None
+            unfold()
         elif kind == "again" and self._may_start_again and not self._is_closed:
             self._start_again()
         elif kind == "back" and self._may_go_back:
@@ -246,7 +251,7 @@ class TaskRunner:
 
     def _present(self, resumed: bool = False) -> None:
         """Send the current screen. If a task has ended, move on to the next or to the results."""
-        welcome = ""
+        welcome, opened = "", len(self._attempts)
         while self._attempt.sequence.trial is None and len(self._attempts) < len(self._steps):
             welcome = REST if self._attempt.task.measures else ""
             self._attempts.append(self._open(len(self._attempts)))
@@ -287,6 +292,10 @@ class TaskRunner:
             message["response"] |= {"maySkip": in_lab, "earlier": attempt.earlier_answer}
         self._sizes = message["calibration"] = self._true_sizes()
         self._send(message, numbers)
+        if self._shows_results and any(a.task.measures for a in self._attempts[opened - 1 : -1]):
+            # The next task must go on. If the fault lasts, it is reported with the results.
+            with suppress(Exception):
+                self._policy.report_ahead(self._attempts[:-1])
 
     def _true_sizes(self) -> Json | None:
         return true_sizes(self._screen, self._session.calibration)
@@ -311,6 +320,8 @@ class TaskRunner:
         closing = self._closing + "".join(_skip_note(skip.task) for skip in skips)
 
         def deliver(html: str, settled: bool) -> None:
+            if self._report and self._report[1] and not settled:
+                return  # The final edition has overtaken this one.
             if self._screen is None:  # Otherwise the person has gone back to a task meanwhile.
                 self._report = html, settled
                 self._send_results(closing + html, again=again, settled=settled)
@@ -326,6 +337,7 @@ class TaskRunner:
             deliver("".join(map(own_answer_html, questions)), settled=True)
             return
         deliver(paragraphs(self._attempt.task.say("Fitting…")), settled=False)
+        self._unfold = partial(self._policy.report_whole, self._attempts, deliver)
         try:
             self._policy.report(self._attempts, deliver)
         except Exception:

@@ -172,7 +172,8 @@
  * @property {"results"} type
  * @property {string} html
  * @property {string} lang
- * @property {boolean} settled  Until this is true, a fuller edition is on its way.
+ * @property {boolean} settled  Until this is true, there is a fuller edition. A notebook is sent it
+ *   unasked, and a served page asks for it with `unfold`.
  * @property {string | false} again  The label under which to offer the message `again`.
  * @property {string | false} back  The label under which to offer the message `back`.
  *
@@ -202,6 +203,7 @@
  *
  * @typedef {{type: "sign-in", participant: string, key?: string}
  *   | {type: "agree" | "decline" | "carry-on" | "other-section" | "back" | "again" | "copy"}
+ *   | {type: "unfold"}
  *   | {type: "ready", unsaved: Record<string, Unsaved>, layout: Layout, zoom: number, touch:
  *   boolean}
  *   | {type: "shown" | "idle" | "skip", id: string}
