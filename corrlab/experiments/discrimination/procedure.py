@@ -25,11 +25,59 @@ BAND_RS = np.linspace(0, 1, 21)
 
 
 class Staircase:
-    """One run: the difference from `base_r` shrinks after a right answer and grows after an error.
+    """One run of Rensink's (2017) staircase, for use in a program of your own.
 
-    `direction` says whether the test correlation lies "above" or "below" the base. `ddof` is that
-    of the variances in the stopping rule. Updating a finished run still moves `difference`, as in
-    studies that give everyone the same number of trials, but leaves `jnd` as it was.
+    The difference between the two correlations starts at 0.1. It falls by 0.01 after a right
+    answer, rises by 0.03 after a wrong one, and stays at 0.01 or more, so it settles where 75% of
+    answers are right. The last 24 differences are split in three. The run is done when the variance
+    of the three means is at most a quarter of the mean variance within them, which must not be
+    zero.
+
+    Parameters
+    ----------
+    base_r : float
+        The correlation that is the same on every trial, from 0 to 1.
+    direction : {"above", "below"}
+        Where the other correlation lies, beside the base.
+    max_trials : int, default 52
+        The run ends after this many trials, even if it has not settled.
+    ddof : {0, 1}, default 1
+        The variances in the stopping rule are divided by their count less this.
+
+    Attributes
+    ----------
+    base_r : float
+        As given.
+    direction : str
+        As given.
+    difference : float
+        The gap between the two correlations on the next trial.
+    test_r : float
+        The correlation to show beside the base on the next trial.
+    done : bool
+        Whether the run has ended.
+    jnd : float or None
+        The just noticeable difference: the mean of the last 24 differences, once the run is done.
+
+    Methods
+    -------
+    update
+        Take the answer to one trial.
+
+    See Also
+    --------
+    Discrimination : The whole task, which gives several runs and saves their trials.
+
+    Examples
+    --------
+    A made-up observer, who sees any gap of over 0.08:
+
+    >>> import corrlab as cl
+    >>> run = cl.Staircase(0.6, "above")
+    >>> while not run.done:
+    ...     run.update(correct=run.difference > 0.08)
+    >>> round(run.jnd, 3)
+    0.095
     """
 
     def __init__(self, base_r: float, direction: str, max_trials: int = 52, ddof: int = 1) -> None:
@@ -68,7 +116,24 @@ class Staircase:
         return self.jnd is not None
 
     def update(self, correct: bool) -> None:
-        """Take the answer to a trial at the current difference."""
+        """Take the answer to a trial at the current difference.
+
+        Updating a finished run still moves `difference`, as in studies that give everyone the same
+        number of trials, but leaves `jnd` as it was.
+
+        Parameters
+        ----------
+        correct : bool
+            Whether the more correlated plot was chosen.
+
+        Examples
+        --------
+        >>> import corrlab as cl
+        >>> run = cl.Staircase(0.6, "above")
+        >>> run.update(correct=False)
+        >>> run.test_r
+        0.73
+        """
         if correct not in (True, False):
             raise ValueError(f"correct is {correct!r}. Give True or False.")
         # The run is copied, so that updating a copy of this staircase leaves the original alone.
