@@ -8,11 +8,13 @@ import uuid
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
-from typing import TypeVar
+from typing import IO, TypeVar
 from weakref import WeakValueDictionary
 
 import filelock
 from filelock import FileLock, Timeout
+
+from corrlab._turns import waiting
 
 T = TypeVar("T")
 # The pauses between tries are many and short, since a much-read file is free only for moments.
@@ -33,6 +35,12 @@ def patiently(action: Callable[[], T]) -> T:
     return action()
 
 
+def sync(file: IO[bytes]) -> None:
+    """Return once all that was written to `file` is on the disk."""
+    with waiting():
+        os.fsync(file.fileno())
+
+
 def write_whole(target: Path, content: bytes) -> None:
     """Write atomically: after a crash, `target` has either all of `content` or what it had."""
     draft = target.with_name(f".{uuid.uuid4().hex}.part")
@@ -40,7 +48,7 @@ def write_whole(target: Path, content: bytes) -> None:
         with draft.open("xb") as file:
             file.write(content)
             file.flush()
-            os.fsync(file.fileno())
+            sync(file)
         patiently(lambda: draft.replace(target))
     finally:
         draft.unlink(missing_ok=True)

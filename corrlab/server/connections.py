@@ -12,7 +12,7 @@ import time
 from collections import deque
 from collections.abc import Awaitable, Callable
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import AsyncExitStack, nullcontext
+from contextlib import nullcontext
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
@@ -20,6 +20,7 @@ from urllib.parse import urlsplit
 
 from tornado.websocket import WebSocketClosedError, WebSocketHandler
 
+from corrlab._turns import turn
 from corrlab.presentation.html import prose
 from corrlab.server import limits
 from corrlab.server.options import Options
@@ -34,32 +35,23 @@ from corrlab.stage.policy import Deliver
 from corrlab.stage.wire import Json
 from corrlab.tasks.lab import Lab
 
-THREADS = 8
-HEAD_START_SECONDS = 0.008  # How long a job runs alone before the next may start beside it.
+THREADS = 16
 
 
 class Threads:
-    """Runs jobs that wait for the disk or call a user's design, away from the event loop.
-
-    Jobs overlap only when one is slow, since threads that vie for the interpreter halve its speed.
-    """
+    """Runs jobs that wait for the disk or call a user's design, away from the event loop."""
 
     def __init__(self) -> None:
         self._pool = ThreadPoolExecutor(THREADS)
-        self._turn, self._turn_if_can_wait = asyncio.Lock(), asyncio.Lock()
+        self._can_wait = asyncio.Lock()
 
     async def run(self, job: Callable[[], None], own: asyncio.Lock, *, can_wait: bool) -> None:
         """Run `job` while holding its connection's lock, `own`.
 
-        Jobs that `can_wait` queue separately, so at most one of them delays any other job.
+        Jobs that `can_wait` run one at a time, so at most one of them delays any other job.
         """
-        async with AsyncExitStack() as held:
-            async with self._turn_if_can_wait if can_wait else nullcontext():
-                await held.enter_async_context(own)
-                async with self._turn:
-                    done = asyncio.get_running_loop().run_in_executor(self._pool, job)
-                    await asyncio.wait([done], timeout=HEAD_START_SECONDS)
-            await done
+        async with self._can_wait if can_wait else nullcontext(), own:
+            await asyncio.get_running_loop().run_in_executor(self._pool, turn()(job))
 
     def close(self) -> None:
         self._pool.shutdown(cancel_futures=True)

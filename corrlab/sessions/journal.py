@@ -14,7 +14,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from corrlab._disk import Held, locked, patiently, write_whole
+from corrlab._disk import Held, locked, patiently, sync, write_whole
 from corrlab.tasks.shared_texts import Trouble, filled
 
 Record = dict[str, Any]
@@ -162,7 +162,7 @@ class Journal:
             try:
                 while line:
                     line = line[file.write(line) :]
-                os.fsync(file.fileno())
+                sync(file)
             except OSError:
                 file.truncate(size)
                 raise

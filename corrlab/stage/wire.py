@@ -193,34 +193,20 @@ class Packer:
         }
 
     def _drag(self, drag: Drag) -> Json:
-        """Tabulate the drawing function, so the stage can follow a drag without knowing the marks.
-
-        Each mark gets the positions of the scene's numbers that it moves, and their values at
-        every level.
-        """
-        marks = len(drag.boxes)
-        resting = np.full(marks, drag.levels[0])
-        table = np.array([drag.draw(np.full(marks, level)).numbers() for level in drag.levels])
-        # A number may stay still over most of the range, so each is tried where it first moves.
-        probes = drag.levels[np.unique((table != table[0]).argmax(axis=0))]
-        packed = []
-        for mark, (box, cursor) in enumerate(zip(drag.boxes, drag.cursors, strict=True)):
-            tried = np.where(np.arange(marks) == mark, probes[:, None], resting)
-            alone = np.array([drag.draw(values).numbers() for values in tried])
-            moved = np.flatnonzero((alone != table[0]).any(axis=0))
-            packed.append(
-                {
-                    "box": [float(value) for value in box],
-                    "cursor": self.scene(cursor),
-                    "moves": moved.tolist(),
-                    "table": self.span(table[:, moved]),
-                }
-            )
+        marks = [
+            {
+                "box": [float(value) for value in box],
+                "cursor": self.scene(cursor),
+                "moves": moves.places.tolist(),
+                "table": self.span(moves.table),
+            }
+            for box, cursor, moves in zip(drag.boxes, drag.cursors, drag.moves, strict=True)
+        ]
         return {
             "kind": "drag",
-            "scene": self.scene(drag.draw(resting)),
+            "scene": self.scene(drag.scene),
             "levels": drag.levels.tolist(),
-            "marks": packed,
+            "marks": marks,
             "feedback": drag.feedback and self.frame(drag.feedback),
         }
 

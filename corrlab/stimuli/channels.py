@@ -4,14 +4,15 @@ A chart fills one quadrant. Each channel draws `values` in [0, 1] at the columns
 that have no common baseline float each mark at its own `lift`, from 0 (lowest) to 1 (highest).
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from corrlab.stimuli.samples import Floats
-from corrlab.stimuli.scene import Scene
+from corrlab.stimuli.scene import Moves, Scene
 
 SCREEN = (1280.0, 800.0)
 WIDTH, HEIGHT = SCREEN[0] / 2, SCREEN[1] / 2
@@ -77,6 +78,9 @@ class Channel:
     """A function that draws a chart's marks, and the words for it in the instructions.
 
     `remember` and `higher` finish "Remember …" and "Dragging higher makes a mark …".
+
+    For `moves` to hold, each number that `draw` records must depend on one mark at most, and
+    linearly on its lift.
     """
 
     draw: Callable[[Scene, Floats, Floats, Floats], None]
@@ -108,3 +112,31 @@ def chart(channel: str | Channel, values: ArrayLike, lift: ArrayLike) -> Scene:
     draw = (CHANNELS[channel] if isinstance(channel, str) else channel).draw
     draw(scene, columns(len(shown)), shown, np.asarray(lift, dtype=float))
     return scene
+
+
+def moves(channel: Channel, lift: Sequence[float], start: int) -> list[Moves]:
+    """How each mark changes a scene in which the chart's numbers begin at `start`."""
+    return [
+        Moves(start + low.places, low.table + height * (high.table - low.table))
+        for height, (low, high) in zip(lift, _lowest_and_highest(channel, len(lift)), strict=True)
+    ]
+
+
+@lru_cache(maxsize=64)
+def _lowest_and_highest(channel: Channel, marks: int) -> list[tuple[Moves, Moves]]:
+    """Each mark's moves at a lift of 0 and of 1. This draws the chart at every level."""
+
+    def numbers(values: Floats) -> Floats:
+        return np.array([chart(channel, values, [lift] * marks).numbers() for lift in (0, 1)])
+
+    table = np.array([numbers(np.full(marks, level)) for level in LEVELS])
+    # To find whose a number is, move one mark alone. A number may stay still over most of the
+    # range, so each is tried at the level where it first moves.
+    probes = LEVELS[np.unique((table != table[0]).argmax(axis=0))]
+    found = []
+    for mark in range(marks):
+        tried = np.where(np.arange(marks) == mark, probes[:, None], UNTOUCHED)
+        alone = np.array([numbers(values) for values in tried])
+        places = np.flatnonzero((alone != table[0]).any(axis=(0, 1)))
+        found.append((Moves(places, table[:, 0, places]), Moves(places, table[:, 1, places])))
+    return found

@@ -1,7 +1,7 @@
 """The scatterplots of Rensink 2017 and 2014."""
 
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -27,9 +27,16 @@ COLOURS = {
 
 
 def axes(canvas: Scene) -> None:
-    width, height = canvas.width, canvas.height
-    canvas.fill_style = AXIS_GREY
-    canvas.fill_rects(0, [0, height - AXIS_WIDTH], [AXIS_WIDTH, width], [height, AXIS_WIDTH])
+    canvas.calls += _axes(canvas.width, canvas.height).calls
+
+
+@cache
+def _axes(width: float, height: float) -> Scene:
+    """Axes are drawn only once, since a hall of people needs thousands of plots a second."""
+    scene = Scene(width, height)
+    scene.fill_style = AXIS_GREY
+    scene.fill_rects(0, [0, height - AXIS_WIDTH], [AXIS_WIDTH, width], [height, AXIS_WIDTH])
+    return scene
 
 
 def scatter(

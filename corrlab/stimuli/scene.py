@@ -8,7 +8,7 @@ import io
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -53,6 +53,13 @@ class Call:
     origin: tuple[float, float] = (0.0, 0.0)
     text: str | None = None
     picture: Picture | None = None
+
+
+class Moves(NamedTuple):
+    """How a mark changes a scene: its `places` in `Scene.numbers`, and their values by level."""
+
+    places: NDArray[np.intp]
+    table: Floats
 
 
 class Scene:

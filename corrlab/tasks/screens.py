@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from corrlab.stimuli.samples import Floats
-from corrlab.stimuli.scene import Scene
+from corrlab.stimuli.scene import Moves, Scene
 
 # How plots are arranged: as in the papers, or closer together for a small screen that is held
 # upright or sideways. The stage, which shows trials in the browser, picks one.
@@ -82,14 +82,12 @@ class Ladder:
 class Drag:
     """Set each mark by the pointer's height in its box. The answer is a value or None for each.
 
-    `draw` takes a value for each mark, from `levels`. Marks start at the first level, and None
-    means that a mark was never touched.
-
-    Each number in the drawn scene may depend on one mark at most, because the browser redraws a
-    mark from a table of that mark's numbers at every level.
+    In `scene` every mark is at the first of `levels`, and an answer of None means that it was left
+    there. The browser follows a drag from each mark's entry in `moves`, without knowing the marks.
     """
 
-    draw: Callable[[Floats], Scene]
+    scene: Scene
+    moves: Sequence[Moves]
     levels: Floats
     boxes: Sequence[tuple[float, float, float, float]]
     cursors: Sequence[Scene]

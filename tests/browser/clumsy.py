@@ -117,7 +117,7 @@ class Clumsy:
         return ladder.values[rung]
 
     def _drag(self, drag):
-        scene, answer = drag.draw(drag.levels[: len(drag.boxes)]), []
+        scene, answer = drag.scene, []
         for left, top, width, height in drag.boxes:
             for _ in range(self.rng.randint(1, 2)):  # The first try may be a mistake.
                 value = self.rng.uniform(0.1, 0.9)

@@ -63,19 +63,21 @@ def test_a_floating_mark_ranges_over_its_whole_column():
 
 
 @pytest.mark.lengthy
-@pytest.mark.parametrize("draw", [rainbow, tally, pointer])
+@pytest.mark.parametrize("draw", [rainbow, tally, pointer, *channels.CHANNELS])
 def test_the_tables_sent_for_a_drag_give_what_the_function_draws(draw):
     """This reads the tables as stage/js/responses.js does."""
-    screen = next(cl.Reproduction(cl.channel(draw), 3).script(StableRandom(1), 0)).screen(0)
-    packer = Packer()
-    sent = packer.screen(screen)["response"]
-    numbers, start = np.frombuffer(packer.buffer(), "<f4").copy(), sent["scene"]["start"]
-    for levels in ([400, 0, 250], [17, 333, 399]):
+    channel = draw if isinstance(draw, str) else cl.channel(draw, floating=draw is pointer)
+    for seed, levels in enumerate(([400, 0, 250], [17, 333, 399])):
+        trial = next(cl.Reproduction(channel, 3).script(StableRandom(seed), 0))
+        packer = Packer()
+        sent = packer.screen(screen := trial.screen(0))["response"]
+        numbers, start = np.frombuffer(packer.buffer(), "<f4").copy(), sent["scene"]["start"]
         for mark, level in zip(sent["marks"], levels, strict=True):
             row, moves = mark["table"][0] + level * len(mark["moves"]), np.array(mark["moves"])
             numbers[start + moves] = numbers[row : row + len(moves)]
-        wanted = screen.response.draw(channels.LEVELS[levels]).numbers()
-        np.testing.assert_allclose(numbers[start : start + len(wanted)], wanted, atol=1e-3)
+        wanted = channels.chart(trial.drawn_by, channels.LEVELS[levels], trial.lift).numbers()
+        end = start + len(screen.response.scene.numbers())
+        np.testing.assert_allclose(numbers[end - len(wanted) : end], wanted, atol=1e-3)
 
 
 @pytest.mark.lengthy

@@ -300,17 +300,14 @@ class ReproductionTrial(Trial):
         stimulus = blank()
         stimulus.place(charts.chart(self.drawn_by, self.values, self.lift), *shown_at)
         columns = left + charts.columns(len(self.values))
-        ticks = _ticks(blank(), columns, top, "#4d4d4d", width=8)
-
-        def draw(values: Floats) -> Scene:
-            scene = blank()
-            scene.calls += ticks.calls
-            scene.place(charts.chart(self.drawn_by, values, self.lift), left, top)
-            return scene
-
+        answer = _ticks(blank(), columns, top, "#4d4d4d", width=8)
+        moves = charts.moves(self.drawn_by, self.lift, start=len(answer.numbers()))
+        untouched = np.full(len(self.values), UNTOUCHED)
+        answer.place(charts.chart(self.drawn_by, untouched, self.lift), left, top)
         highest = top + charts.BASELINE - charts.RANGE
         drag = Drag(
-            draw=draw,
+            scene=answer,
+            moves=moves,
             levels=LEVELS,
             boxes=[(x - charts.COLUMN / 2, highest, charts.COLUMN, charts.RANGE) for x in columns],
             cursors=[_ticks(blank(), x, top, "#0050a0", charts.COLUMN) for x in columns],
