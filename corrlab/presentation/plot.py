@@ -1,23 +1,31 @@
 """`cl.plot`, which draws any fit, and the choice between a fit's views."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import TypeVar
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from corrlab.presentation import fonts, style
+from corrlab.presentation.layers import only
 from corrlab.presentation.result import Result
 
 Panel = Callable[[Axes], None]
 T = TypeVar("T")
 
 
-def plot(fit: Result, ax: Axes | None = None, *, view: str | None = None) -> Figure:
+def plot(
+    fit: Result,
+    ax: Axes | None = None,
+    *,
+    view: str | None = None,
+    layers: str | Iterable[str] | None = None,
+) -> Figure:
     """Draw `fit` over the published curve, if there is one, and return the figure.
 
     Some fits have other pictures besides their usual one, which `view` names. Given `ax`, a
-    picture of several panels draws its main one there.
+    picture of several panels draws its main one there. `layers` names the parts to draw, from
+    "fit", "interval", "points", "people", "published", "guides" and "other_fits".
     """
     if not isinstance(fit, Result):
         raise TypeError(
@@ -26,7 +34,8 @@ def plot(fit: Result, ax: Axes | None = None, *, view: str | None = None) -> Fig
             "For a task of your own, write cl.plot(data.summarise(task))."
         )
     style.check_axes(ax)
-    figure = fit._draw(ax, view)  # noqa: SLF001
+    with only(layers):
+        figure = fit._draw(ax, view)  # noqa: SLF001
     if ax is not None:  # corrlab's own figures look for fallback fonts whenever they are drawn.
         fonts.cover(figure)
     return figure

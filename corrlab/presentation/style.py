@@ -26,6 +26,7 @@ from corrlab.presentation.result import Result, is_readers_own
 # Okabe and Ito's palette, which readers with any common colour-vision deficiency can tell apart.
 PALETTE = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9"]
 MARKERS = "osD^vP"
+DASHES = ["-", (0, (5, 1)), (0, (1, 1)), (0, (5, 1, 1, 1)), (0, (2, 2)), (0, (4, 1, 1, 1, 1, 1))]
 HATCHES = ["", "//", ".."]
 PUBLISHED = "#333333"
 FAINT = "#999999"
@@ -146,6 +147,15 @@ def new_figure(width: float, height: float) -> NotebookFigure:
     return NotebookFigure(figsize=(width, height), layout="constrained", facecolor="white")
 
 
+def thickness(times: float = 1) -> float:
+    """A line's width, as a multiple of the user's `lines.linewidth`."""
+    return float(times * rcParams["lines.linewidth"])
+
+
+def marker_size(times: float = 1) -> float:
+    return float(times * rcParams["lines.markersize"])
+
+
 def colour(index: int) -> str:
     return PALETTE[index % len(PALETTE)]
 
@@ -227,6 +237,11 @@ def say(ax: Axes, message: str, width: int = 48) -> None:
 def marker(index: int) -> str:
     """The markers shift by one each time the colours repeat, so that no pair comes twice."""
     return MARKERS[(index + index // len(MARKERS)) % len(MARKERS)]
+
+
+def dashes(index: int) -> Any:
+    """What tells curves apart without colour, where they have no points and none is published."""
+    return DASHES[index % len(DASHES)]
 
 
 def hatch(index: int) -> str:

@@ -16,7 +16,7 @@ from matplotlib.lines import Line2D
 from numpy.typing import ArrayLike
 
 from corrlab.models.result import has_result
-from corrlab.presentation import slides, style
+from corrlab.presentation import layers, slides, style
 from corrlab.presentation.result import Result
 from corrlab.stimuli.samples import Floats
 
@@ -45,26 +45,26 @@ def slide(panel: Callable[..., None], fit: Result, condition: str, **more: Any) 
     return slides.with_key(ax)
 
 
-def marked(index: int, *at: int) -> dict[str, Any]:
-    """A line's marker, in the legend and at these of its points, so that colour is not needed."""
-    return {"marker": style.marker(index), "markevery": list(at)}
-
-
-def fitted_style(fit: Result, condition: str, label: str, slide: bool, *at: int) -> dict[str, Any]:
+def fitted_style(fit: Result, condition: str, label: str, slide: bool) -> dict[str, Any]:
     """How a condition's fitted line is drawn. It has `label` if it is the only one on a page."""
     names = conditions(fit)
     if slide:
-        return {"lw": 3, "label": "Together"}
+        return {"lw": style.thickness(2), "label": "Together"}
     if len(names) == 1:
-        return {"lw": 2, "label": style.yours(fit, label)}
-    label = style.yours(fit, style.plain(condition))
-    return {"lw": 2, "label": label, **marked(names.index(condition), *at)}
+        return {"label": style.yours(fit, label)}
+    look: dict[str, Any] = {"label": style.yours(fit, style.plain(condition))}
+    if layers.shown("points"):
+        # The legend shows the marker of the condition's points. The line itself has none.
+        look |= {"marker": style.marker(names.index(condition)), "markevery": []}
+    return look
 
 
 def student_lines(
     ax: Axes, lines: Mapping[str, tuple[ArrayLike, ArrayLike]], svg_ids: Mapping[str, str]
 ) -> None:
     """Draw each participant's line faintly. The class page finds a student's by its SVG id."""
+    if not layers.shown("people"):
+        return
     look = slides.faint(ax, lines)
     for who, (x, y) in lines.items():
         add_line(ax, Line2D(x, y, zorder=1.5, gid=svg_ids.get(who), **look))
@@ -81,19 +81,19 @@ def published_curves(ax: Axes, fit: Result, curves: Mapping[str, tuple[str, Floa
     names = conditions(fit)
     for name, (source, curve) in curves.items():
         if len(names) == 1:
-            ax.plot(RS, curve, "--", color=style.PUBLISHED, label=source)
+            layers.published(ax, RS, curve, source)
         else:
-            index = names.index(name)
-            markers = marked(index, *range(0, len(RS), 20))
-            ax.plot(RS, curve, "--", color=style.colour(index), lw=1.2, ms=3, **markers)
+            layers.published(ax, RS, curve, colour=style.colour(names.index(name)))
     if curves and len(names) > 1:
-        sources = " and\n".join(sorted({source for source, _ in curves.values()}))
-        ax.plot([], [], "--", color=style.PUBLISHED, lw=1.2, label=sources)
+        layers.published(
+            ax, [], [], " and ".join(sorted({source for source, _ in curves.values()}))
+        )
 
 
 def finish(ax: Axes, fit: Result, published: Mapping[str, Any], legend_at: style.Corner) -> None:
     """Add a page's legend, and if there is no curve, the reason. A slide has neither inside it."""
-    style.no_published_curve(ax, [name for name in conditions(fit) if name not in published])
+    if layers.shown("published"):
+        style.no_published_curve(ax, [name for name in conditions(fit) if name not in published])
     style.legend(ax, legend_at)
     if not has_result(fit):
         style.say(ax, fit.summary)

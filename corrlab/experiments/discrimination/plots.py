@@ -14,9 +14,10 @@ from corrlab.experiments.correlation import plots
 from corrlab.experiments.discrimination.text import DiscriminationResult
 from corrlab.models import laws
 from corrlab.models.weber.fit import EQUIVALENT, middle_base
-from corrlab.presentation import style
+from corrlab.presentation import layers, style
 from corrlab.presentation.plot import chosen, draw_panels
 from corrlab.presentation.slides import rows_of
+from corrlab.stimuli.samples import Floats
 
 PAGE_TITLES = (
     "Weber's law: the smallest gap seen",
@@ -44,7 +45,7 @@ def weber(
 
     With `students`, each one's own line is drawn too, with any SVG id given there.
     """
-    style.label_panel(ax, fit, *(SLIDE_TITLES if slide else PAGE_TITLES))
+    frame(fit, ax, SLIDE_TITLES if slide else PAGE_TITLES)
     if students is not None:
         plots.student_lines(ax, _own_lines(fit), students)
     names = plots.conditions(fit)
@@ -52,19 +53,44 @@ def weber(
     # A published line is a staircase fit, so a slide shows it only beside another such line.
     if slide and (fit.curves["method"] == "likelihood").all():
         papers = {}
+    others = layers.shown("other_fits", usually=len(names) == 1 and (bool(papers) or not slide))
     for name in names:
-        _fitted_lines(fit, name, ax, slide, other_methods=bool(papers) or not slide)
+        _fitted_lines(fit, name, ax, slide, others)
         if not slide:
-            _measured_points(fit, name, ax)
-    if len(names) > 1 and (fit.curves["method"] == EQUIVALENT).any():
-        ax.plot([], [], ":", color=style.PUBLISHED, lw=2, label=CONVERTED)
-    _published_lines(fit, papers, ax, slide)
+            _measured_points(fit, name, ax, others)
+    if others and len(names) > 1:
+        for method in fit.curves.loc[fit.curves["method"] != fit.method, "method"].unique():
+            dashes, label = _other_line(method)
+            ax.plot([], [], dashes, color=style.PUBLISHED, label=label)
+    if layers.shown("published"):
+        _published_lines(fit, papers, ax, slide)
     if top is None:
         tallest = max((np.max(line.get_ydata(), initial=0) for line in ax.lines), default=0)
         top = min(1.45 * max(tallest, 0.25), 0.99)
-    ax.set(xlim=(0, 1), ylim=(0, top))
+    ax.set_ylim(0, top)
     if not slide:
         plots.finish(ax, fit, papers, "upper right")
+
+
+def frame(fit: style.Marked, ax: Axes, titles: tuple[str, str, str]) -> None:
+    """The empty panel, with its title and the labels of x and y. The top of y is left open."""
+    style.label_panel(ax, fit, *titles)
+    ax.set_xlim(0, 1)
+
+
+def fitted_line(ax: Axes, curve: pd.DataFrame, colour: str, label: str, **look: Any) -> None:
+    """The layers "fit" and "interval", from one condition's and one method's rows of `curves`."""
+    if len(curve) == 1:  # One base gives a JND, and no line.
+        layers.bars(ax, curve["r"], curve["low"], curve["high"], colour)
+        look = {"ls": "", "marker": "D", "ms": style.marker_size(1.2), "zorder": 3}
+    else:
+        layers.band(ax, curve["r"], curve["low"], curve["high"], colour)
+    layers.fit(ax, curve["r"], curve["estimate"], colour, label, **look)
+
+
+def published_jnds(paper: published.WeberLine) -> Floats:
+    """A paper's JND at each of `plots.RS`, as staircases measured it."""
+    return laws.jnd(plots.RS, k=paper.k, b=paper.b_disc)
 
 
 def tallest_jnd(people: pd.DataFrame) -> float:
@@ -75,43 +101,45 @@ def tallest_jnd(people: pd.DataFrame) -> float:
 
 
 def _fitted_lines(
-    fit: DiscriminationResult, name: str, ax: Axes, slide: bool, other_methods: bool
+    fit: DiscriminationResult, name: str, ax: Axes, slide: bool, others: bool
 ) -> None:
     names = plots.conditions(fit)
     alone, index = len(names) == 1, names.index(name)
     for method, curve in rows_of(fit.curves, name).groupby("method"):
-        r, jnd, title = curve["r"], curve["estimate"], f"{method.capitalize()} fit"
         colour = style.colour(method != "likelihood" if alone else index)
-        if method == fit.method and len(curve) == 1:  # One base gives a JND, and no line.
-            label = plots.fitted_style(fit, name, f"{title}, 95% interval", slide)["label"]
-            ax.vlines(r, curve["low"], curve["high"], color=colour, lw=2)
-            ax.plot(r, jnd, "D", color=colour, ms=7, label=label)
-        elif method == fit.method:
-            look = plots.fitted_style(fit, name, f"{title}, with 95% band", slide, 0)
-            ax.plot(r, jnd, color=colour, **look)
-            ax.fill_between(r, curve["low"], curve["high"], fc=colour, alpha=0.15)
-        elif alone and other_methods:
-            dashes, label = (":", CONVERTED) if method == EQUIVALENT else ("-.", title)
+        if method == fit.method:
+            kind = "interval" if len(curve) == 1 else "band"
+            label = layers.with_interval(f"{method.capitalize()} fit", kind)
+            fitted_line(ax, curve, colour, **plots.fitted_style(fit, name, label, slide))
+        elif others:
+            dashes, label = _other_line(method)
             label = "Together, by the paper's method" if slide else style.yours(fit, label)
-            ax.plot(r, jnd, dashes, color=colour, lw=2, label=label)
-        elif method == EQUIVALENT and other_methods:
-            ax.plot(r, jnd, ":", color=colour, lw=2, **plots.marked(index, 0))
+            look = {"color": colour, "lw": style.thickness(1.3), "label": label if alone else ""}
+            ax.plot(curve["r"], curve["estimate"], dashes, **look)
 
 
-def _measured_points(fit: DiscriminationResult, name: str, ax: Axes) -> None:
+def _other_line(method: str) -> tuple[str, str]:
+    """The dashes and the label of a line by another method than the fit's own."""
+    return (":", CONVERTED) if method == EQUIVALENT else ("-.", f"{method.capitalize()} fit")
+
+
+def _measured_points(fit: DiscriminationResult, name: str, ax: Axes, others: bool) -> None:
+    if not layers.shown("points"):
+        return
     names = plots.conditions(fit)
     alone, index = len(names) == 1, names.index(name)
     marker, colour = style.marker(index), style.colour(index)
     if len(points := rows_of(fit.points, name)):
         label = "Measured near that r" if alone else ""
-        ax.vlines(points["r"], points["low"], points["high"], color=colour, lw=1.3)
-        ax.plot(points["r"], points["jnd"], marker, c=colour, mec="white", ms=8, label=label)
-    colour = style.colour(1 if alone else index)
+        layers.bars(ax, points["r"], points["low"], points["high"], colour)
+        layers.points(ax, points["r"], points["jnd"], colour, label, marker=marker)
+    # Alone, the staircases' JNDs have the colour of the line that was fitted to them.
+    colour = style.colour(int(others or fit.method == "staircase") if alone else index)
     for direction, runs in rows_of(fit.jnds, name).groupby("direction"):
-        ax.vlines(runs["adjusted_r"], runs["low"], runs["high"], color=colour, lw=1)
+        layers.bars(ax, runs["adjusted_r"], runs["low"], runs["high"], colour)
         face = "white" if direction == "above" else colour
         label = f"Staircase JNDs, from {direction}" if alone else ""
-        ax.plot(runs["adjusted_r"], runs["jnd"], marker, c=colour, mfc=face, mew=1.3, label=label)
+        layers.points(ax, runs["adjusted_r"], runs["jnd"], colour, label, marker=marker, mfc=face)
 
 
 def _published_lines(
@@ -121,9 +149,9 @@ def _published_lines(
     curves = {}
     for name, paper in papers.items():
         label = f"{paper.label}, staircase fit"
-        if slide or paper.fitted or not alone:
+        if slide or paper.fitted:
             label = paper.label
-        curves[name] = label, laws.jnd(plots.RS, k=paper.k, b=paper.b_disc)
+        curves[name] = label, published_jnds(paper)
     plots.published_curves(ax, fit, curves)
     if weak := [name for name, paper in papers.items() if paper.near_chance]:
         label = "Their people were near chance"

@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from corrlab import published
 from corrlab.experiments.estimation.text import EstimationResult
 from corrlab.models import laws
-from corrlab.presentation import slides, style
+from corrlab.presentation import layers, slides, style
 from corrlab.presentation.plot import chosen, draw_panels
 from corrlab.presentation.result import in_words
 from corrlab.stimuli.decay import PLAIN
@@ -74,15 +74,34 @@ def _all_errors(fit: EstimationResult, ax: Axes) -> None:
     style.legend(ax, "upper left")
 
 
+def frame(fit: style.Marked, ax: Axes, titles: tuple[str, str, str]) -> None:
+    """The empty panel of errors, with its title, the labels of x and y, and a line at 0."""
+    style.label_panel(ax, fit, *titles)
+    layers.guide(ax, y=0)
+
+
+def fitted_line(
+    ax: Axes, curve: pd.DataFrame, colour: str, label: str, column: str = "error", marker: str = "o"
+) -> None:
+    """The layers "fit" and "points", from one display's rows of `curves`.
+
+    The line joins the means at the correlations that were shown, which are the points.
+    """
+    if layers.shown("fit"):
+        look = {"marker": marker if layers.shown("points") else "", "lw": style.thickness()}
+        layers.fit(ax, curve["r"], curve[column], colour, label, ms=style.marker_size(0.8), **look)
+    else:
+        layers.points(ax, curve["r"], curve[column], colour, label, marker=marker)
+
+
 def _errors(
     fit: EstimationResult, ax: Axes, labels: Mapping[str, str], title: str, bands: bool
 ) -> None:
     """The error curve of each display in `labels`. Pages and slides both draw with this."""
-    style.label_panel(ax, fit, title, X_LABEL, "← too high    Error    too low →")
+    frame(fit, ax, (title, X_LABEL, "← too high    Error    too low →"))
     for colour, curve in _lines(fit, ax, "error", labels):
         if bands:
-            ax.fill_between(curve["r"], curve["low"], curve["high"], fc=colour, alpha=0.12)
-    ax.axhline(0, color=style.FAINT, lw=1)
+            layers.band(ax, curve["r"], curve["low"], curve["high"], colour)
     ends = fit.curves[["error", "low", "high"]].astype(float).abs().max().max()
     reach = max(0.45, 1.05 * np.nan_to_num(ends))
     ax.set_ylim(-reach, reach)
@@ -90,21 +109,25 @@ def _errors(
 
 def _page_errors(fit: EstimationResult, ax: Axes, names: list[str]) -> None:
     """`_errors`, with the further published curves and the notes that a slide has no room for."""
-    apart, bands = len(names) < len(_names(fit)), len(names) <= MOST_IN_FULL
+    apart, bands = (
+        len(names) < len(_names(fit)),
+        layers.shown("interval", usually=len(names) <= MOST_IN_FULL),
+    )
     title = style.brief(names, 32)[0] if apart else "Error: above 0 is rated too low"
     _errors(fit, ax, _labels(fit, names), title, bands)
     unpublished = [name for name in names if published.estimation_errors(name).empty]
-    style.no_published_curve(ax, unpublished)
+    if layers.shown("published"):
+        style.no_published_curve(ax, unpublished)
     if bands:
         ax.fill_between([], [], fc=style.FAINT, alpha=0.3, label="95% band")
     if unpublished == names:
         plain = published.estimation_errors(PLAIN.name)
         label = f"Estimates of a plain plot, {plain['source'].iloc[0]}"
-        ax.plot(plain["r"], plain["error"], "-.", color=style.PUBLISHED, lw=1.1, label=label)
-    paper = published.usual_laws()
-    r = np.linspace(0, 1, 201)
-    label = f"Bisection, another measure: Fechner's law, {paper.source}"
-    ax.plot(r, r - laws.perceived(r, b=paper.b_est), ":", color=style.FAINT, label=label)
+        layers.published(ax, plain["r"], plain["error"], label, ls="-.")
+    if layers.shown("other_fits", usually=len(names) <= 1):
+        paper, r = published.usual_laws(), np.linspace(0, 1, 201)
+        label = f"Bisection, another measure: Fechner's law, {paper.source}"
+        ax.plot(r, r - laws.perceived(r, b=paper.b_est), ":", color=style.FAINT, label=label)
     if fit.curves.empty:
         # The first paragraph says why there is no curve. Later ones can hold ids.
         style.say(ax, in_words(fit)[0], 36)
@@ -136,8 +159,9 @@ def _power(fit: EstimationResult, ax: Axes) -> None:
         style.say(ax, why)
         return
     label = "What would correct a plain plot"
-    ax.plot(drawn[0]["r"], drawn[0]["required"], "--", color=style.PUBLISHED, label=label)
-    ax.axhline(0, color=style.FAINT, lw=1)
+    if layers.shown("guides"):
+        ax.plot(drawn[0]["r"], drawn[0]["required"], "--", color=style.PUBLISHED, label=label)
+    layers.guide(ax, y=0)
     # The long legend would cover the curves, so it goes beneath, unless the figure is the user's.
     if isinstance(ax.figure, style.NotebookFigure):
         key = ax.figure.legend(loc="outside lower center", fontsize=8.5, frameon=False)
@@ -167,14 +191,11 @@ def _lines(
         if curve.empty:
             continue
         colour, paper = style.colour(index), published.estimation_errors(name)
-        if column != "power" and len(paper) and len(labels) <= MOST_IN_FULL:
-            dashes, source = (
-                style.PUBLISHED if len(labels) == 1 else colour,
-                paper["source"].iloc[0],
-            )
-            ax.plot(paper["r"], paper[column], "--", color=dashes, lw=1.1, label=source)
-        marker = style.marker(index)
-        ax.plot(curve["r"], curve[column], marker=marker, ms=5, color=colour, label=labels[name])
+        few = len(labels) <= MOST_IN_FULL
+        if column != "power" and len(paper) and layers.shown("published", usually=few):
+            dashes = style.PUBLISHED if len(labels) == 1 else colour
+            layers.published(ax, paper["r"], paper[column], paper["source"].iloc[0], dashes)
+        fitted_line(ax, curve, colour, labels[name], column, style.marker(index))
         drawn.append((colour, curve))
     ax.set_xlim(min(0, np.nan_to_num(fit.curves["r"].min())), 1)
     return drawn

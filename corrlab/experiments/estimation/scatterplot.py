@@ -64,8 +64,8 @@ class Scatterplot:
 def scatterplot(x: ArrayLike, y: ArrayLike, ax: Axes | None = None) -> Scatterplot:
     """Draw y against x so that their correlation is judged more accurately.
 
-    Points shrink away from the trend if |r| is from 0.3 to 0.75, and otherwise they fade. If the
-    relation is clearly curved, it warns and draws plain points.
+    Points shrink away from the trend if the size of r is from 0.3 to 0.75, and otherwise they
+    fade. If the relation is clearly curved, it warns and draws plain points.
     Pairs with a missing or infinite value are left out and counted.
     """
     style.check_axes(ax)

@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from corrlab.models.cells import PREFIX, value_name
-from corrlab.presentation import style
+from corrlab.presentation import layers, style
 from corrlab.presentation.result import Result
 
 MOST_PEOPLE, MOST_LABELS, MOST_IN_KEY = 200, 24, 12
@@ -45,7 +45,8 @@ def draw(
 
 
 def key(ax: Axes, title: str | None = None) -> None:
-    ax.legend(title=title, title_fontsize=8.5, fontsize=8.5, framealpha=0.85, edgecolor="none")
+    if ax.get_legend_handles_labels()[0]:
+        ax.legend(title=title, title_fontsize=8.5, fontsize=8.5, framealpha=0.85, edgecolor="none")
 
 
 def places(ax: Axes, conditions: Iterable[str]) -> pd.Series:
@@ -82,19 +83,18 @@ def points(
             if over == "trials" and "threshold" in set(rows["parameter"])
             else f"mean of {over}"
         )
-        name = style.yours(fit, f"{what}, with 95% interval")
+        name = style.yours(fit, layers.with_interval(what, "interval"))
         name = name[0].upper() + name[1:]
     at, line = x[rows["condition"]], "-" if joined else ""
-    ax.vlines(at, rows["low"], rows["high"], color=colour, lw=1.6, zorder=3)
-    ax.plot(
-        at, rows["estimate"], ls=line, marker=style.marker(look), c=colour, label=name, zorder=3
-    )
+    layers.bars(ax, at, rows["low"], rows["high"], colour)
+    marks = {"ls": line, "lw": style.thickness(), "marker": style.marker(look), "zorder": 3}
+    layers.fit(ax, at, rows["estimate"], colour, name, **marks)
 
 
 def _people(rows: pd.DataFrame, ax: Axes, x: pd.Series, mark: Mark) -> None:
     """A faint line for each person of a group, and for anyone whom a page must be able to mark."""
     count = rows["participant"].nunique()
-    if mark is None and not 1 < count <= MOST_PEOPLE:
+    if not layers.shown("people", usually=mark is not None or 1 < count <= MOST_PEOPLE):
         return
     look = {"color": "#777777", "lw": 0.8, "marker": "_", "alpha": min(0.4, 2 / count**0.5)}
     for person, own in rows.groupby("participant"):

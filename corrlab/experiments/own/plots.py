@@ -12,7 +12,7 @@ from corrlab.experiments.own import mean_plots, threshold_plots
 from corrlab.experiments.own.mean_plots import Mark
 from corrlab.experiments.own.text import OwnResult, measure_name, rows_of
 from corrlab.models.cells import PREFIX, value_name
-from corrlab.presentation import style
+from corrlab.presentation import layers, style
 from corrlab.presentation.plot import chosen
 
 MOST_TASKS = 4
@@ -129,7 +129,7 @@ def _ratios(fit: OwnResult, label: str, ax: Axes) -> None:
     mean_plots.points(fit, rows_of(fit.params, label, "log_abs_error"), ax, places - 0.08)
     paper = published.published_table("reproduction-errors").query("task == 'ratio'")
     paper = paper[paper["channel"].isin(places.index)]
-    if len(paper):
+    if len(paper) and layers.shown("published"):
         x = places[paper["channel"]] + 0.08
         source = (
             f"{paper['source'].iloc[0]}, read from the pixels of\n"
@@ -137,7 +137,8 @@ def _ratios(fit: OwnResult, label: str, ax: Axes) -> None:
         )
         ax.vlines(x, paper["log_abs_error_low"], paper["log_abs_error_high"], style.PUBLISHED)
         ax.plot(x, paper["log_abs_error"], "D", color=style.PUBLISHED, mfc="white", label=source)
-    style.no_published_curve(ax, sorted(set(places.index) - set(paper["channel"])))
+    if layers.shown("published"):
+        style.no_published_curve(ax, sorted(set(places.index) - set(paper["channel"])))
     ax.margins(y=0.35)
     style.legend(ax, "upper left")
 

@@ -11,7 +11,7 @@ from corrlab.experiments.own import mean_plots
 from corrlab.experiments.own.mean_plots import Mark
 from corrlab.experiments.own.threshold_text import ThresholdResult, unit_of
 from corrlab.models.thresholds import shape
-from corrlab.presentation import slides, style
+from corrlab.presentation import layers, slides, style
 from corrlab.presentation.plot import chosen, draw_panels
 from corrlab.presentation.words import significant
 
@@ -57,21 +57,11 @@ def _curves(fit: ThresholdResult, ax: Axes, title: str) -> None:
     if not fit.series:
         return
     for index, condition in enumerate(list(fit.series)[:MOST_CURVES]):
-        drawn, colour = shape.of(fit.counted(condition)), style.colour(index)
+        drawn = shape.of(fit.counted(condition))
         estimate, low, high = fit.thresholds.loc[condition, ["estimate", "low", "high"]]
         value = "no threshold" if np.isnan(estimate) else significant(estimate)
         name = style.brief(fit.series, 22)[index] if len(fit.series) > 1 else "Threshold"
-        sizes = 12 + 60 * drawn.trials / drawn.trials.max(initial=1)
-        look: dict[str, Any] = {"color": colour, "marker": style.marker(index), "linewidths": 0}
-        ax.scatter(*drawn.points, sizes, alpha=0.6, label=f"{name}: {value}", zorder=3, **look)
-        if len(drawn.levels):
-            ax.plot(drawn.levels, drawn.curve, color=colour, lw=2)
-            ax.fill_between(drawn.levels, *drawn.band, color=colour, alpha=0.15, lw=0)
-        if not np.isnan(estimate):
-            ax.plot([estimate] * 2, [-0.03, drawn.criterion], color=colour, ls="--", lw=1)
-            ax.plot([low, high], [drawn.criterion] * 2, color=colour, lw=1.4, marker="|")
-        if drawn.chance:
-            ax.axhline(drawn.chance, color=style.FAINT, ls=":", lw=1)
+        psychometric(ax, drawn, (estimate, low, high), index, f"{name}: {value}")
     ends, log = _ends(fit), fit.scale == "log"
     if ends[0] == ends[1]:
         return
@@ -80,6 +70,26 @@ def _curves(fit: ThresholdResult, ax: Axes, title: str) -> None:
     if log:
         ax.set_xscale("log")
         _plain_numbers(ax, "x")
+
+
+def psychometric(
+    ax: Axes, drawn: shape.Shape, threshold: tuple[float, float, float], index: int, label: str
+) -> None:
+    """Every layer of one condition. `threshold` is an estimate, then the ends of its interval."""
+    colour, (estimate, low, high) = style.colour(index), threshold
+    if layers.shown("points"):
+        areas = style.marker_size() ** 2 * (1 + 5 * drawn.trials / drawn.trials.max(initial=1)) / 3
+        look: dict[str, Any] = {"color": colour, "marker": style.marker(index), "linewidths": 0}
+        ax.scatter(*drawn.points, areas, alpha=0.6, label=label, zorder=3, **look)
+    if len(drawn.levels):
+        layers.fit(ax, drawn.levels, drawn.curve, colour, "" if layers.shown("points") else label)
+        layers.band(ax, drawn.levels, drawn.band[0], drawn.band[1], colour)
+    if not np.isnan(estimate):
+        layers.fit(ax, [estimate] * 2, [-0.03, drawn.criterion], colour, lw=style.thickness(0.6))
+    if not np.isnan(estimate) and layers.shown("interval"):
+        ax.plot([low, high], [drawn.criterion] * 2, color=colour, lw=style.thickness(), marker="|")
+    if drawn.chance:
+        layers.guide(ax, y=drawn.chance, ls=":")
 
 
 def _ends(fit: ThresholdResult) -> tuple[float, float]:

@@ -21,7 +21,7 @@ from corrlab.experiments.reproduction.text import (
     departure,
 )
 from corrlab.models.reproduction.fit import ReproductionFit
-from corrlab.presentation import style
+from corrlab.presentation import layers, style
 from corrlab.presentation.slides import rows_of
 
 # Each measure's name, how to read it, and the label of its axis.
@@ -30,7 +30,7 @@ MEASURES = {
     "sd": ("Spread", "lower is steadier", "Fitted SD of the answers"),
     "abs_error": ("Error", "lower is better", "Fitted size of a miss"),
 }
-FIGURE_1: dict[str, Any] = {"color": style.PUBLISHED, "ls": "--", "lw": 1, "marker": "."}
+FIGURE_1: dict[str, Any] = {"color": style.PUBLISHED, "marker": "."}
 EFFECTS = {
     "marks": "More marks\n{start:g} → {end:g}",
     "channel": "Channel\nlowest → highest",
@@ -119,11 +119,10 @@ def log_error(fit: ReproductionFit, ax: Axes) -> None:
         theirs, own = paper[paper["channel"] == channel], rows_of(table, channel)
         x = start + np.searchsorted(counts, theirs["marks"])
         band = theirs["log_abs_error_low"], theirs["log_abs_error_high"]
-        ax.fill_between(x, *band, color=style.FAINT, alpha=0.25, lw=0)
-        ax.plot(x, theirs["log_abs_error"], **FIGURE_1)
-        x = start + np.searchsorted(counts, own["marks"])
-        ax.vlines(x, own["low"], own["high"], color=look["color"], lw=1, alpha=0.6)
-        ax.plot(x, own["estimate"], ms=5, lw=1.4, **look)
+        if layers.shown("published"):
+            layers.band(ax, x, *band, style.PUBLISHED)
+        layers.published(ax, x, theirs["log_abs_error"], **FIGURE_1)
+        estimates(ax, start + np.searchsorted(counts, own["marks"]), own, look)
         place = start + (len(counts) - 1) / 2, 0.02
         ax.text(*place, names[channel], transform=ax.get_xaxis_transform(), ha="center")
     ticks = np.add.outer(starts, range(len(counts))).ravel()
@@ -136,8 +135,9 @@ def log_error(fit: ReproductionFit, ax: Axes) -> None:
             f"{paper['source'].iloc[0]}: 49 people's mean and 95% interval,\n"
             "read from the pixels of their Figure 1"
         )
-        ax.plot([], [], label=source, **FIGURE_1)
-    if unpublished := sorted(set(channels) - set(paper["channel"])):
+        layers.published(ax, [], [], source, **FIGURE_1)
+    unpublished = sorted(set(channels) - set(paper["channel"]))
+    if unpublished and layers.shown("published"):
         style.no_published_curve(ax, unpublished)
         low, high = ax.get_ylim()
         ax.set_ylim(top=high + 0.25 * (high - low))  # Make room for the legend's extra line.
@@ -153,10 +153,17 @@ def against_marks(fit: ReproductionFit, parameter: str, ax: Axes, most: int | No
         return
     places, look, names = _places(fit, ax), line_styles(fit), labels(fit)
     for channel in table.dropna(subset="estimate")["condition"].unique()[:most]:
-        own, x = rows_of(table, channel), places[channel]
-        ax.vlines(x, own["low"], own["high"], color=look[channel]["color"], lw=1, alpha=0.6)
-        ax.plot(x, own["estimate"], ms=5, lw=1.2, label=names[channel], **look[channel])
+        estimates(ax, places[channel], rows_of(table, channel), look[channel], names[channel])
     _limit(ax, parameter, table)
+
+
+def estimates(
+    ax: Axes, x: np.ndarray, rows: pd.DataFrame, look: dict[str, Any], label: str = ""
+) -> None:
+    """The layers "fit" and "interval", from one channel's rows of `params`, at the places `x`."""
+    layers.bars(ax, x, rows["low"], rows["high"], look["color"])
+    marks = {"marker": look["marker"], "ms": style.marker_size(0.8), "lw": style.thickness(0.9)}
+    layers.fit(ax, x, rows["estimate"], look["color"], label, **marks)
 
 
 def _top_legend(figure: Figure) -> None:
@@ -173,7 +180,7 @@ def _limit(ax: Axes, parameter: str, table: pd.DataFrame) -> None:
     reach = max(min(1.08 * widest, 3 * table["estimate"].abs().max()), 0.05)
     ax.set_ylim(-reach if parameter == "bias" else 0, reach)
     if parameter == "bias":
-        ax.axhline(0, color=style.FAINT, lw=1)
+        layers.guide(ax, y=0)
 
 
 def _untouched(fit: ReproductionFit, ax: Axes) -> None:
@@ -235,8 +242,10 @@ def _against_value(fit: ReproductionFit, parameter: str, marks: int, ax: Axes) -
         own = table[(table["condition"] == channel) & (table["marks"] == marks)]
         if len(own):
             x = own["reference"]
-            ax.fill_between(x, own["low"], own["high"], color=look["color"], alpha=0.1, lw=0)
-            ax.plot(x, own["estimate"], ms=4, markevery=3, lw=1.2, label=names[channel], **look)
+            layers.band(ax, x, own["low"], own["high"], look["color"])
+            dashes = style.dashes(style.MARKERS.index(look["marker"]))
+            line = {"ls": dashes, "lw": style.thickness()}
+            layers.fit(ax, x, own["estimate"], look["color"], names[channel], **line)
     _limit(ax, parameter, table)
 
 
@@ -258,9 +267,10 @@ def _effects(fit: ReproductionFit, ax: Axes, parameter: str = "abs_error") -> No
     table = fit.effects[fit.effects["parameter"] == parameter].set_index("effect")
     table = table.loc[[effect for effect in EFFECTS if effect in table.index]]
     y = -np.arange(len(table))
-    ax.barh(y, table["estimate"], height=0.55, color=style.colour(5))
-    ax.hlines(y, table["low"], table["high"], color="black", lw=1.2)
-    ax.axvline(0, color=style.FAINT, lw=1)
+    if layers.shown("fit"):
+        ax.barh(y, table["estimate"], height=0.55, color=style.colour(5))
+    layers.bars(ax, y, table["low"], table["high"], "black", across=True)
+    layers.guide(ax, x=0)
     ax.set_yticks(y, [EFFECTS[name].format(**row) for name, row in table.iterrows()], fontsize=9)
     ax.grid(axis="y", visible=False)
     ax.use_sticky_edges = False
@@ -302,9 +312,11 @@ def _remembered(prediction: Prediction, channel: str, ax: Axes) -> None:
     title = f"{labels(prediction)[channel]}: misses by {error:.2f}"
     style.label_panel(ax, prediction, title, "Mark", "Value")
     look = line_styles(prediction)[channel]
-    ax.bar(marks["mark"], marks["reference"], width=0.6, color="#d9d9d9")
-    ax.vlines(marks["mark"], marks["low"], marks["high"], color=look["color"], lw=1.6)
-    ax.plot(marks["mark"], marks["estimate"], ls="", ms=6, clip_on=False, **look)
+    if layers.shown("guides"):
+        ax.bar(marks["mark"], marks["reference"], width=0.6, color="#d9d9d9")
+    layers.bars(ax, marks["mark"], marks["low"], marks["high"], look["color"])
+    dots = {"ls": "", "marker": look["marker"], "clip_on": False, "zorder": 3}
+    layers.fit(ax, marks["mark"], marks["estimate"], look["color"], **dots)
     ax.set(xticks=marks["mark"], ylim=(0, 1.03))
     ax.grid(axis="x", visible=False)
 
