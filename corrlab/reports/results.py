@@ -1,16 +1,22 @@
-"""What appears when a task ends: a headline and one picture, with the method folded beneath.
+"""What appears when a task ends: a sentence and a curve, with the method folded beneath.
 
-Each experiment's `headline` writes the sentences, and result.html lays them out.
+Each experiment's `headline` writes the sentences, and result.html lays them out. A task's part of
+the page is kept once it is made, so a host can have it made while the person does the next task.
+What is folded away takes far longer, and is made only on request, from the kept fit.
 """
 
+import hashlib
+import json
+import pickle
+import threading
+from collections import OrderedDict
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import replace
-from functools import partial
-from itertools import repeat
+from dataclasses import dataclass, replace
 
+import cloudpickle
 import pandas as pd
 
-from corrlab.experiments.experiment import EXPERIMENTS, Experiment
+from corrlab.experiments.experiment import EXPERIMENTS
 from corrlab.models.result import has_result
 from corrlab.presentation.card import Card
 from corrlab.presentation.headline import Common, Guess, Headline
@@ -18,8 +24,9 @@ from corrlab.presentation.html import prose, render, render_file
 from corrlab.presentation.result import SIMULATED, Audience, Result
 from corrlab.presentation.style import html_image, quick_image
 from corrlab.reports.questions import guess_about
+from corrlab.sessions import tables
 from corrlab.sessions.attempt import Attempt
-from corrlab.sessions.tables import table as table_of
+from corrlab.sessions.journal import Record
 from corrlab.tasks.instructions import language
 from corrlab.tasks.question import Question
 from corrlab.tasks.registry import USUAL_LAB
@@ -29,83 +36,179 @@ from corrlab.tasks.task import lab_translations
 SCROLLED = (
     '<div style="overflow-x: auto"><div style="min-width: {{ px }}px">{{ img|safe }}</div></div>'
 )
+MOST_KEPT_BYTES = 48 * 2**20  # Beyond this, the parts that were used longest ago are dropped.
+
+
+@dataclass(frozen=True)
+class Part:
+    """One task's result: all that is shown unfolded, and the fit from which the rest is made."""
+
+    task: str
+    fit: Result
+    conditions: list[str]
+    language: str
+    sentences: list[str]
+    pictures: str
+    method: str  # The label of the fold.
+    waiting: str  # What the fold says until its contents come.
+
+    def html(self, *, whole: bool, last: Attempt | None = None) -> str:
+        """`last` is the attempt, if it was the person's last with its display."""
+        plots = _plots(self, last) if whole and has_result(self.fit) else ""
+        return render_file(
+            "reports/result.html",
+            part=self,
+            simulated=SIMULATED,
+            whole=whole or not has_result(self.fit),  # With no plot, the rest is quick to make.
+            plots=plots,
+        )
+
+
+class Kept:
+    """The parts that were used last. They are pickled, so their size is known and small."""
+
+    def __init__(self, most_bytes: int) -> None:
+        self._most_bytes = most_bytes
+        self._parts: OrderedDict[bytes, bytes] = OrderedDict()
+        self._lock = threading.Lock()
+        self.size = 0
+
+    def get(self, key: bytes, make: Callable[[], Part]) -> Part:
+        with self._lock:
+            if key in self._parts:
+                self._parts.move_to_end(key)
+                part: Part = pickle.loads(self._parts[key])
+                return part
+            part = make()
+            self._parts[key] = cloudpickle.dumps(part)
+            self.size += len(self._parts[key])
+            while self.size > self._most_bytes:
+                self.size -= len(self._parts.popitem(last=False)[1])
+            return part
+
+
+_kept = Kept(MOST_KEPT_BYTES)
 
 
 def warm_up() -> None:
     """Load the fonts, and the modules that the libraries leave until a first plot."""
     task = USUAL_LAB[-1]
-    quick_image(EXPERIMENTS[task].plot(EXPERIMENTS[task].fit(table_of([], task))))
+    quick_image(EXPERIMENTS[task].plot(EXPERIMENTS[task].fit(tables.table([], task))))
+
+
+def make_ahead(attempts: Sequence[Attempt], audience: Audience = Audience.PARTICIPANT) -> None:
+    """Make and keep the part of each finished attempt, so that `page` need not.
+
+    `attempts` are a lab's, as far as the person has got. Only this process keeps the parts.
+    """
+    for at, attempt in enumerate(attempts):
+        if attempt.task.measures and attempt.was_finished:
+            _part(attempt, attempts[:at], audience)
+
+
+def page(
+    attempts: Sequence[Attempt], audience: Audience = Audience.PARTICIPANT, *, whole: bool = False
+) -> str:
+    """The results of all these attempts. Only a `whole` page has what is folded away."""
+    displays = [getattr(attempt.task, "display", None) for attempt in attempts]
+    html = []
+    for at, attempt in enumerate(attempts):
+        if not attempt.task.measures:
+            continue
+        part = _part(attempt, attempts[:at], audience)
+        if len(set(displays) - {None}) > 1 and part.conditions:
+            html.append(prose("", heading=" · ".join(part.conditions)))
+        last = None if displays[at] in displays[at + 1 :] else attempt
+        html.append(part.html(whole=whole, last=last))
+    return "".join(html)
 
 
 def editions(
     attempts: Sequence[Attempt], audience: Audience = Audience.PARTICIPANT
 ) -> Iterator[str]:
-    """The results of all these attempts, twice: first without the folded plots, then with them.
-
-    Those plots take most of the time to draw, and the person need not wait for them.
-    """
-    options = {old: new for each in attempts for old, new in lab_translations(each.task).items()}
-    attempts = [attempt for attempt in attempts if attempt.task.measures]
-    displays = [getattr(attempt.task, "display", None) for attempt in attempts]
-    parts: list[Iterator[str]] = []
-    for at, attempt in enumerate(attempts):
-        task, trials = attempt.task, attempt.table()
-        guess = guess_about(attempt.session.table(Question.name), task.name, trials)
-        last = None if displays[at] in displays[at + 1 :] else attempt
-        if len(set(displays) - {None}) > 1 and "condition" in trials:
-            parts.append(repeat(prose("", heading=" · ".join(trials["condition"].unique()))))
-        parts.append(_editions(task.name, trials, guess, audience, task.say, options, last))
-    for _ in range(2):
-        yield "".join(map(next, parts))
+    """The `page` twice: first without what is folded away, and then whole."""
+    yield page(attempts, audience)
+    yield page(attempts, audience, whole=True)
 
 
 def result_html(
     task: str, table: pd.DataFrame, guess: Guess = None, audience: Audience = Audience.PARTICIPANT
 ) -> str:
     """One person's whole result, in English."""
-    _, whole = _editions(task, table, guess, audience, str, {}, None)
-    return whole
+    return _made(task, table, guess, audience, str, {}).html(whole=True)
 
 
-def _editions(
+def _part(attempt: Attempt, earlier: Sequence[Attempt], audience: Audience) -> Part:
+    """The attempt's part, which is kept under a digest of everything that it is made from.
+
+    The `earlier` steps of the lab have the translations of any choice that was a guess.
+    """
+    task, journal = attempt.task, attempt.session.journal
+    journal.refresh()
+    records = list(journal.records)
+    own = [records[0], *(record for record in records if record.get("attempt") == attempt.number)]
+    asked = _predictions(records, task.name)
+    options = {
+        old: new
+        for each in earlier
+        if not each.task.measures
+        for old, new in lab_translations(each.task).items()
+    }
+    sources = [own, asked, audience.name, task.instructions, lab_translations(task), options]
+
+    def make() -> Part:
+        trials, guess = tables.table(own, task.name), None
+        if asked:
+            guess = guess_about(tables.table([own[0], *asked], Question.name), task.name, trials)
+        return _made(task.name, trials, guess, audience, task.say, options)
+
+    return _kept.get(hashlib.sha256(json.dumps(sources).encode()).digest(), make)
+
+
+def _predictions(records: Sequence[Record], task: str) -> list[Record]:
+    """The records of the questions that predict a task of this kind."""
+    numbers = {
+        record["attempt"]
+        for record in records
+        if record["kind"] == "attempt"
+        and record["task"] == Question.name
+        and (record["settings"].get("predicts") or {}).get("task") == task
+    }
+    return [record for record in records if record.get("attempt") in numbers]
+
+
+def _made(
     task: str,
     table: pd.DataFrame,
     guess: Guess,
     audience: Audience,
     translate: Callable[[str], str],
     options: Mapping[str, str],
-    last: Attempt | None,
-) -> Iterator[str]:
-    """One result without its folded plots, and then with them.
-
-    `options` has translations of the questions' choices, for quoting a guess. `last` is the
-    attempt, if it was the person's last with its display: see `Experiment.pictures`.
-    """
+) -> Part:
+    """`options` has translations of the questions' choices, for quoting a guess."""
     experiment = EXPERIMENTS[task]
     fit = replace(experiment.fit(table), audience=audience)
     out = Headline(translate, Card(translate), guess)
     sentences = list(experiment.headline(fit, table, out)) or [out.say(Common.NO_ANSWERS)]
     if out.guess is not None:
         sentences.append(out.say(Common.GUESSED, guess=_quoted(out.guess, options)))
-    page = partial(
-        render_file,
-        "reports/result.html",
-        language=language(translate),
+    return Part(
+        task=task,
         fit=fit,
-        simulated=SIMULATED,
+        conditions=list(table["condition"].unique()) if "condition" in table else [],
+        language=language(translate),
         sentences=sentences,
-        card=out.card.html(fit.simulated),
+        pictures=out.card.html(fit.simulated),
         method=out.say(Common.METHOD),
-        table=fit.table_html(),
+        waiting=out.say(Common.PLOTS_TO_COME),
     )
-    yield page(plots="", waiting=out.say(Common.PLOTS_TO_COME) if has_result(fit) else "")
-    yield page(plots=_plots(experiment, fit, last) if has_result(fit) else "", waiting="")
 
 
-def _plots(experiment: Experiment, fit: Result, last: Attempt | None) -> str:
+def _plots(part: Part, last: Attempt | None) -> str:
+    experiment = EXPERIMENTS[part.task]
     if experiment.pictures:
-        return experiment.pictures(fit, last)
-    figure = experiment.plot(fit)
+        return experiment.pictures(part.fit, last)
+    figure = experiment.plot(part.fit)
     return render(SCROLLED, px=round(70 * figure.get_figwidth()), img=html_image(figure))
 
 

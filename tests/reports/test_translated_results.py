@@ -90,7 +90,7 @@ def test_only_the_folded_method_is_in_english(name, habit):
         given = int(rng.integers(2)) if name == "own" else trial.ask(observer)
         attempt.record(attempt.sequence.number, given, {})
 
-    html = next(editions([asked, attempt]))
+    _, html = editions([asked, attempt])
     texts = Reader(html).texts
     assert texts.keys() == {"ru", "en"}
     assert english(texts["ru"]) == []
