@@ -38,7 +38,7 @@ jobs:
         run: python tests/run.py -m slow
 
   check:
-    name: Linters
+    name: Linters and the site
     runs-on: ubuntu-latest
     timeout-minutes: 20
     steps:
@@ -52,6 +52,8 @@ jobs:
       - run: .venv/bin/ruff check .
       - run: .venv/bin/ruff format --check .
       - run: .venv/bin/mypy
+      - name: Build the site, where a warning or a broken link is an error
+        run: .venv/bin/sphinx-build --fail-on-warning --fresh-env --quiet docs build/site
       - run: npx --yes @biomejs/biome@2.6.11 ci --error-on-warnings
       - run: npx --yes --package typescript@7.1.2 tsc --project .ci
       - name: Check the JavaScript and CSS against Safari 15
