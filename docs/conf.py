@@ -5,7 +5,9 @@ from pathlib import Path
 
 import corrlab
 
-sys.path.insert(0, str(Path(__file__).parent / "_site"))
+# The extension is in _site. It takes the list of public names from the tests, which check it.
+DOCS = Path(__file__).parent
+sys.path[:0] = [str(DOCS / "_site"), str(DOCS.parent)]
 
 project = "corrlab"
 release = corrlab.__version__
@@ -18,6 +20,7 @@ extensions = [
     "generated_pages",
 ]
 exclude_patterns = ["_site"]
+nitpicky = True  # A reference to a name that has no page is a warning.
 
 # Links to a heading use the anchors that GitHub gives it, so that they work in both places.
 myst_heading_anchors = 4
@@ -29,6 +32,8 @@ default_role = "literal"
 autodoc_typehints = "none"
 autosummary_generate = False
 numpydoc_show_class_members = False
+numpydoc_class_members_toctree = False
+add_module_names = False
 toc_object_entries_show_parents = "hide"
 python_maximum_signature_line_length = 70
 copybutton_prompt_text = r">>> |\.\.\. "

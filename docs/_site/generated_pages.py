@@ -1,55 +1,85 @@
-"""A Sphinx extension that adds the notebooks, the docstrings and the command line to the site.
+"""A Sphinx extension that makes the pages which come from the code, and adds the notebooks.
 
-It writes their pages into docs/notebooks and docs/api, which git ignores.
+It writes into docs/api and docs/notebooks, which git ignores.
 """
 
-import argparse
 import inspect
 import re
 from pathlib import Path
 
 from docutils import nodes
 from sphinx import addnodes
-from sphinx.util import logging
 
 import corrlab
 from corrlab.cli import _parser
+from corrlab.reports.dictionary import ADDED
+from corrlab.tasks.registry import TASKS
+from corrlab.tasks.table import LEADING, TRAILING
+from tests.help.public import NAMES, entries, interface
 
-NAMES = [name for name in corrlab.__all__ if name != "__version__"]
-log = logging.getLogger(__name__)
-
-
-def heading(text, underline="="):
-    return f"{text}\n{underline * len(text)}\n"
-
-
-def name_page(name):
-    kind = "autoclass" if inspect.isclass(getattr(corrlab, name)) else "autofunction"
-    return f"{heading(f'cl.{name}')}\n.. currentmodule:: corrlab\n\n.. {kind}:: {name}\n"
+RETURNED = {
+    name: thing
+    for name, thing in interface().items()
+    if inspect.isclass(thing) and name not in NAMES
+}
 
 
-def command_page():
-    """Every command and option, in the words of `corrlab COMMAND --help`."""
-    lines = [heading("Commands"), "``corrlab COMMAND --help`` prints the same as this page.\n"]
-    commands = next(action for action in actions(_parser()) if action.choices)
-    for name, command in commands.choices.items():
-        usage = " ".join(command.format_usage().split()[1:])
-        purpose = command.description[0].upper() + command.description[1:]
-        lines += [heading(f"corrlab {name}", "-"), f"{purpose}. {command.epilog or ''}\n"]
-        lines += [f".. code-block:: text\n   :class: usage\n\n   {usage}\n"]
-        for action in actions(command):
-            value = "" if action.nargs == 0 else action.metavar or action.dest.upper()
-            if action.option_strings:
-                term = f"{', '.join(action.option_strings)} {value}".strip()
-            else:
-                term = action.metavar or action.dest
-            lines += [f"``{term}``\n   {action.help % vars(action)}\n"]
+def docstring_page(title, name, thing):
+    """A function's docstring, or a class's followed by those of its public methods."""
+    lines = [title, "=" * len(title), "", ".. currentmodule:: corrlab", ""]
+    if not inspect.isclass(thing):
+        return "\n".join([*lines, f".. autofunction:: {name}", ""])
+    # Nobody makes a returned class by hand, so its own arguments are left out.
+    lines += [f".. autoclass:: {name}{'()' if name in RETURNED else ''}", ""]
+    for method in entries(thing, "Methods"):
+        lines += [f"   .. automethod:: {method}", ""]
     return "\n".join(lines)
 
 
-def actions(parser: argparse.ArgumentParser):
+def returned_index():
+    lines = [".. autosummary::", "   :signatures: none", ""]
+    lines += [f"   {name}" for name in sorted(RETURNED)]
+    return "\n".join([*lines, "", ".. toctree::", "   :hidden:", "   :glob:", "", "   /api/*/*", ""])
+
+
+def commands():
+    """Every command and option, in the words of `corrlab COMMAND --help`."""
+    lines = []
+    chooser = next(action for action in arguments(_parser()) if action.choices)
+    for name, command in chooser.choices.items():
+        purpose = command.description[0].upper() + command.description[1:]
+        usage = " ".join(command.format_usage().split()[1:])
+        lines += [f"## corrlab {name}", "", f"{purpose}. {command.epilog or ''}", ""]
+        lines += [f"`{usage}`", "", "| Argument | Meaning |", "| --- | --- |"]
+        for action in arguments(command):
+            value = "" if action.nargs == 0 else action.metavar or action.dest.upper()
+            written = f"{', '.join(action.option_strings)} {value}".strip()
+            if not action.option_strings:
+                written = action.metavar or action.dest
+            lines.append(f"| `{written}` | {action.help % vars(action)} |")
+        lines.append("")
+    return "\n".join(lines)
+
+
+def arguments(parser):
     # argparse has no public way to list a parser's arguments.
     return [action for action in parser._actions if action.dest != "help"]  # noqa: SLF001
+
+
+def columns():
+    """Every column of the tables of answers, in the words of a write-up's data dictionary."""
+
+    def meanings(described):
+        return {name: column.meaning for name, column in described.items()}
+
+    tables = {f"The `{name}` table": meanings(task.table.own) for name, task in TASKS.items()}
+    tables["Columns of every table"] = meanings(LEADING | TRAILING)
+    tables["Columns that loading and export add"] = ADDED
+    lines = []
+    for title, table in tables.items():
+        lines += [f"## {title}", "", "| Column | Meaning |", "| --- | --- |"]
+        lines += [*(f"| `{name}` | {meaning} |" for name, meaning in table.items()), ""]
+    return "\n".join(lines)
 
 
 def fill(folder, files):
@@ -68,8 +98,17 @@ def write_pages(app):
     docs = Path(app.srcdir)
     notebooks = (docs.parent / "notebooks").glob("*.ipynb")
     fill(docs / "notebooks", {path.name: path.read_text("utf-8") for path in notebooks})
-    pages = {f"corrlab.{name}.rst": name_page(name) for name in NAMES}
-    fill(docs / "api", pages | {"commands.rst": command_page()})
+
+    parts = {"commands.txt": commands(), "columns.txt": columns(), "returned.txt": returned_index()}
+    for name, thing in NAMES.items():
+        parts[f"corrlab.{name}.rst"] = docstring_page(f"cl.{name}", name, thing)
+    fill(docs / "api", parts)
+
+    # These have a folder of their own, as Plan and plan would be one file on Windows and macOS.
+    pages = {f"{name}.rst": docstring_page(name, name, thing) for name, thing in RETURNED.items()}
+    fill(docs / "api" / "returned", pages)
+    # Docstrings refer to these classes by their bare names, which Sphinx looks up in the package.
+    vars(corrlab).update(RETURNED)
 
 
 def point_at_copied_notebooks(app, page, source):
@@ -78,17 +117,16 @@ def point_at_copied_notebooks(app, page, source):
 
 
 def link_public_names(app, tree):
-    """Make `cl.load` in any page or docstring a link to its own page."""
+    """Make `cl.load` in any page or docstring a link to its page, or a warning if it has none."""
     for literal in list(tree.findall(nodes.literal)):
-        named = re.fullmatch(r"cl\.(\w+)(\(\))?", literal.astext())
-        if not named or isinstance(literal.parent, nodes.reference | nodes.title | nodes.inline):
-            continue
-        if named[1] not in corrlab.__all__:
-            log.warning("cl.%s is not a public name", named[1], location=literal)
-        link = addnodes.pending_xref(
-            "", literal.deepcopy(), refdomain="py", reftype="obj", reftarget=f"corrlab.{named[1]}"
-        )
-        literal.replace_self(link)
+        named = re.fullmatch(r"cl\.(\w+)(\(.*\))?", literal.astext())
+        if named and isinstance(literal.parent, nodes.paragraph):
+            link = addnodes.pending_xref(
+                "", literal.deepcopy(), refdomain="py", reftype="obj", refexplicit=True
+            )
+            link["reftarget"] = f"corrlab.{named[1]}"
+            link.source, link.line = literal.parent.source, literal.parent.line
+            literal.replace_self(link)
 
 
 def setup(app):
