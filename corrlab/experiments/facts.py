@@ -47,8 +47,9 @@ class Paper(Enum):
         "https://doi.org/10.1037/xge0001165 Data and materials: https://osf.io/2wgb7"
     )
     STRAIN_2024 = (
-        "Strain, Stewart, Warren, & Jay (2024). Effects of point size and opacity adjustments in "
-        "scatterplots."
+        "Strain, G., Stewart, A. J., Warren, P. A., & Jay, C. (2024). Effects of point size and "
+        "opacity adjustments in scatterplots. In Proceedings of the CHI Conference on Human "
+        "Factors in Computing Systems (pp. 1–13). ACM. https://doi.org/10.1145/3613904.3642127"
     )
     WATSON_2017 = (
         "Watson, A. B. (2017). QUEST+: A general multidimensional Bayesian adaptive psychometric "

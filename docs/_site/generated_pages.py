@@ -129,8 +129,15 @@ def link_public_names(app, tree):
             literal.replace_self(link)
 
 
+def leave_attributes_plain(app, env, link, text):
+    """numpydoc links each property to an entry of its own, but here its class describes it."""
+    owner = interface().get(link.get("py:class"))
+    return text if owner and link["reftarget"] in entries(owner, "Attributes") else None
+
+
 def setup(app):
     app.connect("builder-inited", write_pages)
     app.connect("source-read", point_at_copied_notebooks)
     app.connect("doctree-read", link_public_names)
+    app.connect("missing-reference", leave_attributes_plain)
     return {"parallel_read_safe": True}
