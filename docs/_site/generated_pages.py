@@ -39,7 +39,9 @@ def docstring_page(title, name, thing):
 def returned_index():
     lines = [".. autosummary::", "   :signatures: none", ""]
     lines += [f"   {name}" for name in sorted(RETURNED)]
-    return "\n".join([*lines, "", ".. toctree::", "   :hidden:", "   :glob:", "", "   /api/*/*", ""])
+    return "\n".join(
+        [*lines, "", ".. toctree::", "   :hidden:", "   :glob:", "", "   /api/*/*", ""]
+    )
 
 
 def commands():
