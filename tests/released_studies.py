@@ -1,4 +1,4 @@
-"""The studies that made `fixtures/3f99c89`.
+"""The studies that made `fixtures/3f99c89` and `fixtures/65e51ec`.
 
 A drawing function's source text feeds its fingerprint and its task's seed, so these functions
 must stay as they are, letter for letter. The Matplotlib ones give their own limits, ticks, sizes
@@ -152,4 +152,51 @@ STUDIES = {
     "questions": questions,
     "translated-1": translated_lab,
     "translated-2": translated_lab,
+}
+
+
+def heights(canvas, trial, rng):
+    left = 100 + trial["level"] * (trial["right_answer"] == "left")
+    right = 100 + trial["level"] * (trial["right_answer"] == "right")
+    canvas.fill_rects([140, 300], [300 - left, 300 - right], 40, [left, right])
+    canvas.fill_circle(rng.uniform(10, 470), 10, 3)
+
+
+def own_levels():
+    options = {"choices": ["left", "right"], "levels": (1, 60), "length": 12, "feedback": True}
+    return cl.task(["near", "far"], "Which is taller?", unit="pixels", **options)(heights)
+
+
+def own_extras():
+    sure = cl.Question("How sure are you?", choices=[1, 2, 3])
+    check = {"condition": "red", "left": 30, "right_answer": "left"}
+    options = {"choices": ["left", "right"], "follow_up": sure, "checks": [check]}
+    return cl.task(SIDES[:4], "Which side has more?", **options)(dots)
+
+
+def lab_in_sections(folder="corrlab-data"):
+    guess = cl.Question("Which r looks halfway?", name="halfway", between=(0, 1))
+    groups = {
+        "dots": [guess, cl.Bisection(), cl.Estimation(rs=[0.2, 0.5, 0.8])],
+        "rings": [guess, cl.Bisection(cl.design(rings)), cl.Estimation(rs=[0.3, 0.6, 0.9])],
+    }
+    return cl.Lab(groups, name="Week 2", consent="May we keep your answers?", folder=folder)
+
+
+# The studies of 65e51ec, which wrote version 3 of the journal.
+STUDIES_65E51EC = {
+    "discrimination-short": cl.Discrimination,
+    "discrimination-adaptive": STUDIES["discrimination-adaptive-own-length"],
+    "discrimination-timed": lambda: cl.Discrimination(exposure_ms=400, bases=0.6),
+    "bisection": cl.Bisection,
+    "reproduction": own_channel,
+    "estimation": lambda: cl.Estimation(rs=[0.2, 0.5, 0.8] * 2, feedback=True),
+    "matplotlib-design": STUDIES["matplotlib-design"],
+    "matplotlib-pairs": lambda: cl.Discrimination(
+        cl.design(squares, points=30, matplotlib=True), bases=0.6
+    ),
+    "own-levels": own_levels,
+    "own-extras": own_extras,
+    "own-matplotlib": own_matplotlib,
+    "questions": questions,
 }
