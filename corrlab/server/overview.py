@@ -38,13 +38,16 @@ FORMS: Forms = {
     "keep-all": {},
 }
 _FLAG, _ID = maybe(lambda value: isinstance(value, bool)), {"id": maybe(text)}
+_TEXTS = maybe(lambda names: isinstance(names, list) and all(map(text, names)))
 _CHOICES = _ID | {
-    "classes": maybe(lambda names: isinstance(names, list) and all(map(text, names))),
+    "classes": _TEXTS,
     **dict.fromkeys(["pool", "leave_out_flagged", "hide_ids"], _FLAG),
 }
 # The messages that `TeacherView` answers, which a server passes to its worker process.
 FITTED: Forms = {
-    "view": _CHOICES | {"projected": _FLAG, "edition": maybe(text)},
+    "view": _CHOICES
+    | {"projected": _FLAG, "opened": _TEXTS}
+    | dict.fromkeys(["edition", "slide", "find"], maybe(text)),
     **dict.fromkeys(["report", "pages", "answers"], _CHOICES),
     "correct": _ID | {"request": lambda one: one in REQUESTS, "key": text, "into": maybe(text)},
     "piece": _ID

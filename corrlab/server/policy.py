@@ -37,7 +37,7 @@ HELLO = {
         "lab": messages.maybe(messages.text),
     }
 }
-LOOKING = ("ready", "shown", "copy", "download")  # These messages leave an id free.
+LOOKING = ("ready", "shown", "copy", "download", "unfold")  # These messages leave an id free.
 # A function that has a person's results made in the worker, and then calls back with them.
 Report = Callable[[Person, Deliver], None]
 
