@@ -6,6 +6,7 @@ import secrets
 import socket
 import subprocess
 import sys
+import time
 import urllib.error
 import urllib.request
 from urllib.parse import urlsplit
@@ -171,3 +172,12 @@ class Tab(Visitor):
             replies = self.say("answer", id=self.last("screen")["id"], answer=text, measured={})
             assert "error" not in replies, self.heard[-1]
         return self
+
+
+def eventually(holds, seconds=120):
+    """Wait until `holds()` is true, and return its value."""
+    deadline = time.monotonic() + seconds
+    while not (value := holds()):
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+    return value
