@@ -29,7 +29,7 @@ from corrlab.server.connections import Connection, Shared, Threads
 from corrlab.server.options import Options
 from corrlab.server.overview import LastFailure, Overview
 from corrlab.server.room import Room
-from corrlab.server.worker import Worker
+from corrlab.server.worker import Workers
 from corrlab.stage.runner import TASK_FAILURES
 from corrlab.tasks.lab import Lab
 from corrlab.tasks.registry import EXAMPLE
@@ -74,7 +74,7 @@ async def serve(
         room=room,
         options=options,
         overview=Overview(room, lab, options, port, how_to_open),
-        worker=Worker(lab),
+        workers=Workers(lab),
         threads=Threads(),
         pages={
             "participant": pages.for_participants(lab.name, lab.say),
@@ -108,7 +108,7 @@ async def serve(
         ended.set()
         server.stop()
         shared.threads.close()
-        shared.worker.close()
+        shared.workers.close()
 
 
 def _keep_awake(until: threading.Event) -> None:

@@ -26,9 +26,9 @@ from corrlab.server import limits
 from corrlab.server.options import Options
 from corrlab.server.overview import FITTED, Overview
 from corrlab.server.pages import Page
-from corrlab.server.policy import Dismissed, WebHostPolicy
+from corrlab.server.policy import Dismissed, Edition, WebHostPolicy
 from corrlab.server.room import Room
-from corrlab.server.worker import Worker
+from corrlab.server.worker import Workers
 from corrlab.sessions.register import Person
 from corrlab.stage import messages
 from corrlab.stage.policy import Deliver
@@ -69,7 +69,7 @@ class Shared:
     room: Room
     options: Options
     overview: Overview
-    worker: Worker
+    workers: Workers
     threads: Threads
     pages: dict[str, Page]
     open: set["Connection"] = field(default_factory=set)
@@ -88,6 +88,7 @@ class Connection(WebSocketHandler):
         self._draining: set[bool] = set()
         self._busy = asyncio.Lock()
         self._outbox: deque[bytes] = deque()
+        self._result = ""  # The HTML last delivered, which stays on show if the method then fails.
         self._tasks: set[asyncio.Task[None]] = set()
         self._allowance, self._counted_at = float(limits.BURST), time.monotonic()
 
@@ -231,27 +232,34 @@ class Connection(WebSocketHandler):
         self._tasks.add(task)
         task.add_done_callback(self._tasks.discard)
 
-    def _report(self, person: Person, deliver: Deliver) -> None:
-        """Have the worker make a person's results. This is called from one of the threads."""
+    def _report(self, edition: Edition, person: Person, deliver: Deliver) -> None:
+        """Have a worker make a person's results. This is called from one of the threads."""
+        self._loop.call_soon_threadsafe(lambda: self._spawn(self._fetch(edition, person, deliver)))
 
-        def give(html: str, settled: bool = True) -> None:
-            self._enqueue(partial(deliver, html, settled))
-
-        async def fetch() -> None:
-            shared = self._shared
-            try:
-                await shared.worker.results(
-                    person.participant, lambda: self in shared.open, give, person.section
-                )
-            except Exception:
-                log.exception("A result could not be made")
-                give(prose("Your result could not be drawn. Your answers are saved.", alert=True))
-
-        self._loop.call_soon_threadsafe(lambda: self._spawn(fetch()))
+    async def _fetch(self, edition: Edition, person: Person, deliver: Deliver) -> None:
+        try:
+            html = await self._shared.workers.people.ask(
+                edition,
+                person,
+                can_wait=edition != "result",
+                wanted=lambda: self in self._shared.open,
+            )
+        except Exception:
+            log.exception("A result could not be made")
+            if edition != "ahead":
+                alert = prose("Your result could not be drawn. Your answers are saved.", alert=True)
+                before = self._result if edition == "whole" else ""
+                self._enqueue(partial(deliver, before + alert, True))
+            return
+        if html is not None:
+            self._result = html
+            self._enqueue(partial(deliver, html, edition == "whole"))
+            if edition == "result":
+                await self._fetch("whole", person, deliver)  # TEMPORARY
 
     async def _send_fitted(self, message: Json) -> None:
         messages.check(message, FITTED)
-        await self._write(_frame(*await self._shared.worker.ask("teach", message)))
+        await self._write(_frame(*await self._shared.workers.teacher.ask("reply", message)))
 
 
 def _frame(message: Json, data: bytes = b"") -> bytes:

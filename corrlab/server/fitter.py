@@ -1,6 +1,6 @@
-"""The jobs of the worker process: a person's result, and the teacher's view.
+"""The jobs of the two worker processes: people's results, and the teacher's view.
 
-Only the worker imports this module, so the server's own process never loads the plotting code.
+Only the workers import this module, so the server's own process never loads the plotting code.
 """
 
 from corrlab.loading.loader import Loader
@@ -9,29 +9,45 @@ from corrlab.reports import results
 from corrlab.reports.classroom.classes import Place
 from corrlab.reports.classroom.view import TeacherView
 from corrlab.server.room import Room
-from corrlab.sessions.progress import open_step, steps_for
-from corrlab.sessions.register import Register
+from corrlab.sessions.attempt import Attempt
+from corrlab.sessions.progress import is_over, open_step, steps_for
+from corrlab.sessions.register import Person, Register
 from corrlab.sessions.session import Session
 from corrlab.stage.wire import Json
 from corrlab.tasks.lab import Lab, in_section
 
 
-class Fitter:
+class ForPeople:
+    """Makes each person's results, as HTML, from their journal."""
+
     def __init__(self, lab: Lab) -> None:
-        room = Room(lab.folder)
         self._lab = lab
-        self._view = TeacherView(Loader(lab.folder), lambda: Place(lab.name, room.section or ""))
         results.warm_up()
 
-    def result(self, participant: str, brief: bool, section: str | None = None) -> str:
-        """One person's results as HTML. If `brief`, the plots that are folded away are left out."""
-        lab = in_section(self._lab, section)
-        session = Session(participant, Register(lab.folder, section).home)
-        attempts = [open_step(step, session) for step in steps_for(lab, session)]
-        editions = results.editions(attempts, Audience.HOSTED)
-        first = next(editions)
-        return first if brief else next(editions)
+    def ahead(self, person: Person) -> None:
+        """Make and keep the results of the tasks that a person has finished so far."""
+        results.make_ahead(self._finished(person), Audience.HOSTED)
 
-    def teach(self, message: Json) -> tuple[Json, bytes]:
+    def result(self, person: Person) -> str:
+        return results.page(self._finished(person), Audience.HOSTED)
+
+    def whole(self, person: Person) -> str:
+        """The same as `result`, with the method that is folded away."""
+        return results.page(self._finished(person), Audience.HOSTED, whole=True)
+
+    def _finished(self, person: Person) -> list[Attempt]:
+        """Opening any other step would begin an attempt at it, in the journal."""
+        lab = in_section(self._lab, person.section)
+        session = Session(person.participant, Register(lab.folder, person.section).home)
+        over = (step for step in steps_for(lab, session) if is_over(step, session.journal.records))
+        return [open_step(step, session) for step in over]
+
+
+class ForTeacher:
+    def __init__(self, lab: Lab) -> None:
+        room = Room(lab.folder)
+        self._view = TeacherView(Loader(lab.folder), lambda: Place(lab.name, room.section or ""))
+
+    def reply(self, message: Json) -> tuple[Json, bytes]:
         """The reply to a message of the teacher's page, and the bytes of any file."""
         return self._view.receive(message)

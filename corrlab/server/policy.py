@@ -8,7 +8,7 @@ confirms an id that may be used with a `who` message, and `sign-out` with `signe
 import logging
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from typing import Any
+from typing import Any, Literal
 
 from corrlab.presentation.html import prose
 from corrlab.presentation.markdown import markdown
@@ -38,8 +38,10 @@ HELLO = {
     }
 }
 LOOKING = ("ready", "shown", "copy", "download", "unfold")  # These messages leave an id free.
+# Which method of `fitter.ForPeople` is to make a person's results.
+Edition = Literal["ahead", "result", "whole"]
 # A function that has a person's results made in the worker, and then calls back with them.
-Report = Callable[[Person, Deliver], None]
+Report = Callable[[Edition, Person, Deliver], None]
 
 
 class Dismissed(Exception):
@@ -193,5 +195,14 @@ class WebHostPolicy(HostPolicy):
     def prepare(self) -> None:
         """There is nothing to prepare, as the worker process makes the results."""
 
+    def report_ahead(self, attempts: Sequence[Attempt]) -> None:
+        self._report("ahead", self._person(attempts), lambda *_: None)
+
     def report(self, attempts: Sequence[Attempt], deliver: Deliver) -> None:
-        self._report(Person(self._seats.section, attempts[0].session.participant), deliver)
+        self._report("result", self._person(attempts), deliver)
+
+    def report_whole(self, attempts: Sequence[Attempt], deliver: Deliver) -> None:
+        self._report("whole", self._person(attempts), deliver)
+
+    def _person(self, attempts: Sequence[Attempt]) -> Person:
+        return Person(self._seats.section, attempts[0].session.participant)

@@ -1,6 +1,6 @@
-"""The worker process, which makes fits and figures so that no trial waits for them.
+"""The worker processes, which make fits and figures so that no trial waits for them.
 
-`pack` and `unpack` carry a lab to that process, and from a notebook to its background server.
+`pack` and `unpack` carry a lab to another process, and from a notebook to its background server.
 """
 
 import asyncio
@@ -13,17 +13,18 @@ import threading
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from typing import Any
 
 import cloudpickle
 import psutil
 
-from corrlab.stage.policy import Deliver
 from corrlab.stimuli.design import Design
 from corrlab.stimuli.user_drawing import DEFINED, defined
 from corrlab.tasks.lab import Lab
 from corrlab.tasks.task import Task, TrialSequence
+
+RESTARTS = 4  # A job fails once this many processes have died over it.
 
 
 def pack(lab: Lab) -> bytes:
@@ -65,70 +66,76 @@ def check_drawable() -> None:
         ) from error
 
 
-_fitter: Any = None  # The `Fitter`. It is set only in the worker process.
+_jobs: Any = None  # An object of a class in fitter.py. It is set only in a worker process.
 
 
 class Worker:
-    """The server's handle on the worker process, which it restarts if that dies."""
+    """The server's handle on one worker process, which it starts again if that dies.
 
-    def __init__(self, lab: Lab) -> None:
-        self._packed = pack(lab)
-        self._turn, self._later, self._waiting = asyncio.Lock(), asyncio.Lock(), 0
-        self._start()
+    `jobs` names the class in fitter.py whose methods the process runs.
+    """
 
-    def _start(self) -> None:
+    def __init__(self, jobs: str, packed: bytes) -> None:
+        self._set_up_with = jobs, packed
+        self._turn, self._can_wait = asyncio.Lock(), asyncio.Lock()
+        self._pool = self._new_pool()
+
+    def _new_pool(self) -> ProcessPoolExecutor:
         context = multiprocessing.get_context("spawn")
-        self._pool = ProcessPoolExecutor(1, context, _set_up, (self._packed,))
-        self._pool.submit(int)  # An empty job starts the process before a result is due.
+        return ProcessPoolExecutor(1, context, _set_up, self._set_up_with)
 
-    async def ask(self, method: str, *arguments: object) -> Any:
-        """Call a method of `Fitter` in the worker, ahead of any queue in `results`."""
-        pool = self._pool
-        try:
-            return await asyncio.wrap_future(pool.submit(_call, method, *arguments))
-        except BrokenProcessPool:
-            if pool is self._pool:
-                self._start()
-            return await asyncio.wrap_future(self._pool.submit(_call, method, *arguments))
+    def start(self) -> None:
+        """Start the process now, by an empty job. Otherwise the first real job starts it."""
+        self._pool.submit(int)
 
-    async def results(
+    async def ask(
         self,
-        participant: str,
-        wanted: Callable[[], bool],
-        give: Deliver,
-        section: str | None = None,
-    ) -> None:
-        """Make a person's results and pass them to `give`, unless they are no longer `wanted`.
+        method: str,
+        argument: object,
+        *,
+        can_wait: bool = False,
+        wanted: Callable[[], bool] = lambda: True,
+    ) -> Any:
+        """Call a method in the worker, or return None if it is no longer `wanted` by its turn.
 
-        People queue here and not in the worker, so that the teacher need not wait behind a class.
-        The folded plots take most of the time, so they follow once everyone has the rest.
+        Calls that `can_wait` queue separately, so at most one of them delays any other call.
         """
-        self._waiting += 1
-        async with self._turn:
-            self._waiting -= 1
-            brief = self._waiting > 0
-            if wanted():
-                give(await self.ask("result", participant, brief, section), not brief)
-        if brief:
-            async with self._later:
-                while self._turn.locked() or self._waiting:
-                    await asyncio.sleep(0.2)
-                if wanted():
-                    give(await self.ask("result", participant, False, section), True)
+        async with self._can_wait if can_wait else nullcontext(), self._turn:
+            if not wanted():
+                return None
+            for _ in range(RESTARTS):
+                try:
+                    return await asyncio.wrap_future(self._pool.submit(_call, method, argument))
+                except BrokenProcessPool:
+                    self._pool = self._new_pool()
+            raise RuntimeError(f"The worker process died {RESTARTS} times over one job.")
 
     def close(self) -> None:
         self._pool.shutdown(cancel_futures=True)
 
 
-def _set_up(packed: bytes) -> None:
-    global _fitter
+class Workers:
+    """People and the teacher have a process each, so that neither waits for the other."""
+
+    def __init__(self, lab: Lab) -> None:
+        packed = pack(lab)
+        self.people, self.teacher = Worker("ForPeople", packed), Worker("ForTeacher", packed)
+        self.people.start()
+
+    def close(self) -> None:
+        self.people.close()
+        self.teacher.close()
+
+
+def _set_up(jobs: str, packed: bytes) -> None:
+    global _jobs
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # The server handles Ctrl+C, and ends this.
     threading.Thread(target=_end_with_parent, daemon=True).start()
     with suppress(psutil.Error):
         psutil.Process().nice(getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", 10))
-    from corrlab.server.fitter import Fitter
+    from corrlab.server import fitter
 
-    _fitter = Fitter(unpack(packed))
+    _jobs = getattr(fitter, jobs)(unpack(packed))
     gc.collect()
     gc.freeze()
 
@@ -139,8 +146,5 @@ def _end_with_parent() -> None:
         os._exit(0)
 
 
-def _call(method: str, *arguments: object) -> Any:
-    try:
-        return getattr(_fitter, method)(*arguments)
-    finally:
-        gc.collect()  # A figure holds megabytes of pixels in a reference cycle.
+def _call(method: str, argument: object) -> Any:
+    return getattr(_jobs, method)(argument)

@@ -9,10 +9,11 @@ import corrlab as cl
 from corrlab.experiments.bisection.text import Says
 from corrlab.reports.results import result_html
 from corrlab.server import worker
-from corrlab.server.fitter import Fitter
+from corrlab.server.fitter import ForPeople
 from corrlab.server.options import Options
 from corrlab.server.overview import LastFailure, Overview
 from corrlab.server.room import Room
+from corrlab.sessions.register import Person
 from corrlab.sessions.session import Session
 from corrlab.stage.runner import TASK_FAILURES
 from corrlab.stimuli.user_drawing import DEFINED
@@ -40,8 +41,8 @@ def own_task(broken):
 
 
 @pytest.mark.lengthy
-@pytest.mark.parametrize("brief", [True, False])
-def test_a_hosted_student_who_adjusted_nothing_is_not_told_to_try_again(tmp_path, brief):
+@pytest.mark.parametrize("edition", ["result", "whole"])
+def test_a_hosted_student_who_adjusted_nothing_is_not_told_to_try_again(tmp_path, edition):
     lab = cl.Lab(cl.Bisection(), folder=tmp_path)
     visitor = begun(lab)
     while not (screen := visitor.last("screen")).get("done"):
@@ -50,7 +51,7 @@ def test_a_hosted_student_who_adjusted_nothing_is_not_told_to_try_again(tmp_path
         visitor.say("answer", id=screen["id"], answer=answer, measured={"presses": 0})
     in_a_notebook = result_html("bisection", cl.Session("s1", tmp_path).bisection)
     assert Says.TRY_AGAIN in in_a_notebook
-    hosted = Fitter(lab).result("s1", brief)
+    hosted = getattr(ForPeople(lab), edition)(Person(None, "s1"))
     assert Says.UNADJUSTED in hosted
     assert "try again" not in hosted.lower()
 
