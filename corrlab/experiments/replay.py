@@ -9,11 +9,11 @@ from dataclasses import dataclass, replace
 from functools import cache
 from importlib.util import find_spec
 
-import numpy as np
 import pandas as pd
 
 from corrlab.models import changes, checks
 from corrlab.sessions.session import Session
+from corrlab.stimuli import stock
 from corrlab.stimuli.decay import Decay
 from corrlab.stimuli.displays import display_name, find_display
 from corrlab.stimuli.samples import streams_caution
@@ -88,11 +88,10 @@ class Replay:
         if (decay := Decay.named(label)) and pd.notna(row.get("opacity_floor")):
             display = replace(decay, floor=float(row["opacity_floor"])).display()
         # Where trials show the same sample in several displays, `item` is that sample's seed.
-        rng = np.random.default_rng(int(row["seed"] if pd.isna(row.get("item")) else row["item"]))
-        return [
-            (f"{title}: r = {row[column]:.3g}", display.scene(float(row[column]), rng))
-            for column, title in self.task.plotted.items()
-        ]
+        seed = int(row["seed"] if pd.isna(row.get("item")) else row["item"])
+        rs = [float(row[column]) for column in self.task.plotted]
+        plots = zip(self.task.plotted.values(), rs, stock.generators(seed, rs), strict=True)
+        return [(f"{title}: r = {r:.3g}", display.scene(r, rng)) for title, r, rng in plots]
 
 
 def past_trials(data: Session | pd.DataFrame) -> pd.DataFrame:

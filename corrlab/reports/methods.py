@@ -22,6 +22,7 @@ from corrlab.models.checks import stack
 from corrlab.presentation.words import counted, listed, quoted, span
 from corrlab.reports.questions import latest
 from corrlab.sessions.journal import Record
+from corrlab.stimuli import stock
 from corrlab.stimuli.decay import SIZE_OFFSET, Decay
 from corrlab.stimuli.display import DEGREE
 from corrlab.stimuli.displays import known_display
@@ -29,7 +30,9 @@ from corrlab.stimuli.harrison import CHARTS
 from corrlab.stimuli.ink import ink_cue
 from corrlab.stimuli.user_drawing import LABEL
 from corrlab.tasks.question import A_PAGE
+from corrlab.tasks.registry import TASKS
 from corrlab.tasks.screens import SIDEWAYS, UPRIGHT
+from corrlab.tasks.task import when_shared
 
 # A paragraph's sentences, and among them the papers that they cite.
 Paragraph = Iterable[str | Paper]
@@ -56,13 +59,15 @@ def displays(trials: pd.DataFrame, records: Sequence[Record]) -> Paragraph:
     """What each display was, and how its samples were drawn."""
     custom, trials = trials[trials["custom"]], trials[~trials["custom"]]
     names, sized = present(trials["display"]), set(trials.dropna(subset="dot_pitch_mm")["display"])
+    shared = trials[trials["seed"] >= stock.FIRST_SEED]
     for name in names:
         yield from _display(name, name in sized)
-        yield from _drawn_by(name, records)
+        yield from _drawn_by(name, records, name in set(shared["display"]))
     used = {found.distribution for name in names if (found := known_display(name))}
     yield from (sentence for kind, sentence in SAMPLES.items() if kind in used)
     if "untrimmed" in used:
         yield Paper.STRAIN_2024
+    yield from _sharing(shared, trials)
     if trials["negative"].any():
         yield "In conditions marked negative, the plots had a falling trend."
     conditions = trials.reindex(columns=["condition", "display", "negative"]).drop_duplicates()
@@ -74,13 +79,30 @@ def displays(trials: pd.DataFrame, records: Sequence[Record]) -> Paragraph:
         yield from _drawn_by(name, records)
 
 
-def _drawn_by(label: str, records: Sequence[Record]) -> Iterator[str]:
+def _sharing(shared: pd.DataFrame, trials: pd.DataFrame) -> Iterator[str]:
+    """What `cl.Lab(share_pictures=True)` meant for those of the `trials` that were `shared`."""
+    if shared.empty:
+        return
+    tasks, names = present(shared["task"]), present(shared["display"])
+    alike = trials["task"].isin(tasks) & trials["display"].isin(names)
+    some = f"{len(shared):,} of {alike.sum():,} trials of " if len(shared) < alike.sum() else ""
+    yield (
+        f"In {some}{listed(tasks)} with {quoted(names)}, participants drew from a common stock of "
+        "samples, so different people saw the same plots and samples were not independent between "
+        "them. Nobody was given a plot twice. Each was painted at "
+        f"{stock.ZOOM:g} pixels for each pixel of the design, and scaled by the browser."
+    )
+    yield from filter(None, (when_shared(TASKS[task]) for task in tasks))
+
+
+def _drawn_by(label: str, records: Sequence[Record], is_shared: bool = False) -> Iterator[str]:
     """A sentence on the versions of Matplotlib that drew a user's design, if any did."""
     found = LABEL.fullmatch(label)
     designs = (kept for r in records for kept in r.get("settings", {}).get("designs", []))
     own = (kept for kept in designs if found and kept.get("fingerprint") == found[2])
     if versions := sorted({str(kept["matplotlib"]) for kept in own if "matplotlib" in kept}):
-        yield f"It was drawn by Matplotlib {listed(versions)}, at the screen's resolution."
+        sharp = "" if is_shared else ", at the screen's resolution"
+        yield f"It was drawn by Matplotlib {listed(versions)}{sharp}."
 
 
 def _display(name: str, calibrated: bool) -> Paragraph:

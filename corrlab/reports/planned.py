@@ -23,7 +23,7 @@ from corrlab.simulation.observer import Observer, usual
 from corrlab.simulation.simulate import simulate
 from corrlab.simulation.studies import one_pass
 from corrlab.tasks.calibration import CalibrationStep
-from corrlab.tasks.lab import Lab, groups_of
+from corrlab.tasks.lab import Lab, groups_of, with_lab_stock
 from corrlab.tasks.question import A_PAGE, Question
 from corrlab.tasks.registry import TASKS
 from corrlab.tasks.task import Task
@@ -58,7 +58,7 @@ class Rehearsal:
             with warnings.catch_warnings():
                 # A model's warnings are about its answers, which are not used here.
                 warnings.simplefilter("ignore", UserWarning)
-                simulate(task, _stand_in(task), session)
+                simulate(with_lab_stock(lab, task), _stand_in(task), session)
                 lengths = _lengths(task)
             if len(set(lengths)) > 1:
                 settings = session.table(task.name)["settings"].iloc[-1]

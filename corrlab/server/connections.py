@@ -26,6 +26,7 @@ from corrlab.server import limits
 from corrlab.server.options import Options
 from corrlab.server.overview import FITTED, Overview
 from corrlab.server.pages import Page
+from corrlab.server.painters import Painters
 from corrlab.server.policy import Dismissed, Edition, WebHostPolicy
 from corrlab.server.room import Room
 from corrlab.server.worker import Workers
@@ -74,6 +75,9 @@ class Shared:
     pages: dict[str, Page]
     open: set["Connection"] = field(default_factory=set)
 
+    def __post_init__(self) -> None:
+        self.painters = Painters(self.lab, self.room.home)
+
 
 class Connection(WebSocketHandler):
     """One request from a participant or the teacher. The key in the link tells which.
@@ -87,8 +91,8 @@ class Connection(WebSocketHandler):
         self._waiting: dict[bool, deque[Callable[[], None]]] = {False: deque(), True: deque()}
         self._draining: set[bool] = set()
         self._busy = asyncio.Lock()
-        self._outbox: deque[bytes] = deque()
         self._result = ""  # The HTML last delivered, which stays on show if the method then fails.
+        self._outbox: list[tuple[Json, bytes]] = []
         self._tasks: set[asyncio.Task[None]] = set()
         self._allowance, self._counted_at = float(limits.BURST), time.monotonic()
 
@@ -201,14 +205,23 @@ class Connection(WebSocketHandler):
         """Run a queue's jobs in order. Replies are awaited, so a page that reads none stalls."""
         try:
             while queue := self._waiting[ahead]:
-                await self._shared.threads.run(queue.popleft(), self._busy, can_wait=ahead)
-                while self._outbox:
-                    await self._write(self._outbox.popleft())
+                replies: list[tuple[Json, bytes]] = []
+                job = partial(self._collect, queue.popleft(), replies)
+                await self._shared.threads.run(job, self._busy, can_wait=ahead)
+                # No thread or lock is held while pictures are painted, so they delay no answer.
+                for message, data in replies:
+                    whole = await self._shared.painters.fill(message, self._policy.explain)
+                    await self._write(_frame(whole, data))
         finally:
             self._draining.discard(ahead)
 
+    def _collect(self, job: Callable[[], None], replies: list[tuple[Json, bytes]]) -> None:
+        job()
+        replies += self._outbox
+        self._outbox.clear()
+
     def _send(self, message: Json, data: bytes = b"") -> None:
-        self._outbox.append(_frame(message, data))
+        self._outbox.append((message, data))
 
     async def _write(self, frame: bytes | str) -> None:
         try:

@@ -9,12 +9,12 @@ import pandas as pd
 from corrlab._version import __version__
 from corrlab.sessions.journal import JournalError, Record
 from corrlab.sessions.session import Calibration, Session
-from corrlab.stimuli import former
+from corrlab.stimuli import former, stock
 from corrlab.stimuli.samples import current_streams, same_streams
 from corrlab.stimuli.user_drawing import without_source
 from corrlab.tasks.calibration import CalibrationTrial, measurements
 from corrlab.tasks.shared_texts import Trouble, filled
-from corrlab.tasks.task import FIRST_RULE, Row, Task, TrialSequence, derive_seed
+from corrlab.tasks.task import FIRST_RULE, Row, Task, TrialSequence, derive_seed, with_stock
 
 
 class CannotResume(JournalError):
@@ -64,6 +64,7 @@ class Attempt:
                     **({} if task.rule is None else {"rule": task.rule}),
                     **former.mark(task.settings()),
                     **(place or {}),
+                    **stock.unused(place, records),
                     "seed": derive_seed(session.seed, same, len(earlier)),
                     "order": session.seed + len(earlier),
                     "corrlab": __version__,
@@ -78,6 +79,7 @@ class Attempt:
 
     def _start(self) -> TrialSequence:
         task = self.task.under_rule(self._opening.get("rule", FIRST_RULE))
+        task = with_stock(task, self._opening.get(stock.RECORDED_AS))
         return TrialSequence(task, self._opening["seed"], self._opening["order"])
 
     def supposing(self, answer: Any) -> TrialSequence:

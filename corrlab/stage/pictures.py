@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from corrlab.sessions.attempt import Attempt
 from corrlab.sessions.session import Calibration
 from corrlab.stage.wire import Json, Packer
+from corrlab.stimuli import painting, stock
 from corrlab.stimuli.display import DEGREE, PIXELS_IN
 from corrlab.stimuli.scene import Picture
 from corrlab.tasks.screens import Choice, Screen, Slider
@@ -37,26 +38,48 @@ class PagePictures:
 
     def paint_ahead(
         self, attempt: Attempt, screen: Screen, screen_of: Callable[[TrialSequence], Screen]
-    ) -> dict[str, str]:
+    ) -> Json:
         """While a person looks at `screen`, paint the pictures that could follow it.
 
         This returns the files of the fixed ones that the page lacks, which now count as sent.
         """
         painted, self._on_show = self._on_show, []
-        for check in {picture.check for picture in painted if picture.check}:
+        for check in {p.check for p in painted if p.check and not painting.in_pool(p)}:
             check()
-        packer = Packer(self.zoom, self._sent)
-        for answer in _likely_answers(screen) if painted else ():
+        pool = painting.pool if any(map(painting.in_pool, painted)) else None
+        packer, now = Packer(self.zoom, self._sent), attempt.sequence
+        if pool and now.trial and stock.is_shared(now.trial_seed):
+            # Whatever comes next, it is the next sample of some pile. So keeping one ahead in each
+            # pile that anyone takes from is enough, and wastes almost nothing.
+            if plots := now.trial.next_in_stock(now.trial_seed):
+                pool.paint_ahead(_unpainted(packer.scene(plots)), likely=True)
+            return {}
+        if not painted or (pool and pool.is_busy):
+            return {}
+        right = getattr(now.trial, "right_answer", None)
+        for answer in _likely_answers(screen):
             sequence, before = attempt.supposing(answer), len(packer.painted)
             for _ in range(SCREENS_AHEAD):
                 if (trial := sequence.trial) is None:
                     break
-                packer.screen(following := screen_of(sequence))
+                packed = packer.screen(following := screen_of(sequence))
+                if pool:
+                    pool.paint_ahead(_unpainted(packed), likely=right in (answer, None))
                 if len(packer.painted) > before or not (answers := _likely_answers(following)):
                     break
                 sequence.advance(trial.accept(answers[0]))
-        self._sent.update(packer.files)
-        return packer.files
+        # A file that the pool has still to paint goes with its screen, and holds nothing up.
+        files = {
+            name: file
+            for name, file in packer.files.items()
+            if isinstance(file, str) or (pool and pool.has(file))
+        }
+        self._sent.update(files)
+        return files
+
+
+def _unpainted(packed: Json) -> list[painting.Unpainted]:
+    return [part[key] for part, key in painting.gaps_in(packed)]
 
 
 def _likely_answers(screen: Screen) -> Sequence[float]:

@@ -3,8 +3,6 @@
 js/messages.js describes what the browser receives.
 """
 
-import base64
-import hashlib
 import time
 from collections.abc import Container, Iterator, Sequence
 from dataclasses import asdict
@@ -14,8 +12,9 @@ import numpy as np
 
 from corrlab.sessions.journal import encoded, file_name
 from corrlab.sessions.session import Session
+from corrlab.stimuli import painting
 from corrlab.stimuli.samples import Floats
-from corrlab.stimuli.scene import Call, Picture, Scene, png
+from corrlab.stimuli.scene import Call, Picture, Scene
 from corrlab.tasks.screens import Choice, Drag, Form, Frame, Ladder, Screen, Slider
 
 Json = dict[str, Any]
@@ -70,7 +69,7 @@ class Packer:
 
     def __init__(self, zoom: float = 1, sent: Container[str] = ()) -> None:
         self._zoom, self._sent = zoom, sent
-        self.files: dict[str, str] = {}
+        self.files: dict[str, str | painting.Unpainted] = {}
         self.painted: list[Picture] = []
         self._arrays: list[Floats] = []
         self._size = 0
@@ -105,12 +104,12 @@ class Packer:
             return {}
         self.painted.append(call.picture)
         longest = max(map(float, call.arrays))
-        file = png(call.picture, min(self._zoom, MOST_PIXELS / longest))
+        file = painting.file_of(call.picture, min(self._zoom, MOST_PIXELS / longest))
         if not call.picture.fixed:
-            return {"png": base64.b64encode(file).decode()}
-        name = hashlib.sha256(file).hexdigest()[:16]
+            return {"png": file}
+        name = painting.name_of(file)
         if name not in self._sent:
-            self.files[name] = base64.b64encode(file).decode()
+            self.files[name] = file
         return {"file": name}
 
     def frame(self, frame: Frame) -> Json:

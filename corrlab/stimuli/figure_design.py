@@ -13,8 +13,9 @@ from corrlab.stimuli import looks
 from corrlab.stimuli.design import MASK_DENSITY, TRIED_AT, Design, fixed_sample
 from corrlab.stimuli.figures import FigureDrawing
 from corrlab.stimuli.ink import CUE_ACCURACY
+from corrlab.stimuli.painting import figure_scene
 from corrlab.stimuli.samples import Floats, correlated
-from corrlab.stimuli.scene import Picture, Pixels, Scene, png
+from corrlab.stimuli.scene import Pixels, Scene, png
 from corrlab.stimuli.user_drawing import DesignError
 
 MASKS = 4  # A design has only a few masks, because each takes a dozen charts to make.
@@ -38,9 +39,7 @@ class FigureDesign(Design):
         return self.drawing.scene(x, y, check=self.check_unchanged)
 
     def mask(self, rng: np.random.Generator) -> Scene:
-        index = int(rng.integers(MASKS))
-        picture = Picture((self.drawing, index), lambda zoom: _masks(self, zoom)[index])
-        return Scene(self.width, self.height).draw_image(picture)
+        return figure_scene(self.drawing, _mask, (self.points, int(rng.integers(MASKS))))
 
     def check(self, sign: int = 1) -> None:
         x, y = fixed_sample(sign * 0.9, self.points)
@@ -106,16 +105,20 @@ class FigureDesign(Design):
             raise
 
 
+def _mask(drawing: FigureDrawing, zoom: float, points: int, index: int) -> Pixels:
+    return _masks(drawing, zoom, points)[index]
+
+
 @lru_cache(maxsize=2)
-def _masks(design: FigureDesign, zoom: float) -> list[Pixels]:
+def _masks(drawing: FigureDrawing, zoom: float, points: int) -> list[Pixels]:
     """Uncorrelated charts laid over each other, so that each pixel is the one with the most ink.
 
     Successive masks share all their layers but one, which saves drawing most of the charts.
     """
-    clouds = np.random.default_rng(0).random((MASK_DENSITY + MASKS - 1, 2, design.points))
+    clouds = np.random.default_rng(0).random((MASK_DENSITY + MASKS - 1, 2, points))
     masks: list[Pixels] = []
     for number, cloud in enumerate(clouds):
-        layer = design.drawing.pixels(zoom, *cloud)
+        layer = drawing.pixels(zoom, *cloud)
         if number == 0:
             most_ink = np.maximum if np.median(layer) < 128 else np.minimum
         if number < MASKS:

@@ -3,7 +3,6 @@
 Matplotlib is slow to load, so import this module only once a user has given that option.
 """
 
-import pickle
 import sys
 import warnings
 from collections.abc import Callable, Iterator
@@ -12,6 +11,7 @@ from typing import Any
 
 import matplotlib as mpl
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
@@ -22,8 +22,9 @@ from PIL import Image
 
 from corrlab.stimuli import looks
 from corrlab.stimuli.images import resized
+from corrlab.stimuli.painting import figure_scene
 from corrlab.stimuli.private_style import private_style, style_in
-from corrlab.stimuli.scene import Picture, Pixels, Scene
+from corrlab.stimuli.scene import Pixels, Scene
 from corrlab.stimuli.user_drawing import Slack, UserDrawing
 
 POINTS_AN_INCH = 72  # With this, Matplotlib's point is one design pixel.
@@ -44,6 +45,7 @@ class FigureDrawing(UserDrawing):
         "Draw on ax. With seaborn or pandas, pass ax=ax. To return an image or an Altair chart, "
         "leave out matplotlib=True."
     )
+    is_figure = True
 
     def __init__(self, *arguments: Any, watches_edges: bool = False) -> None:
         super().__init__(*arguments)
@@ -134,6 +136,7 @@ class FigureDrawing(UserDrawing):
             if self._watches_edges and _cut_sides(figure):
                 self._widened(figure, case)
             for ax in figure.axes:
+                _skip_empty_labels(ax)
                 for image in ax.images:
                     _sharpen(image)
             canvas.draw()  # type: ignore[no-untyped-call]
@@ -141,8 +144,7 @@ class FigureDrawing(UserDrawing):
 
     def scene(self, *case: Any, check: Callable[[], None] | None = None) -> Scene:
         """The function is not called until the scene is shown, when its resolution is known."""
-        picture = Picture((self, pickle.dumps(case)), lambda zoom: self.pixels(zoom, *case), check)
-        return Scene(self.width, self.height).draw_image(picture)
+        return figure_scene(self, FigureDrawing.pixels, case, check)
 
     def description(self, *case: Any) -> list[object]:
         with self.figure(*case, margins=self._first_margins) as figure:
@@ -182,6 +184,14 @@ def _lettering(figure: Figure) -> str:
     texts = [text for text in figure.findobj(Text) if text.get_visible() and text.get_text()]
     limits = [(ax.axison, ax.get_xlim(), ax.get_ylim()) for ax in figure.axes]
     return repr([limits, [(text, text.get_fontsize(), text.get_rotation()) for text in texts]])
+
+
+def _skip_empty_labels(ax: Axes) -> None:
+    """Save Matplotlib from measuring all the ticks to place an axis's label that has no text."""
+    if ax.name == "rectilinear":
+        for axis in (ax.xaxis, ax.yaxis):
+            if not axis.get_label_text() and axis.label.get_bbox_patch() is None:
+                axis.set_label_coords(0.5, 0.5)
 
 
 def _sharpen(image: AxesImage) -> None:

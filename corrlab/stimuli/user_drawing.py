@@ -89,6 +89,7 @@ class UserDrawing:
     """
 
     IF_BLANK = "Call a method such as canvas.fill_circles, in a colour that shows on white."
+    is_figure = False  # Whether Matplotlib paints it.
 
     def __init__(
         self, kind: Kind, function: Any, name: str | None, width: float, height: float

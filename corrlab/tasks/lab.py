@@ -14,14 +14,24 @@ import pandas as pd
 
 from corrlab._values import one_or_many
 from corrlab.procedures.order import latin_order
+from corrlab.stimuli import stock
 from corrlab.stimuli.display import MEASURED_UNITS
-from corrlab.stimuli.user_drawing import check_flags
+from corrlab.stimuli.user_drawing import check_flags, without_source
 from corrlab.tasks import instructions as words
 from corrlab.tasks.calibration import CalibrationStep
 from corrlab.tasks.lab_texts import LAB_TEXTS
 from corrlab.tasks.question import Question
 from corrlab.tasks.registry import EXAMPLES
-from corrlab.tasks.task import Task, all_texts, check_task, derive_seed, lab_translations
+from corrlab.tasks.task import (
+    Task,
+    all_texts,
+    can_share,
+    check_task,
+    derive_seed,
+    lab_translations,
+    painted_in,
+    with_stock,
+)
 
 LONGEST_SECTION = 60
 ANIMALS = (
@@ -56,6 +66,10 @@ class Lab:
 
     `section` names the class, such as "Monday". Each section has its own ids and results. With
     `results=False`, participants are not shown their results, or offered their CSV.
+
+    `share_pictures=True` lets one computer keep up with a hall in discrimination and bisection with
+    a Matplotlib design. Everyone then draws from one stock of samples, and nobody is given one
+    twice. The cost is that a chance oddity of a sample no longer averages out over people.
     """
 
     def __init__(
@@ -70,13 +84,14 @@ class Lab:
         instructions: Mapping[str, str] | None = None,
         section: str | None = None,
         results: bool = True,
+        share_pictures: bool = False,
     ) -> None:
         self._groups: dict[str | None, list[Task]] = {}
         if isinstance(tasks, Mapping):
             for group, own in tasks.items():
                 self._groups[_text("A group's name", group)] = task_list(own)
         self._groups = self._groups or {None: task_list(tasks)}
-        check_flags(counterbalance=counterbalance, results=results)
+        check_flags(counterbalance=counterbalance, results=results, share_pictures=share_pictures)
         if not isinstance(folder, str | PathLike):
             raise TypeError(f'folder is {folder!r}. Give a path, like "corrlab-data".')
         self.name = _text("name", name)
@@ -84,6 +99,7 @@ class Lab:
         self.debrief = None if debrief is None else _text("debrief", debrief)
         self.section = None if section is None else section_name(section)
         self._counterbalance, self._shows_results = counterbalance, results
+        self._shares_pictures = share_pictures
         self.folder = folder
         if not isinstance(instructions, Mapping | None):
             raise TypeError(
@@ -97,6 +113,8 @@ class Lab:
             self._translate_tasks()
         for own in self._groups.values():
             _warn_if_uncalibrated(own, counterbalance)
+        if share_pictures:
+            _warn_if_not_shared(self._tasks())
 
     def _tasks(self) -> list[Task]:
         return [task for tasks in self._groups.values() for task in tasks]
@@ -163,7 +181,7 @@ class Lab:
             tasks = [next(dealt) if task.measures else task for task in tasks]
         shared["consent"] = self.consent
         return [
-            Step(task, shared | self._read_with(task) | {"step": step})
+            Step(task, shared | self._read_with(task) | self._stock_of(task) | {"step": step})
             for step, task in enumerate(tasks, 1)
         ]
 
@@ -172,10 +190,19 @@ class Lab:
         texts = words.used(self._texts, LAB_TEXTS) | lab_translations(task)
         return {"lab_instructions": texts} if texts else {}
 
+    def _stock_of(self, task: Task) -> dict[str, int]:
+        """The common stock of pictures for `task`, as the journal records it, if it has one."""
+        if not (self._shares_pictures and can_share(task)):
+            return {}
+        number = derive_seed(self.name, task.name, without_source(task.settings()))
+        return {stock.RECORDED_AS: stock.numbered(number)}
+
     def description(self) -> list[object]:
         """All that a person would meet in the lab, for telling whether two labs are the same."""
         settings = [[task.settings() for task in tasks] for tasks in self._groups.values()]
         options = [self.section, self._counterbalance, self._shows_results]
+        if self._shares_pictures:
+            options.append("share_pictures")
         return [repr(self), settings, self.consent, self.debrief, options, self._texts]
 
     def __repr__(self) -> str:
@@ -197,6 +224,33 @@ def _warn_if_uncalibrated(tasks: list[Task], counterbalance: bool) -> None:
                 stacklevel=3,
             )
             return
+
+
+def _warn_if_not_shared(tasks: list[Task]) -> None:
+    apart = [repr(task.title) for task in tasks if painted_in(task) and not can_share(task)]
+    if apart:
+        effect = (
+            f"So it changes nothing in {', '.join(dict.fromkeys(apart))}, whose pictures a server "
+            "paints as they are needed, on all its cores."
+        )
+    elif not any(map(can_share, tasks)):
+        effect = "This lab has none, and its pictures are quick to draw, so leave the option out."
+    else:
+        return
+    warnings.warn(
+        "share_pictures applies only to tasks that compare plots of a cl.design made with "
+        f"matplotlib=True. {effect}",
+        stacklevel=3,
+    )
+
+
+def stocked_tasks(lab: Lab) -> list[Task]:
+    """The tasks that share their pictures, each drawing from the stock that a newcomer gets."""
+    return [with_lab_stock(lab, t) for t in lab._tasks() if lab._stock_of(t)]  # noqa: SLF001
+
+
+def with_lab_stock(lab: Lab, task: Task) -> Task:
+    return with_stock(task, lab._stock_of(task).get(stock.RECORDED_AS))  # noqa: SLF001
 
 
 def in_section(lab: Lab, section: str | None) -> Lab:

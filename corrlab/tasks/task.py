@@ -3,7 +3,8 @@
 import copy
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Generator, Iterator, Mapping, Sequence
+from collections import Counter
+from collections.abc import Generator, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import Any, ClassVar, Self
@@ -11,6 +12,9 @@ from typing import Any, ClassVar, Self
 from corrlab._values import digest
 from corrlab.presentation.headline import AboutAnswer, Common
 from corrlab.procedures.order import StableRandom
+from corrlab.stimuli import stock
+from corrlab.stimuli.painting import Painted
+from corrlab.stimuli.scene import Scene
 from corrlab.stimuli.user_drawing import without_source
 from corrlab.tasks import instructions as words
 from corrlab.tasks.registry import EXAMPLE, FOLDERS, TASKS, USERS_TASKS, module_of
@@ -59,6 +63,15 @@ class Trial(ABC):
         """The trial to give when this one was interrupted."""
         return self
 
+    @property
+    def piles(self) -> tuple[Hashable, Hashable] | None:
+        """The piles that it takes from, if its task has a common stock: see stimuli/stock.py."""
+        return None
+
+    def next_in_stock(self, seed: int) -> Scene | None:
+        """The plots that lie under this trial's in their piles, and so may be needed next."""
+        return None
+
 
 # A task's procedure: a generator that yields each trial and is sent the answer to it.
 Script = Generator[Trial, Any, None]
@@ -92,6 +105,9 @@ class Task(ABC):
     # Translations that a lab adds to this task. They are kept out of `settings()`, so they do not
     # change the task's seed.
     _lab_translations: Mapping[str, str] = {}
+    # What a write-up adds if the task's pictures were shared, or None if they cannot be.
+    _when_shared: ClassVar[str | None] = None
+    _stock: int | None = None  # The number of the common stock that this copy draws from.
 
     def __init__(self, protocol: str) -> None:
         if protocol not in self.protocols:
@@ -210,6 +226,14 @@ class Task(ABC):
         square.
         """
 
+    def _painted(self) -> list[Painted]:
+        """Its drawings that Matplotlib paints."""
+        return []
+
+    def _first_in_stock(self) -> Iterator[Scene]:
+        """The plots of its stock that people are likely to need, the soonest first."""
+        return iter(())
+
     def is_closed(self, records: Sequence[Row]) -> bool:
         """Whether the journal's `records` forbid answering this task again outside a lab.
 
@@ -252,6 +276,35 @@ def lab_translations(task: Task) -> dict[str, str]:
     return dict(task._lab_translations)  # noqa: SLF001
 
 
+def painted_in(task: Task) -> list[Painted]:
+    return task._painted()  # noqa: SLF001
+
+
+def when_shared(task: type[Task]) -> str | None:
+    return task._when_shared  # noqa: SLF001
+
+
+def can_share(task: Task) -> bool:
+    """Whether `cl.Lab(share_pictures=True)` applies. Only Matplotlib is slow enough to need it."""
+    return when_shared(type(task)) is not None and bool(painted_in(task))
+
+
+def with_stock(task: Task, number: int | None) -> Task:
+    """A copy of `task` that draws from this common stock, or with no number the task itself."""
+    if number is not None:
+        task = copy.copy(task)
+        task._stock = number  # noqa: SLF001
+    return task
+
+
+def first_in_stock(task: Task) -> Iterator[Scene]:
+    """What to paint before anyone joins: the first screen's examples, and then likely plots."""
+    sequence = TrialSequence(task, 0, 0)
+    if sequence.trial and (notice := sequence.trial.screen(0).notice):
+        yield notice.picture
+    yield from task._first_in_stock()  # noqa: SLF001
+
+
 def measuring() -> dict[str, type[Task]]:
     """Every kind of task that has a fit, which is all but questions, by name."""
     return {name: task for name, task in TASKS.items() if task.measures}
@@ -275,20 +328,27 @@ class TrialSequence:
     """One pass through a task. The same seed and answers always give the same trials."""
 
     def __init__(self, task: Task, seed: int, order: int) -> None:
-        self._seed = seed
+        self._seed, self._stock = seed, task._stock  # noqa: SLF001
+        self._taken: Counter[Hashable] = Counter()  # How many trials took from each pile.
         self.script = task.script(StableRandom(seed), order)
         self.number = 1
         self.trial: Trial | None = next(self.script)
 
     @property
     def trial_seed(self) -> int:
-        return derive_seed(self._seed, self.number)
+        shared = None
+        if self._stock is not None and self.trial is not None and (piles := self.trial.piles):
+            shared = stock.seed_of(self._stock, self._taken[piles[0]], self._taken[piles[1]])
+        return shared or derive_seed(self._seed, self.number)
 
     def advance(self, answer: Any) -> None:
         """Go to the next trial. An `answer` of None means interrupted, and gives a replacement."""
         assert self.trial is not None
+        if self._stock is not None:
+            self._taken.update(set(self.trial.piles or ()))
         if answer is None:
-            self.trial = self.trial.replacement(StableRandom([self.trial_seed, 1]))
+            own_seed = derive_seed(self._seed, self.number)
+            self.trial = self.trial.replacement(StableRandom([own_seed, 1]))
         else:
             try:
                 self.trial = self.script.send(answer)

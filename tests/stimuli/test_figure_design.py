@@ -15,6 +15,8 @@ from PIL import Image
 
 import corrlab as cl
 from corrlab.presentation.card import Card
+from corrlab.stimuli import figures
+from corrlab.stimuli.design import DESIGN, fixed_sample
 from corrlab.stimuli.user_drawing import DesignError
 from tests.browser import eyes
 from tests.visitor import Visitor
@@ -150,3 +152,22 @@ def test_a_result_shows_the_chart_the_right_way_up(design):
     assert seen(eyes.decode(re.search('src="(.*?)"', card.html(False))[1])) == pytest.approx(
         0.8, abs=0.05
     )
+
+
+@pytest.mark.lengthy
+@pytest.mark.parametrize(
+    "extra",
+    [
+        lambda ax: ax.set(xlabel="Height", title="People"),
+        lambda ax: (ax.xaxis.tick_top(), ax.xaxis.set_label_position("top"), ax.set_title("Up")),
+        lambda ax: (ax.twinx().set(ylim=(0, 1e9)), ax.set_title("A long title " * 3, loc="left")),
+        lambda ax: ax.figure.colorbar(ax.collections[0]),
+    ],
+)
+def test_not_placing_empty_labels_changes_no_pixel(extra, monkeypatch):
+    drawing = figures.FigureDrawing(
+        DESIGN, lambda ax, x, y: (ax.scatter(x, y, c=y), extra(ax)), "any", 252, 252
+    )
+    quick = drawing.pixels(1.5, *fixed_sample(0.5, 20))
+    monkeypatch.setattr(figures, "_skip_empty_labels", lambda ax: None)
+    assert np.array_equal(quick, drawing.pixels(1.5, *fixed_sample(0.5, 20)))

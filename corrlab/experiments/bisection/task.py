@@ -1,5 +1,6 @@
 """Set a plot halfway between two others. (Rensink 2017, Procedure - Magnitude Estimation)"""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import count, cycle, islice
 from typing import Any, ClassVar
@@ -16,6 +17,7 @@ from corrlab.experiments.correlation.task import (
 )
 from corrlab.procedures.halving import Halving
 from corrlab.procedures.order import StableRandom
+from corrlab.stimuli import stock
 from corrlab.stimuli.design import Design
 from corrlab.stimuli.scene import Scene
 from corrlab.tasks.instructions import Instructions
@@ -77,6 +79,10 @@ class Bisection(CorrelationTask):
     table = TABLE
     plotted: ClassVar = {"low_r": "Reference", "r": "Set halfway", "high_r": "Reference"}
     answer_ms = 15_000
+    _when_shared = (
+        "The adjustable plot took only multiples of 0.01 in r, and a reference that came from "
+        "earlier settings was rounded to 0.02, or above 0.9 to 0.01."
+    )
 
     def __init__(
         self,
@@ -104,9 +110,16 @@ class Bisection(CorrelationTask):
             2022). Otherwise the starting end is random and the weaker reference always comes first
             (Rensink 2017).
             """
-            coin = rng.random() < 0.5
+            luck = rng.random()
+            coin = luck < 0.5
             start_low = next(turns) % 2 == 0 if stacked else coin
-            return shared | {"start_low": start_low, "high_first": stacked and coin}
+            return shared | {"start_low": start_low, "high_first": stacked and coin, "luck": luck}
+
+        def reference(r: float) -> float:
+            """People can share a reference's pictures only if it has one of a few values."""
+            if self._stock is None:
+                return r
+            return round(r * 100) / 100 if r > 0.9 else round(r * 50) / 50
 
         practice = list(islice(cycle(PRACTICE), PRACTICE_TRIALS[self.protocol][stacked]))
         for number, (low_r, high_r) in enumerate(practice, 1):
@@ -128,12 +141,18 @@ class Bisection(CorrelationTask):
                 **arranged(),
                 round=midpoint.round,
                 g=midpoint.share,
-                low_r=midpoint.low,
-                high_r=midpoint.high,
+                low_r=reference(midpoint.low),
+                high_r=reference(midpoint.high),
                 status=f"Setting {answered + 1} of {halving.length}",
                 progress=answered / halving.length,
             )
             halving.update(setting)
+
+    def _first_in_stock(self) -> Iterator[Scene]:
+        practice = PRACTICE_TRIALS[self.protocol][self.condition.display.stacked]
+        settings = (2 ** ROUNDS[self.protocol] - 1) * SETTINGS_A_POINT[self.protocol]
+        for trial in range(practice + settings):
+            yield from (self._stocked(hundredths / 100, trial) for hundredths in range(101))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -147,10 +166,23 @@ class BisectionTrial(CorrelationTrial):
     high_r: float
     start_low: bool
     high_first: bool
+    luck: float  # A random number of the person's own, since a shared seed is the same for all.
+
+    @property
+    def piles(self) -> tuple[str, str]:
+        """No record says how many pictures a trial showed, so each has a part of every pile."""
+        return "all", "all"
+
+    @property
+    def _rungs(self) -> int:
+        """How many steps part the references. With shared pictures, each is 0.01 in r."""
+        if self.condition.is_shared:
+            return max(round(100 * (self.high_r - self.low_r)), 1)
+        return RUNGS
 
     def _rung(self, number: int) -> float:
-        """The r that lies `number` steps of `RUNGS` from the weaker reference to the stronger."""
-        return round(self.low_r + (self.high_r - self.low_r) * number / RUNGS, 10)
+        """The r that lies `number` steps from the weaker reference to the stronger."""
+        return round(self.low_r + (self.high_r - self.low_r) * number / self._rungs, 10)
 
     @property
     def _start(self) -> int:
@@ -160,8 +192,8 @@ class BisectionTrial(CorrelationTrial):
         a third of the way across, which would hint at the answer.
         """
         gap = max(self.high_r - self.low_r, 3 * START_OFFSET)
-        inside = 0 if self.condition.display.stacked else round(RUNGS * START_OFFSET / gap)
-        return inside if self.start_low else RUNGS - inside
+        inside = 0 if self.condition.display.stacked else round(self._rungs * START_OFFSET / gap)
+        return inside if self.start_low else self._rungs - inside
 
     def ask(self, observer: Any) -> Any:
         return observer.bisect(self.low_r, self.high_r)
@@ -185,7 +217,7 @@ class BisectionTrial(CorrelationTrial):
 
     def screen(self, seed: int) -> Screen:
         # The rungs run from the first reference, on the left or at the top, to the last.
-        values = [self._rung(number) for number in range(RUNGS + 1)]
+        values = [self._rung(number) for number in range(self._rungs + 1)]
         if self.high_first:
             values.reverse()
         # For each pile of pictures (see `Ladder`), the r in each of the three places, with None for
@@ -193,8 +225,18 @@ class BisectionTrial(CorrelationTrial):
         piles: list[list[float | None]] = [[None, r, None] for r in values]
         piles += [[values[0], None, None], [None, None, values[-1]]]
 
+        rs = [*values, values[0], values[-1]]
+
         def picture(pile: int, n: int) -> Scene:
-            return self.condition.plots(piles[pile], np.random.default_rng([seed, pile, n]))
+            if stock.is_shared(seed):
+                # A rung at an end has the r of a reference, but must not have its pictures.
+                (rng,) = stock.generators(seed, [rs[pile]], n, rs[pile + 1 :].count(rs[pile]))
+            else:
+                rng = np.random.default_rng([seed, pile, n])
+            return self.condition.plots(piles[pile], rng)
+
+        own = np.random.default_rng(int(self.luck * 2**53) if stock.is_shared(seed) else seed)
+        largest = max(round(LARGEST_STEP * self._rungs / RUNGS), 1)
 
         buttons = {"ArrowLeft": "← Less correlated", "ArrowRight": "More correlated →"}
         if self.condition.stacked:
@@ -202,8 +244,8 @@ class BisectionTrial(CorrelationTrial):
         ladder = Ladder(
             scene=self.condition.blank(3),
             values=values,
-            start=RUNGS - self._start if self.high_first else self._start,
-            steps=np.random.default_rng(seed).integers(1, LARGEST_STEP + 1, 200).tolist(),
+            start=self._rungs - self._start if self.high_first else self._start,
+            steps=own.integers(1, largest + 1, 200).tolist(),
             fixed=2,
             picture=picture,
             refresh_ms=REFRESH_MS,

@@ -7,6 +7,7 @@ from typing import Any, Self
 import numpy as np
 
 from corrlab._values import is_number
+from corrlab.stimuli import painting, stock
 from corrlab.stimuli.design import MASK_DENSITY, Design
 from corrlab.stimuli.display import DEGREE
 from corrlab.stimuli.displays import find_display
@@ -32,6 +33,7 @@ MARGIN, SMALLEST_SCENE = 8, (288, 232)
 # The least width, in CSS pixels, at which the test is still fair: for a plot, for each of three
 # plots shown together, and for a stripplot. These limits are corrlab's own.
 NARROWEST_PLOT, NARROWEST_OF_THREE, NARROWEST_STRIP = 200, 140, 280
+CHECK_SECONDS = 2  # How often a server's painter checks that a design is unchanged.
 
 
 class Condition:
@@ -67,12 +69,30 @@ class Condition:
         # The sentence of the instructions that says what correlation looks like in this display.
         self.cue = self.display.cues[self.negative]
         self.layout = WIDE
+        self.is_shared = False  # Whether its plots come from a common stock: see stimuli/stock.py.
         self._examples: dict[object, Scene] = {}
 
     def laid_out(self, layout: str) -> Self:
         other = copy.copy(self)
         other.layout = layout
         return other
+
+    def shared(self) -> Self:
+        other = copy.copy(self)
+        other.is_shared = True
+        return other
+
+    def painted(self) -> list[painting.Painted]:
+        """Its drawing, if Matplotlib paints that."""
+        design = self.display
+        if isinstance(design, Design) and design.drawing.is_figure:
+            return [
+                painting.Painted(design.drawing, lambda *_: design.check_unchanged(), CHECK_SECONDS)
+            ]
+        return []
+
+    def _for_pages(self, scene: Scene) -> Scene:
+        return painting.at_zoom(scene, stock.ZOOM) if self.is_shared else scene
 
     @property
     def stacked(self) -> bool:
@@ -131,14 +151,22 @@ class Condition:
         size = self.display.width, self.display.height
         return (width - size[0]) / 2 + x, (height - size[1]) / 2 + y, *size
 
-    def plots(self, strengths: Sequence[float | None], rng: np.random.Generator) -> Scene:
-        """A scene with a newly sampled plot for each strength. None leaves that place empty."""
+    def plots(
+        self,
+        strengths: Sequence[float | None],
+        rng: np.random.Generator | Sequence[np.random.Generator],
+    ) -> Scene:
+        """A scene with a newly sampled plot for each strength. None leaves that place empty.
+
+        `rng` is one generator for all the places, or one for each.
+        """
         scene = self.blank(len(strengths))
         for place, strength in enumerate(strengths):
             if strength is not None:
-                plot = self.display.scene(self.signed(strength), rng)
+                own = rng[place] if isinstance(rng, Sequence) else rng
+                plot = self.display.scene(self.signed(strength), own)
                 scene.place(plot, *self.box(place, len(strengths))[:2])
-        return scene
+        return self._for_pages(scene)
 
     def mask(self, rng: np.random.Generator) -> Scene:
         """The jumble that covers a timed plot: the display's own marks, dense and uncorrelated."""
@@ -148,15 +176,15 @@ class Condition:
         else:
             jumble = display.drawn(*rng.random((2, MASK_DENSITY * 100)))
         scene.place(jumble, *self.box(0, 1)[:2])
-        return scene
+        return self._for_pages(scene)
 
     def example(self, captioned: Sequence[tuple[float, str]]) -> Scene:
         """Plots with a caption for each, for instructions."""
         if isinstance(self.display, Design):
             # Every trial's screen asks for an example, so this check runs before each trial.
             self.display.check_before_trial()
-        if (key := (self.layout == WIDE, *captioned)) not in self._examples:
-            self._examples[key] = self._example(captioned)
+        if (key := (self.layout == WIDE, self.is_shared, *captioned)) not in self._examples:
+            self._examples[key] = painting.as_fixed(self._for_pages(self._example(captioned)))
         return self._examples[key]
 
     def _example(self, captioned: Sequence[tuple[float, str]]) -> Scene:

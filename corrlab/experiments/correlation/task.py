@@ -10,9 +10,11 @@ import numpy as np
 
 from corrlab._values import is_number, one_or_many
 from corrlab.experiments.correlation.condition import Condition
+from corrlab.stimuli import stock
 from corrlab.stimuli.displays import find_display
 from corrlab.stimuli.harrison import ALL_NINE
 from corrlab.stimuli.ink import ink_cue
+from corrlab.stimuli.painting import Painted
 from corrlab.stimuli.scene import Scene
 from corrlab.tasks.screens import Choice, Frame, Notice, Option, Screen
 from corrlab.tasks.table import FLAG, TEXT, Column
@@ -53,10 +55,21 @@ class CorrelationTask(Task):
         """The task's arguments that change its protocol's usual procedure, such as `repeats`."""
         return {}
 
+    def _painted(self) -> list[Painted]:
+        return self.condition.painted()
+
     def _opening(self) -> Generator[Trial, Any, dict[str, Any]]:
         """Check the screen, and return the fields that all of the task's trials share."""
         seen = yield from check_greys([self.condition])
-        return {"condition": self.condition, "greys_seen": seen}
+        condition = self.condition if self._stock is None else self.condition.shared()
+        return {"condition": condition, "greys_seen": seen}
+
+    def _stocked(self, r: float, sample: int, n: int = 0) -> Scene:
+        """One plot from the task's stock."""
+        assert self._stock is not None
+        seed = stock.seed_of(self._stock, sample, sample)
+        assert seed is not None
+        return self.condition.shared().plots([r], stock.generators(seed, [r], n))
 
 
 @cache

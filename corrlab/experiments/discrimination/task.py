@@ -1,6 +1,6 @@
 """Which of two plots is more correlated? (Rensink 2017, Procedure - Discrimination)"""
 
-from collections.abc import Generator, Iterable
+from collections.abc import Generator, Iterable, Iterator
 from typing import Any, ClassVar
 
 import numpy as np
@@ -14,6 +14,7 @@ from corrlab.models.weber import adaptive
 from corrlab.procedures.adaptive import Belief
 from corrlab.procedures.order import StableRandom, latin_order
 from corrlab.stimuli.design import Design
+from corrlab.stimuli.scene import Scene
 from corrlab.tasks.instructions import Instructions
 from corrlab.tasks.table import CORRELATION, FLAG, NUMBER, TEXT, WHOLE, Column, Range, Table
 from corrlab.tasks.task import Row, Script, Trial
@@ -46,6 +47,9 @@ PRACTICE_SETS = 4
 PASS_MARK = 0.75
 # The number of trials that the progress bar expects a staircase to take.
 TYPICAL_RUN = 40
+# With shared pictures, this many samples of each likely r are painted before anyone needs them. For
+# a staircase, the likely ones are up to STOCKED_STEPS hundredths from its base.
+STOCKED_SAMPLES, STOCKED_STEPS = 5, 30
 TABLE = Table(
     {
         "condition": CONDITION,
@@ -110,6 +114,7 @@ class Discrimination(CorrelationTask):
     table = TABLE
     plotted: ClassVar = {"first_r": "First", "second_r": "Second"}
     answer_ms = 1500
+    _when_shared = "Which of a pair's plots came first was drawn separately for each person."
 
     def __init__(
         self,
@@ -181,6 +186,20 @@ class Discrimination(CorrelationTask):
         else:
             yield from self._staircases(rng, order, shared)
 
+    def _first_in_stock(self) -> Iterator[Scene]:
+        rs = [r for pair in self._easy_pairs for r in pair]
+        if self.rule is not None:
+            rs += adaptive.RULES[self.rule].pairs.ravel().tolist()
+        for step in range(STOCKED_STEPS + 1):
+            for base_r, direction in self.runs:
+                rs.append(round(base_r + (step if direction == "above" else -step) / 100, 10))
+        for sample in range(STOCKED_SAMPLES):
+            yield from (self._stocked(r, sample) for r in dict.fromkeys(rs) if 0 <= r <= 1)
+
+    @property
+    def _easy_pairs(self) -> list[tuple[float, float]]:
+        return STRIP_PRACTICE if self.condition.display.stacked else PRACTICE
+
     def _adaptive(self, rng: StableRandom, shared: dict[str, Any], rule: int) -> Script:
         belief = Belief.prior(GRIDS[rule])
         for answered in range(self.trials):
@@ -227,8 +246,7 @@ class Discrimination(CorrelationTask):
         If the last set was mostly wrong, returns its score, so that the next trial can explain
         which plot to pick. Otherwise returns None.
         """
-        easy = STRIP_PRACTICE if self.condition.display.stacked else PRACTICE
-        backwards = None
+        easy, backwards = self._easy_pairs, None
         for done in range(PRACTICE_SETS):
             right = 0
             for number, (base_r, test_r) in enumerate(easy, 1):

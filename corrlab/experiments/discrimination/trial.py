@@ -9,6 +9,7 @@ import numpy as np
 from corrlab.experiments.correlation.task import CorrelationTrial
 from corrlab.experiments.discrimination.procedure import BAND_RS, Staircase, band
 from corrlab.procedures.adaptive import Belief
+from corrlab.stimuli import stock
 from corrlab.stimuli.samples import Floats
 from corrlab.stimuli.scene import Scene, sign
 from corrlab.tasks.screens import SIGN_COLOURS, Choice, Frame, Notice, Option, Screen
@@ -123,19 +124,31 @@ class Pair(CorrelationTrial):
         ahead.update(correct)
         return ahead.jnd
 
+    @property
+    def piles(self) -> tuple[int, int]:
+        first, second = self.shown
+        return stock.pile(first), stock.pile(second)
+
+    def next_in_stock(self, seed: int) -> Scene | None:
+        if (following := stock.following(seed)) is None:
+            return None
+        return self.condition.plots(self.shown, stock.generators(following, self.shown))
+
     def screen(self, seed: int) -> Screen:
-        condition, rng = self.condition, np.random.default_rng(seed)
+        condition, rngs = self.condition, stock.generators(seed, self.shown)
         frames = []
         if condition.exposure_ms is None:
             places, layout = 2, "stack" if condition.stacked else "row"
-            scene = condition.plots(self.shown, rng)
+            scene = condition.plots(self.shown, rngs)
         else:
             places, layout = 1, "sequence"
-            first, scene = (condition.plots([r], rng) for r in self.shown)
+            first, scene = (
+                condition.plots([r], rng) for r, rng in zip(self.shown, rngs, strict=True)
+            )
             frames = [
                 Frame(sign(condition.blank(1), "#808080", 16, 3.2), FIXATION_MS),
                 Frame(first, condition.exposure_ms, stimulus=True),
-                Frame(condition.mask(rng), MASK_MS),
+                Frame(condition.mask(rngs[-1]), MASK_MS),
             ]
         options = []
         for index, (key, label) in enumerate(KEYS[layout].items()):

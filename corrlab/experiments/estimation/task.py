@@ -21,6 +21,7 @@ from corrlab.procedures.order import StableRandom
 from corrlab.stimuli import decay
 from corrlab.stimuli.decay import Decay
 from corrlab.stimuli.design import Design
+from corrlab.stimuli.painting import Painted
 from corrlab.stimuli.scene import Scene
 from corrlab.stimuli.user_drawing import saved_sources
 from corrlab.tasks import slider
@@ -144,6 +145,9 @@ class Estimation(Task):
     @staticmethod
     def caption(row: Row) -> str:
         return f"The estimate was {row['response']:.2f}."
+
+    def _painted(self) -> list[Painted]:
+        return [each for condition in self._conditions for each in condition.painted()]
 
     def script(self, rng: StableRandom, order: int) -> Script:
         conditions = self._conditions

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -10,6 +10,7 @@ import numpy as np
 
 from corrlab._values import digest, is_number
 from corrlab.experiments.own.arguments import Item, units_hint
+from corrlab.stimuli import painting
 from corrlab.stimuli.display import MEASURED_UNITS, PIXELS_IN
 from corrlab.stimuli.image_drawing import LARGEST, ImageDrawing
 from corrlab.stimuli.scene import Scene
@@ -85,18 +86,17 @@ class Pictures:
 
     def scene(self, values: str, seed: int) -> Scene:
         """The picture of a trial. It need not be one that was tried, as with an adaptive level."""
-        known = values if values in self.digests else next(iter(self.digests))
-        if not self._is_unchanged(known):
-            self.drawing.refuse_as_changed()
+        if not painting.is_pooled(self.drawing):
+            self.check(values)
         if values not in self._fixed:
             return self.drawing.scene(values, seed)
         # With one seed for all, a picture is painted once however many trials and people see it.
-        scene = self.drawing.scene(values, 0)
-        scene.calls = [
-            replace(call, picture=replace(call.picture, fixed=True)) if call.picture else call
-            for call in scene.calls
-        ]
-        return scene
+        return painting.as_fixed(self.drawing.scene(values, 0))
+
+    def check(self, values: str = "", seed: int = 0) -> None:
+        """Raise a `DesignError` if this trial, or else the first, is no longer drawn as it was."""
+        if not self._is_unchanged(values if values in self.digests else next(iter(self.digests))):
+            self.drawing.refuse_as_changed()
 
     def version(self, parts: list[object]) -> Version:
         """The task's identity. `parts` are all but its pictures that make it what it is."""

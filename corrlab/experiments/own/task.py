@@ -20,6 +20,7 @@ from corrlab.experiments.own.pictures import Drawing, Pictures, pictures_of
 from corrlab.experiments.own.trial import CustomTrial, FollowUpTrial, Options
 from corrlab.procedures.order import StableRandom
 from corrlab.stimuli import user_drawing
+from corrlab.stimuli.painting import Painted
 from corrlab.stimuli.scene import Scene
 from corrlab.tasks.instructions import Instructions, checked
 from corrlab.tasks.question import Question
@@ -117,6 +118,10 @@ class CustomTask(Task):
         named = {"display": self.label, "protocol": self.protocol}
         source = user_drawing.saved_sources([self._version])
         return named | self._procedure() | self._pictures.settings | self._instructed | source
+
+    def _painted(self) -> list[Painted]:
+        drawing = self._pictures.drawing
+        return [Painted(drawing, self._pictures.check, 0)] if drawing.is_figure else []
 
     def script(self, rng: StableRandom, order: int) -> Script:
         levels, listed = self._options.levels, list(enumerate(self.items))
