@@ -34,6 +34,7 @@ class Options:
     id_from: str = "participant"
     keep: Iterable[str] = ()
     completion: str | None = None
+    send_ahead: bool = True
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "keep", tuple(one_or_many(self.keep)))
@@ -55,6 +56,8 @@ class Options:
         for name in (self.id_from, *self.keep):
             if not (isinstance(name, str) and re.fullmatch(r"[\w.-]+", name)):
                 raise ValueError(f'{name!r} cannot name a link\'s parameter. Try "PROLIFIC_PID".')
+        if self.send_ahead not in (True, False):
+            raise ValueError(f"send_ahead is {self.send_ahead!r}. Give True or False.")
         if self.completion is not None:
             self._check_completion(self.completion)
 

@@ -9,6 +9,7 @@ from corrlab.sessions.encoding import decode
 from corrlab.sessions.journal import FORMAT, JournalError, Record, encoded, read_lines
 from corrlab.sessions.session import Session
 from corrlab.stimuli.user_drawing import without_source
+from corrlab.tasks.question import SKIPPED, Question
 from corrlab.tasks.registry import TASKS
 from corrlab.tasks.shared_texts import Trouble, filled, joined
 
@@ -49,9 +50,9 @@ def restore(session: Session, records: list[Record], name: str) -> str:
             if _answers(journal.records) and not has_all(records, journal.records):
                 note = joined(note, filled(Trouble.SET_ASIDE, file=_set_aside(session)))
             journal.replace(records)
-        for record in records:
-            if record["kind"] == "unsaved":
-                keep_unsaved(session, record)
+        # Resuming uses only the last of an attempt's unsaved answers.
+        for record in {r["attempt"]: r for r in records if r["kind"] == "unsaved"}.values():
+            keep_unsaved(session, record)
     session.notify()
     return note
 
@@ -62,12 +63,20 @@ def has_all(records: Sequence[Record], other: Sequence[Record]) -> bool:
 
 
 def keep_unsaved(session: Session, unsaved: Record) -> None:
-    """Add an answer that only the browser had to the journal, unless that trial has one.
+    """Add an answer that only the browser had to the journal, if its attempt is waiting for it.
 
-    Call it within the journal's `writing`.
+    A page holds one such answer at most, to the trial after the last that was saved. Any other is
+    to a trial that has its answer, or that was never given. Call it within the journal's `writing`.
     """
     own = [r for r in session.journal.records if r.get("attempt") == unsaved["attempt"]]
-    if own and not any(r["kind"] != "shown" and r.get("trial") == unsaved["trial"] for r in own):
+    trials = [r for r in own if r["kind"] == "trial"]
+    last = trials[-1] if trials else {"trial": 0}
+    if not own or last.get("progress") == 1 or unsaved["trial"] != last["trial"] + 1:
+        return
+    answer = unsaved.get("answer")
+    if isinstance(answer, str) and answer != SKIPPED and own[0].get("task") != Question.name:
+        return  # Only a question takes text, which is the one kind of answer that can be long.
+    if not any(r["kind"] == "unsaved" and r["trial"] == unsaved["trial"] for r in own):
         session.append(unsaved)
 
 
@@ -77,21 +86,27 @@ def completed(records: list[Record]) -> list[Record] | None:
     The task is replayed in memory to make those trials. The result is None if that fails.
     """
     saved = {(r["attempt"], r["trial"]) for r in records if r["kind"] == "trial"}
-    openings = {r["attempt"]: r for r in records if r["kind"] == "attempt"}
-    for last in [r for r in records if r["kind"] == "unsaved"]:
-        if (last["attempt"], last["trial"]) in saved:
-            continue
+    unsaved = [(r["attempt"], r["trial"]) for r in records if r["kind"] == "unsaved"]
+    waiting: dict[int, list[Record]] = {each[0]: [] for each in unsaved if each not in saved}
+    if not waiting:
+        return records
+    for record in records:
+        if record.get("attempt") in waiting:
+            waiting[record["attempt"]].append(record)
+    calibration = [r for r in records if r["kind"] == "calibration"][-1:]
+    added: list[Record] = []
+    # Each attempt is replayed once and by itself, however many such answers it has.
+    for own in waiting.values():
         try:
-            opening = openings[last["attempt"]]
+            opening = [r for r in own if r["kind"] == "attempt"][-1]
             session = Session(records[0]["participant"], None)
-            # Leave out the other "attempt" records, so that `Attempt` resumes this one.
-            session.journal.replace([r for r in records if r["kind"] != "attempt" or r is opening])
+            session.journal.replace([records[0], *calibration, *own])
             before = len(session.journal.records)
             Attempt(TASKS[opening["task"]](**without_source(opening["settings"])), session).resume()
-        except (KeyError, TypeError, ValueError, JournalError):
+        except (LookupError, TypeError, ValueError, JournalError):
             return None
-        records = records + session.journal.records[before:]
-    return records
+        added += session.journal.records[before:]
+    return records + added
 
 
 def _answers(records: Sequence[Record]) -> set[bytes]:

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 
 from corrlab.sessions.session import Session, check_session
 from corrlab.stage import messages
-from corrlab.stage.policy import HostPolicy
+from corrlab.stage.policy import Closing, HostPolicy
 from corrlab.stage.runner import TaskRunner
 from corrlab.stage.sign_in import SignIn
 from corrlab.stage.wire import Json, Send
@@ -45,7 +45,7 @@ class Conductor:
             check_task(given)
             check_session(session)
             assert session is not None
-            self._begin(session, steps_of(given, session.participant))
+            self._begin(session, steps_of(given, session.participant), Closing())
 
     def receive(self, message: Json, data: bytes = b"") -> None:
         """Act on a message, or raise `Malformed`.
@@ -75,10 +75,12 @@ class Conductor:
         steps = policy.seat(lab, session)
         if self._asks_who:
             policy.remember(lab, session.participant)
-        self._begin(session, steps, policy.closing(lab, session.participant), note)
+        who = session.participant
+        closing = Closing(policy.closing(lab, who), policy.afterword(lab, who))
+        self._begin(session, steps, closing, note)
 
     def _begin(
-        self, session: Session, steps: Sequence[Step], closing: str = "", note: str = ""
+        self, session: Session, steps: Sequence[Step], closing: Closing, note: str = ""
     ) -> None:
         self._runner = TaskRunner(session, steps, closing, self._send, self._policy)
         self.session = session

@@ -4,6 +4,7 @@ import gc
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from functools import cache
+from typing import NamedTuple
 
 from corrlab.presentation.html import prose
 from corrlab.presentation.markdown import markdown
@@ -18,6 +19,13 @@ from corrlab.tasks.shared_texts import Trouble, filled
 
 # A callback that takes the results in HTML, and whether they are final: no fuller edition follows.
 Deliver = Callable[[str, bool], None]
+
+
+class Closing(NamedTuple):
+    """The HTML around a person's results."""
+
+    above: str = ""
+    below: str = ""
 
 
 class InUse(ValueError):
@@ -39,6 +47,8 @@ class HostPolicy:
     takes_typed_id = True  # Whether a person may type the id that is lacking.
     has_other_sections = False  # Whether to offer people of other sections a way in.
     takes_copies = True  # Whether a person may carry on from a file that Save copy made.
+    sends_ahead = True  # Whether a page may have what tells a right answer: see held_back.py.
+    rations_work = False  # Whether others wait while this person is served: see rations.py.
     _is_prepared = False
 
     def section(self, lab: Lab, participant: str | None = None) -> str | None:
@@ -68,14 +78,25 @@ class HostPolicy:
     def check(self, person: Person, key: str | None) -> None:
         """Raise a ValueError if this id may not be used here. The check writes nothing."""
 
+    def repair(self, person: Person) -> str:
+        """Mend a damaged journal before it is opened. Returns what to tell the person, if any."""
+        return ""
+
+    def has_lost_answers(self, person: Person) -> bool:
+        """Whether the person has answered here before, and their journal has since gone."""
+        return False
+
     def seat(self, lab: Lab, session: Session) -> list[Step]:
         """Enrol a person who has given consent, and return the steps that they are to do."""
         return steps_for(lab, session)
 
     def closing(self, lab: Lab, participant: str) -> str:
         """The HTML above a person's results, once they have finished the lab."""
-        text = lab.say(HAND_IN, participant)
-        return prose(text, heading=lab.name, after=markdown(lab.debrief or ""))
+        return prose(lab.say(HAND_IN, participant), heading=lab.name)
+
+    def afterword(self, lab: Lab, participant: str) -> str:
+        """The HTML beneath the results. What is long goes here, so that they are seen at once."""
+        return prose("", after=markdown(lab.debrief)) if lab.debrief else ""
 
     def explain(self, error: Exception) -> str:
         """What to tell the person about an error. The caller translates it."""
@@ -97,6 +118,10 @@ class HostPolicy:
 
         The next step's instructions have just been sent, so no trial is being timed.
         """
+        if self._is_prepared:  # Otherwise the person has just come back, and would have to wait.
+            from corrlab.reports import results
+
+            results.make_ahead(attempts)
 
     def report(self, attempts: Sequence[Attempt], deliver: Deliver) -> None:
         """Give `deliver` editions of the results: at once, or later between two messages.

@@ -6,14 +6,15 @@ from contextlib import suppress
 from functools import cache, partial
 
 from corrlab.presentation.html import paragraphs
-from corrlab.reports.questions import own_answer_html
 from corrlab.sessions import copies, progress
 from corrlab.sessions.attempt import Attempt, CannotResume
 from corrlab.sessions.journal import JournalError, file_name
 from corrlab.sessions.session import Session
+from corrlab.stage import held_back, rations
+from corrlab.stage.editions import Editions
 from corrlab.stage.messages import Malformed
 from corrlab.stage.pictures import PagePictures, true_sizes
-from corrlab.stage.policy import HostPolicy
+from corrlab.stage.policy import Closing, HostPolicy
 from corrlab.stage.wire import Json, Packer, PageCopy, Send
 from corrlab.tasks.instructions import for_browser
 from corrlab.tasks.lab import Step
@@ -30,24 +31,25 @@ TASK_FAILURES = logging.getLogger("corrlab.task")
 
 
 class TaskRunner:
-    """Gives `steps` one after another. At the end it shows `closing`, in HTML, and each result."""
+    """Gives `steps` one after another. At the end it shows each result, within `closing`."""
 
     def __init__(
         self,
         session: Session,
         steps: Sequence[Step],
-        closing: str,
+        closing: Closing,
         send: Send,
         policy: HostPolicy,
     ) -> None:
         self._session, self._steps, self._closing, self._send = session, steps, closing, send
         self._policy = policy
         self._attempts = [self._open(0)]
-        self._copy = PageCopy(session)
+        self._copy = PageCopy(session) if policy.sends_ahead else held_back.AnswersOnly(session)
         self._screen: Screen | None = None
         self._sizes: Json | None = None
-        self._report: tuple[str, bool] | None = None  # The results' HTML, and whether it is final.
-        self._unfold: Callable[[], None] | None = None  # It asks the host for the final edition.
+        self._results: Editions | None = None
+        self._shown_id = ""  # The last screen that the journal marks as shown.
+        self._is_slow = False  # Whether Python paints the pictures of the screen's ladder.
         self._layout, self._pictures = WIDE, PagePictures()
         self._stage_is_ready = self._may_start_again = self._shown_closed = self._touch = False
         # An unfinished attempt that waits while the person looks at an earlier result.
@@ -94,8 +96,17 @@ class TaskRunner:
 
     @property
     def _shows_results(self) -> bool:
-        """If not, the CSV is kept back too, as it has the conditions and the right answers."""
         return bool(self._steps[0].place.get("results", True))
+
+    @property
+    def _gives_csv(self) -> bool:
+        """The CSV has the conditions, the right answers and the seeds."""
+        return self._shows_results and self._policy.sends_ahead
+
+    @property
+    def _rations(self) -> rations.Rations | None:
+        session_id = self._session.journal.records[0]["session"]
+        return rations.rations_of(session_id) if self._policy.rations_work else None
 
     @property
     def _id(self) -> str:
@@ -126,22 +137,26 @@ class TaskRunner:
 
     def _act_on(self, message: Json, data: bytes) -> None:
         attempt, kind = self._attempt, message["type"]
-        current = message.get("id") == self._id
+        # The screen that the message is about, if that is still the current one.
+        screen = self._screen if message.get("id") == self._id else None
+        may_skip = screen is not None and not isinstance(screen.response, Form)
+        moves_on = (kind == "answer" and screen is not None) or (kind == "skip" and may_skip)
+        if kind == "ready":
+            self._keep_unsaved(message["unsaved"])
+        is_repeat = kind in ("ready", "copy", "download", "answer", "skip") and not moves_on
+        if is_repeat and (left := self._rations) and not left.may_repeat():
+            return
         if kind == "ready":
             self._stage_is_ready, self._layout = True, message.get("layout") or WIDE
             self._pictures.start_afresh(message.get("zoom"))
             self._touch = bool(message.get("touch"))
-            journal = self._session.journal
-            if unsaved := message["unsaved"].get(journal.records[0]["session"]):
-                with journal.writing():
-                    copies.keep_unsaved(self._session, unsaved)
             self._resume()
         elif not self._stage_is_ready:
             return  # Only `ready` replays the journal, so the current trial is not known yet.
         elif kind == "answer":
             self._session.journal.refresh()  # Another notebook may have closed this question.
-            if current and not self._is_closed:
-                self._save(message.get("answer"), message["measured"])
+            if screen and not self._is_closed:
+                self._save(screen, message)
             try:
                 self._present()
             finally:
@@ -149,34 +164,47 @@ class TaskRunner:
             if attempt.task.measures and self._screen is not None:
                 self._policy.prepare()
         elif kind == "skip":
-            if current and self._screen is not None and not isinstance(self._screen.response, Form):
-                self._attempts[-1] = progress.skip(self._steps[len(self._attempts) - 1], attempt)
+            if may_skip:
+                self._skip()
             self._present()
             self._session.notify()
-        elif kind == "shown" and current:
-            attempt.mark_shown(attempt.sequence.number)
-        elif kind == "more" and current and self._screen is not None:
-            self._send_more(self._screen.response, message["wanted"])
-        elif kind == "idle" and current and self._screen is not None:
-            if files := self._pictures.paint_ahead(attempt, self._screen, self._screen_of):
-                self._send({"type": "files", "files": files})
+        elif kind == "shown" and screen and self._shown_id != self._id:
+            if any(frame.stimulus for frame in screen.frames):
+                attempt.mark_shown(attempt.sequence.number)
+                self._shown_id = message["id"]
+        elif kind == "more" and screen:
+            self._send_more(screen.response, message["wanted"])
+        elif kind == "idle" and screen:
+            self._paint_ahead(screen)
         elif kind == "copy":
             self._session.journal.refresh()
             self._copy.forget()
             self._send({"type": "copy", "copy": self._copy.update()})
         elif kind == "open":
             self._open_copy(data, message["name"])
-        elif kind == "download" and self._shows_results:
+        elif kind == "download" and self._gives_csv:
             name = file_name(self._session.participant).removesuffix("jsonl") + "csv"
             reply = {"type": "file", "name": name, "view": message["view"]}
             self._send(reply, self._session.to_csv())
-        elif kind == "unfold" and self._unfold and self._report and not self._report[1]:
-            unfold, self._unfold = self._unfold, None
-            unfold()
+        elif kind == "unfold" and self._results:
+            self._results.unfold()
         elif kind == "again" and self._may_start_again and not self._is_closed:
             self._start_again()
         elif kind == "back" and self._may_go_back:
             self._go_back()
+
+    def _keep_unsaved(self, by_session: Json) -> None:
+        journal = self._session.journal
+        if unsaved := by_session.get(journal.records[0]["session"]):
+            with journal.writing():
+                copies.keep_unsaved(self._session, unsaved)
+
+    def _skip(self) -> None:
+        self._attempts[-1] = progress.skip(self._steps[len(self._attempts) - 1], self._attempt)
+
+    def _skip_if_endless(self) -> None:
+        if self._steps[0].place and rations.is_interrupted_too_often(self._attempt):
+            self._skip()
 
     @property
     def _skips(self) -> list[Attempt]:
@@ -185,9 +213,15 @@ class TaskRunner:
             return []
         return [attempt for attempt in self._attempts if isinstance(attempt.task, Skip)]
 
+    @property
+    def _still_offered(self) -> list[int]:
+        """The places among the steps of the skipped tasks that the person may still do."""
+        places, records = map(self._attempts.index, self._skips), self._session.journal.records
+        return [at for at in places if rations.may_begin_again(self._steps[at], records)]
+
     def _start_again(self) -> None:
-        if skips := self._skips:
-            del self._attempts[self._attempts.index(skips[0]) + 1 :]
+        if offered := self._still_offered:
+            del self._attempts[offered[0] + 1 :]
         self._attempts[-1] = self._set_aside or self._open(len(self._attempts) - 1, fresh=True)
         self._set_aside = None
         self._attempt.resume()
@@ -205,25 +239,45 @@ class TaskRunner:
     def _go_back(self) -> None:
         self._set_aside = later = self._attempt
         self._attempts = [Attempt(later.task, self._session, number=later.last_finished)]
-        self._report = None
+        self._results = None
         self._resume()
 
-    def _save(self, answer: object, measured: Json) -> None:
-        sequence = self._attempt.sequence
-        if answer is not None and sequence.trial is not None:
+    def _save(self, screen: Screen, message: Json) -> None:
+        """Save the answer to `screen`, and only then send any feedback that was held back."""
+        attempt, answer = self._attempt, message.get("answer")
+        trial, number = attempt.sequence.trial, attempt.sequence.number
+        if answer is not None and trial is not None:
             try:
-                sequence.trial.accept(answer)
+                trial.accept(answer)
             except (TypeError, ValueError):
                 raise Malformed("An answer is not of its trial's kind.") from None
-        self._attempt.save(sequence.number, answer, measured)
+        attempt.save(number, answer, message["measured"])
+        if self._holds_back(screen) and (frame := held_back.feedback_on(screen, attempt, number)):
+            packer = Packer(self._pictures.zoom)
+            reply = {"type": "feedback", "id": message["id"], "frame": packer.frame(frame)}
+            self._send(reply | {"files": packer.files}, packer.buffer())
+
+    def _holds_back(self, screen: Screen) -> bool:
+        return not self._policy.sends_ahead and held_back.has_feedback(screen)
 
     def _send_more(self, ladder: object, wanted: list[list[int]]) -> None:
         if not isinstance(ladder, Ladder) or any(pile >= ladder.piles for pile, _ in wanted):
             raise Malformed("This trial has no such pictures.")
+        if left := self._rations:
+            left.take_pictures(len(wanted), are_painted=self._is_slow)
         packer = Packer(self._pictures.zoom)
         pictures = packer.pictures(ladder, wanted)
         reply = {"type": "more", "id": self._id, "layout": self._layout, "pictures": pictures}
         self._send(reply, packer.buffer())
+
+    def _paint_ahead(self, screen: Screen) -> None:
+        files = self._pictures.paint_ahead(self._attempt, screen, self._screen_of)
+        if files and self._policy.sends_ahead:
+            self._send({"type": "files", "files": files})
+        elif files:
+            # The pictures that follow each answer would tell which one is right. They now count as
+            # sent, which has to be undone.
+            self._pictures.start_afresh(None)
 
     def _screen_of(self, sequence: TrialSequence) -> Screen:
         trial = sequence.trial
@@ -252,14 +306,16 @@ class TaskRunner:
     def _present(self, resumed: bool = False) -> None:
         """Send the current screen. If a task has ended, move on to the next or to the results."""
         welcome, opened = "", len(self._attempts)
+        self._skip_if_endless()
         while self._attempt.sequence.trial is None and len(self._attempts) < len(self._steps):
             welcome = REST if self._attempt.task.measures else ""
             self._attempts.append(self._open(len(self._attempts)))
             self._attempt.resume()
+            self._skip_if_endless()
         attempt, sequence = self._attempt, self._attempt.sequence
         say = partial(attempt.task.say, touch=self._touch)
         if self._is_closed != self._shown_closed:
-            self._shown_closed, self._report = not self._shown_closed, None
+            self._shown_closed, self._results = not self._shown_closed, None
         if resumed and (welcome or sequence.number > 1):
             welcome = "Welcome back. You carry on where you stopped."
         place = f"{len(self._attempts)}/{len(self._steps)} " if len(self._steps) > 1 else ""
@@ -273,15 +329,18 @@ class TaskRunner:
             "copy": self._copy.update(),
             **self.translation,
         }
-        if not self._shows_results:
+        if not self._gives_csv:
             message["hidesCsv"] = True
         if sequence.trial is None or self._shown_closed:
             self._screen = None
             self._send(message | {"done": True, "status": say("Finished"), "progress": 1})
             self._show_results()
             return
-        self._screen = self._screen_of(sequence)
-        fields, numbers = self._pictures.pack(self._screen)
+        self._screen = screen = self._screen_of(sequence)
+        if self._holds_back(screen):
+            screen, message["feedbackFollows"] = held_back.without_feedback(screen), True
+        fields, numbers = self._pictures.pack(screen)
+        self._is_slow = fields["response"].get("slow", False)
         message |= fields | {
             "status": say(sequence.trial.status),
             "progress": sequence.trial.progress,
@@ -315,39 +374,30 @@ class TaskRunner:
             self._send({"type": "calibration", "calibration": sizes})
 
     def _show_results(self) -> None:
-        place, skips = self._steps[0].place, self._skips
-        again = bool(skips) or not (place or self._shown_closed)
-        closing = self._closing + "".join(_skip_note(skip.task) for skip in skips)
+        if self._results:
+            self._results.show_latest()
+            return
+        again = bool(self._still_offered) or not (self._steps[0].place or self._shown_closed)
+        above = self._closing.above + "".join(_skip_note(skip.task) for skip in self._skips)
 
-        def deliver(html: str, settled: bool) -> None:
-            if self._report and self._report[1] and not settled:
-                return  # The final edition has overtaken this one.
-            if self._screen is None:  # Otherwise the person has gone back to a task meanwhile.
-                self._report = html, settled
-                self._send_results(closing + html, again=again, settled=settled)
+        def show(html: str, settled: bool) -> None:
+            # Otherwise the person has gone back to a task meanwhile.
+            if self._results is results and self._screen is None:
+                self._send_results(above + html + self._closing.below, again=again, settled=settled)
 
-        if self._report is not None:
-            deliver(*self._report)
-            return
-        if not self._shows_results:
-            deliver("", settled=True)
-            return
-        if not any(attempt.task.measures for attempt in self._attempts):
-            questions = [attempt for attempt in self._attempts if attempt not in skips]
-            deliver("".join(map(own_answer_html, questions)), settled=True)
-            return
-        deliver(paragraphs(self._attempt.task.say("Fitting…")), settled=False)
-        self._unfold = partial(self._policy.report_whole, self._attempts, deliver)
+        reported = self._attempts if self._shows_results else []
+        self._results = results = Editions(reported, self._policy, show)
         try:
-            self._policy.report(self._attempts, deliver)
+            results.begin()
         except Exception:
-            self._report = None
-            self._send_results(closing, again=again)
+            show("", settled=True)
+            self._results = None
             raise
-        self._session.notify("finish")
+        if results.have_fits:
+            self._session.notify("finish")
 
     def _hide_results(self) -> None:
-        self._report = None
+        self._results = None
         self._send_results("", again=False)
 
     def _send_results(self, html: str, *, again: bool, settled: bool = True) -> None:

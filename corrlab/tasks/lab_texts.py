@@ -61,6 +61,8 @@ UNSUPPORTED = (
 # are the server's reasons for closing a WebSocket, where there is no room for a translation.
 LINK_TEXTS = (
     "Save my result",
+    "Download my answers",
+    "Drawing…",
     "Not {code}? Sign out",
     "To carry on under this code later, you will have to ask for it to be released. Sign out?",
     "To come back later you will need your code, {code}, and your key, {key}. Sign out?",

@@ -99,7 +99,7 @@ def test_from_one_cell_a_laptop_and_a_phone_do_four_tasks_while_the_teacher_watc
     }
 
     # They keep their result as a page that needs nothing else, and their answers.
-    for name in ("Save my result", "Download CSV"):
+    for name in ("Save my result", "Download my answers"):
         with phone.hands.page.expect_download() as download:
             button(phone.hands, name).tap()
         download.value.save_as(book.folder / download.value.suggested_filename)

@@ -207,8 +207,6 @@ def test_a_blind_lab_offers_no_csv_and_an_unmoved_card_is_confirmed(browser, tmp
         page, stage = hands.page, hands.page.locator(".corrlab-stage")
         sign_in(page, "me")
         expect(stage).to_have_attribute("data-state", "asking")
-        expect(page.get_by_text("Download CSV")).to_be_hidden()
-        expect(page.get_by_text("Save copy", exact=True)).to_be_visible()
         read(page)
         page.get_by_text("Save answer", exact=True).focus()
         for _ in range(2):  # A held key repeats, which confirms nothing.
@@ -234,7 +232,9 @@ def test_a_blind_lab_offers_no_csv_and_an_unmoved_card_is_confirmed(browser, tmp
             page.screenshot(path=album / "follow-up-slider.png")
             page.keyboard.press("Enter")
         expect(stage).to_have_attribute("data-state", "done")
-        expect(page.get_by_text("Download CSV")).to_be_hidden()
+        with page.expect_download() as download:
+            press_button(page, "Download my answers")
+        assert download.value.suggested_filename == "me.jsonl"
         page.context.close()
     assert hands.faults == []
     rows = cl.load(served.folder).own

@@ -3,9 +3,8 @@
 import pytest
 
 import corrlab as cl
-from corrlab.stage.conductor import Conductor
 from corrlab.stage.policy import HostPolicy
-from tests.visitor import Visitor
+from tests.stage.guests import Guest
 
 SURE = cl.Question("Sure?", choices=["Yes", "No"])
 
@@ -23,8 +22,8 @@ def second(canvas, trial, rng):
 class Slow(HostPolicy):
     """A host that notes what it is asked for, and delivers only when the test does so."""
 
-    def __init__(self, heard):
-        self.heard, self.ahead, self.brief, self.whole = heard, [], [], []
+    def __init__(self):
+        self.heard, self.ahead, self.brief, self.whole = [], [], [], []
 
     def prepare(self):
         pass
@@ -40,16 +39,15 @@ class Slow(HostPolicy):
 
 
 def arrive(given, kind=Slow):
-    visitor = Visitor(given, cl.Session("s", None))
-    host = kind(visitor.heard)
-    visitor.conductor = Conductor(given, cl.Session("s", None), visitor._hear, host)
+    visitor = Guest(given, cl.Session("s", None), host := kind())
+    host.heard = visitor.heard
     visitor.look()
     return visitor, host
 
 
 def answer(visitor, count):
     for _ in range(count):
-        visitor.say("answer", id=visitor.last("screen")["id"], answer=0, measured={})
+        visitor.give(0)
 
 
 def test_a_result_is_begun_once_the_instructions_of_the_next_task_have_been_sent():

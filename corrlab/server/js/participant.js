@@ -14,10 +14,11 @@
  */
 
 import "./supported.js";
-import { add, refill, saveFile } from "../../stage/js/elements.js";
+import { add } from "../../stage/js/elements.js";
 import { addPage } from "../../stage/js/sign_in.js";
 import { Stage } from "../../stage/js/stage.js";
 import { translator } from "../../stage/js/translate.js";
+import { Outcome } from "./outcome.js";
 import { Socket } from "./socket.js";
 
 const DEVICE = "corrlab-device";
@@ -51,16 +52,19 @@ const translate = translator(JSON.parse(document.body.dataset.words));
 const alert = add(document.body, "p", "alert", { textContent: "", role: "alert", lang });
 const note = add(document.body, "p", "welcome", { textContent: "", role: "status", lang });
 const main = add(document.body, "main", "main");
-const results = add(document.body, "section", "outcome", { ariaLabel: translate("Your result") });
+const outcome = new Outcome(document.body, translate, {
+  isConnected: () => isStageConnected,
+  unfold: () => socket.send({ type: "unfold" }),
+  saveAnswers: () => stage.saveAnswers(),
+});
 const footer = add(document.body, "footer", null, {
   lang,
   className: "corrlab-footer corrlab-controls",
 });
-const savePage = add(footer, "button", null, { textContent: translate("Save my result") });
 const again = add(footer, "button", null, { textContent: "" });
 const about = add(footer, "span", "about", { textContent: "" });
 const leave = add(footer, "button", "leave", { textContent: "" });
-savePage.hidden = again.hidden = leave.hidden = true;
+again.hidden = leave.hidden = true;
 /** @type {Stage | null} */
 let stage = null;
 let lifetime = new AbortController();
@@ -74,6 +78,7 @@ let giveToStage;
 
 /** @type {Transport} */
 const transport = {
+  keepsAnswers: true,
   silence: translate("Waiting for the lab…"),
   loss: () => `${translate(AWAY)} ${translate("Keep this page open: no answer is lost.")}`,
   get connected() {
@@ -103,7 +108,7 @@ function showPage(page) {
   followState();
   main.replaceChildren();
   note.replaceChildren();
-  showResults({ html: "", again: false });
+  showResults({ html: "", settled: true, again: false });
   addPage(main, page, (message) => socket.connected && socket.send(message));
   main.querySelector("h1").focus();
 }
@@ -134,10 +139,9 @@ function followState() {
   scrollTo(0, 0);
 }
 
-/** @param {{html: string, again: string | false}} message */
+/** @param {{html: string, settled: boolean, again: string | false}} message */
 function showResults(message) {
-  refill(results, message.html);
-  savePage.hidden = !results.querySelector(".corrlab-results");
+  outcome.show(message);
   again.textContent = message.again || "";
   again.hidden = !message.again;
 }
@@ -165,13 +169,6 @@ again.onclick = () => {
   if (!isStageConnected) return;
   socket.send({ type: "again" });
   stage.root.focus();
-};
-
-savePage.onclick = () => {
-  const copy = document.implementation.createHTMLDocument(document.title);
-  copy.head.append(...[...document.querySelectorAll("meta, style")].map((e) => e.cloneNode(true)));
-  copy.body.append(results.cloneNode(true));
-  saveFile("my-result.html", `<!doctype html>${copy.documentElement.outerHTML}`, "text/html");
 };
 
 leave.onclick = () => {
@@ -222,6 +219,7 @@ const socket = new Socket({
   },
   lost(reason) {
     isStageConnected = false;
+    outcome.lost();
     alert.textContent = translate(reason) || (stage ? "" : translate(AWAY));
   },
 });

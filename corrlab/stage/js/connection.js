@@ -13,6 +13,7 @@
  * @property {boolean} connected  This is false while the conductor is known to be out of reach.
  * @property {(translate: Translate, answers: number) => string} loss  What to tell a person then,
  *   whose page holds this many answers.
+ * @property {boolean} [keepsAnswers]  Whether saved answers are safe without the page's copy.
  * @property {string} silence  What to tell a person when a reply is overdue.
  * @property {(translate: Translate, file: File) => string} [refusal]  Why it cannot carry this
  *   file, or "" if it can.

@@ -1,7 +1,7 @@
 // The page's own copy of the journal. A person can save it even when Python and its disk have gone.
 
 /** @import { Connection } from "./connection.js" */
-/** @import { JournalUpdate, Unsaved } from "./messages.js" */
+/** @import { JournalUpdate, ToConductor, Unsaved } from "./messages.js" */
 /** @import { StageView } from "./stage_view.js" */
 
 /**
@@ -17,6 +17,7 @@ import { saveFile } from "./elements.js";
 
 // How long Save copy waits for the conductor's latest lines, before it saves what the page has.
 const CATCH_UP_MS = 1500;
+const CSV_MS = 8000; // How long it waits for a CSV, which takes more work.
 
 // The journals are kept by session id for the whole page. They outlast any one stage, and even an
 // upgrade of corrlab, so that the next kernel can save an answer that the last one missed.
@@ -38,6 +39,7 @@ export class JournalCopy {
   isCutOff = false;
   note = "";
   saveTimer = 0;
+  wantsCsv = false;
 
   /**
    * @param {StageView} view
@@ -48,7 +50,9 @@ export class JournalCopy {
     this.view = view;
     this.connection = connection;
     // Closing the page would lose what may be the only copy, so the browser is made to ask first.
-    const isAtRisk = () => this.isCutOff && this.answers && !this.journal.isDownloaded;
+    const atStake = () =>
+      connection.transport.keepsAnswers ? this.journal?.unsaved : this.answers;
+    const isAtRisk = () => this.isCutOff && atStake() && !this.journal.isDownloaded;
     addEventListener("beforeunload", (event) => isAtRisk() && event.preventDefault(), { signal });
   }
 
@@ -89,22 +93,40 @@ export class JournalCopy {
     Object.assign(this.journal, { unsaved, isDownloaded: false });
   }
 
-  /** Save the copy as a file. Another tab may have added answers, so Python is asked first. */
-  save() {
+  /**
+   * Save the copy as a file. Another tab may have added answers, so Python is asked first.
+   * @param {ToConductor} request  With `download`, the copy is saved only if no CSV comes.
+   */
+  save(request = { type: "copy" }) {
     if (!this.journal) {
       this.showNote(this.view.translate("There is nothing to save yet."));
-    } else if (this.isCutOff) {
+    } else if (!this.connection.transport.connected) {
       this.download();
     } else if (!this.saveTimer) {
-      this.saveTimer = setTimeout(() => this.download(), CATCH_UP_MS);
-      this.connection.send({ type: "copy" });
+      const wait = request.type === "copy" ? CATCH_UP_MS : CSV_MS;
+      this.saveTimer = setTimeout(() => this.download(), wait);
+      this.wantsCsv = request.type === "download";
+      this.connection.send(request);
     }
+  }
+
+  /**
+   * @param {string} name
+   * @param {BlobPart} bytes
+   */
+  takeCsv(name, bytes) {
+    if (this.wantsCsv) this.stopWaiting();
+    saveFile(name, bytes, "text/csv");
+  }
+
+  stopWaiting() {
+    clearTimeout(this.saveTimer);
+    this.saveTimer = 0;
   }
 
   download() {
     const { journal } = this;
-    clearTimeout(this.saveTimer);
-    this.saveTimer = 0;
+    this.stopWaiting();
     saveFile(journal.name, `${linesOf(journal).join("\n")}\n`, "application/jsonl");
     journal.isDownloaded = true;
   }

@@ -127,8 +127,10 @@
  * @property {number} progress
  * @property {JournalUpdate} copy
  * @property {boolean} [renamed]  A notebook sets this when the same person has just typed an id.
- * @property {boolean} [hidesCsv]  The lab keeps its results back, and ignores `download`.
+ * @property {boolean} [hidesCsv]  The conductor keeps the CSV back, and ignores `download`.
  * @property {boolean} [done]
+ * @property {boolean} [feedbackFollows]  The response's feedback is only a blank. The real one
+ *   comes in a `feedback` message, between the answer and the next screen.
  * @property {Notice[]} notices
  * @property {string} welcome
  * @property {string} prompt
@@ -143,6 +145,7 @@
  *
  * @typedef {Screen
  *   | {type: "more", id: string, layout: Layout, pictures: LadderPicture[]}
+ *   | {type: "feedback", id: string, frame: Frame, files: Files}
  *   | {type: "files", files: Files}
  *   | {type: "copy", copy: JournalUpdate}
  *   | {type: "file", name: string, view: string}

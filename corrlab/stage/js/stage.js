@@ -12,14 +12,13 @@
 // trial.js runs one trial, form.js asks one question, and stage_view.js has the elements.
 
 /** @import { Transport } from "./connection.js" */
-/** @import { Answer, Form, Measured, Screen, ToStage, Translation } from "./messages.js" */
+/** @import { Answer, Form, Measured, Scene, Screen, ToStage, Translation } from "./messages.js" */
 /** @import { Feedback } from "./responses.js" */
 
 import { StageCanvas } from "./canvas.js";
 import { Clock } from "./clock.js";
 import { Connection } from "./connection.js";
 import { deviceKind, layoutOf } from "./device.js";
-import { saveFile } from "./elements.js";
 import { showForm } from "./form.js";
 import { listen } from "./input.js";
 import { Instructions } from "./instructions.js";
@@ -40,6 +39,9 @@ export class Stage {
   instructions = new Instructions();
   skipping = new Skipping(this);
   inFeedback = false;
+  /** @type {{id: string, scenes: Scene[]} | null} The screen whose feedback is on its way, and the
+   *   scenes that are to lie under it. */
+  awaited = null;
   /** A notebook can show one stage twice. This tells which of them asked for a download. */
   viewId = Math.random().toString(36);
 
@@ -64,7 +66,7 @@ export class Stage {
     this.clock = new Clock((error) => this.fail(String(error)));
     this.connection = new Connection(transport, signal, {
       onMessage: (message, bytes) => this.guard(() => this.receive(message, bytes)),
-      onSilence: () => this.view.showInPlaceOfPrompt(transport.silence),
+      onSilence: () => this.view.showSilence(transport.silence),
       onLoss: () => this.requestScreen(),
       onPoll: () => this.copy.showStatus(),
     });
@@ -85,6 +87,12 @@ export class Stage {
     const { zoom } = this.canvas;
     const device = { layout: this.view.layout, zoom, touch: deviceKind() !== "computer" };
     this.connection.request({ type: "ready", unsaved: this.copy.unsaved, ...device });
+  }
+
+  /** Give the person their answers: as a CSV if they may have one, and else as the page's copy. */
+  saveAnswers() {
+    if (this.screen?.hidesCsv) this.copy.save();
+    else this.copy.save({ type: "download", view: this.viewId });
   }
 
   /** Follow a change of size. If a phone was turned, the screen has to be laid out anew. */
@@ -150,7 +158,10 @@ export class Stage {
       this.canvas.calibration = message.calibration;
       this.canvas.repaint();
     } else if (message.type === "file") {
-      if (message.view === this.viewId) saveFile(message.name, bytes, "text/csv");
+      if (message.view === this.viewId) this.copy.takeCsv(message.name, bytes);
+    } else if (message.type === "feedback" && message.id === this.awaited?.id) {
+      const { scene, ms } = message.frame;
+      this.showFeedback({ scenes: [...this.awaited.scenes, scene], ms });
     } else if (message.type === "more" && this.isShowing(message)) {
       this.trial?.response.addPictures(message.pictures);
     }
@@ -263,11 +274,23 @@ export class Stage {
    * @param {Feedback} [feedback]
    */
   endTrial(answer, measured, feedback) {
+    const { id, feedbackFollows } = this.screen;
     this.sendAnswer(answer, measured);
-    if (!feedback) {
+    if (feedbackFollows) {
+      this.stopClock();
+      this.awaited = { id, scenes: feedback.scenes.slice(0, -1) };
+      this.view.enter("waiting", "");
+      this.canvas.show(feedback.scenes);
+    } else if (feedback) {
+      this.showFeedback(feedback);
+    } else {
       this.proceed();
-      return;
     }
+  }
+
+  /** @param {Feedback} feedback */
+  showFeedback(feedback) {
+    this.awaited = null;
     this.inFeedback = true;
     this.view.enter("showing", "");
     const show = () => this.canvas.show(feedback.scenes);
@@ -320,5 +343,6 @@ export class Stage {
   stopClock() {
     this.clock.stop();
     this.inFeedback = false;
+    this.awaited = null;
   }
 }

@@ -50,6 +50,7 @@ export class StageView {
    * This follows each trial's question until the next pause, so that the charts keep their size.
    */
   sizeWarning = "";
+  showsError = false;
 
   /**
    * @param {Element} parent
@@ -153,13 +154,15 @@ export class StageView {
     this.restorePrompt();
   }
 
-  /** @param {string} text  A passing notice, which `restorePrompt` takes away. */
-  showInPlaceOfPrompt(text) {
+  /** @param {string} text  It says that a reply is overdue, until `restorePrompt`. */
+  showSilence(text) {
     this.prompt.textContent = this.translate(text);
+    this.root.toggleAttribute("data-stuck", true);
   }
 
   restorePrompt() {
-    this.showInPlaceOfPrompt(this.promptText);
+    this.prompt.textContent = this.translate(this.promptText);
+    this.root.toggleAttribute("data-stuck", this.showsError);
   }
 
   /**
