@@ -267,8 +267,6 @@ class Connection(WebSocketHandler):
         if html is not None:
             self._result = html
             self._enqueue(partial(deliver, html, edition == "whole"))
-            if edition == "result":
-                await self._fetch("whole", person, deliver)  # TEMPORARY
 
     async def _send_fitted(self, message: Json) -> None:
         messages.check(message, FITTED)

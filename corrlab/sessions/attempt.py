@@ -144,7 +144,7 @@ class Attempt:
     def mark_shown(self, trial: int) -> None:
         """Note that a timed trial has begun, so that it is not shown twice after a crash."""
         with self._journal.writing():
-            if self._is_next(trial):
+            if self._is_next(trial) and self._shown != trial:
                 self.session.append({"kind": "shown", "attempt": self.number, "trial": trial})
 
     def record(self, trial: int, answer: Any, measured: dict[str, Any]) -> None:
