@@ -1,10 +1,14 @@
-"""A fit with its words and its plot. This is what `cl.fit_bisection` and its like return."""
+"""A fit with its words and its plot. This is what `cl.fit_bisection` and its like return.
 
-from collections.abc import Callable, Iterable, Mapping
+Every summary has one form, as text and as HTML: the answer to the reader's question, then the
+numbers in a small table, and then notes on how far to trust them.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, fields
 from enum import Enum, auto
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, ClassVar, Self
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
 
 import pandas as pd
 
@@ -16,7 +20,19 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 SIMULATED = "SIMULATED DATA: these answers, or some of them, come from a model and not a person."
-TABLE = '<div class="{{ no_math }}">{{ table|safe }}</div>{{ footnote|paragraphs }}'
+SUMMARY = """
+<div class="{{ no_math }}" style="max-width: 62em">
+  {{ answer|join("\n")|paragraphs }}
+  {% for table in tables %}
+  <div style="overflow-x: auto">{{ table.html()|safe }}</div>{{ table.legend|paragraphs }}
+  {% endfor %}
+  {% if notes|length == 1 %}
+  <p><strong>Note:</strong> {{ notes[0] }}</p>
+  {% elif notes %}
+  <p><strong>Notes</strong></p>
+  <ul>{% for note in notes %}<li>{{ note }}</li>{% endfor %}</ul>
+  {% endif %}
+</div>"""
 
 
 class Audience(Enum):
@@ -32,13 +48,28 @@ class Audience(Enum):
         return self in (Audience.ANALYST, Audience.PARTICIPANT)
 
 
+class Table(NamedTuple):
+    """A table of a summary, with the words that explain its columns.
+
+    `number_format` writes its numbers, if they are not to be as pandas would write them.
+    """
+
+    rows: pd.DataFrame
+    legend: str
+    number_format: Callable[[float], str] | None = None
+
+    def text(self) -> str:
+        rows = self.rows.to_string(index=False, na_rep="–", float_format=self.number_format)
+        return f"{rows}\n{self.legend}"
+
+    def html(self) -> str:
+        rows = self.rows.to_html(index=False, border=0, na_rep="–", float_format=self.number_format)
+        return str(rows)
+
+
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class Result(Fit):
-    """A fitted model. `summary` says it in plain words, and `cl.plot` draws it.
-
-    `params` has estimates with 95% intervals, which are missing where the data support none.
-    `observers` has each person's own, and `excluded` the rows left out, each with its `reason`.
-    """
+    """A fitted model. `summary` says it in plain words, and `cl.plot` draws it."""
 
     # A subclass joins this class to one model's `Fit`, and writes `_paragraphs` and `_draw`.
     # `dataclasses.replace(result, audience=...)` gives the same numbers in another reader's words.
@@ -50,57 +81,78 @@ class Result(Fit):
         return cls(**{own.name: getattr(fit, own.name) for own in fields(fit)} | more)
 
     def _paragraphs(self) -> Iterable[str]:
-        """The findings in words. There are none if there were no answers."""
+        """The answer to the reader's question. There is none if there were no answers to fit."""
         raise NotImplementedError
+
+    def _tables(self) -> Iterable[Table]:
+        """The numbers behind the answer. A table with no rows is not shown."""
+        yield Table(self._table(), self._footnote(), self._number_format())
+
+    def _notes(self) -> Iterable[str]:
+        """What qualifies the answer, or sets it in context. A note never gives a second verdict."""
+        return ()
+
+    def _warning(self) -> str:
+        """The line that comes before all else, if there is one."""
+        return SIMULATED if self.simulated else ""
 
     def _draw(self, ax: "Axes | None", view: str | None) -> "Figure":
         """Import the plots inside this method, so that fitting does not load Matplotlib."""
         raise NotImplementedError
 
-    @cached_property
-    def summary(self) -> str:
-        warning = [SIMULATED] if self.simulated else []
-        return "\n".join([*warning, *in_words(self)])
-
-    def __repr__(self) -> str:
-        table = self._table()
-        if table.empty:
-            return self.summary
-        text = table.to_string(index=False, na_rep="–", float_format=self._number_format())
-        return f"{self.summary}\n\n{text}\n{self._footnote()}"
-
-    def _repr_html_(self) -> str:
-        return paragraphs(self.summary) + self.table_html()
-
     def _table(self) -> pd.DataFrame:
         return self.params.dropna(subset="estimate").round(3)
 
     def _number_format(self) -> Callable[[float], str] | None:
-        """How the table's numbers are written, if not as pandas would."""
         return None
 
     def _footnote(self) -> str:
         return self._legend
 
+    def _words(self) -> tuple[list[str], list[str]]:
+        """The summary's answer and its notes."""
+        answer, notes = list(self._paragraphs()), list(self._notes())
+        if not answer and not notes:
+            advice = " yet. Do the task, past its practice, and fit again"
+            is_analyst = self.audience is Audience.ANALYST
+            return [f"There are no answers to fit{advice if is_analyst else ''}."], []
+        if len(self.excluded):
+            counts = self.excluded["reason"].value_counts()
+            reasons = ", ".join(f"{count} ({why})" for why, count in counts.items())
+            notes.append(f"Rows left out: {reasons}.")
+        return (answer, notes) if answer else (notes, [])
+
+    def _shown_tables(self) -> list[Table]:
+        return [table for table in self._tables() if not table.rows.empty]
+
+    @cached_property
+    def summary(self) -> str:
+        answer, notes = self._words()
+        parts = ["\n".join(filter(None, [self._warning(), *answer]))]
+        parts += [table.text() for table in self._shown_tables()]
+        if notes:
+            parts.append("\n- ".join(["Notes:", *notes]) if notes[1:] else f"Note: {notes[0]}")
+        return "\n\n".join(parts)
+
+    def summary_html(self) -> str:
+        """The summary, for a page that itself says whether the data are simulated."""
+        answer, notes = self._words()
+        return render(SUMMARY, answer=answer, tables=self._shown_tables(), notes=notes)
+
     def table_html(self) -> str:
-        table = self._table()
-        if table.empty:
-            return ""
-        html = table.to_html(index=False, border=0, na_rep="–", float_format=self._number_format())
-        return render(TABLE, table=html, footnote=self._footnote())
+        return "".join(own.html() + paragraphs(own.legend) for own in self._shown_tables())
+
+    def __repr__(self) -> str:
+        return self.summary
+
+    def _repr_html_(self) -> str:
+        return paragraphs(self._warning()) + self.summary_html()
 
 
 def in_words(result: Result) -> list[str]:
-    """The paragraphs of a summary, for a page that itself says whether the data are simulated."""
-    lines = list(result._paragraphs())  # noqa: SLF001
-    if not lines and result.audience is Audience.ANALYST:
-        return ["There are no answers to fit yet. Do the task, past its practice, and fit again."]
-    if not lines:
-        return ["There are no answers to fit."]
-    if len(result.excluded):
-        counts = result.excluded["reason"].value_counts()
-        lines.append(f"Rows left out: {', '.join(f'{n} ({why})' for why, n in counts.items())}.")
-    return lines
+    """The sentences of a summary with no table or warning: the answer first, and then the notes."""
+    answer, notes = result._words()  # noqa: SLF001
+    return answer + notes
 
 
 def labelled(texts: Mapping[str, str]) -> list[str]:
@@ -108,6 +160,16 @@ def labelled(texts: Mapping[str, str]) -> list[str]:
     if len(texts) == 1:
         return list(texts.values())
     return [f"{name}: {text}" for name, text in texts.items()]
+
+
+def labelled_notes(notes: Mapping[str, Iterable[str]]) -> Iterator[str]:
+    """The notes on each condition, after its name. One that holds for all is said only once."""
+    each = {name: list(dict.fromkeys(own)) for name, own in notes.items()}
+    first = next(iter(each.values()), [])
+    shared = [note for note in first if all(note in own for own in each.values())]
+    for name, own in each.items():
+        yield from (f"{name}: {note}" for note in own if note not in shared)
+    yield from shared
 
 
 def is_readers_own(result: Result, people: int) -> bool:

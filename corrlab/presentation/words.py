@@ -56,9 +56,17 @@ def p_value(p: float) -> str:
     return "p < 0.001" if p < 0.001 else f"p = {p:.3f}"
 
 
+def p_cell(p: float) -> str:
+    """A p value for a table, whose column already names it."""
+    if np.isnan(p):
+        return "–"
+    return "< 0.001" if p < 0.001 else f"{p:.3f}"
+
+
 def counted(number: float, noun: str) -> str:
-    """Such as "1 trial" or "1,200 trials"."""
-    return f"{number:,.0f} {noun}{'' if number == 1 else 's'}"
+    """Such as "1 trial", "1,200 trials" or "2 people"."""
+    plural = "people" if noun == "person" else f"{noun}s"
+    return f"{number:,.0f} {noun if number == 1 else plural}"
 
 
 def quoted(names: Iterable[object]) -> str:

@@ -3,6 +3,7 @@
 from collections import Counter
 from contextlib import suppress
 
+from corrlab.presentation.words import counted
 from corrlab.sessions.attempt import is_attempt_at
 from corrlab.sessions.journal import JournalError
 from corrlab.sessions.progress import attempts_in, begun_in, steps_for
@@ -29,7 +30,7 @@ def edit_effects(lab: Lab) -> list[str]:
     if not counts:
         return []
     found = (effect for effect in (MORE, RESTARTED, REWORDED, MOVED, CONSENT) if effect in counts)
-    return [KEPT, *(effect.format(_people(counts[effect])) for effect in found)]
+    return [KEPT, *(effect.format(counted(counts[effect], "person")) for effect in found)]
 
 
 def _effects(lab: Lab, session: Session) -> set[str]:
@@ -51,7 +52,3 @@ def _effects(lab: Lab, session: Session) -> set[str]:
         CONSENT: lab.consent not in [None, *(attempt.get("consent") for attempt in earlier)],
     }
     return {effect for effect, holds in effects.items() if holds}
-
-
-def _people(count: int) -> str:
-    return "1 person" if count == 1 else f"{count} people"

@@ -34,8 +34,8 @@ def assume(
     b: float | None,
     spread: float | None,
     effect_spread: float | None,
-) -> tuple[dict[str, float], str]:
-    """The plan's k, b, spread and effect_spread, and a sentence on where each came from.
+) -> tuple[dict[str, float], list[str]]:
+    """The plan's k, b, spread and effect_spread, and notes on where each came from.
 
     Any that is None gets its default, except that a large enough `pilot` gives the two spreads.
     """
@@ -51,7 +51,7 @@ def assume(
     for key, value in given.items():
         if value is not None:
             values[key], sources[key] = float(value), "as given"
-    rough = ""
+    rough = []
     people = None if pilot is None else measured(pilot, task.name)
     if people is not None and spread is None:
         between, count = spread_between(people)
@@ -70,15 +70,22 @@ def assume(
                 f"from the pilot's {len(gaps)} people who did both {designs}, less the error of "
                 "measuring them"
             )
-            rough = (
-                f"\nA pilot gives effect_spread only roughly: it could well be from {low:.2f} to "
+            rough.append(
+                f"A pilot gives effect_spread only roughly: it could well be from {low:.2f} to "
                 f"{high:.2f}. To be safe, plan again with effect_spread={high:.2f}."
             )
         else:
             sources["effect_spread"] += f"; it takes {FEWEST_PEOPLE} in a pilot who each did two "
             sources["effect_spread"] += f"designs, and this has {len(gaps)}"
-    parts = [f"{key} = {value:.3g} ({sources[key]})" for key, value in values.items()]
-    return values, f"Assumed: {', '.join(parts)}.{rough}"
+    said = {key: f"{key} = {value:.3g} ({sources[key]})" for key, value in values.items()}
+    if sources["k"] == sources["b"]:
+        said["k"] = f"k = {values['k']:.3g}"
+    return values, [
+        f"The typical person is assumed to have {said['k']} and {said['b']}.",
+        f"People are assumed to differ in log k by an SD of {said['spread']}.",
+        f"The effect is assumed to vary between people by an SD of {said['effect_spread']}.",
+        *rough,
+    ]
 
 
 def measured(pilot: pd.DataFrame, task: str) -> pd.DataFrame:

@@ -1,7 +1,6 @@
 """What `cl.plan` returns: the power at each number of people, and its summary."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import TYPE_CHECKING
 
 import pandas as pd
@@ -29,19 +28,25 @@ class Plan(Result):
     needed: int | None
     minutes: float
     effect: float
-    _lines: list[str]
-    _ends: str
+    _answer: str
+    _time: str
+    _wording: "Words"
+
+    def _warning(self) -> str:
+        return self._wording.simulated
+
+    def _paragraphs(self) -> list[str]:
+        return [self._answer]
 
     def _footnote(self) -> str:
         return (
-            f"power is the share of studies with p < 0.05, and low and high are {self._ends}. "
-            "margin is half the width of a median study's interval, over the baseline."
+            "power is the share of studies with p < 0.05, and low and high are "
+            f"{self._wording.ends}. margin is half the width of a median study's interval, as a "
+            "share of the baseline. hours is everyone's testing time."
         )
 
-    @cached_property
-    def summary(self) -> str:
-        """The plan in words. It starts with "SIMULATED", so no further warning is added."""
-        return "\n".join(self._lines)
+    def _notes(self) -> list[str]:
+        return [self._time, *self._wording.assumed]
 
     def _draw(self, ax: "Axes | None", view: str | None) -> "Figure":
         from corrlab.simulation import plots
@@ -59,7 +64,7 @@ class Words:
     simulated: str
     supposition: str  # It follows "If".
     longer: str  # What else to try, if no number of people is enough.
-    assumed: str
+    assumed: list[str]
     ends: str  # What `low` and `high` are.
 
 
@@ -82,8 +87,9 @@ def plan_of(
         params=frame(params, PARAMS),
         observers=frame([], ["participant", "condition"]),
         excluded=frame([], ["reason"]),
-        _lines=[words.simulated, _verdict(table, effect, needed, words), time, words.assumed],
-        _ends=words.ends,
+        _answer=_verdict(table, effect, needed, words),
+        _time=time,
+        _wording=words,
         simulated=True,
         power=table,
         needed=needed,
@@ -103,17 +109,18 @@ def _verdict(table: pd.DataFrame, effect: float, needed: int | None, words: Word
     row = reported(table)
     # A power that falls short is never rounded up to one that would do.
     power = row["power"] if needed else min(row["power"], ENOUGH - 0.01)
-    found = (
-        f"{power:.0%} of studies with {row['people']:.0f} people find a difference, with a "
-        f"margin of error of ±{row['margin']:.0%}, in {row['hours']:.1f} hours of testing."
-    )
+    found = f"{power:.0%} of studies with {row['people']:.0f} people find a difference."
     if effect == 0:
         return f"With no true effect, {found} These are false alarms."
+    found = f"If {words.supposition}, {found}"
+    if needed:
+        return (
+            f"You need {needed} people: that is the fewest, of the numbers tried, to reach "
+            f"{ENOUGH:.0%} power. {found}"
+        )
     more = sorted({min(times * int(row["people"]), MOST_PEOPLE) for times in (2, 3, 4)})
     larger = f"more people, as with people={more}, or " if row["people"] < MOST_PEOPLE else ""
-    advice = (
-        f"That is the fewest people, of the numbers tried, to reach {ENOUGH:.0%}."
-        if needed
-        else f"That is short of {ENOUGH:.0%}: try {larger}{words.longer}."
+    return (
+        f"None of these numbers of people reaches {ENOUGH:.0%} power. {found} "
+        f"Try {larger}{words.longer}."
     )
-    return f"If {words.supposition}, {found} {advice}"

@@ -153,7 +153,7 @@ def _from_pilot(contrast: Contrast, sizes: list[int], studies: int, seed: int | 
             "people, drawn from the pilot.",
             supposition=contrast.supposition(),
             longer="more trials",
-            assumed=contrast.assumed(reported(table)),
+            assumed=[contrast.assumed(reported(table))],
             ends="the power at the most and the least that people could well differ",
         ),
     )

@@ -59,7 +59,7 @@ def full():
         f"Full model, {data['participant'].nunique()} people and {len(data):,} responses: "
         f"{seconds / 60:.1f} min (goal 15), peak memory {megabytes:,.0f} MB"
     )
-    print(fit.summary.splitlines()[-1])
+    print(fit.diagnostics)
     other = fit_reproduction(data)
     print(f"Full model: {recovery([fit])}\nQuick fit: {recovery([other])}")
     apart = (fit.params["estimate"] - other.params["estimate"]).abs()

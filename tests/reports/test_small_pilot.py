@@ -76,7 +76,7 @@ def test_a_comparison_keeps_its_measure_apart_from_the_display(trials):
     assert not found.findings.get(Found.DIFFERENT_PROCEDURES)
     assert not any(changed["pooled"] for changed in found.findings.all(changes.Found.CHANGED))
     assert "the measure is the JND at r = 0.55" in found.summary
-    assert "The scatter column is each design's JND" in repr(found)
+    assert "JND at r = 0.55" in found._table()
     assert "staircase" not in repr(found)
     assert "error" not in repr(found)
 

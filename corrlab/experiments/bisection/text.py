@@ -13,7 +13,14 @@ from corrlab.models import laws
 from corrlab.models.fechner import FEWEST_SETTINGS, REFUSALS, BisectionFit, Found, fit_fechner
 from corrlab.models.result import Finding
 from corrlab.presentation.headline import Bar, Common, Headline, Say, caution, english, study
-from corrlab.presentation.result import Audience, Result, carry_on, labelled, subject
+from corrlab.presentation.result import (
+    Audience,
+    Result,
+    carry_on,
+    labelled,
+    labelled_notes,
+    subject,
+)
 from corrlab.presentation.words import interval
 
 if TYPE_CHECKING:
@@ -73,6 +80,9 @@ class BisectionResult(Result, BisectionFit):
         names = self.findings.conditions()
         return labelled({name: " ".join(_summary(self, name)) for name in names})
 
+    def _notes(self) -> Iterator[str]:
+        return labelled_notes({name: _notes(self, name) for name in self.findings.conditions()})
+
     def _draw(self, ax: "Axes | None", view: str | None) -> "Figure":
         from corrlab.experiments.bisection import plots
 
@@ -112,10 +122,17 @@ def _summary(result: Result, condition: str) -> Iterator[str]:
             "That could be 0.5, so these settings do not show that correlations look weaker than "
             "they are (b could be 0)."
         )
+
+
+def _notes(result: Result, condition: str) -> Iterator[str]:
+    found = result.findings.of(condition)
+    if found.get(*REFUSALS):
+        return
     if found.get(Found.ROUGH):
         yield "The settings vary a lot, so this is only a rough result."
     if paper := published.laws(condition):
-        yield f"On the curve of {paper.source} it is {laws.physical(0.5, b=paper.b_est):.2f}."
+        theirs = laws.physical(0.5, b=paper.b_est)
+        yield f"On the curve of {paper.source}, r = {theirs:.2f} looks halfway."
     else:
         yield "There is no published curve for this condition."
     yield from caution(found)

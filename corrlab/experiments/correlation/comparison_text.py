@@ -26,9 +26,9 @@ DIFFERENCE = ["difference", "low", "high"]
 WHO_IS_COMPARED = {
     "within": "the same people",
     "between": "different people",
-    "single": "one observer in a design",
+    "single": "one observer",
 }
-# These follow the name of a design or, on the class page, of a group.
+# These follow the name of a condition or, on the class page, of a group.
 REMARKS: dict[Enum, str] = {
     scores.Found.BACKWARDS: "{count} of {total} picked the less correlated plot (left out).",
     scores.Found.GUESSING: "{count} of {total} did little better than guessing (kept in).",
@@ -38,6 +38,7 @@ REMARKS: dict[Enum, str] = {
     scores.Found.AT_ONE_R: "With these bases, the JND is that at r = {r:g}, and not a mean.",
     scores.Found.AT_RANDOM: AT_RANDOM,
 }
+ENOUGH_POINTS = 7  # The full bisection task has this many.
 LAW_NAMES = {FECHNER: f"Fechner: {FECHNER}"}
 
 
@@ -51,33 +52,43 @@ class DesignComparison(Result, DesignsFit):
     __doc__ = DesignsFit.__doc__
 
     def _paragraphs(self) -> Iterator[str]:
-        compared = self.findings.get(Found.COMPARED)
-        if compared is None:
-            return
-        jnd = f"JND at r = {compared['r']:g}"
-        yield from _comparison(self, "mean JND" if compared["is_mean"] else jnd)
-        yield from dict.fromkeys(_procedures(self.findings))
-        if not compared["is_mean"]:
-            yield f"With these bases, the measure is the {jnd}, and not a mean over all r."
-        if self.findings.get(Found.NOT_TESTED_THERE):
-            yield "Not every design was tested near that r, so do not rely on this comparison."
-        yield from _remarks(self)
+        if self.findings.get(Found.COMPARED):
+            yield from _comparison(self)
 
     def _table(self) -> pd.DataFrame:
-        return self.ranking.drop(columns=STAIRCASE[1:]).dropna(axis=1, how="all").round(3)
+        table = self.ranking.drop(columns=STAIRCASE[1:]).dropna(axis=1, how="all").round(3)
+        return table.rename(columns={"scatter": _jnd_name(self), "staircase": "by staircases"})
 
     def _footnote(self) -> str:
-        shown, compared = self._table(), self.findings.get(Found.COMPARED)
-        jnd = "mean JND" if compared and compared["is_mean"] else "JND"
         meanings = {
-            "scatter": f"each design's {jnd}, and low and high are its 95% interval",
-            "staircase": "the same as the papers' procedure measures it",
-            "error": "the mean underestimation of r, from bisection",
+            _jnd_name(self): "The JND is the just noticeable difference, so smaller is better, and "
+            "low and high span its 95% interval.",
+            "by staircases": "“By staircases” is that JND as the papers' procedure measures it.",
+            "error": "The error is how much weaker r looked than it is, on average, in bisection.",
         }
-        notes = [
-            f"The {name} column is {text}." for name, text in meanings.items() if name in shown
-        ]
-        return " ".join([*notes, "See also .differences."])
+        shown = self._table()
+        notes = [text for name, text in meanings.items() if name in shown]
+        return " ".join([*notes, "Every pair is tested in .differences."])
+
+    def _notes(self) -> Iterator[str]:
+        compared, pairs = self.findings.get(Found.COMPARED), self.differences
+        if compared is None:
+            return
+        if self.findings.get(Found.NOT_TESTED_THERE):
+            yield "Not every condition was tested near that r, so do not rely on this comparison."
+        if not compared["is_mean"]:
+            jnd = _jnd_name(self)
+            yield f"With these bases, the measure is the {jnd}, and not a mean over all r."
+        if "single" in set(pairs["design"]):
+            yield "One observer cannot speak for people in general."
+        if pairs["parameter"].duplicated().any():
+            yield "Each p allows for the number of pairs, by Holm's method. The intervals do not."
+        measured = set(pairs["parameter"])
+        if "scatter" in measured and "error" not in measured:
+            unknown = "Discrimination cannot say which looks nearer the truth."
+            yield with_advice(self, unknown, "Bisect each to learn that.")
+        yield from dict.fromkeys(_procedures(self.findings))
+        yield from _remarks(self)
 
     def _draw(self, ax: "Axes | None", view: str | None) -> "Figure":
         from corrlab.experiments.correlation import group_plots
@@ -95,70 +106,68 @@ def compare_designs(data: Any) -> DesignComparison:
     return DesignComparison.from_fit(fit_designs(data))
 
 
-def _comparison(result: DesignComparison, jnd: str) -> Iterator[str]:
-    """The verdict, by scatter or else by error. `jnd` is what to call the scatter."""
+def _jnd_name(result: DesignComparison) -> str:
+    compared = result.findings.get(Found.COMPARED)
+    return "mean JND" if not compared or compared["is_mean"] else f"JND at r = {compared['r']:g}"
+
+
+def _comparison(result: DesignComparison) -> Iterator[str]:
+    """A paragraph on precision, from discrimination, and one on accuracy, from bisection."""
     table = result.differences
-    scatters, errors = (table[table["parameter"] == name] for name in ("scatter", "error"))
-    pairs = scatters if len(scatters) else errors
-    if pairs.empty:
+    jnds, errors = (table[table["parameter"] == name] for name in ("scatter", "error"))
+    if jnds.empty and errors.empty:
         advice = "Do the same task with two or more displays."
         yield with_advice(result, "There is nothing to compare yet.", advice)
         return
-    yield _best_two(result.params, pairs, jnd)
+    pairs = jnds if len(jnds) else errors
+    yield _best_two(result, pairs.iloc[0])
     if len(pairs) > 1:
         names = "; ".join(result.ranking.dropna(subset="rank")["condition"])
         yield f"From best to worst: {names}. {_how_many(pairs)}."
-    if scatters.empty:
-        return
-    if errors.empty:
-        unknown = "Discrimination cannot say which looks nearer the truth."
-        yield with_advice(result, unknown, "Bisect each to learn that.")
-    elif len(errors) > 1:
-        yield f"In error, from bisection, {_how_many(errors)}."
-    else:
-        pair = errors.iloc[0]
-        verdict = "differ" if pair["p_holm"] < ALPHA else "do not differ"
-        yield (
-            f"In error, from bisection, they {verdict} reliably: {pair['first']} minus "
-            f"{pair['second']} is {interval(pair[DIFFERENCE].tolist())}."
-        )
+    if len(jnds) and len(errors) == 1:
+        yield _best_two(result, errors.iloc[0])
+    elif len(jnds) and len(errors):
+        yield f"In accuracy, from bisection, {_how_many(errors)}."
 
 
-def _best_two(params: pd.DataFrame, pairs: pd.DataFrame, jnd: str) -> str:
-    best = pairs.iloc[0]
-    first, second = best["first"], best["second"]
-    if np.isnan(best["p"]):
+def _best_two(result: DesignComparison, pair: pd.Series) -> str:
+    first, second = pair["first"], pair["second"]
+    if np.isnan(pair["p"]):
         return f"{first} and {second} cannot be tested: everyone shows the same difference."
-    if best["parameter"] == "scatter":
-        size = f"with {first} the {jnd} was {interval(best[RATIO].tolist())} times the other's"
-        if np.isnan(best["ratio"]):
-            size = "no size can be put on the difference"
-        better, worse = (second, first) if best["ratio"] > 1 else (first, second)
-        verdict = f"Correlation was seen more precisely with {better} than with {worse}"
+    if pair["parameter"] == "scatter":
+        how, ratio = "precisely", interval(pair[RATIO].tolist())
+        size = f"With {first} the {_jnd_name(result)} was {ratio} times the other's"
+        if np.isnan(pair["ratio"]):
+            size = "No size can be put on the difference"
+        better, worse = (second, first) if pair["ratio"] > 1 else (first, second)
+        is_opposite = False
     else:
-        gap = interval(best[DIFFERENCE].tolist())
-        size = f"the error with {first}, minus the other's, was {gap}"
-        verdict = f"Correlation was seen more accurately with {first} than with {second}"
-        both = params[(params["parameter"] == "error") & params["condition"].isin([first, second])]
-        if both["high"].min() < 0 < both["low"].max():
-            verdict = f"{first} and {second} err in opposite directions"
-    if best["p_holm"] >= ALPHA:
-        verdict = f"These answers do not settle whether {first} or {second} is better"
-    test = p_value(best["p_holm"]) + (" with Holm's correction" if len(pairs) > 1 else "")
-    alone = (
-        " One observer cannot speak for people in general." if best["design"] == "single" else ""
-    )
-    return f"{verdict}: {size} ({WHO_IS_COMPARED[best['design']]}, {test}).{alone}"
+        how, gap = "accurately", interval(pair[DIFFERENCE].tolist())
+        size = f"The error with {first}, minus the other's, was {gap}"
+        errors = result.params.query("parameter == 'error'").set_index("condition")
+        both = errors.loc[[first, second]]
+        better, worse = both["estimate"].abs().sort_values(kind="stable").index
+        is_opposite = both["high"].min() < 0 < both["low"].max()
+    if pair["p_holm"] >= ALPHA:
+        verdict = (
+            f"These answers do not settle whether correlation is seen more {how} with {first} or "
+            f"with {second}"
+        )
+    elif is_opposite:
+        verdict = f"{first} and {second} err in opposite directions"
+    else:
+        verdict = f"Correlation was seen more {how} with {better} than with {worse}"
+    return f"{verdict} ({WHO_IS_COMPARED[pair['design']]}, {p_value(pair['p_holm'])}). {size}."
 
 
 def _how_many(pairs: pd.DataFrame) -> str:
     clear = (pairs["p_holm"] < ALPHA).sum()
-    return f"{clear} of the {len(pairs)} pairs differ reliably: see .differences"
+    return f"{clear} of the {len(pairs)} pairs {'differs' if clear == 1 else 'differ'} reliably"
 
 
 def _procedures(findings: Findings) -> Iterator[str]:
     if findings.get(Found.DIFFERENT_PROCEDURES):
-        yield "The designs had different procedures, which may itself make a difference."
+        yield "The conditions had different procedures, which may itself make a difference."
     for changed in findings.all(changes.Found.CHANGED):
         (sentence,) = caution(Findings([changed]))
         yield sentence if changed.condition is None else f"{changed.condition}: {sentence}"
@@ -180,12 +189,16 @@ class LawComparison(Result, rivals.LawsFit):
     __doc__ = rivals.LawsFit.__doc__
     _legend = (
         "rmse is the typical miss in r, averaged over conditions. aic also charges for each free "
-        "parameter. Lower is better for both."
+        "parameter. Lower is better for both. The model columns are Rensink's labels."
     )
 
     def _paragraphs(self) -> Iterator[str]:
         if len(self.scores):
             yield " ".join(_best_laws(self))
+
+    def _notes(self) -> Iterator[str]:
+        if len(self.scores) and _has_few_points(self):
+            yield 'To tell the laws apart, bisect with protocol="full", which gives seven points.'
         for name in self.findings.all(rivals.Found.TOO_FEW).conditions():
             yield f"{name}: comparing laws takes consistent settings at three or more values of g."
 
@@ -205,17 +218,27 @@ def compare_laws(data: pd.DataFrame) -> LawComparison:
     return LawComparison.from_fit(rivals.fit_laws(data))
 
 
+def _has_few_points(result: LawComparison) -> bool:
+    return bool(result.points.groupby("condition").size().min() < ENOUGH_POINTS)
+
+
 def _best_laws(result: LawComparison) -> Iterator[str]:
     mean = result.scores.groupby("law")[["parameters", "rmse", "aic"]].mean()
     best, simple = mean["aic"].idxmin(), mean[mean["parameters"] == 1]["rmse"].idxmin()
-    yield f"Fechner's law misses the settings by about {mean['rmse'][FECHNER]:.3f} in r."
+    miss = f"misses the settings by about {mean['rmse'][FECHNER]:.3f} in r"
+    if _has_few_points(result):
+        yield f"So few points can hardly separate the laws. Fechner's law {miss}."
+        return
     if simple == FECHNER:
-        yield "No other law with one free parameter does better."
+        yield f"Of the laws with one free parameter, Fechner's fits best. It {miss}."
     else:
-        yield f"Of the laws with one free parameter, g = {simple} does best."
-    if best != FECHNER:
-        behind = mean["aic"][FECHNER] - mean["aic"][best]
-        size = "too little to choose between them" if behind < 2 else "which favours it"
-        yield f"By AIC, g = {best} leads Fechner's law by {behind:.1f}, {size}."
-    if result.points.groupby("condition").size().min() < 7:
-        yield 'So few points can hardly separate laws: protocol="full" gives seven.'
+        yield f"Of the laws with one free parameter, g = {simple} fits best. Fechner's {miss}."
+    behind = mean["aic"][FECHNER] - mean["aic"][best]
+    if best == FECHNER:
+        yield "Fechner's also leads all the laws by AIC, which charges for each parameter."
+    else:
+        size = "too little to choose between them" if behind < 2 else "enough to prefer it"
+        yield (
+            f"Of all the laws, g = {best} leads by AIC, which charges for each parameter. It is "
+            f"{behind:.1f} ahead of Fechner's, which is {size}."
+        )

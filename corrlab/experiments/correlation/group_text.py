@@ -5,12 +5,21 @@ from dataclasses import dataclass
 from enum import Enum
 from typing import TYPE_CHECKING
 
+import numpy as np
 import pandas as pd
 
 from corrlab import published
 from corrlab.experiments.bisection.text import AT_RANDOM, BisectionResult
 from corrlab.experiments.correlation.comparison_text import with_advice
-from corrlab.experiments.discrimination.summary import directions, odd_people, out_of_range, reach
+from corrlab.experiments.discrimination.summary import (
+    LINEARITY,
+    ONE_BASE,
+    directions,
+    odd_people,
+    out_of_range,
+    reach,
+    straightness,
+)
 from corrlab.experiments.discrimination.text import DiscriminationResult
 from corrlab.models import changes
 from corrlab.models.groups.fit import (
@@ -21,11 +30,11 @@ from corrlab.models.groups.fit import (
     fechner_test,
     means_in,
 )
-from corrlab.models.result import ALPHA, ESTIMATE, Findings
+from corrlab.models.result import ALPHA, ESTIMATE, Findings, frame
 from corrlab.models.weber.staircase import MOST_B, MOST_K
 from corrlab.presentation.headline import caution
-from corrlab.presentation.result import Audience, Result
-from corrlab.presentation.words import interval, listed, p_value
+from corrlab.presentation.result import Result, Table, labelled_notes
+from corrlab.presentation.words import counted, interval, listed, p_cell, p_value
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -39,6 +48,23 @@ DOUBTS: dict[Enum, str] = {
         f"It takes {FEWEST_TO_REPLICATE} people to say whether the paper is replicated."
     ),
 }
+IN_WORDS = {
+    "k": "k",
+    "b_disc": "b from discrimination",
+    "b_est": "b from bisection",
+    "scatter": "the mean JND",
+}
+METHODS = {"staircase": "the paper's", "likelihood": "corrlab's"}
+GAPS = {
+    0: "no reliable gap between their values",
+    1: "a higher b in discrimination",
+    -1: "a higher b in bisection",
+}
+MEANS = (
+    "These are means of n people's own fits, and low and high span a 95% interval. The mean JND is "
+    "the just noticeable difference, averaged over all r. The other measures are in .params."
+)
+B_TESTS = "This is b in each task, with a paired t test of the gap. The rest is in .fechner."
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -46,10 +72,6 @@ class GroupResult(Result, GroupFit):
     __doc__ = GroupFit.__doc__
     discrimination: DiscriminationResult
     bisection: BisectionResult
-    _legend = (
-        "Means of individual fits, with 95% intervals. scatter is the mean JND, error the mean "
-        "underestimation of r in bisection, and t_c the size of one JND in perceived correlation."
-    )
 
     def __post_init__(self) -> None:
         # This also runs after `dataclasses.replace`, so both fits always have the group's audience.
@@ -59,28 +81,40 @@ class GroupResult(Result, GroupFit):
         object.__setattr__(self, "bisection", fechner)
 
     def _paragraphs(self) -> Iterator[str]:
+        if len(pairs := _jnd_pairs(self)):
+            yield _compared(pairs)
         for name in self.observers["condition"].unique():
-            yield f"{name}: {' '.join(_condition(self, name))}"
-        if len(pairs := self.comparisons[self.comparisons["parameter"] == "scatter"]):
-            text = f"Compared: {_compared(pairs)}"
-            if self.discrimination.bases:
-                advice = "cl.compare_designs keeps to the correlations that were tested."
-                text = with_advice(
-                    self, f"{text} That mean is over all r, whatever the bases.", advice
-                )
-            yield text
-        elif self.findings.get(Found.MIXED):
+            yield f"{name}: {' '.join([*_replication(self, name), *_one_b(self, name)])}"
+
+    def _tables(self) -> Iterator[Table]:
+        yield Table(_means(self), MEANS, "{:z.2f}".format)
+        yield Table(_b_tests(self), B_TESTS, "{:z.2f}".format)
+
+    def _notes(self) -> Iterator[str]:
+        names = self.observers["condition"].unique()
+        yield from labelled_notes({name: _condition_notes(self, name) for name in names})
+        if "likelihood" in set(self.fechner.dropna(subset="p")["method"]):
+            yield (
+                "Staircases stop early, which lowers b. corrlab's likelihood fit allows for that, "
+                "but it assumes that each answer follows corrlab's model. It averages on the "
+                "midpoint scale."
+            )
+        if len(_jnd_pairs(self)) and self.discrimination.bases:
+            advice = "cl.compare_designs keeps to the correlations that were tested."
+            yield with_advice(self, "The mean JND is over all r, whatever the bases.", advice)
+        if self.findings.get(Found.MIXED):
             text = (
-                "Compared: Some conditions had staircases and others the adaptive test, so their "
-                "JNDs are not ranked here."
+                "Some conditions had staircases and others the adaptive test, so their JNDs are "
+                "not ranked here."
             )
             yield with_advice(self, text, "cl.compare_designs fits them all by one method.")
         if self.findings.get(Found.EQUIVALENT):
             yield (
-                "Adaptive test: For those who took it, k and b_disc are what the papers' "
-                "staircases would have measured for a model observer. These cannot exceed "
-                f"k = {MOST_K} and b = {MOST_B}, and b reads about 0.05 low for real people. Their "
-                "own estimates are k_likelihood and b_likelihood in .observers."
+                "For those who took the adaptive test, k and b are what the papers' staircases "
+                f"would have measured for a model observer. These cannot exceed k = {MOST_K} and "
+                f"b = {MOST_B}, and b reads about 0.05 low for real people. So the mean JND is set "
+                "beside the paper's in their place, and only real staircases can replicate its "
+                "test of b."
             )
 
     def _draw(self, ax: "Axes | None", view: str | None) -> "Figure":
@@ -108,99 +142,137 @@ def fit_group(
     return GroupResult.from_fit(fit)
 
 
-def _condition(result: GroupResult, name: str) -> Iterator[str]:
+def _replication(result: GroupResult, name: str) -> Iterator[str]:
+    """Whether the group agrees with the paper, or else its main number and why it cannot say."""
+    found, paper, means = result.findings.of(name), published.laws(name), means_in(result, name)
+    if paper and found.get(Found.INSIDE, Found.OUTSIDE):
+        yield _agreement(found, paper.source)
+        return
+    main = next((key for key in ("scatter", "b_est") if key in means.index), None)
+    if main:
+        who = counted(means.at[main, "n"], "observer" if result.simulated else "person")
+        yield f"For {who}, {IN_WORDS[main]} is {interval(means.loc[main, ESTIMATE].tolist())}."
+    if found.get(Found.ONE_BASE):
+        advice = "Use cl.fit_discrimination or cl.compare_designs for the JND there."
+        yield with_advice(result, ONE_BASE, advice)
+    elif not main:
+        yield "Nobody has answers that support a fit of their own yet."
+    if paper and (doubt := found.get(*DOUBTS)):
+        yield DOUBTS[doubt.kind]
+    elif main and published.weber_line(name) is None:
+        yield "Nothing is published for this condition."
+
+
+def _agreement(found: Findings, source: str) -> str:
+    inside, outside = (
+        listed(IN_WORDS[name] for finding in found.all(kind) for name in finding["values"])
+        for kind in (Found.INSIDE, Found.OUTSIDE)
+    )
+    if inside and outside:
+        return f"This group agrees with {source} on {inside}, but not on {outside}."
+    if inside:
+        return f"This group agrees with {source} on {inside}."
+    return f"This group does not agree with {source} on {outside}."
+
+
+def _one_b(result: GroupResult, name: str) -> Iterator[str]:
+    """One verdict on whether both tasks have the same b, from however many tests were made."""
+    papers, ours = (fechner_test(result, name, method) for method in METHODS)
+    gaps = [_gap(test) for test in (papers, ours) if test is not None]
+    if len(set(gaps)) > 1:
+        yield (
+            "Whether one b serves both tasks depends on the method: the paper's finds "
+            f"{GAPS[gaps[0]]}, and corrlab's finds {GAPS[gaps[1]]}."
+        )
+    elif gaps and gaps[0]:
+        yield f"One b does not serve both tasks: there is {GAPS[gaps[0]]}."
+    elif gaps:
+        yield f"One b could serve both tasks: there is {GAPS[0]}."
+    if verdict := result.findings.of(name).get(Found.VERDICT):
+        verb = "is" if verdict["same"] else "is not"
+        yield f"By its own method, the paper's verdict on b {verb} replicated."
+
+
+def _gap(test: pd.Series) -> int:
+    """1 if b is reliably higher in discrimination, −1 if it is reliably lower, and otherwise 0."""
+    return int(np.sign(test["t"])) if test["p"] < ALPHA else 0
+
+
+def _means(result: GroupResult) -> pd.DataFrame:
+    """The main means, beside the published values."""
+    means = result.params.dropna(subset="estimate")
+    means = means[means["parameter"].isin(list(IN_WORDS))]
+    rows = []
+    for name, key, *estimate, n in means.itertuples(index=False):
+        theirs = _published(result, name).get(key, np.nan)
+        rows.append((name, IN_WORDS[key].removeprefix("the "), n, *estimate, theirs))
+    table = frame(rows, ["condition", "measure", "n", *ESTIMATE, "published"])
+    return _trimmed(result, table.dropna(axis=1, how="all"))
+
+
+def _published(result: GroupResult, name: str) -> dict[str, float]:
+    """No paper prints a mean JND, so it is given only where the verdict is on it."""
+    values = {}
+    if line := published.weber_line(name):
+        values = {"k": line.k, "b_disc": line.b_disc}
+    for finding in result.findings.of(name).all(Found.INSIDE, Found.OUTSIDE):
+        values |= finding["values"]
+    if paper := published.laws(name):
+        values["b_est"] = paper.b_est
+    return values
+
+
+def _b_tests(result: GroupResult) -> pd.DataFrame:
+    rows = []
+    for name in result.fechner["condition"].unique():
+        for method, label in METHODS.items():
+            if (test := fechner_test(result, name, method)) is not None:
+                numbers = test["b_disc"], test["b_est"], test["t"], int(test["df"])
+                rows.append((name, label, *numbers, p_cell(test["p"])))
+    columns = ["condition", "method", "discrimination", "bisection", "t", "df", "p"]
+    return _trimmed(result, frame(rows, columns))
+
+
+def _trimmed(result: GroupResult, table: pd.DataFrame) -> pd.DataFrame:
+    """The table without its column of conditions, if there is only one."""
+    is_alone = result.observers["condition"].nunique() == 1
+    return table.drop(columns="condition", errors="ignore") if is_alone else table
+
+
+def _condition_notes(result: GroupResult, name: str) -> Iterator[str]:
     found, weber, paper = result.findings.of(name), result.discrimination, published.laws(name)
-    means, one_base = means_in(result, name), found.get(Found.ONE_BASE) is not None
-    if len(means) or not one_base:
-        yield from _means(means, paper, published.weber_line(name))
-    yield from reach(weber.bases.get(name, []), one_base)
-    if one_base and result.audience is Audience.ANALYST:
-        yield "Use cl.fit_discrimination or cl.compare_designs for the JND there."
-    changed = found.all(changes.Found.CHANGED)
-    yield from dict.fromkeys(text for each in changed for text in caution(Findings([each])))
+    if found.get(Found.INSIDE, Found.OUTSIDE):
+        yield "To agree means that the published value lies inside this group's interval."
+    elif (line := published.weber_line(name)) and len(means_in(result, name)):
+        yield " ".join([f"The published values are from {line.source}.", *line.caveats])
+    if verdict := found.get(Found.VERDICT):
+        yield f"The paper's own test of b gave {p_value(verdict['p'])}."
+    if other := found.get(Found.OTHER_TRANSFORM):
+        advice = f'To compare them, give transform="{other["transform"]}".'
+        text = "The paper averaged b in another way, so its b is not compared with this group's."
+        yield with_advice(result, text, advice)
+    yield from reach(weber.bases.get(name, []))
+    for changed in found.all(changes.Found.CHANGED):
+        yield from caution(Findings([changed]))
     if flawed := found.get(Found.FLAWS):
         yield from odd_people(flawed["flaws"])
     if found.get(Found.AT_RANDOM):
         yield AT_RANDOM
-    if (other := found.get(Found.OTHER_TRANSFORM)) and result.audience is Audience.ANALYST:
-        yield f'To compare b with it, average as it did, with transform="{other["transform"]}".'
-    yield from _published_values(found)
-    yield from _tests(result, name)
     lines, ways = (
         table[table["condition"] == name] for table in (weber.linearity, weber.directions)
     )
-    for line in lines.query("direction == 'both'").dropna().itertuples():
-        yield f"The Weber line has R² = {line.r2:.3f} and RMSE = {line.rmse:.3f}."
+    for points, r2, rmse in lines.query("direction == 'both'")[LINEARITY].dropna().to_numpy():
+        yield straightness(points, r2, rmse)
     yield from directions(ways.drop(columns="condition").to_numpy().tolist())
     if found.get(Found.EQUIVALENT):
         yield from out_of_range(paper)
     if held := found.get(Found.B_HELD):
-        limits = " or ".join(map(str, held["limits"]))
-        yield f"Values of b held at {limits} for averaging: {held['count']}."
+        limits, count = " or ".join(map(str, held["limits"])), counted(held["count"], "value")
+        yield f"For averaging, b is held at {limits} if it lies beyond. That moved {count}."
 
 
-def _means(
-    means: pd.DataFrame, paper: published.Laws | None, line: published.WeberLine | None
-) -> Iterator[str]:
-    """One condition's means of k and both b, and then the published ones."""
-    names = [name for name in ("k", "b_disc", "b_est") if name in means.index]
-    if not names:
-        yield "Nobody has answers that support a fit of their own yet."
-        return
-    counts = means.loc[names, "n"]
-    size = counts.max() if counts.nunique() == 1 else f"{counts.min()} to {counts.max()}"
-    parts = [f"{name} = {interval(means.loc[name, ESTIMATE].tolist())}" for name in names]
-    yield f"With n = {size}, {', '.join(parts)}."
-    if line is None:
-        yield "Nothing is published for this condition."
-    elif paper is None:
-        yield f"For {line.source}, k = {line.k:.2f} and b_disc = {line.b_disc:.2f}."
-        yield from line.caveats
-    else:
-        yield (
-            f"{paper.source} found k = {paper.k:.2f}, b_disc = {paper.b_disc:.2f} and "
-            f"b_est = {paper.b_est:.2f}."
-        )
-
-
-def _published_values(found: Findings) -> Iterator[str]:
-    for finding in found.all(Found.INSIDE, Found.OUTSIDE):
-        values, where = finding["values"], "inside" if finding.kind is Found.INSIDE else "outside"
-        names = listed(f"mean JND ({values[n]:.2f})" if n == "scatter" else n for n in values)
-        verb, plural = ("lie", "s") if len(values) > 1 else ("lies", "")
-        yield f"Its {names} {verb} {where} this group's interval{plural}."
-
-
-def _tests(result: GroupResult, name: str) -> Iterator[str]:
-    """The tests of b_disc = b_est: the paper's with its verdict, and then corrlab's."""
-    found = result.findings.of(name)
-    test = fechner_test(result, name, "staircase")
-    if test is not None and found.get(Found.EQUIVALENT):
-        yield f"By the paper's method, on staircase equivalents, {_tested(test)}."
-        yield "Only real staircases can replicate that test."
-    elif test is not None:
-        yield f"By the paper's method, {_tested(test)}."
-    if verdict := found.get(Found.VERDICT):
-        verb = "replicates" if verdict["same"] else "does not replicate"
-        yield f"That {verb} the paper's verdict, where {p_value(verdict['p'])}."
-    if (doubt := found.get(*DOUBTS)) and published.laws(name):
-        yield DOUBTS[doubt.kind]
-    if (test := fechner_test(result, name, "likelihood")) is not None:
-        yield (
-            f"By corrlab's likelihood fit of {test['n']:g} people's trials, {_tested(test)}. This "
-            "is not the paper's test, and it averages on the midpoint scale. It allows for "
-            "staircases stopping early, which lowers b, but it assumes that each answer follows "
-            "corrlab's model."
-        )
-
-
-def _tested(test: pd.Series) -> str:
-    verdict = "differ" if test["p"] < ALPHA else "do not differ reliably"
-    return (
-        f"the two values of b {verdict}: {test['b_disc']:.2f} from discrimination and "
-        f"{test['b_est']:.2f} from bisection (t({test['df']:g}) = {test['t']:.2f}, "
-        f"{p_value(test['p'])}, d_av = {test['d_av']:.2f})"
-    )
+def _jnd_pairs(result: GroupResult) -> pd.DataFrame:
+    return result.comparisons[result.comparisons["parameter"] == "scatter"]
 
 
 def _compared(pairs: pd.DataFrame) -> str:
@@ -211,9 +283,8 @@ def _compared(pairs: pd.DataFrame) -> str:
         return f"{len(clear)} of {len(pairs)} pairs differ reliably in mean JND: see .comparisons."
     wins = []
     for pair in clear.itertuples():
-        (fine, less), (coarse, more) = sorted(
-            [(pair.first, pair.first_mean), (pair.second, pair.second_mean)], key=lambda x: x[1]
-        )
-        numbers = f"{less:.2f} against {more:.2f}, {p_value(pair.p_holm)}"
-        wins.append(f"{fine} than with {coarse} ({numbers})")
-    return f"The mean JND was reliably smaller with {', and with '.join(wins)}."
+        fine, coarse = pair.first, pair.second
+        if pair.first_mean > pair.second_mean:
+            fine, coarse = coarse, fine
+        wins.append(f"with {fine} than with {coarse} ({p_value(pair.p_holm)})")
+    return f"The mean JND was reliably smaller {listed(wins)}."

@@ -1,4 +1,4 @@
-"""A discrimination result's `summary`: the paragraph on one condition's line, in English.
+"""A discrimination result's `summary`: the answer and notes on one condition's line, in English.
 
 The participant's headline, and the reasons why there may be no line, are in `text.py`.
 """
@@ -33,6 +33,8 @@ LEFT_OUT = {
     "guessing": "who did little better than guessing",
 }
 NOT_STAIRCASES = "the difference did not shrink after right answers and grow after errors"
+ONE_BASE = "One base correlation gives no line, and so no k or b."
+LINEARITY = ["points", "r2", "rmse"]
 # Below this b the line is nearly level: the JND at r = 0.9 is over three quarters of that at 0.3.
 LEVEL_B = 0.3
 
@@ -77,30 +79,43 @@ class Line:
         return float(laws.jnd(r, k=self.paper.k, b=self.paper.b_disc))
 
 
-def describe(line: Line) -> Iterator[str]:
-    whom = subject(line.result, line.numbers["observers"])
+def _whom(line: Line) -> str:
     if line.flaws and line.numbers["observers"] <= 1 and not line.result.simulated:
-        whom = "the one person with a fit"
+        return "the one person with a fit"
+    return subject(line.result, line.numbers["observers"])
+
+
+def describe(line: Line) -> Iterator[str]:
+    """The answer: how small a difference could be seen, and whether that shrinks as r grows."""
     yield (
-        f"Near r = {line.r:g}, two plots had to differ by {_size(line, line.r)} for {whom} to pick "
-        "the more correlated one three times in four. That is the just noticeable difference (JND)."
+        f"Near r = {line.r:g}, two plots had to differ by {_size(line, line.r)} for {_whom(line)} "
+        "to pick the more correlated one three times in four."
     )
-    changed, one_base = caution(line.found), bool(line.found.get(Found.ONE_BASE))
-    if not changed:
-        yield from _among_people(line)
-    if not one_base:
-        yield from _trend(line)
-    yield from reach(line.bases, one_base)
-    yield from _likelihood_notes(line) if line.method == "likelihood" else _staircase_notes(line)
+    if line.condition == line.result.findings.all(Found.LINE)[0].condition:
+        yield "That is the just noticeable difference (JND)."
+    yield from [ONE_BASE] if line.found.get(Found.ONE_BASE) else _trend(line)
+
+
+def notes(line: Line) -> Iterator[str]:
+    """How the JND compares with other people's, and how far to trust it."""
+    changed = caution(line.found)
     yield from changed
-    yield from _beside_the_paper(line, whom)
+    for sentences in ([] if changed else _among_people(line), _beside_the_paper(line)):
+        if note := " ".join(sentences):
+            yield note
+    yield from reach(line.bases)
+    k, b = line.table("params")["estimate"].to_numpy(float)[:2]
+    if k > 0 and b > 1:
+        yield (
+            "b is above 1, so the line reaches zero before r = 1. No eye can do that: trust it "
+            "only where there are points."
+        )
+    yield from _likelihood_notes(line) if line.method == "likelihood" else _staircase_notes(line)
 
 
-def reach(bases: Sequence[float], one_base: bool) -> Iterator[str]:
-    """What a researcher's own base correlations leave unknown."""
-    if one_base:
-        yield "One base correlation gives no line, and so no k or b."
-    elif bases and (bases[0] > WEAK or bases[-1] < STRONG):
+def reach(bases: Sequence[float]) -> Iterator[str]:
+    """What a researcher's own base correlations leave unknown, if there are several."""
+    if len(bases) > 1 and (bases[0] > WEAK or bases[-1] < STRONG):
         yield f"The line, and its k and b, hold only from r = {bases[0]:g} to {bases[-1]:g}."
 
 
@@ -120,7 +135,7 @@ def _size(line: Line, r: float, method: str | None = None, brief: bool = False) 
 
 
 def _trend(line: Line) -> Iterator[str]:
-    (k, k_low), (b, b_low) = line.table("params")[["estimate", "low"]].to_numpy(float)[:2]
+    (k, k_low), (_, b_low) = line.table("params")[["estimate", "low"]].to_numpy(float)[:2]
     if k <= 0:
         yield (
             "The JND did not shrink as r grew (k is not above 0), which is against Weber's law, "
@@ -138,11 +153,6 @@ def _trend(line: Line) -> Iterator[str]:
             yield f"The JND falls from {ends}: strong correlations are easier to tell apart."
         else:
             yield f"The JND goes from {ends}, but these answers could also fit a nearly level line."
-    if b > 1:
-        yield (
-            "b is above 1, so the line reaches zero before r = 1. No eye can do that: trust it "
-            "only where there are points."
-        )
 
 
 def _likelihood_notes(line: Line) -> Iterator[str]:
@@ -162,10 +172,17 @@ def _staircase_notes(line: Line) -> Iterator[str]:
     yield from odd_people(line.flaws)
     if runs := line.found.get(Found.OTHER_RUNS):
         yield f"This leaves out {runs['count']} of the runs, in which {NOT_STAIRCASES}."
-    points, r2, rmse = line.table("linearity")[["points", "r2", "rmse"]].iloc[0]
+    points, r2, rmse = line.table("linearity")[LINEARITY].iloc[0]
     if np.isfinite(r2):
-        yield f"The line through the {points:g} JNDs has R² = {r2:.3f} and RMSE = {rmse:.3f}."
+        yield straightness(points, r2, rmse)
     yield from directions(line.table("directions").drop(columns="condition").to_numpy())
+
+
+def straightness(points: float, r2: float, rmse: float) -> str:
+    return (
+        f"A straight line explains {r2:.1%} of the variance in the {points:g} JNDs (R²), and "
+        f"typically misses one by {rmse:.3f} (RMSE)."
+    )
 
 
 def odd_people(flaws: list[Flaw | None]) -> Iterator[str]:
@@ -188,7 +205,10 @@ def directions(tests: Iterable[Sequence[Any]]) -> Iterator[str]:
         if np.isfinite(p)
     ]
     if parts:
-        yield f"From above against from below, the {', and the '.join(parts)}."
+        yield (
+            "Runs from above and from below should give one line. Between them, "
+            f"the {', and the '.join(parts)}."
+        )
 
 
 def _among_people(line: Line) -> Iterator[str]:
@@ -225,8 +245,8 @@ def standing(others: Spread, jnd: Sequence[float] | Floats) -> str:
     )
 
 
-def _beside_the_paper(line: Line, whom: str) -> Iterator[str]:
-    paper, r = line.paper, line.r
+def _beside_the_paper(line: Line) -> Iterator[str]:
+    paper, r, whom = line.paper, line.r, _whom(line)
     converted = line.method == "likelihood" and EQUIVALENT in line.curves
     if converted:
         yield (

@@ -11,13 +11,13 @@ from typing import TYPE_CHECKING, NamedTuple
 import pandas as pd
 
 from corrlab.experiments.correlation.text import show, sign
-from corrlab.experiments.discrimination.summary import NOT_STAIRCASES, Line, describe
+from corrlab.experiments.discrimination.summary import NOT_STAIRCASES, Line, describe, notes
 from corrlab.models.result import Finding
 from corrlab.models.weber.fit import REFUSALS, DiscriminationFit, Found, fit_weber
 from corrlab.models.weber.likelihood import FEWEST_TRIALS
 from corrlab.models.weber.staircase import FEWEST_CELLS
 from corrlab.presentation.headline import Bar, Common, Headline, Say, caution, english, study
-from corrlab.presentation.result import Audience, Result, carry_on, labelled
+from corrlab.presentation.result import Audience, Result, carry_on, labelled, labelled_notes
 from corrlab.published import spread_of
 
 if TYPE_CHECKING:
@@ -96,6 +96,12 @@ class DiscriminationResult(Result, DiscriminationFit):
     def _paragraphs(self) -> list[str]:
         names = self.findings.conditions()
         return labelled({name: " ".join(_summary(self, name)) for name in names})
+
+    def _notes(self) -> Iterator[str]:
+        names, fitted = self.findings.conditions(), self.findings.all(Found.LINE).conditions()
+        return labelled_notes(
+            {name: notes(Line(self, name)) if name in fitted else () for name in names}
+        )
 
     def _draw(self, ax: "Axes | None", view: str | None) -> "Figure":
         from corrlab.experiments.discrimination import plots

@@ -12,10 +12,10 @@ import pandas as pd
 
 from corrlab.models.estimation.errors import PLAIN_PLOTS, ROUNDING, bias
 from corrlab.models.estimation.fit import ALL_FOUR, REFUSALS, EstimationFit, Found, fit_errors
-from corrlab.models.result import ALPHA, ESTIMATE, Finding, count_people
+from corrlab.models.result import ALPHA, ESTIMATE, Finding, count_people, frame
 from corrlab.presentation.headline import Bar, Common, Headline, Say, caution, english, study
-from corrlab.presentation.result import Audience, Result, carry_on, subject
-from corrlab.presentation.words import interval, listed, p_value
+from corrlab.presentation.result import Audience, Result, Table, carry_on, subject
+from corrlab.presentation.words import listed, p_cell, p_value
 from corrlab.stimuli.decay import DECAYS, Decay
 from corrlab.stimuli.displays import known_display
 from corrlab.stimuli.user_drawing import DesignError
@@ -99,6 +99,7 @@ YOU_IN = {1: Says.LOW_IN, -1: Says.HIGH_IN, 0: Says.UNBIASED_IN}
 OTHERS = {1: Says.OTHERS_LOW, -1: Says.OTHERS_HIGH, 0: Says.OTHERS_RIGHT}
 FALLING = {1: Says.TOO_STRONG, -1: Says.TOO_WEAK, 0: Says.NEITHER}
 SIZES = {"typical": Says.SMALLER, "inverted": Says.BIGGER}
+EFFECTS = "These are effects on the error, with each person counted once."
 OPACITIES = {"typical": Says.PALER, "inverted": Says.DARKER}
 
 
@@ -115,7 +116,14 @@ class EstimationResult(Result, EstimationFit):
             advice = [carry_on(self.audience)] if refused.kind is Found.TOO_FEW else []
             yield " ".join([*_refusal(refused, self.audience, english), *advice])
         elif len(self.params):
-            yield from (*_errors(self), *_effects(self), *_replication(self))
+            yield from _errors(self)
+
+    def _tables(self) -> list[Table]:
+        return [*super()._tables(), Table(_effects(self), EFFECTS)]
+
+    def _notes(self) -> Iterator[str]:
+        if len(self.params) and not self.findings.get(*REFUSALS):
+            yield from (*_context(self), *_replication(self))
         yield from _cautions(self)
 
     def _draw(self, ax: "Axes | None", view: str | None) -> "Figure":
@@ -156,11 +164,27 @@ def _refusal(refused: Finding, audience: Audience, say: Say) -> Iterator[str]:
 
 
 def _errors(result: EstimationResult) -> Iterator[str]:
+    """The answer: which way each condition's estimates erred, and whether the conditions differ."""
+    who = subject(result, count_people(result.observers))
+    conditions = {name: VERDICTS[bias(error)] for name, error in mean_errors(result).items()}
+    if len(verdicts := set(conditions.values())) == 1:
+        where = " in every condition" if len(conditions) > 1 else ""
+        yield f"On average, {who} rated the correlation {verdicts.pop()}{where}."
+    else:
+        yield f"On average, {who} rated the correlation:"
+        yield from (f"• {condition}: {verdict}." for condition, verdict in conditions.items())
+    for test in result.tests[result.tests["term"] == "condition"].itertuples():
+        if np.isnan(test.p):
+            yield "There are too few people who differ to test all the conditions at once."
+        else:
+            verdict = "differ" if test.p < ALPHA else "do not reliably differ"
+            numbers = f"F({test.df}, {round(test.df_people, 1):g}) = {test.f:.2f}"
+            yield f"Across people, the conditions {verdict} ({numbers}, {p_value(test.p)})."
+
+
+def _context(result: EstimationResult) -> Iterator[str]:
     people = count_people(result.observers)
     who, ranks = subject(result, people), result.findings.all(Found.RANK)
-    yield f"On average, {who} rated the correlation:"
-    for condition, error in mean_errors(result).items():
-        yield f"• {condition}: {VERDICTS[bias(error)]}. The error was {interval(error)}."
     if result.findings.get(Found.FALLING):
         yield "Where r is negative, too high means too near 0: the trend was rated too weak."
     if result.findings.get(Found.UNCLEAR):
@@ -175,30 +199,20 @@ def _errors(result: EstimationResult) -> Iterator[str]:
         yield (
             f"With {plots}, {who} missed r by {rank['miss']:.2f} on average. That is {place} of "
             f"the {paper['people']} people of {paper['source']}, each scored on {paper['trials']} "
-            "such plots."
+            "such plots. They took part online, on other screens."
         )
-    if ranks:
-        yield "Those people took part online, on other screens."
     if people <= 1:
         yield "This simple fit describes these answers, and not people in general."
 
 
-def _effects(fit: EstimationFit) -> Iterator[str]:
-    if len(fit.effects):
-        yield "Effects on the error, with each person counted once:"
+def _effects(fit: EstimationFit) -> pd.DataFrame:
+    rows = []
     for term, *estimate, p in fit.effects.itertuples(index=False):
-        meaning = MEANINGS.get(term, f"{term}, for each unit of it")
         # A slope's size depends on its unit, so fixed decimals could print it as 0.
-        slope = "{:.2g} (95% interval {:.2g} to {:.2g})".format(*estimate)
-        size = interval(estimate) if term in MEANINGS or np.isnan(estimate[1]) else slope
-        yield f"• {meaning}: {size}{'' if np.isnan(p) else f', {p_value(p)}'}."
-    for test in fit.tests[fit.tests["term"] == "condition"].itertuples():
-        if np.isnan(test.p):
-            yield "There are too few people who differ to test all the conditions at once."
-        else:
-            verdict = "differ" if test.p < ALPHA else "do not reliably differ"
-            numbers = f"F({test.df}, {round(test.df_people, 1):g}) = {test.f:.2f}"
-            yield f"Across people, the conditions {verdict} ({numbers}, {p_value(test.p)})."
+        form = "z.2f" if term in MEANINGS else ".2g"
+        sizes = ["–" if np.isnan(value) else f"{value:{form}}" for value in estimate]
+        rows.append((MEANINGS.get(term, f"{term}, for each unit of it"), *sizes, p_cell(p)))
+    return frame(rows, ["effect", *ESTIMATE, "p"])
 
 
 def _replication(fit: EstimationFit) -> Iterator[str]:
@@ -246,8 +260,8 @@ def _cautions(result: EstimationResult) -> Iterator[str]:
             "differ a little from the paper's."
         )
     if found.get(Found.NO_SOLVER):
-        yield f"{NO_SOLVER} {HOW_TO_INSTALL}" if analyst else NO_SOLVER
-        yield "No other result depends on it."
+        missing = f"{NO_SOLVER} {HOW_TO_INSTALL}" if analyst else NO_SOLVER
+        yield f"{missing} No other result depends on it."
 
 
 def headline(result: EstimationResult, table: pd.DataFrame, out: Headline) -> Iterator[str]:

@@ -3,13 +3,14 @@
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from corrlab.models import attention, repeats
 from corrlab.models.factors import Comparison, Found
-from corrlab.models.result import ALPHA, Finding
-from corrlab.presentation.result import Audience, Result
-from corrlab.presentation.words import counted, listed, measured, p_value
+from corrlab.models.result import ALPHA, Finding, frame
+from corrlab.presentation.result import Audience, Result, Table
+from corrlab.presentation.words import counted, listed, measured, p_cell, p_value
 
 MOST_PAIRS, MOST_NAMED = 3, 8
 DESIGNS = {"within": "within people", "between": "between people", "mixed": "mixed"}
@@ -28,38 +29,73 @@ REMARKS = {
 }
 
 
-def paragraphs(compared: Comparison, audience: Audience) -> Iterator[str]:
-    """Each effect with its test, then each factor's pairs, and what could not be tested."""
+def answer(compared: Comparison) -> Iterator[str]:
+    """Which effects are clear and which are not, and then the size of each clear one."""
+    tests, contrasts = compared.tests.dropna(subset="p"), compared.contrasts
+    clear, unclear = tests[tests["p"] < ALPHA], tests[tests["p"] >= ALPHA]
+    verdicts = []
+    if len(clear):
+        verdicts.append(f"There is {listed(_effect('a clear', name) for name in clear['effect'])}.")
+    if len(unclear):
+        verdicts.append(f"There is {listed(_effect('no clear', n) for n in unclear['effect'])}.")
+    if verdicts:
+        yield " ".join(verdicts)
+    for test in clear.itertuples():
+        pairs = contrasts[contrasts["factor"] == test.effect]
+        # With two values, the effect's own test is the verdict, so the pair gets no second p.
+        pairs = pairs.assign(p_holm=np.nan) if test.df1 == 1 else pairs[pairs["p_holm"] < ALPHA]
+        if len(pairs):
+            yield f"For {test.effect}, {_pairs(pairs)}"
+    if compared.tests.empty and len(contrasts):
+        yield _pairs(contrasts)
+
+
+def _effect(verdict: str, name: str) -> str:
+    if " × " in name:
+        return f"{verdict} interaction of {name}"
+    return f"{verdict} effect of {name}"
+
+
+def table(compared: Comparison) -> Table:
+    """The test of each effect."""
+    tests = compared.tests.dropna(subset="p")
+    rows = [
+        (test.effect, DESIGNS[test.design], test.F, f"{test.df1}, {test.df2}", p_cell(test.p))
+        for test in tests.itertuples()
+    ]
+    shown = frame(rows, ["effect", "compared", "F", "df", "p"])
+    legend = "This is an analysis of variance, in which each person counts once."
+    if (tests["epsilon"] < 1 - 1e-9).any():
+        shown.insert(4, "ε", tests["epsilon"].to_numpy())
+        legend += " p is corrected by Greenhouse and Geisser's ε, and a pair's by Holm's method."
+    return Table(shown, legend, "{:.2f}".format)
+
+
+def notes(compared: Comparison, audience: Audience) -> Iterator[str]:
+    """How to read the effects, and what could not be tested."""
     tests, contrasts = compared.tests, compared.contrasts
     for test in tests.itertuples():
-        yield _effect(test)
-        pairs = contrasts[contrasts["factor"] == test.effect]
-        if test.df1 > 1:
-            pairs = pairs[pairs["p_holm"] < ALPHA]
-        if len(pairs) and (test.df1 == 1 or test.p < ALPHA):
-            yield _pairs(pairs)
-    if tests.empty and len(contrasts):
-        yield _pairs(contrasts)
-    if (tests["epsilon"] < 1 - 1e-9).any():
-        yield "p is corrected by Greenhouse and Geisser's ε, and that of a pair by Holm's method."
+        pairs = contrasts[contrasts["factor"] == test.effect].dropna(subset="p_holm")
+        if pd.isna(test.p):
+            yield f"{test.effect} is not tested, since it does not vary from person to person."
+        elif test.p < ALPHA and " × " in test.effect:
+            yield (
+                f"The interaction of {test.effect} means that one factor's effect depends on "
+                "another's value. .simple_contrasts has it at each value."
+            )
+        elif test.p < ALPHA and len(pairs) and pairs["p_holm"].min() >= ALPHA:
+            yield (
+                f"The effect of {test.effect} rests on its F test. The t tests in .contrasts, "
+                "which take one pair at a time, are not enough to show it."
+            )
+    if (tests["p"] >= ALPHA).any():
+        yield "An effect that is not clear may still be real. .contrasts has each gap's interval."
     for found in compared.findings:
         if found.kind is Found.INCOMPLETE:
             who = people(found, audience)
             yield f"The tests leave out {who}, for lacking a cell or for being in two groups."
         else:
             yield REMARKS[Found(found.kind)].format(**found.numbers)
-
-
-def _effect(test: Any) -> str:
-    start = f"{test.effect} ({DESIGNS[test.design]})"
-    if pd.isna(test.p):
-        return f"{start} is not tested, since it does not vary from person to person."
-    what = "interaction" if " × " in test.effect else "effect"
-    verdict = f"a clear {what}" if test.p < ALPHA else f"no clear {what}"
-    epsilon = f", ε = {test.epsilon:.2f}" if test.epsilon < 1 - 1e-9 else ""
-    return (
-        f"{start}: {verdict}, F({test.df1}, {test.df2}) = {test.F:.2f}{epsilon}, {p_value(test.p)}."
-    )
 
 
 def _pairs(pairs: pd.DataFrame) -> str:
@@ -79,7 +115,7 @@ def pair(row: Any) -> str:
 
 def people(found: Finding, audience: Audience) -> str:
     """Such as "2 people (ann and bob)". Only an analyst is told who they are."""
-    count = "1 person" if len(found.people) == 1 else f"{len(found.people):,} people"
+    count = counted(len(found.people), "person")
     if audience is not Audience.ANALYST or len(found.people) > MOST_NAMED or not all(found.people):
         return count
     return f"{count} ({listed(found.people)})"
@@ -88,12 +124,11 @@ def people(found: Finding, audience: Audience) -> str:
 def who_counts(result: Result) -> Iterator[str]:
     """Whose attempts were pooled, and who was left out by the attention checks."""
     if found := result.findings.get(repeats.Found.REPEATED):
+        advice = " To keep a new attempt apart, give it a new folder."
         yield (
             f"The answers of {people(found, result.audience)} come from more than one attempt at "
-            "the same task, and are pooled."
+            f"the same task, and are pooled.{advice if result.audience is Audience.ANALYST else ''}"
         )
-        if result.audience is Audience.ANALYST:
-            yield "To keep a new run apart, give it a new folder."
     yield from _attention_checks(result)
 
 

@@ -16,7 +16,7 @@ from corrlab.models import attention
 from corrlab.models.own import Found, OwnFit, fit_own
 from corrlab.models.result import ESTIMATE, Finding
 from corrlab.presentation.headline import Bar, Headline
-from corrlab.presentation.result import Audience, Result, labelled, subject
+from corrlab.presentation.result import Audience, Result, Table, labelled, labelled_notes, subject
 from corrlab.presentation.words import interval, listed, significant
 from corrlab.stimuli.user_drawing import LABEL, lookup
 
@@ -77,7 +77,19 @@ class OwnResult(Result, OwnFit):
 
     def _paragraphs(self) -> list[str]:
         texts = {label: "\n".join(_about(self, label)) for label in self.settings}
-        return [*labelled(texts), *_other_versions(self), *factor_text.who_counts(self)]
+        return [*labelled(texts), *_other_versions(self)]
+
+    def _tables(self) -> Iterator[Table]:
+        yield from super()._tables()
+        for label, compared in self.comparisons.items():
+            tests = factor_text.table(compared)
+            if len(self.settings) > 1:
+                tests.rows.insert(0, "task", label)
+            yield tests
+
+    def _notes(self) -> Iterator[str]:
+        yield from labelled_notes({label: _notes(self, label) for label in self.settings})
+        yield from factor_text.who_counts(self)
 
     def _table(self) -> pd.DataFrame:
         table = self.params.dropna(subset="estimate") if self.thresholds else super()._table()
@@ -163,11 +175,19 @@ def _about(result: OwnResult, label: str) -> Iterator[str]:
         return
     yield describe(result, label)
     if label in result.comparisons:
-        yield from factor_text.paragraphs(result.comparisons[label], result.audience)
+        yield from factor_text.answer(result.comparisons[label])
+
+
+def _notes(result: OwnResult, label: str) -> Iterator[str]:
+    if thresholds := result.threshold_result(label):
+        yield from threshold_text.notes(thresholds)
+        return
+    if label in result.comparisons:
+        yield from factor_text.notes(result.comparisons[label], result.audience)
     if result.audience is not Audience.ANALYST or result.findings.of(label)[0]["observers"] < 2:
         return
     if not result.by and result.of(label)["condition"].nunique() > 1:
-        yield 'To test it, give by="condition", or keys of the trials.'
+        yield 'To test the conditions, give by="condition", or keys of the trials.'
     elif (
         result.by and "follow_up" in result.settings[label] and result.main(label) != ["follow_up"]
     ):

@@ -15,7 +15,15 @@ from corrlab.models.thresholds import shape
 from corrlab.models.thresholds.fit import Found, ThresholdFit, fit_thresholds
 from corrlab.models.thresholds.series import Problem, Series
 from corrlab.presentation.headline import Curve, Headline, english
-from corrlab.presentation.result import Audience, Result, carry_on, labelled, subject
+from corrlab.presentation.result import (
+    Audience,
+    Result,
+    Table,
+    carry_on,
+    labelled,
+    labelled_notes,
+    subject,
+)
 from corrlab.presentation.words import digits_for, listed, measured, significant
 
 if TYPE_CHECKING:
@@ -58,7 +66,13 @@ class ThresholdResult(Result, ThresholdFit):
     )
 
     def _paragraphs(self) -> list[str]:
-        return [*paragraphs(self), *factor_text.who_counts(self)]
+        return list(paragraphs(self))
+
+    def _tables(self) -> list[Table]:
+        return [*super()._tables(), factor_text.table(self.comparison)]
+
+    def _notes(self) -> list[str]:
+        return [*notes(self), *factor_text.who_counts(self)]
 
     def _table(self) -> pd.DataFrame:
         return self.params.dropna(subset="estimate")
@@ -121,7 +135,16 @@ def paragraphs(result: ThresholdResult) -> Iterator[str]:
             yield "No answer has a level. Give cl.task levels=(low, high), or use summarise."
         return
     yield from labelled({name: " ".join(_condition(result, name)) for name in result.series})
-    first = _first(result)
+    yield from factor_text.answer(result.comparison)
+
+
+def notes(result: ThresholdResult) -> Iterator[str]:
+    if not result.series:
+        return
+    first, known = _first(result), result.thresholds["estimate"].dropna().index
+    yield from labelled_notes(
+        {name: _problems(result, name) if name in known else () for name in result.series}
+    )
     if result.findings.get(Found.SEVERAL_TASKS):
         yield "These are different tasks or versions, so they are not compared."
     elif result.thresholds["estimate"].notna().any():
@@ -131,9 +154,9 @@ def paragraphs(result: ThresholdResult) -> Iterator[str]:
             f"A threshold is the level at which {_criterion(first)} of answers {answers}."
             f"{mean if len(result.people) > 1 else ''}"
         )
-    yield from factor_text.paragraphs(result.comparison, result.audience)
+    yield from factor_text.notes(result.comparison, result.audience)
     if len(result.people) == 1 and len(result.contrasts):
-        yield "That holds for this one observer, and says nothing of people in general."
+        yield "The comparison holds for this one observer, and says nothing of people in general."
     if (guessed := result.findings.get(Found.ONLY_GUESSED)) and len(result.people) > 1:
         yield f"Left out for guessing throughout: {factor_text.people(guessed, result.audience)}."
     if assumed := result.findings.get(Found.CHANCE_ASSUMED):
@@ -156,8 +179,15 @@ def _condition(result: ThresholdResult, condition: str) -> Iterator[str]:
             who = "one observer"
         value = measured(row[ESTIMATE].to_numpy(float), unit_of(result))
         yield f"For {who}, the threshold is {value}."
-    elif not alone:
+        return
+    if not alone:
         yield "There is no threshold for the group."
+    yield from _problems(result, condition)
+
+
+def _problems(result: ThresholdResult, condition: str) -> Iterator[str]:
+    """Why a condition has no threshold, or what qualifies the one that it has."""
+    alone = len(result.people) == 1
     for found in result.findings.of(condition):
         if found.kind is Found.FALLING:
             yield "The curve falls as the level rises."
@@ -179,9 +209,9 @@ def _own_problem(result: ThresholdResult, found: Finding, series: Series) -> str
             f"threshold lies {outside}, or the task was not done as meant."
         )
     if found.kind is Problem.NEAR_EDGE:
-        return f"That lies {outside}, so it is rough.{' Widen their range.' if advise else ''}"
+        return f"The threshold lies {outside}, so it is rough.{' Widen their range.' if advise else ''}"
     if found.kind is Found.POOR_FIT:
-        return "The answers scatter far from the curve, so the interval is widened. See the plot."
+        return "The answers stray far from the curve, so the interval is widened. See the plot."
     side, wanted = ("below", "lower") if found.kind is Problem.BELOW else ("above", "higher")
     advice = f" Use {wanted} levels." if advise else ""
     return f"The threshold lies {outside}, {side} them all.{advice}"
@@ -189,17 +219,17 @@ def _own_problem(result: ThresholdResult, found: Finding, series: Series) -> str
 
 def _groups_problem(result: ThresholdResult, found: Finding) -> str:
     who = factor_text.people(found, result.audience)
-    held = "and counts as if at their end"
+    lies, held = "the threshold lies", "and counts as if at their end"
     guessed = result.findings.get(Found.ONLY_GUESSED)
     is_held = _first(result).scored and set(found.people) - set(guessed.people if guessed else ())
     guessers = " Whoever did better elsewhere counts as if at the easiest level." if is_held else ""
     sentences = {
         Problem.TOO_FEW: f"There are too few answers from {who}.",
         Problem.GUESSING: f"The answers of {who} look like guessing.{guessers}",
-        Problem.BELOW: f"For {who} it lies outside the levels, below them all, {held}.",
-        Problem.ABOVE: f"For {who} it lies outside the levels, above them all, {held}.",
-        Problem.NEAR_EDGE: f"For {who} it lies just outside the levels, and is rough.",
-        Found.POOR_FIT: f"The answers of {who} scatter far from their curve.",
+        Problem.BELOW: f"For {who} {lies} outside the levels, below them all, {held}.",
+        Problem.ABOVE: f"For {who} {lies} outside the levels, above them all, {held}.",
+        Problem.NEAR_EDGE: f"For {who} {lies} just outside the levels, and is rough.",
+        Found.POOR_FIT: f"The answers of {who} stray far from their curve.",
     }
     return sentences[found.kind]
 

@@ -7,7 +7,6 @@ The sentences that a participant reads first are in `headline.py`.
 import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -51,16 +50,19 @@ FAULTS = {
 class ReproductionResult(Result, ReproductionFit):
     __doc__ = ReproductionFit.__doc__
     _legend = (
-        "bias is the typical redrawn minus shown, sd how much answers scatter around that, and "
+        "bias is the typical redrawn minus shown, sd how much answers vary around that, and "
         "abs_error the mean size of a miss. All three are the model's estimates, and not plain "
         "means. Values run from 0 to 1. The 95% intervals are in .params."
     )
-    # A fit that was opened from a file has its summary, but not the findings behind it.
+    # A fit that was opened from a file has its words, but not the findings behind them. They are
+    # stored a paragraph to a line, with an empty line between the answer and the notes.
     _stored_summary: str | None = None
 
-    @cached_property
-    def summary(self) -> str:
-        return self._stored_summary or super().summary
+    def _words(self) -> tuple[list[str], list[str]]:
+        if not self._stored_summary:
+            return super()._words()
+        answer, _, notes = self._stored_summary.partition("\n\n")
+        return [line for line in answer.splitlines() if line != SIMULATED], notes.splitlines()
 
     @property
     def unreliable(self) -> bool:
@@ -78,18 +80,30 @@ class ReproductionResult(Result, ReproductionFit):
 
     def save(self, path: str | PathLike[str]) -> Path:
         """Write the fit to a .npz file that `load_fit` opens, and return its path."""
-        return storage.write(path, self, replace(self, audience=Audience.ANALYST).summary)
+        answer, notes = replace(self, audience=Audience.ANALYST)._words()  # noqa: SLF001
+        warning = [SIMULATED] if self.simulated else []
+        return storage.write(path, self, "\n".join([*warning, *answer, "", *notes]))
 
     def _paragraphs(self) -> Iterator[str]:
         if self.findings.get(Found.MISSES):
-            yield from map(" ".join, _summary(self))
-            if self.diagnostics:
+            if self.unreliable:
                 yield sampling_report(self.diagnostics)
-            if self.changes:
-                yield departure(self.changes)
+            yield from map(" ".join, _summary(self))
         elif refused := self.findings.get(*headline.REFUSALS):
             more = [carry_on(self.audience)] if headline.REFUSALS[refused.kind] is None else []
             yield " ".join([*headline.refusal(self, self.audience), *more])
+
+    def _notes(self) -> Iterator[str]:
+        misses = self.findings.get(Found.MISSES)
+        if misses is None:
+            return
+        if self.changes:
+            yield departure(self.changes)
+        if not misses["exact"] and (biases := " ".join(_biases(self.findings))):
+            yield biases
+        yield _untouched(self)
+        if self.diagnostics and not self.unreliable:
+            yield sampling_report(self.diagnostics)
 
     def _table(self) -> pd.DataFrame:
         known = super()._table()
@@ -132,12 +146,12 @@ def load_fit(path: str | PathLike[str]) -> ReproductionResult:
 
 
 def _summary(fit: ReproductionResult) -> list[list[str]]:
-    """The sentences of each paragraph."""
+    """The sentences of each paragraph of the answer."""
     misses = fit.findings.all(Found.MISSES)[0]
     who = subject(fit, misses["observers"])
     if misses["exact"]:
         exact = f"Every mark that {who} moved was exact, so no channel beat another."
-        return [[exact, _untouched(fit)]]
+        return [[exact]]
     sizes = [
         f"On a scale from 0 to 1, {who} missed each value by a plain average of "
         f"{plain_misses(fit)}."
@@ -147,7 +161,6 @@ def _summary(fit: ReproductionResult) -> list[list[str]]:
     return [
         [*sizes, *_channels(fit.findings)],
         list(_ranking(fit, misses["observers"])),
-        [*_biases(fit.findings), _untouched(fit)],
     ]
 
 
@@ -259,13 +272,11 @@ class Prediction(Result):
         """Whether the sampling of the fit behind this prediction failed its checks."""
         return self._fit.unreliable
 
-    @cached_property
-    def summary(self) -> str:
+    def _words(self) -> tuple[list[str], list[str]]:
         """The rows that the fit left out are not listed again. With no result, the fit says why."""
         if self._fit.curves.empty:
-            return self._fit.summary
-        warning = [SIMULATED] if self.simulated else []
-        return "\n".join([*warning, *self._paragraphs()])
+            return self._fit._words()  # noqa: SLF001
+        return list(self._paragraphs()), []
 
     def _paragraphs(self) -> Iterator[str]:
         yield " ".join(_predicted(self))

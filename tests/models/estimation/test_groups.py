@@ -9,7 +9,6 @@ from scipy import stats
 
 import corrlab as cl
 from corrlab.models.estimation.fit import Found
-from corrlab.presentation.words import interval
 from tests.benchmarks.estimation import strain_trials
 from tests.benchmarks.estimation_coverage import DESIGNS, coverage
 from tests.models.estimation.test_fit import II, IT, TI, TT, table
@@ -42,7 +41,7 @@ def test_within_people_these_are_t_tests_and_hotellings_on_each_persons_means():
     for term, *found in fit.effects.itertuples(index=False):
         test = stats.ttest_1samp(own[term], 0)
         assert found == pytest.approx([own[term].mean(), *test.confidence_interval(), test.pvalue])
-        assert interval(found[:3]) in fit.summary
+        assert "{:z.2f} {:z.2f} {:z.2f}".format(*found) in " ".join(fit.summary.split())
 
     gaps = each.diff(axis=1).iloc[:, 1:]
     f = 9 * gaps.mean() @ np.linalg.solve(gaps.cov(), gaps.mean()) * 6 / (8 * 3)

@@ -17,7 +17,7 @@ from tests.students import ANSWERS, student
 pytestmark = pytest.mark.lengthy
 
 NUMBER = r"(-?\d+\.\d+)"
-BULLET = rf"• (size \w+, opacity \w+): (.*?)\. The error was {NUMBER}"
+ROW = rf"(size \w+, opacity \w+) +error +{NUMBER}"
 
 
 def sitting(seed, task=None):
@@ -48,9 +48,11 @@ def check(rows):
         assert stats.pearsonr(rows["r"], rows["response"], alternative="less").pvalue < 0.01
     if "by chance" in text:
         assert abs(rows["r"].corr(rows["response"])) < 0.4
-    bullets = re.findall(BULLET, text)
-    assert bool(bullets) == (not fit.curves.empty) != ("no curve" in text or "Too few" in text)
-    for name, verdict, told in bullets:
+    errors = re.findall(ROW, text)
+    assert bool(errors) == (not fit.curves.empty) != ("no curve" in text or "Too few" in text)
+    for name, told in errors:
+        said = re.search(rf"• {name}: (.*)\.|rated the correlation (.*?)( in every|\.)", text)
+        verdict = said[1] or said[2]
         own = error[rows["condition"] == name]
         if rows["participant"].nunique() > 1:
             own = own.groupby(rows["participant"]).mean()

@@ -58,13 +58,13 @@ def test_a_group_of_20_goes_through_the_whole_analysis():
     # The default people are Rensink's, so his analysis finds his result, and says so first.
     assert list(fit.findings.get(Found.INSIDE)["values"]) == ["k", "b_disc", "b_est"]
     assert fit.findings.get(Found.VERDICT)["same"]
-    paper, ours = fit.summary.split("By corrlab's likelihood fit")
-    assert "do not differ reliably" in paper
-    assert f"p = {test['p']:.3f}" in paper
-    assert "That replicates the paper's verdict" in paper
-    for words, (_, row) in zip([ours, paper], fit.fechner.iterrows(), strict=True):
-        assert f"{row['b_disc']:.2f} from discrimination and {row['b_est']:.2f} from" in words
-    assert "assumes" in ours
+    answer, _, tests, notes = fit.summary.split("\n\n")
+    assert "agrees with Rensink (2017) on k, b from discrimination and b from bisection." in answer
+    assert "the paper's verdict on b is replicated" in answer
+    for words, (_, row) in zip(["corrlab's", "the paper's"], fit.fechner.iterrows(), strict=True):
+        assert f"{words} {row['b_disc']:.2f} {row['b_est']:.2f}" in " ".join(tests.split())
+    assert f"{test['p']:.3f}" in tests
+    assert "assumes" in notes
 
     options = {"constraint": "range", "exclude": ["outliers", "inconsistent"]}
     strict = cl.fit_group(group.discrimination, group.bisection, **options)

@@ -141,7 +141,8 @@ def test_a_design_that_nobody_can_read_comes_last_with_no_made_up_size():
     assert fit.ranking.iloc[1][["scatter", "high", "staircase"]].isna().all()
     assert fit.differences["difference"].isna().all()
     assert fit.findings.all(scores.Found.TOO_COARSE).conditions() == ["red-green"]
-    assert "more precisely with scatter than with red-green: no size" in fit.summary
+    assert "more precisely with scatter than with red-green" in fit.summary
+    assert "No size can be put on the difference" in fit.summary
     assert "Its JND is more than the task can measure" in fit.summary
     assert [cl.plot(fit, view=view).axes[0].has_data() for view in (None, "differences")] == [
         True
