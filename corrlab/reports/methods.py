@@ -32,7 +32,7 @@ from corrlab.stimuli.user_drawing import LABEL
 from corrlab.tasks.question import A_PAGE
 from corrlab.tasks.registry import TASKS
 from corrlab.tasks.screens import SIDEWAYS, UPRIGHT
-from corrlab.tasks.task import when_shared
+from corrlab.tasks.sharing import when_shared
 
 # A paragraph's sentences, and among them the papers that they cite.
 Paragraph = Iterable[str | Paper]

@@ -17,7 +17,7 @@ from corrlab.stimuli.painting import Painted, Recipe
 from corrlab.stimuli.scene import Pixels
 from corrlab.stimuli.user_drawing import DesignError
 from corrlab.tasks.lab import Lab, groups_of
-from corrlab.tasks.task import painted_in
+from corrlab.tasks.sharing import painted_in
 
 LONGEST_SECONDS = 120  # A process that takes longer to start, or over one picture, is ended.
 
@@ -110,8 +110,9 @@ class PainterProcess:
 def _serve(pipe: Any) -> None:
     """Answer jobs until the pipe closes, as it does however the server ends."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # The server handles Ctrl+C, and ends this.
-    with suppress(psutil.Error):  # Saving answers comes first, and making results after pictures.
-        psutil.Process().nice(getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", 5))
+    # Saving answers comes first, but only just: people wait for pictures too.
+    with suppress(psutil.Error):
+        psutil.Process().nice(getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", 2))
     with suppress(EOFError, OSError):
         packed = pipe.recv()
         try:

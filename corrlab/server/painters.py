@@ -23,8 +23,8 @@ from corrlab.stage.wire import Json
 from corrlab.stimuli import painting, stock
 from corrlab.stimuli.painting import Recipe, Unpainted
 from corrlab.stimuli.user_drawing import DesignError, UserDrawing
-from corrlab.tasks.lab import Lab, stocked_tasks
-from corrlab.tasks.task import can_share, first_in_stock
+from corrlab.tasks.lab import Lab, groups_of, stocked_tasks
+from corrlab.tasks.sharing import can_share, first_in_stock
 
 # The queues, most urgent first: for a screen that someone waits for, for a plot that keeps
 # changing, and for the trials that are likely and unlikely to come next.
@@ -250,7 +250,7 @@ def slow_pictures(home: Path) -> str:
 def _advice(lab: Lab) -> str:
     behind = "People are waiting for their pictures, as this computer cannot paint them so fast."
     others = "fewer people at a time, a computer with more cores, or a simpler chart."
-    if stocked_tasks(lab) or not any(can_share(step.task) for step in lab.steps("")):
+    if stocked_tasks(lab) or not any(map(can_share, chain(*groups_of(lab).values()))):
         return f"{behind} No answer is lost. It needs {others}"
     return (
         f"{behind} No answer is lost. With cl.Lab(..., share_pictures=True), one picture serves "

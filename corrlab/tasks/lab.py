@@ -22,14 +22,13 @@ from corrlab.tasks.calibration import CalibrationStep
 from corrlab.tasks.lab_texts import LAB_TEXTS
 from corrlab.tasks.question import Question
 from corrlab.tasks.registry import EXAMPLES
+from corrlab.tasks.sharing import can_share, warn_if_not_shared
 from corrlab.tasks.task import (
     Task,
     all_texts,
-    can_share,
     check_task,
     derive_seed,
     lab_translations,
-    painted_in,
     with_stock,
 )
 
@@ -114,7 +113,7 @@ class Lab:
         for own in self._groups.values():
             _warn_if_uncalibrated(own, counterbalance)
         if share_pictures:
-            _warn_if_not_shared(self._tasks())
+            warn_if_not_shared(self._tasks())
 
     def _tasks(self) -> list[Task]:
         return [task for tasks in self._groups.values() for task in tasks]
@@ -224,24 +223,6 @@ def _warn_if_uncalibrated(tasks: list[Task], counterbalance: bool) -> None:
                 stacklevel=3,
             )
             return
-
-
-def _warn_if_not_shared(tasks: list[Task]) -> None:
-    apart = [repr(task.title) for task in tasks if painted_in(task) and not can_share(task)]
-    if apart:
-        effect = (
-            f"So it changes nothing in {', '.join(dict.fromkeys(apart))}, whose pictures a server "
-            "paints as they are needed, on all its cores."
-        )
-    elif not any(map(can_share, tasks)):
-        effect = "This lab has none, and its pictures are quick to draw, so leave the option out."
-    else:
-        return
-    warnings.warn(
-        "share_pictures applies only to tasks that compare plots of a cl.design made with "
-        f"matplotlib=True. {effect}",
-        stacklevel=3,
-    )
 
 
 def stocked_tasks(lab: Lab) -> list[Task]:

@@ -276,33 +276,12 @@ def lab_translations(task: Task) -> dict[str, str]:
     return dict(task._lab_translations)  # noqa: SLF001
 
 
-def painted_in(task: Task) -> list[Painted]:
-    return task._painted()  # noqa: SLF001
-
-
-def when_shared(task: type[Task]) -> str | None:
-    return task._when_shared  # noqa: SLF001
-
-
-def can_share(task: Task) -> bool:
-    """Whether `cl.Lab(share_pictures=True)` applies. Only Matplotlib is slow enough to need it."""
-    return when_shared(type(task)) is not None and bool(painted_in(task))
-
-
 def with_stock(task: Task, number: int | None) -> Task:
     """A copy of `task` that draws from this common stock, or with no number the task itself."""
     if number is not None:
         task = copy.copy(task)
         task._stock = number  # noqa: SLF001
     return task
-
-
-def first_in_stock(task: Task) -> Iterator[Scene]:
-    """What to paint before anyone joins: the first screen's examples, and then likely plots."""
-    sequence = TrialSequence(task, 0, 0)
-    if sequence.trial and (notice := sequence.trial.screen(0).notice):
-        yield notice.picture
-    yield from task._first_in_stock()  # noqa: SLF001
 
 
 def measuring() -> dict[str, type[Task]]:

@@ -17,8 +17,9 @@ from corrlab.server.painters import MOST_STOCKED
 from corrlab.stimuli import stock
 from corrlab.tasks.lab import stocked_tasks
 from corrlab.tasks.screens import Ladder
-from corrlab.tasks.task import TrialSequence, first_in_stock
-from tests.benchmarks.report import heading, named, row
+from corrlab.tasks.sharing import first_in_stock
+from corrlab.tasks.task import TrialSequence
+from tests.benchmarks.report import heading, row
 
 ARRIVAL_SECONDS, READING_SECONDS, TRIAL_SECONDS = 10, 8, 2.2
 PRESSES, PRESS_SECONDS = 15, 0.8
@@ -66,7 +67,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--people", type=int, default=100)
     people = parser.parse_args().people
-    heading(named("matplotlib"), f"{people} model observers")
+    heading(f"{people} model observers")
     design = cl.design(dots, matplotlib=True)
     for task in (cl.Discrimination(design, "adaptive"), cl.Bisection(design)):
         lab = cl.Lab(task, share_pictures=True)

@@ -112,3 +112,29 @@ def test_a_robot_passes_by_the_link_on_a_phone_and_then_bisects(browser, tmp_pat
         hands.page.context.close()
     assert hands.faults == []
     assert_passed(cl.Session("me", served.folder), saw)
+
+
+@pytest.mark.slow
+def test_shared_pictures_are_scaled_to_the_page_and_show_the_recorded_r(browser, tmp_path, album):
+    lab = f"lab = cl.Lab({TASK}, share_pictures=True)"
+    with Served(tmp_path, DESIGN + lab) as served:
+        hands, saw = Hands(browser, f"{served.link}?participant=me", **PHONE), []
+        while len(saw) < 5:
+            hands.page.wait_for_selector("[data-state=answering], [data-state=ready]")
+            sight = hands.run(LOOK)
+            read(hands.page)
+            if sight["state"] == "ready":
+                hands.photograph(album / "shared-instructions.png")
+                hands.press(".corrlab-keys .corrlab-primary")
+            elif sight["state"] == "answering":
+                hands.photograph(album / "shared-phone.png")
+                saw.append(
+                    [seen(half) for half in np.array_split(eyes.decode(sight["picture"]), 2)]
+                )
+                hands.press(f".corrlab-key:nth-child({1 + np.argmax(saw[-1])})")
+        eventually(lambda: len(cl.Session("me", served.folder).discrimination), 5)
+        hands.page.context.close()
+    assert hands.faults == []
+    rows = cl.Session("me", served.folder).discrimination
+    assert rows[["first_r", "second_r"]].to_numpy() == pytest.approx(np.array(saw), abs=0.08)
+    assert (rows["seed"] > 2**32).all()

@@ -14,7 +14,8 @@ import corrlab as cl
 from corrlab.experiments.replay import past_trials
 from corrlab.stimuli import stock
 from corrlab.tasks.lab import stocked_tasks
-from corrlab.tasks.task import TrialSequence, first_in_stock, with_stock
+from corrlab.tasks.sharing import first_in_stock
+from corrlab.tasks.task import TrialSequence, with_stock
 from tests.visitor import Visitor
 
 
