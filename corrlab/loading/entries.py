@@ -4,10 +4,12 @@ from collections.abc import Sequence
 from pathlib import PurePath
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from corrlab.loading.ids import is_ours
 from corrlab.loading.parsed_file import Entry, ParsedFile
+from corrlab.models import stretches
 
 
 def keys_of(table: pd.DataFrame, files: Sequence[ParsedFile]) -> pd.Series:
@@ -17,7 +19,7 @@ def keys_of(table: pd.DataFrame, files: Sequence[ParsedFile]) -> pd.Series:
         return keys
     ours = is_ours(table)
     if ours.any():
-        keys[ours] = table.loc[ours, "session"].astype(object)
+        keys = table["session"].astype(object).where(ours).rename(None)
     theirs = table.loc[~ours, ["participant", "file"]].dropna()
     if len(theirs):
         named = {parsed.name: parsed for parsed in files}
@@ -69,14 +71,23 @@ def listed(
     return entries
 
 
+def _ends(rows: pd.DataFrame, alike: list[str]) -> pd.DataFrame:
+    """The first and last of each stretch of rows, which are all that its summary needs."""
+    timed = rows.assign(timed=rows["time"].notna() if "time" in rows else False)
+    at = stretches.starts(timed, [*alike, "timed"])
+    return rows.iloc[np.union1d(at, at + stretches.lengths(rows, at) - 1)]
+
+
 def _summaries(pooled: Sequence[pd.DataFrame], keys: Sequence[pd.Series]) -> list[Any]:
     """A record for each entry, id, file, section and lab in each table, the earliest first."""
     texts = ["participant", "file", "section", "lab"]
     found = []
     for table, key in zip(pooled, keys, strict=True):
-        if key.notna().any():
-            rows = table.reindex(columns=[*texts, "time"]).astype(object)
-            rows = rows.assign(key=key, ours=is_ours(table), simulated=table["simulated"])
+        rows = table.filter([*texts, "time", "simulated"]).assign(key=key, ours=is_ours(table))
+        rows = _ends(rows, ["key", "ours", "simulated", *texts])
+        if rows["key"].notna().any():
+            rows = rows.astype(dict.fromkeys({*texts, "time"} & set(rows), object))
+            rows = rows.assign(**dict.fromkeys({*texts, "time"} - set(rows)))
             rows = rows.dropna(subset=["key", "participant"])
             groups = rows.groupby(["key", "ours", "simulated", *texts], dropna=False, sort=False)
             # Rows are in the order in which they were answered.

@@ -5,13 +5,14 @@ labs, as when each week is handed in by itself. If they did the same lab, or non
 namesakes, and stay apart until the teacher merges them.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import datetime, timedelta
 from itertools import count
 
 import pandas as pd
 
 from corrlab.loading.parsed_file import OWN_ATTEMPT, Entry, Problem
+from corrlab.models import stretches
 from corrlab.sessions.corrections import Action, Correction, entries_under
 from corrlab.sessions.register import id_key
 from corrlab.sessions.student import Student
@@ -42,12 +43,16 @@ def people_in(
         [[entry] for entry in entries if entry.key in removed],
         [one.targets for one in corrections if one.action == Action.REMOVE],
     )
-    for group in gone:
-        labels.append(_free(f"{group[0].id} (removed)", set(labels)))
-    people = [
-        _person(label, group, corrections)
-        for label, group in zip(labels, groups + gone, strict=True)
-    ]
+    taken = _Labels(labels)
+    labels += [taken.free(f"{group[0].id} (removed)") for group in gone]
+    naming: dict[str, list[int]] = {}  # For each entry, the places of the corrections that name it.
+    for place, one in enumerate(corrections):
+        for key in one.targets:
+            naming.setdefault(key, []).append(place)
+    people = []
+    for label, group in zip(labels, groups + gone, strict=True):
+        places = sorted({place for entry in group for place in naming.get(entry.key, ())})
+        people.append(_person(label, group, [corrections[place] for place in places]))
     return people, problems + _answered_since_removal(entries, corrections)
 
 
@@ -111,7 +116,7 @@ def _merged(groups: list[Group], merges: Iterable[Sequence[str]]) -> list[Group]
 def _labels(groups: Sequence[Group]) -> tuple[list[str], list[Problem]]:
     """Each group's id, or if that is taken, "id (its section)" or "id (2)"."""
     labels, problems = list[str](), list[Problem]()
-    taken = {group[0].id for group in groups}
+    taken = _Labels(group[0].id for group in groups)
     plain: set[str] = set()
     first: dict[tuple[str | None, str], Entry] = {}
     for entry, *_ in groups:
@@ -119,9 +124,8 @@ def _labels(groups: Sequence[Group]) -> tuple[list[str], list[Problem]]:
         label = entry.id
         if label in plain:
             by_section = entry.section and namesake is entry
-            label = _free(f"{label} ({entry.section})" if by_section else label, taken)
+            label = taken.free(f"{label} ({entry.section})" if by_section else label)
         plain.add(entry.id)
-        taken.add(label)
         labels.append(label)
         if namesake is not entry and entry.is_session and entry.has_answers:
             cause = (
@@ -133,21 +137,30 @@ def _labels(groups: Sequence[Group]) -> tuple[list[str], list[Problem]]:
     return labels, problems
 
 
-def _free(label: str, taken: set[str]) -> str:
-    if label not in taken:
+class _Labels:
+    """The labels that are taken. Each one's count goes on, so many namesakes cost no more each."""
+
+    def __init__(self, taken: Iterable[str]) -> None:
+        self._taken = set(taken)
+        self._counts: dict[str, Iterator[int]] = {}
+
+    def free(self, wanted: str) -> str:
+        """Take this label or, if it is taken, the first free one of "label (2)" and so on."""
+        label = wanted
+        while label in self._taken:
+            label = f"{wanted} ({next(self._counts.setdefault(wanted, count(2)))})"
+        self._taken.add(label)
         return label
-    return next(f"{label} ({n})" for n in count(2) if f"{label} ({n})" not in taken)
 
 
 def _person(label: str, group: Group, corrections: Sequence[Correction]) -> Student:
-    keys = tuple(entry.key for entry in group)
     return Student(
         label,
-        entries=keys,
+        entries=tuple(entry.key for entry in group),
         ids=tuple(entry.id for entry in group),
         section=next((entry.section for entry in group if entry.section), None),
         labs=tuple(dict.fromkeys(lab for entry in group for lab in entry.labs)),
-        corrections=tuple(one for one in corrections if any(key in one.targets for key in keys)),
+        corrections=tuple(corrections),
     )
 
 
@@ -181,12 +194,19 @@ def relabel(
     labels = {entry: person.label for person in people for entry in person.entries}
     removed = {entry for person in people if person.removed for entry in person.entries}
     for task, table in pooled.items():
-        if (known := keys[task].isin(labels)).any():
-            table.loc[known, "participant"] = keys[task][known].map(labels)
+        if "participant" in table:
+            rows = table[["participant"]].assign(key=keys[task])
+            at = stretches.starts(rows, rows)
+            wanted, lengths = rows["key"].iloc[at].map(labels), stretches.lengths(rows, at)
+            differs = (wanted.notna() & (wanted != rows["participant"].iloc[at])).to_numpy()
+            if differs.any():
+                new = wanted.to_numpy(object)[differs].repeat(lengths[differs])
+                table.loc[differs.repeat(lengths), "participant"] = new
     merged = {entry for person in people if person.merged for entry in person.entries}
-    _renumber(pooled, keys, (merged | forked) - removed)
+    if renumbered := (merged | forked) - removed:
+        _renumber(pooled, keys, renumbered)
     for task, table in pooled.items():
-        if (gone := keys[task].isin(removed)).any():
+        if removed and (gone := keys[task].isin(removed)).any():
             pooled[task] = table[~gone].reset_index(drop=True)
 
 

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from itertools import compress
 from pathlib import PurePath
 
 import numpy as np
@@ -10,8 +11,10 @@ import pandas as pd
 
 from corrlab.loading import cells
 from corrlab.loading.parsed_file import ParsedFile, Problem
+from corrlab.models import stretches
 
 UUID = r"[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}"
+ANY_CASE_UUID = re.compile(UUID, re.IGNORECASE)
 
 
 def is_ours(table: pd.DataFrame) -> np.ndarray:
@@ -21,12 +24,13 @@ def is_ours(table: pd.DataFrame) -> np.ndarray:
     """
     if "session" not in table:
         return np.zeros(len(table), dtype=bool)
-    ids = pd.Series(table["session"].dropna().unique(), dtype=object)
-    ours = ids[ids.str.lower().str.fullmatch(UUID).astype(bool)]
-    found = table["session"].isin(ours)
-    if (ours != ours.str.lower()).any():
+    at = stretches.starts(table, ["session"])
+    ids = table["session"].iloc[at].to_numpy(object)
+    ours = [isinstance(each, str) and bool(ANY_CASE_UUID.fullmatch(each)) for each in ids]
+    found = np.repeat(np.array(ours, dtype=bool), stretches.lengths(table, at))
+    if any(each != each.lower() for each in compress(ids, ours)):
         table.loc[found, "session"] = table.loc[found, "session"].str.lower()
-    return np.asarray(found)
+    return found
 
 
 def sessions_with_two(pooled: Iterable[pd.DataFrame], files: Sequence[ParsedFile]) -> list[Problem]:
@@ -35,7 +39,8 @@ def sessions_with_two(pooled: Iterable[pd.DataFrame], files: Sequence[ParsedFile
     # An export has a merged person's sessions under one id, whichever their journals have.
     merged = {(key, f.name) for f in files for keys in f.merged.values() for key in keys}
     for table in (table for table in pooled if {"session", "participant"} <= set(table)):
-        seen = table.loc[is_ours(table), ["session", "participant", "file"]].drop_duplicates()
+        seen = stretches.firsts(table, ["session", "participant", "file"])
+        seen = seen[is_ours(seen)].drop_duplicates()
         for session, who, file in seen.dropna().to_numpy():
             if (session, file) in merged:
                 continue

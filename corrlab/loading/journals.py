@@ -9,7 +9,7 @@ from pathlib import PurePath
 from corrlab.loading import json_files, limits
 from corrlab.loading.cells import flat
 from corrlab.loading.ids import UUID
-from corrlab.loading.parsed_file import Causes, Entry, NoTrials, ParsedFile, Unreadable
+from corrlab.loading.parsed_file import Bookmark, Causes, Entry, NoTrials, ParsedFile, Unreadable
 from corrlab.loading.rows import Style, take
 from corrlab.sessions import copies, journal, tables
 from corrlab.sessions.journal import Record
@@ -52,7 +52,8 @@ def read_notebook(parsed: ParsedFile, text: str) -> None:
         read(parsed, journal)
 
 
-def read(parsed: ParsedFile, text: str) -> None:
+def read(parsed: ParsedFile, text: str) -> list[Record]:
+    """Add the text's rows and problems to `parsed`, and return its records as they are there."""
     parsed.exact = True
     records, causes = _records(text)
     # Someone who has just joined by a link has a "turn", and it is no fault that they have no
@@ -69,8 +70,24 @@ def read(parsed: ParsedFile, text: str) -> None:
             raise Unreadable(journal.newer_format("It", own[0].get("version")))
         elif re.fullmatch(UUID, own[0]["session"].lower()):
             parsed.journals.append(_entry(parsed.name, own))
-        causes += _read_session(parsed, own)
+        causes += read_session(parsed, own)
     parsed.add_row_problems(causes)
+    return records
+
+
+def bookmark(content: bytes, records: list[Record]) -> Bookmark | None:
+    """Where to read on from, if this is one session's journal just as corrlab writes it."""
+    if not (content.startswith(journal.OPENING) and content.endswith(b"\n") and content.isascii()):
+        return None
+    trials = {(r["attempt"], r["trial"]) for r in records if r["kind"] == "trial"}
+    # The trial that is made from an unsaved answer can change with what follows it.
+    waits = any((r["attempt"], r["trial"]) not in trials for r in records if r["kind"] == "unsaved")
+    openings = [record for record in records if record["kind"] in ("session", "attempt")]
+    latest = dict(sorted(trials))
+    opened = {record["attempt"] for record in openings if record["kind"] == "attempt"}
+    if waits or not latest.keys() <= opened or len(_sessions(openings)) != 1:
+        return None
+    return Bookmark(len(content), len(content.splitlines()), openings, latest)
 
 
 def _entry(file: str, records: list[Record]) -> Entry:
@@ -124,7 +141,8 @@ def _sessions(records: list[Record]) -> list[list[Record]]:
     return sessions
 
 
-def _read_session(parsed: ParsedFile, records: list[Record]) -> Causes:
+def read_session(parsed: ParsedFile, records: list[Record]) -> Causes:
+    """Add the rows of one session's records, which begin with its header, to `parsed`."""
     causes: Causes = []
     sound = [r for r in records if r["kind"] != "trial" or all(map(_is_row, r["rows"]))]
     if (whole := copies.completed(sound)) is None:
@@ -138,7 +156,8 @@ def _read_session(parsed: ParsedFile, records: list[Record]) -> Causes:
     lost += len(records) - len(sound)
     if lost:
         causes.append((None, f"{lost} answers were left out, as their task is not named."))
-    for task in TASKS:
+    begun = {record["task"] for record in whole if record["kind"] == "attempt"}
+    for task in filter(begun.__contains__, TASKS):
         if rows := tables.rows(whole, task):
             limits.check_table(len(rows))
             for row in rows if mended else []:

@@ -9,6 +9,7 @@ import pandas as pd
 from corrlab.loading.cells import simple, text
 from corrlab.loading.ids import is_ours
 from corrlab.loading.parsed_file import Problem
+from corrlab.models import stretches
 
 WORDS = {"positive": 1, "pos": 1, "+": 1, "negative": -1, "neg": -1, "-": -1}
 # Columns that give the sign of a correlation, by their names, with what their cells may say.
@@ -22,11 +23,15 @@ def spell_alike(pooled: list[pd.DataFrame]) -> None:
     """Merge labels that differ only in how Unicode stores an accent, by using the NFC form."""
     for name in ("participant", "condition", "group", "lab", "section"):
         having = [table for table in pooled if name in table]
-        labels = {label for table in having for label in table[name].dropna().unique()}
+        labels = {label for table in having for label in _labels(table, name)}
         usual = {label: unicodedata.normalize("NFC", label) for label in labels}
         if twins := {odd: form for odd, form in usual.items() if odd != form and form in labels}:
             for table in having:
                 table[name] = table[name].replace(twins)
+
+
+def _labels(table: pd.DataFrame, name: str) -> list[str]:
+    return list(stretches.firsts(table, [name])[name].dropna().unique())
 
 
 def spelt_two_ways(pooled: list[pd.DataFrame]) -> list[Problem]:
@@ -36,7 +41,7 @@ def spelt_two_ways(pooled: list[pd.DataFrame]) -> list[Problem]:
     """
     first, found = dict[str, str](), list[Problem]()
     for table in (table for table in pooled if "condition" in table):
-        for label, file in table[["condition", "file"]].dropna().drop_duplicates().to_numpy():
+        for label, file in stretches.distinct(table, ["condition", "file"]).dropna().to_numpy():
             if (other := first.setdefault(label.casefold(), label)) != label:
                 cause = f"{label!r} and {other!r} count as two conditions, unless spelt alike."
                 found.append((file, None, cause))

@@ -1,6 +1,7 @@
 """`cl.load`, and a loader that reads again only the files that have changed."""
 
 import io
+import math
 import os
 import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -9,11 +10,13 @@ from pathlib import Path, PurePath
 import pandas as pd
 
 from corrlab.loading import files
+from corrlab.loading.growth import grown
 from corrlab.loading.loaded import Loaded, notes_of, problem_lines, without_left_out
 from corrlab.loading.mapping import ColumnMap, Source
 from corrlab.loading.parsed_file import Entry, ParsedFile
 from corrlab.loading.pooling import pool
 from corrlab.loading.reading import read_file
+from corrlab.loading.stacking import Stack
 from corrlab.sessions import corrections
 from corrlab.sessions.corrections import Correction
 from corrlab.sessions.data import people_of, tables_of
@@ -53,8 +56,10 @@ class Loader:
         self._added: list[ParsedFile] = []
         self._unreported = False  # Whether `correct` read changes that `refresh` has yet to report.
         self._arrivals: dict[str, int] = {}
+        self._stacks: dict[str, Stack] = {}
         self._homes = [_home(path) for path in self.paths] or [Path.cwd()]
         self.home = self._homes[0]
+        self.unread = 0
 
     def check_found(self) -> None:
         """After `refresh`: refuse if none of the paths was there."""
@@ -65,23 +70,30 @@ class Loader:
                 "spelling, and which folder this is running in."
             )
 
-    def refresh(self, progress: Callable[[list[Path]], Iterable[Path]] = iter) -> bool:
-        """Read the files that are new or have changed. False if everything is as it was."""
+    def refresh(
+        self, progress: Callable[[list[Path]], Iterable[Path]] = iter, most_new: float = math.inf
+    ) -> bool:
+        """Read the files that are new or have changed. False if everything is as it was.
+
+        Of files that were never read, only the `most_new` latest are. `unread` counts the rest.
+        """
         found, before = files.find(self.paths), self._read
         for path in (home / corrections.FILE_NAME for home in self._homes):
             if os.path.isfile(path):  # noqa: PTH113 (Path.is_file can raise.)
                 found.setdefault(path, None)
-        self._read = {}
+        new = [p for p in found if p not in before and p.name != corrections.FILE_NAME]
+        later = sorted(new, key=_changed_at)[: -int(most_new)] if len(new) > most_new else []
+        for path in later:
+            del found[path]
+        read, changed = {}, self._unreported or len(found) != len(before)
         for path in progress(list(found)):
             trouble = found[path]
-            stamp = trouble or _stamp(path)
-            if path in before and before[path][0] == stamp:
-                self._read[path] = before[path]
-            else:
+            stamp, (old_stamp, parsed) = trouble or _stamp(path), before.get(path, (None, []))
+            if stamp != old_stamp:
                 contents = [(str(path), trouble)] if trouble else files.read(path)
-                self._read[path] = stamp, self._parse(contents)
-        changed = self._unreported or _stamps(self._read) != _stamps(before)
-        self._unreported = False
+                parsed, changed = self._parse(contents, parsed), True
+            read[path] = stamp, parsed
+        self._read, self.unread, self._unreported = read, len(later), False
         return changed
 
     def add(self, uploaded: Iterable[files.File]) -> None:
@@ -92,15 +104,23 @@ class Loader:
             else:
                 self._added += self._parse(files.unpack(name, io.BytesIO(content), len(content)))
 
-    def _parse(self, contents: Iterable[files.File]) -> list[ParsedFile]:
-        return [read_file(name, content, self._columns) for name, content in contents]
+    def _parse(
+        self, contents: Iterable[files.File], before: Sequence[ParsedFile] = ()
+    ) -> list[ParsedFile]:
+        earlier = {parsed.name: parsed for parsed in before}
+        return [
+            grown(earlier.get(name), content) or read_file(name, content, self._columns)
+            for name, content in contents
+        ]
 
     def _parsed(self) -> list[ParsedFile]:
         return [parsed for _, own in self._read.values() for parsed in own] + self._added
 
     def pooled(self) -> Loaded:
         """All that was read. Those who are left out still have their rows, for a teacher to see."""
-        tables, people, problems = pool(self._parsed(), self._corrections, self._arrivals)
+        # Until all is read, it is not known who came first.
+        arrivals = dict(self._arrivals) if self.unread else self._arrivals
+        tables, people, problems = pool(self._parsed(), self._corrections, arrivals, self._stacks)
         listed = pd.DataFrame(dict.fromkeys(problems).keys(), columns=["file", "row", "problem"])
         return Loaded.of(tables, problems=listed.astype({"row": "Int64"}), _people=people)
 
@@ -152,8 +172,11 @@ def _stamp(path: Path) -> object:
         status = path.stat()
     except OSError as error:
         return error.errno
-    return status.st_size, status.st_mtime_ns, status.st_mode
+    return status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns, status.st_mode
 
 
-def _stamps(read: dict[Path, tuple[object, list[ParsedFile]]]) -> dict[Path, object]:
-    return {path: stamp for path, (stamp, _) in read.items()}
+def _changed_at(path: Path) -> float:
+    try:
+        return path.stat().st_mtime
+    except OSError:
+        return 0

@@ -7,6 +7,7 @@ from pathlib import PurePath
 from typing import Any
 
 from corrlab.sessions.corrections import Correction
+from corrlab.sessions.journal import Record
 
 Columns = dict[str, list[Any]]
 # The file, the row as a spreadsheet or editor numbers it, and the cause with its remedy.
@@ -63,7 +64,8 @@ class Constant:
         return repeat(self.value, self.length)
 
 
-Stored = dict[str, list[Any] | Constant]
+# Cells are kept in tuples, which the garbage collector need not go through again and again.
+Stored = dict[str, tuple[Any, ...] | Constant]
 
 
 @dataclass
@@ -93,6 +95,20 @@ class Entry:
         return next((section for section, _ in self.labs if section), None)
 
 
+@dataclass(frozen=True)
+class Bookmark:
+    """Where the reading of a sound journal ended: after `length` bytes, in so many `lines`.
+
+    `openings` are its header and its attempts' first records. `latest` has the highest number of a
+    trial in each attempt.
+    """
+
+    length: int
+    lines: int
+    openings: list[Record]
+    latest: dict[int, int]
+
+
 @dataclass
 class ParsedFile:
     """The tables and problems that came from one file.
@@ -107,6 +123,7 @@ class ParsedFile:
 
     `journals` has an entry for each journal in the file. `merged` has the sessions of each person
     whom an export shows with several. `corrections` are a teacher's, if it is a file of those.
+    A journal with a `bookmark` can be read on from there when it grows.
     """
 
     name: str
@@ -120,10 +137,11 @@ class ParsedFile:
     journals: list[Entry] = field(default_factory=list)
     merged: dict[str, dict[str, None]] = field(default_factory=dict)
     corrections: list[Correction] | None = None
+    bookmark: Bookmark | None = None
 
     def add(self, task: str, table: Columns) -> None:
         stored: Stored = {
-            name: Constant(own[0], len(own)) if own.count(own[0]) == len(own) else own
+            name: Constant(own[0], len(own)) if own.count(own[0]) == len(own) else tuple(own)
             for name, own in table.items()
         }
         self.tables.append((task, stored))

@@ -62,7 +62,7 @@ class UnnamedPeople:
             names = self._sheets
         for _, table in self.parsed.tables if names else []:
             if "participant" in table:
-                table["participant"] = [names.get(who, who) for who in table["participant"]]
+                table["participant"] = tuple(names.get(who, who) for who in table["participant"])
         if not (alone and self._is_unique):
             self.parsed.made_up |= set(names.values())
         if not alone and len(names) > 1 and (self.in_doubt or len(sheets) > 1):

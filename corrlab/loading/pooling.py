@@ -2,15 +2,15 @@
 
 import re
 from collections.abc import Callable, Sequence
-from itertools import chain
-from typing import Any
 
 import pandas as pd
 
 from corrlab.loading import entries, identity, ids, labels
 from corrlab.loading.ids import is_ours
-from corrlab.loading.parsed_file import Entry, ParsedFile, Problem, Stored
+from corrlab.loading.parsed_file import Entry, ParsedFile, Problem
 from corrlab.loading.people import JATOS_RUN
+from corrlab.loading.stacking import Pieces, Stack
+from corrlab.models import stretches
 from corrlab.sessions import tables
 from corrlab.sessions.corrections import Correction
 from corrlab.sessions.student import Student
@@ -23,12 +23,16 @@ BY_PRODUCT = re.compile(r"(.*?)(?:\.psydat|\.log|\.log\.gz|metadata\.json)")
 
 
 def pool(
-    files: Sequence[ParsedFile], applying: Corrections, arrivals: dict[str, int]
+    files: Sequence[ParsedFile],
+    applying: Corrections,
+    arrivals: dict[str, int],
+    stacks: dict[str, Stack],
 ) -> tuple[dict[str, pd.DataFrame], list[Student], list[Problem]]:
     """Join the files' rows into a table for each task, and list the people and the problems.
 
     `applying` picks the teacher's corrections that hold for some entries. `arrivals` remembers,
     from one call to the next, which entries came first, so that a new one takes nobody's label.
+    `stacks` remembers each task's rows, to save work.
     """
     problems = _problems(files)
     # Of files with identical bytes, keep the first: in reverse order it overwrites the others.
@@ -39,7 +43,9 @@ def pool(
         task: [(parsed, own) for parsed in distinct for kind, own in parsed.tables if kind == task]
         for task in TASKS
     }
-    pooled = {task: _stacked(task, pieces[task]) for task in TASKS}
+    stacks |= {task: Stack(task) for task in TASKS if task not in stacks}
+    stacked = {task: stacks[task].table(pieces[task]) for task in TASKS}
+    pooled = {task: table for task, table in stacked.items() if pieces[task]}
     labels.spell_alike(list(pooled.values()))
     problems += ids.sessions_with_two(pooled.values(), distinct)
     forked: set[str] = set()
@@ -58,8 +64,9 @@ def pool(
     identity.relabel(pooled, keys, people, forked)
     problems += doubts
     # The conditions of a user's task are fixed in its code, and never pooled with another's.
-    problems += labels.spelt_two_ways([pooled[task] for task in TASKS if task != USERS_TASKS])
-    return pooled, people, problems
+    problems += labels.spelt_two_ways([pooled[task] for task in pooled if task != USERS_TASKS])
+    empty = {task: tables.spread(stacked[task], task) for task in TASKS if task not in pooled}
+    return {task: (pooled | empty)[task] for task in TASKS}, people, problems
 
 
 def _problems(files: Sequence[ParsedFile]) -> list[Problem]:
@@ -124,30 +131,9 @@ def _copies_under_other_ids(
     ]
 
 
-def _length(columns: Stored) -> int:
-    return len(columns["task"])
-
-
-def _stacked(task: str, pieces: list[tuple[ParsedFile, Stored]]) -> pd.DataFrame:
-    """Join one task's rows from all the files, with corrlab's columns first and `file` last."""
-    types = tables.columns(task)
-    present = dict.fromkeys(name for _, own in pieces for name in own) or types
-    names = [*(name for name in types if name in present), *(n for n in present if n not in types)]
-
-    def joined(name: str) -> pd.Series:
-        lists = (own.get(name) or [None] * _length(own) for _, own in pieces)
-        values: list[Any] = list(chain.from_iterable(lists))
-        return tables.column(values, types[name]) if name in types else pd.Series(values)
-
-    files = [parsed.name for parsed, own in pieces for _ in range(_length(own))]
-    stacked = {name: joined(name) for name in names} | {"file": pd.Series(files, dtype="str")}
-    # Copying joins the columns into blocks, without which pandas warns of a very wide table.
-    return pd.DataFrame(stacked, copy=len(names) > len(types))
-
-
 def _once_each(
     table: pd.DataFrame,
-    pieces: list[tuple[ParsedFile, Stored]],
+    pieces: Pieces,
     task: str,
     problems: list[Problem],
     forked: set[str],
@@ -162,9 +148,11 @@ def _once_each(
     attempt = ["session", "attempt", *{"condition"} & set(table)]
     answer, within = TASKS[task].table.answer, TASKS[task].table.within
     trial = [*attempt, "trial", *(name for name in within if name in table)]
-    own = table.filter([*trial, answer, "file"])[ours & table["trial"].notna().to_numpy()]
-    if not own.duplicated(trial).any():
+    counted = ours & table["trial"].notna().to_numpy()
+    texts = {name: stretches.numbered(table, name) for name in attempt if name != "attempt"}
+    if not table[trial].assign(**texts)[counted].duplicated().any():
         return table
+    own = table.filter([*trial, answer, "file"])[counted]
     exact = {parsed.name: parsed.exact for parsed, _ in pieces}
     own = own.assign(fork=_forks(table.loc[own.index], exact))
     forked |= set(own.loc[own["fork"] > 0, "session"])

@@ -86,7 +86,7 @@ def _read(parsed: ParsedFile, content: bytes, columns: ColumnMap) -> None:
     decoded = decode(content) if len(content) > csv_files.START else start
     text = decoded.text
     if is_journal:
-        journals.read(parsed, text)
+        parsed.bookmark = journals.bookmark(content, journals.read(parsed, text))
     else:
         found = [json_files.read(text, columns)] if is_json else csv_files.read(text, columns)
         _read_grids(parsed, found, columns)

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from corrlab._values import is_number
+from corrlab.models import stretches
 from corrlab.models.result import Findings
 
 # Discrimination, bisection and estimation have these in their settings only if they were changed.
@@ -23,7 +24,9 @@ class Found(Enum):
 
 def settings_of(rows: pd.DataFrame) -> list[dict[str, Any]]:
     """The different settings. Any that cannot be read are empty."""
-    return list(map(parsed, rows["settings"].unique())) if "settings" in rows else []
+    if "settings" not in rows:
+        return []
+    return list(map(parsed, stretches.firsts(rows, ["settings"])["settings"].unique()))
 
 
 def parsed(text: Any) -> dict[str, Any]:

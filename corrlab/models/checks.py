@@ -8,6 +8,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from corrlab.models import stretches
+
 # A reader takes a column as it was given, and returns its values or raises for a bad cell.
 Reader = Callable[[pd.Series], pd.Series]
 TRUTHS = {"true": 1.0, "1": 1.0, "1.0": 1.0, "false": 0.0, "0": 0.0, "0.0": 0.0}
@@ -40,11 +42,13 @@ def count(column: pd.Series) -> pd.Series:
 
 
 def text(column: pd.Series) -> pd.Series:
+    if column.dtype == "str":
+        return column
     return column.astype(object).map(str, na_action="ignore")
 
 
 def truth(column: pd.Series) -> pd.Series:
-    if column.dtype == bool:
+    if column.dtype in (bool, "boolean"):
         return column.astype(float)
     values = column.astype(object).map(lambda cell: TRUTHS.get(str(cell).strip().lower()))
     _refuse(column, values.isna(), "it must be True or False, or 1 or 0.")
@@ -94,16 +98,16 @@ def checked(data: pd.DataFrame, task: str, needs: Mapping[str, Reader]) -> Check
                 f"The table has no column {name!r}. fit_{task} needs {', '.join(needs)}.{hint}"
             )
     readers = {**needs, "participant": text} if "participant" in data else needs
-    read = {name: reader(data[name]).to_numpy() for name, reader in readers.items()}
-    reason = np.full(len(data), "", dtype=object)
-    for name, values in read.items():
-        reason[pd.isna(values)] = f"no {name}"
-    for flag in ("interrupted", "practice"):
-        reason[flagged(data, flag)] = flag
-    kept = reason == ""
+    read = {name: reader(data[name]).array for name, reader in readers.items()}
+    causes = {f"no {name}": values.isna() for name, values in read.items()}
+    causes |= {flag: flagged(data, flag) for flag in ("interrupted", "practice")}
+    cause = np.full(len(data), -1)
+    for place, applies in enumerate(causes.values()):
+        cause[applies] = place
+    kept = cause < 0
     rows = data.assign(**{"participant": "", **read})[kept].reset_index(drop=True)
-    simulated = flagged(data, "simulated")
-    return Checked(rows, data.assign(reason=reason)[~kept], bool(simulated[kept].any()))
+    excluded = data[~kept].assign(reason=pd.array(list(causes), "str")[cause[~kept]])
+    return Checked(rows, excluded, bool(flagged(data, "simulated")[kept].any()))
 
 
 def without_false_starts(
@@ -119,7 +123,11 @@ def without_false_starts(
         return read
     keys = [key for key in ("participant", "session", *within) if key in rows]
     failed = pd.Series(False, rows.index)
-    again = rows.groupby(keys, dropna=False)["attempt"].transform("nunique") > 1
+    again = stretches.for_each_row(
+        rows,
+        [*keys, "attempt"],
+        lambda some: some.groupby(keys, dropna=False)["attempt"].transform("nunique") > 1,
+    )
     for _, own in rows[again].groupby(keys, dropna=False):
         redone = False
         for _, attempt in reversed(list(own.groupby("attempt"))):

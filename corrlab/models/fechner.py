@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from enum import Enum, auto
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -9,7 +10,7 @@ from scipy.optimize import minimize_scalar
 from scipy.special import softmax
 
 from corrlab.models import changes, checks, laws
-from corrlab.models.intervals import across_people, of_means, t_interval
+from corrlab.models.intervals import jackknife, of_means, t_interval
 from corrlab.models.result import ESTIMATE, PARAMS, UNKNOWN, Findings, Fit, count_people, frame
 from corrlab.stimuli.samples import Floats
 
@@ -22,6 +23,7 @@ SETTINGS = {
     "r": checks.correlation,
 }
 FEWEST_SETTINGS, FEWEST_FOR_SPREAD = 3, 4
+MOST_KEPT = 4096  # So many people's fits are kept in memory.
 # A result is rough if its interval is this wide, or if settings deviate from the curve by this
 # share of the gap between their references. Random settings deviate by about 0.29, but six
 # settings are too few to tell them from honest ones, so a rough result is still given.
@@ -60,7 +62,7 @@ def fit_fechner(data: pd.DataFrame) -> BisectionFit:
     points, curves, findings = [], [], Findings()
     for name, own in _measured(read.rows):
         means = _means(own)
-        spread = of_means(own.groupby(["g", "participant"])["r"].mean(), ["g"])
+        spread = of_means(_own_means(own), ["g"])
         points += [(name, *at, *ends) for at, ends in zip(means.items(), spread, strict=True)]
         if why := refusal(own):
             params.append((name, "b", *UNKNOWN))
@@ -132,11 +134,14 @@ def _measured(rows: pd.DataFrame) -> list[tuple[str, pd.DataFrame]]:
 
 def own_bs(rows: pd.DataFrame) -> pd.DataFrame:
     """Each person's b in each condition."""
-    found = [
-        (person, name, own_b(theirs))
-        for name, own in _measured(rows)
-        for person, theirs in own.groupby("participant", sort=False)
-    ]
+    found = []
+    for name, own in _measured(rows):
+        points: dict[str, list[tuple[float, float]]] = {
+            who: [] for who in own["participant"].unique()
+        }
+        for (g, person), r in _own_means(own).items():
+            points[person].append((g, r))
+        found += [(person, name, _b(_bend_through(tuple(each)))) for person, each in points.items()]
     return frame(found, ["participant", "condition", "b"])
 
 
@@ -150,12 +155,21 @@ def _b(bend: float) -> float:
 
 def _means(rows: pd.DataFrame) -> pd.Series:
     """The mean r that was set for each g, in which each person counts once."""
-    return rows.groupby(["g", "participant"])["r"].mean().groupby("g").mean()
+    return _own_means(rows).groupby("g").mean()
+
+
+def _own_means(rows: pd.DataFrame) -> pd.Series:
+    return rows.groupby(["g", "participant"])["r"].mean()
 
 
 def _bend(rows: pd.DataFrame) -> float:
-    means = _means(rows)
-    g, r = means.index.to_numpy(), means.to_numpy()
+    return _bend_through(tuple(_means(rows).items()))
+
+
+@lru_cache(maxsize=MOST_KEPT)
+def _bend_through(points: tuple[tuple[float, float], ...]) -> float:
+    """The best bend for these pairs of g and r. Most people's stay the same as a class goes on."""
+    g, r = np.transpose(points)
 
     def squares(bend: float) -> float:
         return float(np.sum((r - laws.physical(g, b=_b(bend))) ** 2))
@@ -166,7 +180,15 @@ def _bend(rows: pd.DataFrame) -> float:
 def _bend_with_interval(rows: pd.DataFrame) -> tuple[Floats, float]:
     """The bend with its interval, and for one person, how far their settings deviate."""
     if rows["participant"].nunique() > 1:
-        return across_people(rows, lambda some: np.array([_bend(some)]))[0], 0
+        means = _own_means(rows)
+        person = pd.factorize(means.index.get_level_values("participant"), sort=True)[0]
+        gs, rs = means.index.get_level_values("g").to_numpy(), means.to_numpy()
+
+        def bend_of(kept: np.ndarray) -> Floats:
+            points = pd.Series(rs[kept]).groupby(gs[kept]).mean()
+            return np.array([_bend_through(tuple(points.items()))])
+
+        return jackknife(person, bend_of)[0], 0
     bend = _bend(rows)
     error, deviation = _error_of_bend(rows, bend)
     return t_interval(bend, error, len(rows) - 1), deviation

@@ -5,7 +5,6 @@ The figures are small, and the page enlarges them, so that their text and lines 
 
 import io
 import textwrap
-from collections.abc import Sized
 from typing import Any
 
 import numpy as np
@@ -57,8 +56,9 @@ def svg(figure: Figure) -> str:
     return buffer.getvalue()[buffer.getvalue().index("<svg") :]
 
 
-def faint(ax: Axes, people: Sized) -> dict[str, Any]:
-    """The style for each of these students' own lines. It adds one legend entry for them all."""
-    if len(people):
-        ax.plot([], [], color=style.FAINT, lw=0.8, label=f"Each student ({len(people)})")
-    return {"color": "#777777", "lw": 0.8, "alpha": min(0.4, 2 / np.sqrt(len(people) + 1))}
+def faint(ax: Axes, drawn: int, people: int) -> dict[str, Any]:
+    """The style for each of the students' own lines. It adds one legend entry for them all."""
+    if drawn:
+        label = f"Each student ({people})" if drawn == people else f"{drawn} of {people} students"
+        ax.plot([], [], color=style.FAINT, lw=0.8, label=label)
+    return {"color": "#777777", "lw": 0.8, "alpha": min(0.4, 2 / np.sqrt(drawn + 1))}

@@ -5,10 +5,12 @@ rules as the class view, so that the two counts agree.
 """
 
 import json
+import os
 import threading
 import time
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
@@ -19,6 +21,9 @@ from corrlab.sessions.journal import Record, read_lines
 from corrlab.sessions.register import Register
 from corrlab.stage.wire import Json
 from corrlab.tasks.registry import USERS_TASKS
+
+# A line ends with its time, so these last bytes show whether what was read is still in its place.
+TAIL_BYTES = 64
 
 
 class AttemptRow(NamedTuple):
@@ -37,17 +42,26 @@ class AttemptRow(NamedTuple):
 
 @dataclass
 class Entry:
-    """One journal's part in a lab, from its first `read` bytes."""
+    """One journal's part in a lab, from its first `read` bytes, which end with `tail`."""
 
     section: str | None
     participant: str = ""
     session: str = ""
     read: int = 0
+    tail: bytes = b""
+    stamp: tuple[int, ...] = ()  # The file's status when it was last looked at.
+    is_unreadable: bool = False
     changed: float = 0
     doing: str = ""  # The name of the latest task.
     attempts: dict[int, AttemptRow] = field(default_factory=dict)
 
+    @cached_property
+    def share(self) -> float | None:
+        """Their share of the lab by this journal alone, which is kept until it changes."""
+        return _share([self])
+
     def update(self, record: Record, lab: str) -> None:
+        vars(self).pop("share", None)
         number = record.get("attempt", 0)
         if record["kind"] == "session":
             self.participant, self.session = record["participant"], record["session"]
@@ -66,7 +80,7 @@ class Entry:
 class Attendance:
     def __init__(self, room: Room, lab: str) -> None:
         self._room, self._lab = room, lab
-        self._entries: dict[Path, Entry] = {}
+        self._entries: dict[str, Entry] = {}
         self._reading = threading.Lock()
 
     def rows(self, section: str | None) -> list[Json]:
@@ -91,46 +105,80 @@ class Attendance:
 
     def _read(self, sections: list[str | None]) -> dict[str, Entry]:
         """Each session's entry. Of a journal and a synced copy of it, the longer counts."""
-        homes = {section: Register(self._room.folder, section).home for section in sections}
-        found = (self._entry(p, name) for name, home in homes.items() for p in home.glob("*.jsonl"))
-        return {own.session: own for own in sorted(filter(None, found), key=lambda own: own.read)}
+        entries = {}
+        for section in sections:
+            for path in _journals(Register(self._room.folder, section).home):
+                entries[path] = self._entry(path, section)
+        self._entries = entries  # Those of deleted journals are let go.
+        found = (entry for entry in entries.values() if entry.participant)
+        return {own.session: own for own in sorted(found, key=lambda own: own.read)}
 
-    def _entry(self, path: Path, section: str | None) -> Entry | None:
-        """Only the lines added since the last call are read.
-
-        An unreadable journal gives None, and the class view lists it among the problems.
-        """
-        entry = self._entries.setdefault(path, Entry(section))
+    def _entry(self, path: str, section: str | None) -> Entry:
+        """A journal is opened only if it has changed. The class view says why one is unreadable."""
+        entry, stamp = self._entries.get(path) or Entry(section), tuple[int, ...]()
         try:
-            status = path.stat()
-            if status.st_size < entry.read:
-                entry = self._entries[path] = Entry(section)
-            if status.st_size > entry.read:
-                with path.open("rb") as file:
-                    file.seek(entry.read)
-                    lines = read_lines(file.read(), path.name, begun=entry.read > 0)
-                for record in lines.records:
-                    entry.update(record, self._lab)
-                entry.read += lines.length
+            status = os.stat(path)  # noqa: PTH116 (A Path for each journal would double the cost.)
+            stamp = status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
+            if stamp == entry.stamp:
+                return entry
+            if entry.is_unreadable or stamp[:1] != entry.stamp[:1]:
+                entry = Entry(section)
+            entry = self._read_on(Path(path), entry)
+            entry.stamp, entry.changed = stamp, status.st_mtime
+        except FileNotFoundError:
+            return Entry(section)
         except (OSError, KeyError, TypeError):
-            return None
-        entry.changed = status.st_mtime
-        return entry if entry.participant else None
+            return Entry(section, Path(path).stem, path, stamp=stamp, is_unreadable=True)
+        return entry
+
+    def _read_on(self, path: Path, entry: Entry) -> Entry:
+        """Read the lines added since `entry`, or all of them if the file was changed otherwise."""
+        with path.open("rb") as file:
+            file.seek(entry.read - len(entry.tail))
+            if file.read(len(entry.tail)) != entry.tail:
+                entry = Entry(entry.section)
+                file.seek(0)
+            added = file.read()
+        lines = read_lines(added, path.name, begun=entry.read > 0)
+        for record in lines.records:
+            entry.update(record, self._lab)
+        entry.read += lines.length
+        entry.tail = (entry.tail + added[: lines.length])[-TAIL_BYTES:]
+        return entry
+
+
+def _journals(folder: Path) -> list[str]:
+    try:
+        with os.scandir(folder) as found:
+            return [
+                each.path for each in found if each.name.endswith(".jsonl") and each.name[0] != "."
+            ]
+    except OSError:
+        return []
+
+
+def _share(parts: list[Entry]) -> float | None:
+    tries = [each for part in parts for each in part.attempts.values()]
+    try:
+        (share,) = credit.shares(tries, count_skipped=True).values()
+    except (TypeError, ZeroDivisionError):
+        return None
+    return share
 
 
 def _row(entry: Entry, parts: list[Entry] | None) -> Json:
     """`parts` are the entries of its person, or None if it was removed. Only the first counts."""
     if parts is None:
         return {"progress": None, "task": "removed"}
+    if entry.is_unreadable:
+        return {"progress": None, "task": "unreadable"}
     if not entry.attempts:
         return {"progress": None, "task": "not in this lab"}
     first, *_ = parts = [part for part in parts if part.attempts]
     if first is not entry:
         return {"progress": None, "task": f"merged with {first.participant}"}
-    tries = [each for part in parts for each in part.attempts.values()]
-    try:
-        (share,) = credit.shares(tries, count_skipped=True).values()
-    except (TypeError, ZeroDivisionError):
+    if (share := entry.share if len(parts) == 1 else _share(parts)) is None:
         return {"progress": None, "task": "unreadable"}
+    *_, latest = parts[-1].attempts.values()
     idle = round(time.time() - max(part.changed for part in parts))
-    return {"group": tries[-1].group, "task": entry.doing, "progress": share, "idle": idle}
+    return {"group": latest.group, "task": entry.doing, "progress": share, "idle": idle}

@@ -86,7 +86,8 @@ class ClassView(SavedOutput, ipywidgets.VBox):
     def _reply(self, message: Json) -> Json:
         if message["type"] in ("view", "piece"):
             reply, _ = self._view.receive(message)
-            if "edition" in reply:
+            # One slide is asked for many times a minute. The whole deck follows in a pause.
+            if "edition" in reply and reply.get("whole", True):
                 self._choices = Choices.of(message)
                 self._renew_slides()
             return reply

@@ -8,6 +8,7 @@ import pytest
 from playwright.sync_api import expect
 
 import corrlab as cl
+from corrlab.reports.classroom.excerpt import MOST_FINDABLE
 from tests.browser.fingers import type_into
 from tests.hosting import Remote, Served
 from tests.sections import attend
@@ -171,3 +172,37 @@ def test_what_the_link_saves_names_nobody_and_students_find_themselves(hosted, t
     grades = download(page, "Save the roster with grades", tmp_path).read_text("utf-8-sig")
     assert re.fullmatch(r"B,9999,y,blind,A,1(\.0*)?", grades.splitlines()[-1])
     expect(page.locator(".corrlab-notice").first).to_contain_text("matched nobody")
+
+
+@pytest.mark.slow
+def test_a_large_class_is_looked_up_unfolded_and_projected_one_slide_at_a_time(hosted, album):
+    served, page = hosted
+    lab = lab_in(served.folder, "Monday")
+    for number in range(MOST_FINDABLE):
+        attend(lab, f"p{number}", 0.5 + number / 150, said=[1, f"I am p{number}"])
+    expect(page.locator(".corrlab-headline")).to_contain_text(f"of {MOST_FINDABLE + 7} have")
+    expect(page.locator("[data-student]")).to_have_count(0)
+    type_into(page.get_by_label("Find"), "P 17")
+    fit = cl.fit_bisection(cl.load(served.folder).bisection)
+    b = fit.observers.set_index("participant")["b"]["p17"]
+    expect(page.locator("[data-student]:visible")).to_contain_text(f"b = {b:.2f}")
+    expect(page.locator(".corrlab-found path").first).to_have_css("stroke-width", "3px")
+    page.screenshot(path=album / "teacher-large.png", full_page=True)
+    type_into(page.get_by_label("Find"), "nobody")
+    expect(page.get_by_text("No such code in this class.")).to_be_visible()
+
+    page.get_by_label("Hide ids").uncheck()
+    page.locator("summary", has_text="Why?").click()
+    expect(page.get_by_text("I am p17")).to_be_visible()
+
+    page.get_by_role("button", name="Project").click()
+    slide = page.locator(".corrlab-slide")
+    expect(slide).to_contain_text("How many")
+    page.keyboard.press("ArrowRight")
+    expect(slide).to_contain_text("How strong")
+    before = slide.locator("img").get_attribute("src")
+    attend(lab, "late", 0.1, said=[2, "Sorry"])
+    expect(slide.locator("img")).not_to_have_attribute("src", before)
+    page.screenshot(path=album / "teacher-large-slide.png")
+    page.keyboard.press("ArrowLeft")
+    expect(slide).to_contain_text(f"of {MOST_FINDABLE + 8} have finished")

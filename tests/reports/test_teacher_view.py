@@ -11,9 +11,10 @@ import pytest
 
 import corrlab as cl
 from corrlab.loading.loader import Loader
+from corrlab.reports.classroom import excerpt
 from corrlab.reports.classroom.classes import Place
 from corrlab.reports.classroom.question_slides import question_slides
-from corrlab.reports.classroom.room import classroom
+from corrlab.reports.classroom.room import Classroom, classroom
 from corrlab.reports.classroom.view import Choices, TeacherView
 from corrlab.server.options import Options
 from corrlab.server.overview import FITTED, Overview
@@ -252,3 +253,71 @@ def test_every_question_has_a_slide_with_every_choice_and_nothing_written(tmp_pa
     assert "“pie” comes first" in slides["Order?"].sentence
     assert "2 answered, and 1 skipped" in slides["Why?"].sentence
     assert "Secret" not in str(slides)
+
+
+def test_one_slide_is_the_decks_own_and_fits_only_its_task(lab, monkeypatch):
+    for who in ("ann", "bob"):
+        attend(lab, who, said=["Because"])
+    teacher = Teacher(lab)
+    old = teacher.ask("view", projected=True)
+    keys = re.findall('data-key="(.*?)"', old["slides"])
+    assert [key.split()[0] for key in keys] == ["progress", "bisection", "questions"]
+    attend(lab, "cat", 0.2, said=["So"])
+    with monkeypatch.context() as patch:
+        patch.setattr(Classroom, "_fit", None)
+        first = teacher.ask("view", projected=True, slide=keys[0], edition=old["edition"])
+    assert (first["whole"], first["rows"]) == (False, 3 * 8)
+    assert "3 of 3 have finished" in first["slides"]
+    each = [teacher.ask("view", projected=True, slide=key)["slides"] for key in keys]
+    gone = Teacher(lab).ask("view", projected=True, slide="bisection gone")
+    assert gone["whole"]
+    words = [re.sub('src=".*?"', "", html) for html in ("".join(each), gone["slides"])]
+    assert words[0] == words[1]
+    assert "slides" not in teacher.ask("view", projected=True, edition=first["edition"])
+
+
+def test_a_large_class_sends_whoever_is_looked_up_and_answers_once_opened(lab, monkeypatch):
+    monkeypatch.setattr(excerpt, "MOST_FINDABLE", 2)
+    monkeypatch.setattr(excerpt, "MOST_LISTED", 2)
+    for who in ("ann", "bob", "Zoe Q"):
+        attend(lab, who, said=[f"Said by {who}"])
+    teacher = Teacher(lab)
+    reply = teacher.ask("view", hide_ids=False)
+    assert "corrlab-student-" not in reply["results"]
+    assert "Each student (3)" in reply["results"]
+    assert re.findall("data-mark>(.*?)<", reply["people"]) == ["Zoe Q", "ann"]
+    assert "Said by" not in reply["people"]
+    opened = re.findall('data-fold="(.*?)"', reply["people"])
+    reply = teacher.ask("view", hide_ids=False, find=" B ob", opened=opened)
+    assert set(re.findall(r"corrlab-student-(\d+)-", reply["results"])) == {"2"}
+    b = cl.fit_bisection(cl.Session("bob", lab.folder).bisection).params["estimate"][0]
+    assert f"(b = {b:.2f})" in reply["results"]
+    assert re.findall("data-mark>(.*?)<", reply["people"]) == ["bob", "Zoe Q"]
+    assert reply["people"].count("Said by") == 3
+    report = teacher.ask("report", hide_ids=False)["content"].decode()
+    assert (report.count("<div data-student"), report.count("Said by")) == (3, 3)
+
+
+@pytest.mark.parametrize("fault", ["first line", "middle line", "folder", "noise"])
+def test_a_damaged_journal_is_named_and_the_rest_are_shown(lab, fault):
+    attend(lab, "ann", said=["Because"])
+    path = attend(lab, "walrus", said=["So"]).path
+    teacher = Teacher(lab)
+    assert teacher.counts() == (2, 2)
+    lines = path.read_bytes().splitlines(keepends=True)
+    if fault == "folder":
+        path.unlink()
+        path.mkdir()
+        (path / "walrus.jsonl").touch()
+    elif fault == "noise":
+        path.write_bytes(bytes(range(256)) * 40)
+    else:
+        lines[0 if fault == "first line" else 3] = b"?\n"
+        path.write_bytes(b"".join(lines))
+    reply = teacher.ask("view", hide_ids=False)
+    assert "with files, listed below" in reply["status"]
+    assert "walrus.jsonl" in reply["people"]
+    assert teacher.shown().roster.at["ann", "finished"]
+    rows = {row["id"]: row for row in teacher.overview.receive({"type": "look"})["people"]}
+    assert rows["ann"]["progress"] == 1
+    assert (rows["walrus"]["task"] == "unreadable") == (fault != "middle line")

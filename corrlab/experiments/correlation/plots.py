@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from numpy.typing import ArrayLike
@@ -21,6 +22,7 @@ from corrlab.presentation.result import Result
 from corrlab.stimuli.samples import Floats
 
 RS = np.linspace(0, 1, 201)
+MOST_STUDENTS = 300  # More faint lines than this would show no more, and are slow to draw.
 R = TypeVar("R", bound=Result)
 
 
@@ -62,12 +64,22 @@ def fitted_style(fit: Result, condition: str, label: str, slide: bool) -> dict[s
 def student_lines(
     ax: Axes, lines: Mapping[str, tuple[ArrayLike, ArrayLike]], svg_ids: Mapping[str, str]
 ) -> None:
-    """Draw each participant's line faintly. The class page finds a student's by its SVG id."""
+    """Draw participants' lines faintly: all that have an SVG id, and an even sample of the rest.
+
+    The class page finds a student's line by its id.
+    """
     if not layers.shown("people"):
         return
-    look = slides.faint(ax, lines)
-    for who, (x, y) in lines.items():
-        add_line(ax, Line2D(x, y, zorder=1.5, gid=svg_ids.get(who), **look))
+    marked = [who for who in lines if who in svg_ids]
+    rest = [who for who in lines if who not in svg_ids]
+    rest = rest[:: 1 + max(len(rest) - 1, 0) // MOST_STUDENTS]
+    look = slides.faint(ax, len(marked) + len(rest), len(lines))
+    if rest:
+        together = LineCollection([np.column_stack(lines[who]) for who in rest], zorder=1.5, **look)
+        together.set_in_layout(False)
+        ax.add_collection(together, autolim=False)
+    for who in marked:
+        add_line(ax, Line2D(*lines[who], zorder=1.5, gid=svg_ids[who], **look))
 
 
 def add_line(ax: Axes, line: Line2D) -> None:

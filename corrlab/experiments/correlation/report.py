@@ -63,7 +63,7 @@ def _image(panel: Callable[..., None], fit: Result, *more: Result) -> str:
 def class_figures(fits: Mapping[str, Any], numbers: Mapping[str, int]) -> Figures:
     """For each condition, the students' curves under the class's, and histograms of their k and b.
 
-    `numbers` has each student's place on the roster, from which their lines get their SVG ids.
+    `numbers` has the roster's place of each student whose lines are to get SVG ids.
     """
     fits = {task: fits[task] for task in ("discrimination", "bisection") if task in fits}
     names = list(dict.fromkeys(name for fit in fits.values() for name in plots.conditions(fit)))
@@ -112,7 +112,7 @@ def _histogram(fit: Any, name: str, ax: Axes, svg_ids: Mapping[str, str]) -> Non
     top = 1.5 * max(counts.max(), 1)
     ax.set(xlim=(-0.02, most + 0.02), ylim=(0, top))
     ax.yaxis.set_major_locator(MaxNLocator(4, integer=True))
-    for who, value in values.items():
+    for who, value in values[values.index.isin(list(svg_ids))].items():
         # The line is invisible until the student looks themself up on the class page.
         plots.add_line(ax, Line2D([value, value], [0, top], color="k", alpha=0, gid=svg_ids[who]))
     (condition,) = plots.conditions(fit)

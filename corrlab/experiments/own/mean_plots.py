@@ -11,7 +11,8 @@ from corrlab.presentation import layers, style
 from corrlab.presentation.result import Result
 
 MOST_PEOPLE, MOST_LABELS, MOST_IN_KEY = 200, 24, 12
-Mark = Callable[[str], str] | None  # Gives the SVG id of a person's line, so a page can find it.
+# Gives the SVG id of a person's line, if a page must be able to find it.
+Mark = Callable[[str], str | None] | None
 
 
 def draw(
@@ -96,7 +97,11 @@ def _people(rows: pd.DataFrame, ax: Axes, x: pd.Series, mark: Mark) -> None:
     count = rows["participant"].nunique()
     if not layers.shown("people", usually=mark is not None or 1 < count <= MOST_PEOPLE):
         return
-    look = {"color": "#777777", "lw": 0.8, "marker": "_", "alpha": min(0.4, 2 / count**0.5)}
-    for person, own in rows.groupby("participant"):
+    drawn = list(rows["participant"].unique())
+    if mark:
+        drawn = [who for at, who in enumerate(drawn) if at < MOST_PEOPLE or mark(str(who))]
+    look = {"color": "#777777", "lw": 0.8, "marker": "_", "alpha": min(0.4, 2 / len(drawn) ** 0.5)}
+    for person, own in rows[rows["participant"].isin(drawn)].groupby("participant"):
         ax.plot(x[own["condition"]], own["estimate"], gid=mark and mark(str(person)), **look)
-    ax.plot([], [], color=style.FAINT, lw=0.8, label="Each one")
+    label = "Each one" if len(drawn) == count else f"{len(drawn)} of {count} people"
+    ax.plot([], [], color=style.FAINT, lw=0.8, label=label)

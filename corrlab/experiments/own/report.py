@@ -25,8 +25,8 @@ GUESSING = "may be guessing (answers do not follow the level)"
 
 
 def _class_figures(fits: Mapping[str, OwnResult], numbers: Mapping[str, int]) -> Figures:
-    def element_id(place: int, who: str) -> str:
-        return f"{slides.mark(numbers[who])}own-{place}"
+    def element_id(place: int, who: str) -> str | None:
+        return f"{slides.mark(numbers[who])}own-{place}" if who in numbers else None
 
     fit = fits[CustomTask.name]
     for place, label in enumerate(fit.settings):

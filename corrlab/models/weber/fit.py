@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from corrlab.models import changes, checks, laws
+from corrlab.models import changes, checks, laws, stretches
 from corrlab.models.result import (
     ESTIMATE,
     PARAMS,
@@ -26,6 +26,7 @@ from corrlab.stimuli.samples import Floats
 METHODS = ("staircase", "likelihood")
 EQUIVALENT = "staircase equivalent"
 AS_STAIRCASES = ["k_staircase", "b_staircase"]
+DIRECTIONS = pd.Series(["below", "above"]).array
 RS = np.arange(51) / 50
 # Results are reported at a weak, a middle and a strong correlation.
 WEAK, MIDDLE, STRONG = 0.3, 0.6, 0.9
@@ -117,22 +118,24 @@ def fit_weber(data: pd.DataFrame, method: str | None = None) -> DiscriminationFi
     jnds = jnds[~staircase.squarish(jnds)]
     tables: dict[str, list[tuple[object, ...]]] = {name: [] for name in TABLES}
     observers, findings, excluded, bases = [], Findings(), [read.excluded], {}
-    for name in read.rows["condition"].unique():
-        rows = read.rows[read.rows["condition"] == name]
+    for name in stretches.distinct(read.rows, ["condition"])["condition"]:
+        rows = read.rows[stretches.among(read.rows, "condition", [name])]
+        ids = stretches.distinct(rows, ["participant"])["participant"]
         fit = _ConditionFit(rows, jnds[jnds["condition"] == name], method)
         for table, row in fit.table_rows():
             tables[table].append((name, *row))
         own = fit.each_person()
-        observers += [(p, name, *own.get(p, UNKNOWN)) for p in rows["participant"].unique()]
+        observers += [(p, name, *own.get(p, UNKNOWN)) for p in ids]
         if fit.bases:
             bases[name] = fit.bases
         if method not in fit.lines:
             findings.append(fit.refusal(name))
             continue
         reason = fit.exclusion_reasons()
-        if (reason != "").any():
-            excluded.append(rows.assign(reason=reason)[reason != ""])
-        findings.extend(fit.findings(name, count_people(rows.loc[reason == "", ["participant"]])))
+        if (unused := reason != "").any():
+            excluded.append(rows[unused].assign(reason=reason[unused]))
+        used = stretches.firsts(rows[["participant"]][~unused], ["participant"])
+        findings.extend(fit.findings(name, count_people(used)))
     people = frame(observers, ["participant", "condition", "k", "b", "jnd"])
     people = people if bases else people.drop(columns="jnd")
     if any(row[1] in AS_STAIRCASES for row in tables["params"]):
@@ -153,9 +156,9 @@ def is_adaptive(trials: pd.DataFrame) -> pd.Series:
     if "test_r" not in trials:
         return pd.Series(False, trials.index)
     if "settings" in trials:
-        settings = trials["settings"]
-        protocols = {text: changes.parsed(text).get("protocol") for text in settings.unique()}
-        return settings.isin([text for text, name in protocols.items() if name == "adaptive"])
+        texts = stretches.distinct(trials, ["settings"])["settings"]
+        wanted = [text for text in texts if changes.parsed(text).get("protocol") == "adaptive"]
+        return pd.Series(stretches.among(trials, "settings", wanted), trials.index)
     pairs = trials["base_r"].round(6) + 1j * trials["test_r"].round(6)
     offered = pairs.isin(OFFERED)
     if "jnd" in trials:
@@ -175,7 +178,7 @@ def read_discrimination(data: pd.DataFrame) -> tuple[checks.Checked, pd.DataFram
         rows = rows.drop(columns=["test_r", "correct"], errors="ignore")
         return replace(read, rows=rows), rows
     rows["test_r"] = rows["test_r"].abs()
-    rows["direction"] = np.where(rows["test_r"] > rows["base_r"], "above", "below")
+    rows["direction"] = DIRECTIONS.take((rows["test_r"] > rows["base_r"]).to_numpy(int))
     if "jnd" in rows:
         rows["jnd"] = JNDS["jnd"](rows["jnd"])
     read = checks.without_false_starts(replace(read, rows=rows), _sound, ("condition",))
@@ -263,7 +266,7 @@ class _ConditionFit:
 
     def _fit_trials(self) -> None:
         self.own = likelihood.each_person(self.rows)
-        rest = self.rows[~self.rows["participant"].isin(list(self.own))]
+        rest = self.rows[~stretches.among(self.rows, "participant", self.own)]
         flaw = likelihood.flaw(rest[ANSWERS].to_numpy(float), self.one_base)
         if flaw and not self.own:
             self.flaw = flaw
@@ -317,11 +320,10 @@ class _ConditionFit:
 
     def exclusion_reasons(self) -> np.ndarray:
         """For each row, why the reported line does not use it, or "" if it does."""
-        person = self.rows["participant"]
         if self.method == "likelihood":
-            return np.where(person.isin(list(self.left_out)), "no fit", "")
+            return np.where(stretches.among(self.rows, "participant", self.left_out), "no fit", "")
         backwards = [who for who, flaw in self.left_out.items() if flaw == "backwards"]
-        causes = [person.isin(backwards), staircase.squarish(self.rows)]
+        causes = [self.rows["participant"].isin(backwards), staircase.squarish(self.rows)]
         return np.select(causes, ["no fit", "footnote 5"], "")
 
     def refusal(self, name: str) -> Finding:
@@ -341,7 +343,7 @@ class _ConditionFit:
         rows, found, widest, last_runs = self.rows, changes.find(self.rows, name), np.inf, None
         if "test_r" in rows:
             widest = float((rows["test_r"] - rows["base_r"]).abs().max())
-        if rows["participant"].nunique() == 1:
+        if len(stretches.starts(rows, ["participant"])) == 1:
             last_runs = self.jnds.groupby(["base_r", "direction"])["jnd"].last().to_dict()
         found.add(
             Found.LINE, name, rs=self.reported, widest=widest, observers=observers, runs=last_runs

@@ -5,8 +5,9 @@ a narrow ridge, so the grid is over two numbers that are nearly independent: the
 log of the JND at r = 0.5, and the `root`, √(1 − b). A lapse is an answer given without looking.
 """
 
-from collections.abc import Callable, Container, Iterator, Sequence
-from functools import cache
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cache, cached_property, lru_cache
+from itertools import pairwise
 from typing import Literal
 
 import numpy as np
@@ -15,7 +16,7 @@ from numpy.typing import ArrayLike
 from scipy.interpolate import CubicSpline
 from scipy.special import softmax, stdtrit
 
-from corrlab.models import laws
+from corrlab.models import laws, stretches
 from corrlab.models.changes import is_lone, is_narrow, own_bases
 from corrlab.models.intervals import MOST_GROUPS, beats_chance, mean_of, people_df
 from corrlab.stimuli.samples import Floats
@@ -44,8 +45,12 @@ Derived = Callable[[Floats, Floats], Floats]
 def answers_of(trials: pd.DataFrame) -> dict[str, Floats]:
     """Each person's trials, in the form that `Posterior` takes."""
     answers = np.column_stack([trials[name].to_numpy(float) for name in ANSWERS])
-    places = trials.groupby("participant", sort=False).indices
-    return {person: answers[own] for person, own in places.items()}
+    at = stretches.starts(trials, ["participant"])
+    parts: dict[str, list[Floats]] = {}
+    spans = pairwise([*at.tolist(), len(trials)])
+    for person, (start, end) in zip(trials["participant"].iloc[at].to_numpy(), spans, strict=True):
+        parts.setdefault(person, []).append(answers[start:end])
+    return {person: np.concatenate(own) for person, own in parts.items()}
 
 
 def k_and_b(level: ArrayLike, root: ArrayLike) -> tuple[Floats, Floats]:
@@ -99,7 +104,8 @@ class Posterior:
         level, root = weights.sum(axis=1) @ LEVELS, weights.sum(axis=0) @ ROOTS
         self.k, self.b = map(float, k_and_b(level, root))
         # Intervals come from cells at evenly spaced quantiles, so they need no random numbers.
-        self._cells = weights.cumsum().searchsorted((np.arange(DRAWS) + 0.5) / DRAWS)
+        cells = weights.cumsum().searchsorted((np.arange(DRAWS) + 0.5) / DRAWS)
+        self._cells = cells.astype(np.int16)
 
     def jnd(self, r: float) -> float:
         return float(laws.jnd(r, k=self.k, b=self.b))
@@ -111,6 +117,13 @@ class Posterior:
         draws = derived(*k_and_b(LEVELS[levels], ROOTS[roots]))
         low, high = np.sort(draws, axis=0)[[DRAWS // 40, -1 - DRAWS // 40]]
         return np.column_stack([best, np.minimum(low, best), np.maximum(high, best)])
+
+    @cached_property
+    def bands(self) -> list[tuple[Floats, int] | None]:
+        """At low, middle and high r: `local` and the number of trials, if there were enough."""
+        band = np.digitize(self.answers[:, :2].mean(axis=1), EDGES)
+        each = (self.answers[band == number] for number in range(len(EDGES) + 1))
+        return [(self.local(own), len(own)) if len(own) >= FEWEST_NEARBY else None for own in each]
 
     def local(self, answers: Floats) -> Floats:
         """These answers' mean r, and the JND that they alone give there, with its interval."""
@@ -172,6 +185,7 @@ class Typical:
 FEWEST_TRIALS = 24
 FEWEST_NEARBY = 10  # It takes this many trials near an r to measure the JND there.
 TRIALS_A_POOL = 100
+MOST_KEPT = 4096  # So many people's fits are kept in memory, at about 6 kB each.
 # These values of r divide low from middle, and middle from high.
 EDGES = (0.45, 0.75)
 
@@ -207,14 +221,19 @@ def backwards(rows: pd.DataFrame) -> list[str]:
     return [person for person, found in flaws(rows).items() if found == "backwards"]
 
 
-def each_person(trials: pd.DataFrame, despite: Container[Flaw] = ()) -> dict[str, Posterior]:
+def each_person(trials: pd.DataFrame, despite: Iterable[Flaw] = ()) -> dict[str, Posterior]:
     """The fit of everyone whose answers have no flaw, or only one of those in `despite`."""
-    one_base = is_lone(trials)
-    return {
-        person: Posterior(answers)
-        for person, answers in answers_of(trials).items()
-        if (found := flaw(answers, one_base)) is None or found in despite
-    }
+    one_base, allowed = is_lone(trials), tuple(despite)
+    each = answers_of(trials).items()
+    fits = {person: _own_fit(answers.tobytes(), one_base, allowed) for person, answers in each}
+    return {person: fit for person, fit in fits.items() if fit}
+
+
+@lru_cache(maxsize=MOST_KEPT)
+def _own_fit(packed: bytes, one_base: bool, despite: tuple[Flaw, ...]) -> Posterior | None:
+    """A class is fitted again after every few answers, and most people's have then not changed."""
+    answers = np.frombuffer(packed).reshape(-1, len(ANSWERS))
+    return Posterior(answers) if flaw(answers, one_base) in (None, *despite) else None
 
 
 def pools(trials: pd.DataFrame) -> list[Posterior]:
@@ -233,13 +252,8 @@ def together(people: list[Posterior], at: float = HALF) -> Posterior | Typical:
 def points(people: list[Posterior]) -> Iterator[tuple[float, ...]]:
     """At low, middle and high r: the r, the JND with its interval, and the number of trials."""
     for band in range(len(EDGES) + 1):
-        found, trials = [], 0
-        for person in people:
-            near = person.answers[np.digitize(person.answers[:, :2].mean(axis=1), EDGES) == band]
-            if len(near) >= FEWEST_NEARBY:
-                found.append(person.local(near))
-                trials += len(near)
-        if found:
+        if measured := [own for person in people if (own := person.bands[band])]:
+            found, trials = [local for local, _ in measured], sum(count for _, count in measured)
             r, jnd = np.array(found).T[:2]
             estimate = found[0][1:] if len(found) == 1 else np.exp(mean_of(np.log(jnd)))
             yield r.mean(), *np.minimum(estimate, 1), trials

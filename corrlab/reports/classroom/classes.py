@@ -1,5 +1,6 @@
 """Tells apart the classes in a set of answers. A class is one section's go at one lab."""
 
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path, PurePath
@@ -7,6 +8,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from corrlab.models import stretches
 from corrlab.models.checks import stack
 from corrlab.models.groups.labs import FEWEST_PEOPLE
 from corrlab.presentation.result import SIMULATED
@@ -15,6 +17,7 @@ from corrlab.sessions.data import everyone, people_of, tables_of
 from corrlab.sessions.student import Student
 
 NO_LAB = "Tasks outside a lab"
+VISIT = ["participant", "lab"]
 Tables = dict[str, pd.DataFrame]
 
 
@@ -62,33 +65,47 @@ def classes_in(data: Any, paths: Sequence[Path] = (), current: Place | None = No
     members: dict[Place, set[str]] = {}
     for (who, _), place in visits["place"].items():
         members.setdefault(place, set()).add(who)
-    answered = {pair for table in found.values() for pair in set(_visit_of(table))}
+    answered = {pair for t in found.values() for pair in _visit_of(stretches.firsts(t, VISIT))}
     for person in people:
         for section, lab in person.labs:
             if (person.label, lab) not in answered:
                 members.setdefault(Place(lab, section or ""), set()).add(person.label)
 
     # The median is used so that one student who makes up an old lab does not bring it to the top.
-    began = {
-        place: sorted(times)[len(times) // 2] for place, times in visits.groupby("place")["time"]
-    }
+    times: dict[Place, list[str]] = {}
+    for time, place in visits.to_numpy():
+        times.setdefault(place, []).append(time)
+    began = {place: sorted(own)[len(own) // 2] for place, own in times.items()}
     order = sorted(members, key=lambda p: (p in began, bool(p.lab), began.get(p, ""), p))[::-1]
     order = list(dict.fromkeys([current, *order] if current else order)) or [Place()]
+    rows = _rows_by_place(tables, visits["place"].to_dict(), order)
+    ranks = {person.label: rank for rank, person in enumerate(people)}
+    # A removed entry of no lab is listed with every class, so that it can always be restored.
+    everywhere = {person.label for person in people if person.removed and not person.labs}
+
+    def people_in(place: Place) -> list[Student]:
+        labels = members.get(place, set()) | everywhere
+        return [people[rank] for rank in sorted(ranks[who] for who in labels if who in ranks)]
+
+    return [Class(place, rows[place], people_in(place), simulated, notes) for place in order]
+
+
+def _rows_by_place(
+    tables: Tables, places: Mapping[tuple[str, str], Place], order: list[Place]
+) -> dict[Place, Tables]:
+    """Each class's part of each table. `places` has the class of each participant and lab."""
     rows: dict[Place, Tables] = {place: {} for place in order}
-    numbers = {visit: order.index(place) for visit, place in visits["place"].items()}
+    numbers = {place: number for number, place in enumerate(order)}
     for task, table in tables.items():
-        of_row = pd.Series([numbers[visit] for visit in _visit_of(table)], table.index)
-        for number, own in table.groupby(of_row):
-            rows[order[number]][task] = own
-
-    def belongs(person: Student, place: Place) -> bool:
-        # A removed entry of no lab is listed with every class, so that it can always be restored.
-        return person.label in members.get(place, ()) or (person.removed and not person.labs)
-
-    return [
-        Class(place, rows[place], [one for one in people if belongs(one, place)], simulated, notes)
-        for place in order
-    ]
+        of_row = stretches.for_each_row(
+            table, VISIT, lambda some: [numbers[places[visit]] for visit in _visit_of(some)]
+        )
+        if (of_row == of_row[0]).all():
+            rows[order[of_row[0]]][task] = table
+        else:
+            for number, own in table.groupby(of_row):
+                rows[order[number]][task] = own
+    return rows
 
 
 def _real_if_any(tables: Tables) -> tuple[Tables, bool, list[str]]:
@@ -116,14 +133,11 @@ def _visit_of(table: pd.DataFrame) -> Iterable[tuple[str, str]]:
 def _visits(tables: Tables, people: list[Student], paths: Sequence[Path]) -> pd.DataFrame:
     """The first `time` and the `place` of each person's go at each lab, indexed by those two."""
     names = ["participant", "lab", "section", "file", "progress", "time"]
-    firsts = [
-        _texts(table, names).drop_duplicates(["participant", "lab"]) for table in tables.values()
-    ]
+    firsts = [_texts(t.iloc[stretches.starts(t, VISIT)], names) for t in tables.values()]
+    firsts = [rows.drop_duplicates(VISIT) for rows in firsts]
     visits = pd.concat(firsts) if firsts else pd.DataFrame(columns=names)
     visits = visits.assign(time=visits["time"].map(str)).sort_values("time", kind="stable")
-    visits = visits.drop_duplicates(["participant", "lab"]).set_index(
-        ["participant", "lab"], drop=False
-    )
+    visits = visits.drop_duplicates(VISIT).set_index(VISIT, drop=False)
     # Someone whose entries were merged across sections is in the section of the id that was kept.
     sections = {(one.label, lab): section for one in people for section, lab in one.labs[::-1]}
     sources = _source_names(paths)
@@ -153,6 +167,8 @@ def _source_names(paths: Sequence[Path]) -> dict[PurePath, str]:
 
 def _source(file: str, lab: str, names: Mapping[PurePath, str]) -> str:
     """The name of the given folder or zip that `file` is in, or of a lab's own export."""
+    if not names:
+        return ""
     path = PurePath(file)
     # Outside a lab, a file is no sign of a class: a study may have a file for each condition.
     candidates = [path, *path.parents] if lab else path.parents
@@ -164,14 +180,10 @@ def _apart(places: list[Place]) -> list[Place]:
 
     A folder with one or two entries in it is taken for a student's hand-in, and not a class.
     """
-    sizes = pd.Series(places, dtype=object).value_counts()
-    whole = [place for place, size in sizes.items() if place.source and size >= FEWEST_PEOPLE]
-    return [
-        place
-        if place in whole and sum(other[:2] == place[:2] for other in whole) > 1
-        else place._replace(source="")
-        for place in places
-    ]
+    sizes = Counter(places)
+    whole = {place for place, size in sizes.items() if place.source and size >= FEWEST_PEOPLE}
+    alike = Counter(place[:2] for place in whole)
+    return [p if p in whole and alike[p[:2]] > 1 else Place(p.lab, p.section) for p in places]
 
 
 def picked(classes: Sequence[Class], wanted: Iterable[str]) -> list[Class]:

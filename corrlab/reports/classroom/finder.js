@@ -15,9 +15,10 @@ function hash(text) {
  * Mark one student's parts of `root`, and unmark all others. An exact spelling is preferred.
  * @param {Element} root
  * @param {string} typed
+ * @param {string} [otherwise]  What to say if nobody there has that code.
  * @returns {string} What to tell the person who typed it.
  */
-export function findStudent(root, typed) {
+export function findStudent(root, typed, otherwise = "No such code in this class.") {
   for (const part of root.querySelectorAll(".corrlab-found"))
     part.classList.remove("corrlab-found");
   const code = typed.trim();
@@ -25,7 +26,8 @@ export function findStudent(root, typed) {
   const folded = code.normalize("NFKC").toLowerCase().toUpperCase();
   const students = [...root.querySelectorAll("[data-student]")];
   for (const [kind, text] of [code, folded.replace(/[\s\p{Cf}]/gu, "")].entries()) {
-    const student = students.find((each, number) => {
+    const student = students.find((each) => {
+      const [number] = each.getAttribute("data-student").match(/\d+/);
       const checks = each.getAttribute("data-checks").split(";")[kind].split(" ");
       return checks.includes(hash(`${number} ${text}`));
     });
@@ -35,5 +37,5 @@ export function findStudent(root, typed) {
       return "Found. Your result follows.";
     }
   }
-  return "No such code in this class.";
+  return otherwise;
 }

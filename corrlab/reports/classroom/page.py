@@ -13,14 +13,16 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from corrlab._disk import save_as
+from corrlab._values import digest
 from corrlab._version import __version__
 from corrlab.experiments.experiment import EXPERIMENTS
 from corrlab.loading.loaded import problem_lines
 from corrlab.presentation.html import paragraphs, render, render_file
-from corrlab.presentation.result import SIMULATED, Audience, in_words
+from corrlab.presentation.result import SIMULATED, Audience
 from corrlab.presentation.slides import mark, svg
 from corrlab.reports import questions
 from corrlab.reports.classroom import groups
+from corrlab.reports.classroom.excerpt import Excerpt
 from corrlab.reports.classroom.question_slides import question_slides
 from corrlab.reports.classroom.room import HIDDEN, Classroom, Progress
 from corrlab.reports.classroom.roster import ABOUT
@@ -38,8 +40,9 @@ def status_html(room: Classroom, problems: pd.DataFrame | None = None) -> str:
     return render_file("reports/classroom/status.html", room=room, problems=problems)
 
 
-def results_html(room: Classroom) -> str:
+def results_html(room: Classroom, excerpt: Excerpt | None = None) -> str:
     """The figures with their findings, and each student's own sentences, which start hidden."""
+    students = excerpt.findable(room) if excerpt else list(room.roster.index)
     figures: list[tuple[str, Figure | None, str]] = [
         (
             groups.question(found, units),
@@ -49,16 +52,18 @@ def results_html(room: Classroom) -> str:
         for units, compared in (("classes", room.between), ("groups", room.comparisons))
         for found in chain.from_iterable(compared.values())
     ]
-    for heading, figure in room.figures():
+    for heading, figure in room.figures(students):
         figures.append((heading, figure, str(figure.get_label()) if figure else ""))
     for slide in question_slides(room):
         if isinstance(slide, str):
             figures.append((slide, None, ""))
         else:
             figures.append((slide.question, slide.figure, f"{slide.sentence} {slide.detail}"))
-    fits = [(EXPERIMENTS[task].title, in_words(fit), fit) for task, fit in room.fits.items()]
+    fits = [(EXPERIMENTS[task].title, fit) for task, fit in room.fits.items()]
     values = {"room": room, "figures": figures, "fits": fits, "checks": partial(_checks, room)}
-    return render_file("reports/classroom/results.html", **values, mark=mark, svg=svg)
+    return render_file(
+        "reports/classroom/results.html", **values, students=students, mark=mark, svg=svg
+    )
 
 
 def _checks(room: Classroom, who: str, number: int) -> str:
@@ -88,6 +93,7 @@ def people_html(
     hide_ids: bool,
     requests: Sequence[str] = (),
     everyone: Sequence[Student] = (),
+    excerpt: Excerpt | None = None,
 ) -> str:
     """All that can name a student: the roster, what they wrote, and the problems with files.
 
@@ -104,7 +110,12 @@ def people_html(
         columns.insert(0, "group")
     if (people["skipped"] != "").any():
         columns.append("skipped")
+    if excerpt:
+        people = people.loc[excerpt.listed(list(people.index))]
     answers = questions.latest(room.tables.get(Question.name)).dropna(subset="answer")
+    folds = [
+        (digest(prompt)[:16], prompt, own) for prompt, own in answers.groupby("prompt", sort=False)
+    ]
     return render_file(
         "reports/classroom/people.html",
         problems=[] if problems is None else problem_lines(problems),
@@ -114,7 +125,9 @@ def people_html(
         requests=requests,
         everyone=sorted((one for one in everyone if not one.removed), key=lambda one: one.label),
         columns={name: name.capitalize() if name in (*TASKS, *ABOUT) else name for name in columns},
-        answers=list(answers.groupby("prompt", sort=False)),
+        unlisted=len(room.roster) - len(people),
+        answers=folds,
+        opened=excerpt.opened if excerpt else [name for name, *_ in folds],
     )
 
 

@@ -13,7 +13,8 @@ const STEPS = new Map([
 
 /**
  * It adds itself to `parent`, and leaves when `signal` aborts. Whenever `projecting` changes,
- * `parent` gets an event of that name, so a host need fetch slides only while they are seen.
+ * `parent` gets an event of that name, and it gets "moved" when another slide is shown. So a host
+ * need fetch a slide only while it is seen.
  */
 export class Projector {
   /** @type {HTMLElement[]} */
@@ -83,16 +84,29 @@ export class Projector {
     return this.#dialog.open;
   }
 
+  /** The key of the slide on show, if there is one. */
+  get showing() {
+    return this.#slides[this.#place]?.dataset.key ?? null;
+  }
+
   /**
    * Take new slides, and stay on the same question, wherever it now comes.
    * @param {string} html
    */
   show(html) {
-    const template = document.createElement("template");
-    template.innerHTML = html;
-    this.#slides = /** @type {HTMLElement[]} */ ([...template.content.children]);
+    this.#slides = parsed(html);
     const same = this.#slides.findIndex((slide) => slide.dataset.key === this.#key);
     this.#go(same < 0 ? this.#place : same);
+  }
+
+  /**
+   * Take a newer version of one slide.
+   * @param {string} html
+   */
+  renew(html) {
+    const [slide] = parsed(html);
+    this.#slides = this.#slides.map((old) => (old.dataset.key === slide.dataset.key ? slide : old));
+    this.#go(this.#place);
   }
 
   /**
@@ -126,8 +140,10 @@ export class Projector {
 
   /** @param {number} step */
   #move(step) {
+    const wantsMore = this.#place + step >= this.#slides.length;
     this.#go(this.#place + step);
-    this.#key = this.#slides[this.#place]?.dataset.key ?? null;
+    this.#key = this.showing;
+    this.#parent.dispatchEvent(new CustomEvent("moved", { detail: { wantsMore } }));
   }
 
   /** @param {number} place */
@@ -148,4 +164,11 @@ export class Projector {
     this.#back.setAttribute("aria-disabled", String(this.#place === 0));
     this.#next.setAttribute("aria-disabled", String(this.#place >= last));
   }
+}
+
+/** @param {string} html */
+function parsed(html) {
+  const template = document.createElement("template");
+  template.innerHTML = html;
+  return /** @type {HTMLElement[]} */ ([...template.content.children]);
 }

@@ -35,7 +35,10 @@ def question_slides(room: Classroom) -> Iterator[Slide | str]:
         return
     asked = room.kept(Question.name)
     guessed: dict[str, list[Slide]] = {}
-    for task, fit in room.fits.items():
+    predicted = set(questions.in_order(asked)["predicts"])
+    for task in room.tasks:
+        if task not in predicted or (fit := room.fitted(task).fit) is None:
+            continue
         for prompt, pairs in _guesses_and_results(asked, task, room.kept(task), fit).items():
             if slide := _guesses(f"guess {task} {prompt}", prompt, pairs, task, fit):
                 guessed.setdefault(prompt, []).append(slide)

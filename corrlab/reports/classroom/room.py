@@ -15,6 +15,7 @@ import pandas as pd
 from corrlab._values import digest
 from corrlab.experiments.experiment import EXPERIMENTS, Figures, described
 from corrlab.loading.ids import UUID
+from corrlab.models import stretches
 from corrlab.models.checks import stack
 from corrlab.models.groups.labs import MOST_GROUPS, Comparison, compare_groups
 from corrlab.presentation.result import Audience, Result, in_words
@@ -32,12 +33,12 @@ HIDDEN = "(Hidden with the ids.)"
 
 @dataclass(frozen=True)
 class Fitted:
-    """What the models made of a class. The dicts are keyed by the name of a task."""
+    """What the models made of one task of a class."""
 
-    fits: dict[str, Result] = field(default_factory=dict)
-    comparisons: dict[str, list[Comparison]] = field(default_factory=dict)  # Of a lab's groups.
-    between: dict[str, list[Comparison]] = field(default_factory=dict)  # Of classes.
-    names: dict[str, dict[str, str]] = field(default_factory=dict)  # See `_group_names`.
+    fit: Result | None = None
+    comparisons: list[Comparison] = field(default_factory=list)  # Of a lab's groups.
+    between: list[Comparison] | None = None  # Of classes, if they were compared.
+    names: dict[str, str] = field(default_factory=dict)  # See `_group_names`.
     gaps: list[str] = field(default_factory=list)  # Why a fit or a comparison is missing.
 
 
@@ -68,55 +69,65 @@ class Classroom:
         return sum(len(table) for task, table in self.tables.items() if task != Skip.name)
 
     @property
+    def tasks(self) -> list[str]:
+        """The tasks that have rows and can be fitted."""
+        return [task for task in self.tables if task in EXPERIMENTS]
+
+    @cached_property
     def fits(self) -> dict[str, Result]:
-        return self._fitted.fits
+        found = {task: self.fitted(task).fit for task in self.progress(self.tasks)}
+        return {task: fit for task, fit in found.items() if fit is not None}
 
     @property
     def comparisons(self) -> dict[str, list[Comparison]]:
-        return self._fitted.comparisons
+        return {task: self.fitted(task).comparisons for task in self.fits}
 
     @property
     def between(self) -> dict[str, list[Comparison]]:
-        return self._fitted.between
+        found = {task: self.fitted(task).between for task in self.fits}
+        return {task: own for task, own in found.items() if own is not None}
 
-    @property
-    def names(self) -> dict[str, dict[str, str]]:
-        return self._fitted.names
-
-    @property
+    @cached_property
     def gaps(self) -> list[str]:
-        return self._fitted.gaps
+        between = self.between
+        gaps = list(dict.fromkeys(gap for task in self.tasks for gap in self.fitted(task).gaps))
+        if len(self.beside) >= MOST_GROUPS:
+            gaps.append(f"At most {MOST_GROUPS} classes can be compared. Choose fewer.")
+        elif self.beside and not any(between.values()):
+            gaps.append("The classes have no task in common yet, so none is compared.")
+        return gaps
 
     def kept(self, task: str) -> pd.DataFrame:
         """The rows of those who are not left out."""
         left, table = self.roster.index[self.roster["left_out"]], self.tables[task]
-        return table[~table["participant"].isin(left)]
+        return table[~stretches.among(table, "participant", left)] if len(left) else table
+
+    def fitted(self, task: str) -> Fitted:
+        """Each task is fitted by itself, so that a slide need not wait for the others."""
+        if task not in self._fitted:
+            self._fitted[task] = self._fit(task)
+        return self._fitted[task]
 
     @cached_property
-    def _fitted(self) -> Fitted:
-        found = Fitted()
-        for task in self.progress([task for task in self.tables if task in EXPERIMENTS]):
-            experiment, kept = EXPERIMENTS[task], self.kept(task)
-            try:
-                fit = replace(experiment.fit(kept), audience=Audience.CLASS)
-                found.comparisons[task] = []
-                for measure, rows in experiment.measures(kept):
-                    found.comparisons[task] += compare_groups(rows, measure)
-                    found.gaps.extend(gap for gap in uncompared(rows) if gap not in found.gaps)
-                found.fits[task], found.names[task] = fit, _group_names(kept)
-            except ValueError as error:
-                found.gaps.append(f"The {task} answers cannot be fitted. {error}")
-        if len(self.beside) >= MOST_GROUPS:
-            found.gaps.append(f"At most {MOST_GROUPS} classes can be compared. Choose fewer.")
-        elif self.beside:
-            for task in found.fits:
-                try:
-                    found.between[task] = list(_compare_classes([self, *self.beside], task))
-                except ValueError as error:
-                    found.gaps.append(f"The classes' {task} answers cannot be compared. {error}")
-            if not any(found.between.values()):
-                found.gaps.append("The classes have no task in common yet, so none is compared.")
-        return found
+    def _fitted(self) -> dict[str, Fitted]:
+        return {}
+
+    def _fit(self, task: str) -> Fitted:
+        experiment, kept, found = EXPERIMENTS[task], self.kept(task), Fitted()
+        try:
+            fit = replace(experiment.fit(kept), audience=Audience.CLASS)
+            for measure, rows in experiment.measures(kept):
+                found.comparisons.extend(compare_groups(rows, measure))
+                found.gaps.extend(uncompared(rows))
+        except ValueError as error:
+            return Fitted(gaps=[f"The {task} answers cannot be fitted. {error}"])
+        between = None
+        try:
+            if 0 < len(self.beside) < MOST_GROUPS:
+                between = list(_compare_classes([self, *self.beside], task))
+        except ValueError as error:
+            found.gaps.append(f"The classes' {task} answers cannot be compared. {error}")
+        return replace(found, fit=fit, between=between, names=_group_names(kept))
 
     def standings(self) -> dict[str, list[str]]:
         """For each participant, sentences that set them beside the class."""
@@ -126,9 +137,17 @@ class Classroom:
                 sentences[who].append(sentence)
         return sentences
 
-    def figures(self) -> Figures:
-        """The figures of every task, for the class page. Each has been `described`."""
-        numbers = {who: number for number, who in enumerate(self.roster.index)}
+    @cached_property
+    def numbers(self) -> dict[str, int]:
+        """Each participant's place on the roster."""
+        return {who: number for number, who in enumerate(self.roster.index)}
+
+    def figures(self, students: Sequence[str] | None = None) -> Figures:
+        """The figures of every task, for the class page. Each has been `described`.
+
+        The lines of these `students` get SVG ids. By default, everyone's do.
+        """
+        numbers = self.numbers if students is None else {who: self.numbers[who] for who in students}
         drawn = set()
         for task, fit in self.fits.items():
             experiment, figures = EXPERIMENTS[task], EXPERIMENTS[task].class_figures
@@ -207,12 +226,13 @@ def classroom_of(
         if left_out := people["left_out"].sum():
             notes.append(f"{left_out} of {len(people)} are left out of the results.")
         # Rows that were added to loaded tables by hand may belong to nobody whom loading knew.
-        known = {who: Student(who, (who,), (who,)) for who in people.index}
+        known = {person.label: person for person in one.people}
+        known |= {who: Student(who, (who,), (who,)) for who in people.index if who not in known}
         rooms.append(
             Classroom(
                 place=one.place,
                 roster=people,
-                people=known | {person.label: person for person in one.people},
+                people=known,
                 notes=notes,
                 simulated=one.simulated,
                 tables=one.tables,
@@ -225,7 +245,8 @@ def classroom_of(
 
 def _group_names(table: pd.DataFrame) -> dict[str, str]:
     """For each condition that one group alone saw, and saw no other, the name of that group."""
-    cells = table.reindex(columns=["condition", "group"]).drop_duplicates()
+    cells = stretches.distinct(table, ["condition", "group"])
+    cells = cells.reindex(columns=["condition", "group"])
     alone = ~cells["condition"].duplicated(keep=False) & ~cells["group"].duplicated(keep=False)
     return {str(condition): str(group) for condition, group in cells[alone].dropna().to_numpy()}
 

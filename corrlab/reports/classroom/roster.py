@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 
 from corrlab.experiments.experiment import EXPERIMENTS, Experiment
+from corrlab.models import stretches
 from corrlab.models.changes import parsed
-from corrlab.models.checks import stack
+from corrlab.models.checks import flagged, stack
 from corrlab.reports.questions import without_pages
 from corrlab.sessions import credit
 from corrlab.tasks.question import Question
@@ -16,6 +17,8 @@ from corrlab.tasks.skip import Skip
 
 # The roster's columns about a person. Each of its other columns says how far they are in one task.
 ABOUT = ("group", "skipped", "finished", "flagged", "flags", "left_out")
+# The columns in which all the rows of one attempt agree.
+ATTEMPT = ["participant", "session", "attempt", "settings", "group", "lab", "lab_step", "lab_tasks"]
 
 
 def roster(tables: Mapping[str, pd.DataFrame], joined: Iterable[str] = ()) -> pd.DataFrame:
@@ -24,6 +27,7 @@ def roster(tables: Mapping[str, pd.DataFrame], joined: Iterable[str] = ()) -> pd
     `flags` says why they are flagged, and `skipped` names the tasks that they skipped. `finished`
     is missing if their files record no progress. Anyone in `joined` has a row, even with no answer.
     """
+    whole, tables = tables, {task: _furthest(task, table) for task, table in tables.items()}
     answered = {who for table in tables.values() for who in table["participant"].unique()}
     people = pd.Index(sorted(answered.union(joined)), name="participant", dtype=object)
     found = pd.DataFrame({"group": None, "skipped": "", "finished": False}, index=people)
@@ -39,7 +43,7 @@ def roster(tables: Mapping[str, pd.DataFrame], joined: Iterable[str] = ()) -> pd
         found["skipped"] = _skipped(tables).reindex(people, fill_value="")
         found["finished"] = _finished(attempts, tables).reindex(people, fill_value=False)
     flags = pd.Series("", index=people, dtype=object)
-    for task, table in tables.items():
+    for task, table in whole.items():
         for title, part in EXPERIMENTS[task].parts(table) if task in EXPERIMENTS else ():
             for words in _flags(EXPERIMENTS[task], part):
                 flags[words.index] += f"{title}: " + words.astype(object) + ". "
@@ -49,15 +53,27 @@ def roster(tables: Mapping[str, pd.DataFrame], joined: Iterable[str] = ()) -> pd
     )
 
 
+def _furthest(task: str, table: pd.DataFrame) -> pd.DataFrame:
+    """Of an attempt's trials, only the last that got furthest, with a count of their `rows`."""
+    if task not in EXPERIMENTS:
+        return table.assign(rows=1)
+    at = stretches.starts(table, [*ATTEMPT, *filter(None, [EXPERIMENTS[task].versions])])
+    rows = stretches.lengths(table, at)
+    progress = table.reindex(columns=["progress"])["progress"].astype(float).fillna(-1).to_numpy()
+    is_furthest = progress == np.maximum.reduceat(progress, at).repeat(rows)
+    last = np.maximum.reduceat(np.where(is_furthest, np.arange(len(table)), -1), at)
+    return table.iloc[last].assign(rows=rows)
+
+
 def _attempts(task: str, table: pd.DataFrame) -> pd.DataFrame:
     """A row for each attempt, with its progress and the roster's `column` that it belongs in."""
-    names = ["participant", "attempt", "settings", "progress", "group"]
+    names = ["participant", "attempt", "settings", "progress", "group", "rows"]
     texts = ("settings", "group")
     known = table.reindex(columns=names).astype(dict.fromkeys(texts, object))
     versions = EXPERIMENTS[task].versions if task in EXPERIMENTS else None
     known["column"] = table[versions].map(_column, na_action="ignore") if versions else task
     found = known.groupby(["participant", "attempt", "column"], dropna=False).agg(
-        rows=("progress", "size"),
+        rows=("rows", "sum"),
         progress=("progress", "max"),
         **{name: (name, "last") for name in texts},
     )
@@ -136,23 +152,27 @@ def _finished(attempts: pd.DataFrame, tables: Mapping[str, pd.DataFrame]) -> pd.
     tries: dict[str, list[credit.AttemptRow]] = {}
     for each in credit.lab_attempts(in_labs):
         tries.setdefault(each.participant, []).append(each)
-    for person, own in tries.items():
-        finished[person] = min(credit.shares(own, count_skipped=True).values()) == 1
+    shares = (credit.shares(own, count_skipped=True).values() for own in tries.values())
+    finished.loc[list(tries)] = np.array([min(own) == 1 for own in shares], dtype=bool)
     return finished.astype("boolean").where(best["progress"].notna().groupby(who).any())
 
 
 def _flags(experiment: Experiment, table: pd.DataFrame) -> Iterator[pd.Series]:
     """For each kind of flag, a few words by participant. A flag alone leaves nobody out."""
-    set_aside = table.reindex(columns=["practice", "interrupted"], fill_value=False).any(axis=1)
-    rows = table[~set_aside]
-    if {"attempt", "settings"} <= set(rows):
+    is_answer = ~(flagged(table, "practice") | flagged(table, "interrupted"))
+    at = stretches.starts(table, ["participant", "attempt", "settings"])
+    parts = table.iloc[at].filter(["participant", "attempt", "settings"]).reset_index(drop=True)
+    answers = pd.Series(np.add.reduceat(is_answer.astype(int), at))
+    if {"attempt", "settings"} <= set(parts):
         # Someone who did a task again is judged by their last attempt that is long enough.
-        long = rows.groupby(["participant", "attempt"])["attempt"].transform("size")
-        counted = rows["attempt"].astype(float).where(long >= experiment.fewest_rows)
-        last = counted.groupby([rows["participant"], rows["settings"]]).transform("max")
-        rows = rows[~(counted < last)]
-    size = rows.groupby("participant")["participant"].transform("size")
-    rows = rows[size >= experiment.fewest_rows]
+        long = answers.groupby([parts["participant"], parts["attempt"]]).transform("sum")
+        counted = parts["attempt"].astype(float).where(long >= experiment.fewest_rows)
+        counted = counted.where(answers > 0)
+        last = counted.groupby([parts["participant"], parts["settings"]]).transform("max")
+        answers = answers.mask(counted < last, 0)
+    enough = answers.groupby(parts["participant"]).transform("sum") >= experiment.fewest_rows
+    is_judged = (enough & (answers > 0)).to_numpy().repeat(stretches.lengths(table, at))
+    rows = table[is_answer & is_judged]
     if rows.empty:
         return
     if "rt_ms" in rows:

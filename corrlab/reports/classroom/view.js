@@ -4,24 +4,25 @@
 
 import { add, addFileChooser, saveFile, setText } from "../../stage/js/elements.js";
 import { findStudent } from "./finder.js";
+import { Pace } from "./pace.js";
 import { addBox, addButton, fill } from "./parts.js";
 import { Projector } from "./projector.js";
 import { Requests } from "./requests.js";
 
-const CHECK_MS = 250;
-const REST_MS = 3000;
-// The view is drawn by a process that has other work, and may take at most this share of its time.
-const SHARE_OF_TIME = 0.25;
+const CHECK_MS = 100;
+const LONGEST_CODE = 100;
 
 export class ClassView {
   /** @type {string | null} The class that was picked from the menu, or null for the default. */
   #picked = null;
   /** @type {string[]} */
   #classes = [];
-  /** @type {string | null} Tells the other end what this page already has. */
-  #edition = null;
+  #pace = new Pace();
+  /** @type {{large?: boolean, unread?: number, find?: string, opened?: string[]}} */
+  #shown = {};
   #due = 0;
   #isAsking = false;
+  #isOutdated = false;
   /** @type {File | null} */
   #roster = null;
 
@@ -43,6 +44,10 @@ export class ClassView {
     const saving = add(tools, "div", "row");
     this.projector = new Projector(saving, signal);
     saving.addEventListener("projecting", () => this.#update());
+    saving.addEventListener("moved", (/** @type {CustomEvent} */ { detail }) => {
+      if (detail.wantsMore) this.#pace.hurryDeck();
+      this.#askSoon();
+    });
     this.#addSaving(saving, downloads);
     this.#addComparing(add(tools, "details"));
     this.#addGradebook(add(tools, "details"));
@@ -50,13 +55,16 @@ export class ClassView {
     this.results = add(this.root, "div");
     this.people = add(this.root, "div");
     this.corrected = add(this.root, "p", "notice", { role: "status" });
+    this.people.addEventListener("toggle", () => this.#askIfOpened(), { capture: true });
     this.#listenForCorrections();
     this.#hide();
 
     const timer = setInterval(() => {
       const since = this.requests.check();
-      setText(this.stale, since ? `Not updated since ${since}. ${advice}` : "");
-      this.projector.warn(since ? `This is out of date. Not updated since ${since}` : "");
+      const { unread } = this.#shown;
+      const reading = unread ? `Older files are still being read: ${unread} to go.` : "";
+      setText(this.stale, since ? `Not updated since ${since}. ${advice}` : reading);
+      this.projector.warn(since ? `This is out of date. Not updated since ${since}` : reading);
       if (!document.hidden) this.#askIfDue();
     }, CHECK_MS);
     signal?.addEventListener("abort", () => clearInterval(timer));
@@ -92,7 +100,10 @@ export class ClassView {
     const finder = add(row, "label", null, { textContent: "Find " });
     this.code = add(finder, "input", null, { placeholder: "Your code", autocomplete: "off" });
     this.verdict = add(row, "span", null, { role: "status" });
-    this.code.oninput = () => this.#find();
+    this.code.oninput = () => {
+      this.#find();
+      if (this.#shown.large) this.#askSoon();
+    };
   }
 
   /**
@@ -182,7 +193,24 @@ export class ClassView {
   }
 
   #find() {
-    setText(this.verdict, findStudent(this.results, this.code.value));
+    // Of a large class the page has only some students, and asks for whoever is looked up.
+    const isWaiting = this.#shown.large && this.#shown.find !== this.#wanted().find;
+    const otherwise = isWaiting ? "Looking…" : undefined;
+    setText(this.verdict, findStudent(this.results, this.code.value, otherwise));
+  }
+
+  /** What is to be on show, which the other end needs to know. */
+  #wanted() {
+    const folds = [...this.people.querySelectorAll("[data-fold][open]")];
+    return {
+      find: this.code.value.trim().slice(0, LONGEST_CODE) || null,
+      opened: folds.map((fold) => fold.getAttribute("data-fold")),
+    };
+  }
+
+  /** A folded part is sent once it is opened. Renewing the list opens it too, and needs nothing. */
+  #askIfOpened() {
+    if (String(this.#wanted().opened) !== String(this.#shown.opened)) this.#askSoon();
   }
 
   #choices() {
@@ -232,7 +260,12 @@ export class ClassView {
   }
 
   #update() {
-    this.#edition = null;
+    this.#pace.forget();
+    this.#isOutdated = this.#isAsking;
+    this.#askSoon();
+  }
+
+  #askSoon() {
     this.#due = 0;
     queueMicrotask(() => this.#askIfDue());
   }
@@ -241,42 +274,48 @@ export class ClassView {
   async #askIfDue() {
     const started = performance.now();
     if (this.#isAsking || started < this.#due) return;
-    const wanted = () => ({ ...this.#choices(), projected: this.projector.projecting });
-    const asked = wanted();
+    const { projecting: projected, showing } = this.projector;
+    const part = projected
+      ? this.#pace.next(showing)
+      : { ...this.#pace.next(null), ...this.#wanted() };
+    const asked = { ...this.#choices(), projected, ...part };
     this.#isAsking = true;
     this.#due = Infinity;
     const reply = await this.requests
-      .ask({ type: "view", edition: this.#edition, ...asked })
+      .ask({ type: "view", ...asked })
       .catch((error) => ({ trouble: error.message }));
     this.#isAsking = false;
-    if (JSON.stringify(asked) !== JSON.stringify(wanted())) return this.#update();
-    const rest = (performance.now() - started) * (1 / SHARE_OF_TIME - 1);
-    // A minute at most, as the wait may have been for a lost connection and not for work.
-    const next = performance.now() + Math.min(Math.max(REST_MS, rest), 60_000);
+    // The teacher chose something else meanwhile, such as to hide the ids.
+    if (this.#isOutdated) return this.#update();
+    const now = performance.now();
+    const next = now + this.#pace.note(asked, reply, now - started);
     if (this.#due === Infinity) this.#due = this.requests.wasCutOff ? 0 : next;
+    this.#shown = { ...this.#shown, ...part, unread: reply.unread };
     if (reply.trouble) this.#showTrouble(reply.trouble);
     else if (reply.edition) this.#show(reply);
+    this.#find();
   }
 
   /** @param {string} text */
   #showTrouble(text) {
     const html = add(document.createElement("div"), "p", "problems", { textContent: text });
-    this.#edition = null;
+    this.#pace.forget();
     fill(this.status, html.outerHTML);
     this.projector.show(html.outerHTML);
   }
 
   /** @param {Record<string, any>} reply */
-  #show({ edition, slides, classes, earlier, status, results, people }) {
-    this.#edition = edition;
-    if (slides !== undefined) return this.projector.show(slides);
+  #show({ slides, whole, large, classes, earlier, status, results, people }) {
+    if (slides !== undefined) {
+      return whole ? this.projector.show(slides) : this.projector.renew(slides);
+    }
+    this.#shown.large = large;
     this.#showClasses(classes, earlier);
     fill(this.status, status);
     fill(this.results, results);
-    this.#find();
     // To replace a menu would close it, so the list waits while one is in use.
     const isChoosing = this.people.querySelector("select:focus");
-    if (isChoosing) this.#edition = null;
+    if (isChoosing) this.#pace.forget();
     else fill(this.people, people);
   }
 

@@ -6,10 +6,11 @@ A request carries all that its page has chosen, so any number of pages can share
 import base64
 import io
 import logging
+import math
 import uuid
 import zipfile
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import astuple, dataclass, replace
 from functools import cached_property
 from pathlib import PurePath
 from typing import Any
@@ -20,6 +21,7 @@ from corrlab.loading.loaded import problem_lines
 from corrlab.loading.loader import Loader
 from corrlab.reports.classroom import page, projector
 from corrlab.reports.classroom.classes import Class, Place, classes_in
+from corrlab.reports.classroom.excerpt import Excerpt, is_large
 from corrlab.reports.classroom.room import Classroom, classroom_of
 from corrlab.sessions.data import everyone, people_of, tables_of
 from corrlab.sessions.export import to_csv
@@ -30,6 +32,8 @@ Json = dict[str, Any]
 # All that can be done to a person when there is no folder in which to keep a correction.
 PASSING_REQUESTS = ("leave_out", "put_back")
 MOST_DRAWN, MOST_UPLOADS = 4, 8  # How many of each are held in memory.
+# A view reads no more new files than this, so the latest class is seen before a big folder is read.
+MOST_NEW_FILES = 500
 DONE = {
     "leave_out": "{} is left out of the results.",
     "put_back": "{} is back in the results.",
@@ -59,10 +63,12 @@ class Drawn:
 
     def __init__(self, room: Classroom) -> None:
         self.room, self.edition = room, uuid.uuid4().hex
+        self._results: dict[tuple[str, ...], str] = {}
 
-    @cached_property
-    def results(self) -> str:
-        return page.results_html(self.room)
+    def results(self, excerpt: Excerpt) -> str:
+        if excerpt.found not in self._results:
+            self._results = {excerpt.found: page.results_html(self.room, excerpt)}
+        return self._results[excerpt.found]
 
     @cached_property
     def slides(self) -> str:
@@ -86,15 +92,22 @@ class TeacherView:
         self._drawn: dict[Choices, Drawn] = {}
         self._uploads: dict[str, bytearray] = {}
 
-    def data(self, *, force: bool = False) -> Any:
-        """Every row as it now stands, with those of anyone who is left out."""
-        if self._loader and (self._loader.refresh() or force or self._data is None):
-            self._data, self._classes = self._loader.pooled(), []
+    def data(self, *, force: bool = False, most_new: float = math.inf) -> Any:
+        """Every row as it now stands, with those of anyone who is left out.
+
+        With `most_new`, no more than that many new files are read, the latest first.
+        """
+        if self._loader and (
+            self._loader.refresh(most_new=most_new) or force or self._data is None
+        ):
+            # The old tables are let go first, so that memory never holds both.
+            self._data, self._classes, self._drawn = None, [], {}
+            self._data = self._loader.pooled()
         return self._data
 
-    def classes(self) -> list[Class]:
+    def classes(self, most_new: float = math.inf) -> list[Class]:
         """The classes as they now stand, the default first."""
-        data, hosted = self.data(), self._current()
+        data, hosted = self.data(most_new=most_new), self._current()
         if not self._classes or hosted != self._hosted:
             self._hosted, self._drawn = hosted, {}
             self._classes = list(map(self._with_left_out, classes_in(data, self._paths, hosted)))
@@ -107,8 +120,8 @@ class TeacherView:
             people.append(replace(person, corrections=(added,)) if added else person)
         return replace(one, people=people)
 
-    def drawn(self, choices: Choices) -> Drawn:
-        classes = self.classes()
+    def drawn(self, choices: Choices, most_new: float = math.inf) -> Drawn:
+        classes = self.classes(most_new)
         if choices not in self._drawn:
             by_name = {one.name: one for one in classes}
             # A class can go while a page has it chosen, as when its files are deleted.
@@ -145,27 +158,36 @@ class TeacherView:
         return {"type": message["type"], "id": message.get("id")} | reply, content
 
     def _view(self, message: Json) -> Json:
-        """The slides or the page. Neither is sent again if the asker has this `edition` of it."""
-        drawn, hide_ids = self.drawn(Choices.of(message)), message.get("hide_ids") is not False
-        edition = digest([drawn.edition, hide_ids, message.get("projected")])
+        """The page, the slides, or the one `slide` that is on show.
+
+        None is sent again if the asker has this `edition` of it.
+        """
+        drawn = self.drawn(Choices.of(message), MOST_NEW_FILES)
+        hide_ids = message.get("hide_ids") is not False
+        excerpt = Excerpt.of(drawn.room, message.get("find") or "", message.get("opened") or [])
+        edition = digest([drawn.edition, hide_ids, message.get("projected"), astuple(excerpt)])
         if message.get("edition") == edition:
             return {}
+        unread = self._loader.unread if self._loader else 0
+        reply = {"edition": edition, "rows": drawn.room.rows, "unread": unread}
         if message.get("projected"):
-            return {"edition": edition, "slides": drawn.slides}
+            one = projector.one_slide(drawn.room, message.get("slide") or "")
+            return reply | {"slides": one or drawn.slides, "whole": one is None}
         problems = getattr(self._data, "problems", None)  # Plain tables have none.
         people = page.people_html(
             drawn.room,
             problems,
             hide_ids=hide_ids,
             requests=REQUESTS if self._loader else PASSING_REQUESTS,
-            everyone=people_of(self._data),
+            everyone=[] if hide_ids else people_of(self._data),
+            excerpt=excerpt,
         )
-        return {
-            "edition": edition,
+        return reply | {
+            "large": is_large(drawn.room),
             "classes": [one.name for one in self._classes],
             "earlier": list(self._earlier),
             "status": page.status_html(drawn.room, problems),
-            "results": drawn.results,
+            "results": drawn.results(excerpt),
             "people": people,
         }
 
