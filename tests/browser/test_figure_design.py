@@ -116,7 +116,7 @@ def test_a_robot_passes_by_the_link_on_a_phone_and_then_bisects(browser, tmp_pat
 
 @pytest.mark.slow
 def test_shared_pictures_are_scaled_to_the_page_and_show_the_recorded_r(browser, tmp_path, album):
-    lab = f"lab = cl.Lab({TASK}, share_pictures=True)"
+    lab = f"lab = cl.Lab([cl.Bisection(mine), {TASK}], share_pictures=True, counterbalance=False)"
     with Served(tmp_path, DESIGN + lab) as served:
         hands, saw = Hands(browser, f"{served.link}?participant=me", **PHONE), []
         while len(saw) < 5:
@@ -125,6 +125,10 @@ def test_shared_pictures_are_scaled_to_the_page_and_show_the_recorded_r(browser,
             read(hands.page)
             if sight["state"] == "ready":
                 hands.photograph(album / "shared-instructions.png")
+                hands.press(".corrlab-keys .corrlab-primary")
+            elif sight["state"] == "answering" and "Bisection" in sight["title"]:
+                hands.page.keyboard.press("ArrowDown")
+                hands.photograph(album / "shared-bisection.png")
                 hands.press(".corrlab-keys .corrlab-primary")
             elif sight["state"] == "answering":
                 hands.photograph(album / "shared-phone.png")
@@ -138,3 +142,6 @@ def test_shared_pictures_are_scaled_to_the_page_and_show_the_recorded_r(browser,
     rows = cl.Session("me", served.folder).discrimination
     assert rows[["first_r", "second_r"]].to_numpy() == pytest.approx(np.array(saw), abs=0.08)
     assert (rows["seed"] > 2**32).all()
+    settings = cl.Session("me", served.folder).bisection["r"]
+    assert list(settings) == list(settings.round(2))
+    assert len(settings) == 7

@@ -138,6 +138,18 @@ def test_an_attempt_keeps_its_rule_when_the_option_is_changed(design, tmp_path, 
     assert ("common stock" in str(cl.write_up(session))) == at_first
 
 
+@pytest.mark.lengthy
+def test_rounding_the_references_hardly_moves_a_fitted_curve(design):
+    found = []
+    for is_shared in (False, True):
+        session = cl.Session("model", None, seed=3)
+        lab = cl.Lab(cl.Bisection(design, "full"), share_pictures=is_shared)
+        cl.simulate(lab, cl.Observer(0.21, 0.9, 0), session)
+        assert (session.bisection["seed"] > 2**32).all() == is_shared
+        found.append(cl.fit_bisection(session.bisection).observers["b"].item())
+    assert found[1] == pytest.approx(found[0], abs=0.01)
+
+
 def test_a_seed_always_gives_the_same_samples_and_a_used_up_pile_gives_none():
     first, second = stock.generators(48213_004_017, [0.6, -0.75])
     assert first.random() == np.random.default_rng([48213, 600_000, 4, 0, 0]).random()
