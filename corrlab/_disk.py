@@ -54,6 +54,13 @@ def write_whole(target: Path, content: bytes) -> None:
         draft.unlink(missing_ok=True)
 
 
+def set_aside(path: Path) -> Path:
+    """Copy a file to a new one beside it. Its name ends in .old, so it is never loaded."""
+    aside = path.with_name(f"{path.name}.{uuid.uuid4().hex[:8]}.old")
+    write_whole(aside, patiently(path.read_bytes))
+    return aside
+
+
 def save_as(target: Path, content: bytes) -> Path:
     """Write a file that the user named, making its folder and explaining any failure."""
     try:
@@ -83,6 +90,10 @@ class Held(TimeoutError):
         super().__init__(f"Another notebook or server is holding {path}. Stop it and try again.")
 
 
+def lock_file(path: Path) -> Path:
+    return path.with_name(f".{path.name}.lock")
+
+
 @contextmanager
 def locked(path: Path, seconds: float) -> Iterator[None]:
     """Lock `path` against other threads and processes, or raise `Held` after `seconds`.
@@ -102,11 +113,13 @@ def locked(path: Path, seconds: float) -> Iterator[None]:
         thread_lock = _thread_locks.setdefault(path.absolute(), threading.Lock())
     leases = path.with_name(f".{path.name}.leases")
     with ExitStack() as held:
-        if not thread_lock.acquire(timeout=seconds):
-            raise Held(path)
+        if not thread_lock.acquire(blocking=False):
+            with waiting():
+                if not thread_lock.acquire(timeout=seconds):
+                    raise Held(path)
         held.callback(thread_lock.release)
         try:
-            lock = FileLock(path.with_name(f".{path.name}.lock"), fallback_to_soft=False)
+            lock = FileLock(lock_file(path), fallback_to_soft=False)
             held.enter_context(lock.acquire(left(), POLL_SECONDS))
         except Timeout:
             raise Held(path) from None

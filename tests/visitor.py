@@ -41,7 +41,7 @@ class Visitor:
                 break
             if any(frame["stimulus"] for frame in screen["frames"]):
                 self.say("shown", id=screen["id"])
-            given = _any_answer(screen["response"], screen["trial"])
+            given = any_answer(screen["response"], screen["trial"])
             replies = self.say("answer", id=screen["id"], answer=given, measured={"rt_ms": 900})
             assert replies[0] == "screen", self.heard[-1]
             assert "error" not in replies, self.heard[-1]
@@ -55,7 +55,7 @@ class Visitor:
         return "".join(f"{line}\n" for line in lines).encode()
 
 
-def _any_answer(response, number):
+def any_answer(response, number):
     if response["kind"] == "choice":
         return number % len(response["options"])
     options = response["levels" if response["kind"] == "drag" else "values"]

@@ -27,10 +27,9 @@ from tornado.web import Application
 from corrlab.server import limits, pages
 from corrlab.server.connections import Connection, Shared, Threads
 from corrlab.server.options import Options
-from corrlab.server.overview import LastFailure, Overview
+from corrlab.server.overview import Overview
 from corrlab.server.room import Room
 from corrlab.server.worker import Workers
-from corrlab.stage.runner import TASK_FAILURES
 from corrlab.tasks.lab import Lab
 from corrlab.tasks.registry import EXAMPLE
 
@@ -68,7 +67,6 @@ async def serve(
     room.follow(lab)
     port = sockets[0].getsockname()[1]
     _prepare_process()
-    TASK_FAILURES.addHandler(LastFailure(room))
     shared = Shared(
         lab=lab,
         room=room,
@@ -101,6 +99,7 @@ async def serve(
         asyncio.get_running_loop().add_signal_handler(signal.SIGTERM, stop.set)
     ended = threading.Event()
     threading.Thread(target=_keep_awake, args=[ended], daemon=True).start()
+    threading.Thread(target=_watch, args=[room, ended], daemon=True).start()
     try:
         announce(room, port)
         await stop.wait()
@@ -109,6 +108,12 @@ async def serve(
         server.stop()
         shared.threads.close()
         shared.workers.close()
+        shared.painters.close()
+
+
+def _watch(room: Room, until: threading.Event) -> None:
+    while not until.wait(1):
+        room.restore()
 
 
 def _keep_awake(until: threading.Event) -> None:

@@ -3,12 +3,14 @@
 Only the workers import this module, so the server's own process never loads the plotting code.
 """
 
+from contextlib import suppress
+
 from corrlab.loading.loader import Loader
 from corrlab.presentation.result import Audience
 from corrlab.reports import results
 from corrlab.reports.classroom.classes import Place
 from corrlab.reports.classroom.view import TeacherView
-from corrlab.server.room import Room
+from corrlab.server.room_file import NO_SECTION, RoomFile
 from corrlab.sessions.attempt import Attempt
 from corrlab.sessions.progress import is_over, open_step, steps_for
 from corrlab.sessions.register import Person, Register
@@ -45,8 +47,13 @@ class ForPeople:
 
 class ForTeacher:
     def __init__(self, lab: Lab) -> None:
-        room = Room(lab.folder)
-        self._view = TeacherView(Loader(lab.folder), lambda: Place(lab.name, room.section or ""))
+        self._name, self._room = lab.name, RoomFile(Register(lab.folder).folder)
+        self._view = TeacherView(Loader(lab.folder), self._place)
+
+    def _place(self) -> Place:
+        with suppress(OSError):  # The teacher's overview says what is wrong with room.json.
+            return Place(self._name, self._room.state["section"])
+        return Place(self._name, NO_SECTION)
 
     def reply(self, message: Json) -> tuple[Json, bytes]:
         """The reply to a message of the teacher's page, and the bytes of any file."""

@@ -3,20 +3,23 @@
 The notebook and the teacher's web page both use it, and both show it with js/teacher_controls.js.
 """
 
-import logging
+import os
 import shutil
-import time
 from collections.abc import Mapping
 from contextlib import suppress
 from functools import lru_cache
+from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
 
 import segno
 
+from corrlab.server import limits, teacher_texts
 from corrlab.server.attendance import Attendance
 from corrlab.server.options import Options
+from corrlab.server.painters import slow_pictures
 from corrlab.server.room import Room
+from corrlab.server.room_file import Unusable
 from corrlab.sessions.edits import edit_effects
 from corrlab.sessions.student import REQUESTS
 from corrlab.stage import messages
@@ -36,6 +39,8 @@ FORMS: Forms = {
     "keep": {"participant": text},
     "release-all": {},
     "keep-all": {},
+    "clear": {},
+    "dismiss": {},
 }
 _FLAG, _ID = maybe(lambda value: isinstance(value, bool)), {"id": maybe(text)}
 _TEXTS = maybe(lambda names: isinstance(names, list) and all(map(text, names)))
@@ -61,22 +66,8 @@ FITTED: Forms = {
     | {"upload": maybe(text), "name": maybe(text), "count_skipped": _FLAG, "filled": _FLAG},
 }
 LOW_BYTES = 20_000_000  # With less free space than this, the teacher is warned.
-LAST_FAILURE, FAILURE_SECONDS = "failure.txt", 600
-
-
-class LastFailure(logging.Handler):
-    """Writes the last error that stopped a task to a file, for a teacher in any process."""
-
-    def __init__(self, room: Room) -> None:
-        super().__init__()
-        self._path = room.home / LAST_FAILURE
-        self._path.unlink(missing_ok=True)
-
-    def emit(self, record: logging.LogRecord) -> None:
-        if record.exc_info:
-            when, error = time.strftime("%H:%M"), record.exc_info[1]
-            with suppress(OSError):
-                self._path.write_text(f"Someone's task stopped at {when}. {error}"[:600], "utf-8")
+CLEAR = {"label": "Clear the empty seats", "request": {"type": "clear"}}
+DISMISS = {"label": "Dismiss these", "request": {"type": "dismiss"}}
 
 
 class Overview:
@@ -94,16 +85,14 @@ class Overview:
     def receive(self, message: Any) -> Json:
         """Carry out one of the teacher's messages, and return the status to show them."""
         messages.check(message, FORMS)
-        refusal, trouble = "", self._failure()
+        refusal = ""
         try:
             self._carry_out(message)
         except OSError as error:
             refusal = f"That did not work: {error.strerror or error}."
         except ValueError as error:
             refusal = str(error)
-        if shutil.disk_usage(self._room.folder).free < LOW_BYTES:
-            trouble = "The disk is full, or nearly. People are paused until you free some space."
-        section, released = self._room.section, self._room.released
+        section, released = self._room.section, set(self._room.released)
         if section not in self._edits:  # This reads every journal whole, so it is done only once.
             self._edits[section] = edit_effects(in_section(self._lab, section))
         people = self._attendance.rows(section)
@@ -115,7 +104,8 @@ class Overview:
             "closed": self._room.closed,
             "people": [row | {"released": row["id"] in released} for row in people],
             "edits": self._edits[section],
-            "trouble": trouble,
+            "empty": len(self._room.seats(section).empty(self._lab.name)),
+            "notices": self._notices(section, people),
             "refusal": refusal,
         }
 
@@ -127,6 +117,10 @@ class Overview:
             self._room.release(message["participant"], kind == "release")
         elif kind in ("release-all", "keep-all"):
             self._room.release_all(kind == "release-all")
+        elif kind == "clear":
+            self._room.seats(self._room.section).clear()
+        elif kind == "dismiss":
+            self._room.notices.dismiss()
         elif kind == "section":
             if (name := message.get("name")) is not None and not name.strip():
                 raise ValueError("Type a name for the section, such as Tuesday.")
@@ -146,12 +140,40 @@ class Overview:
         advice = self._options.advice(self._how_to_open, self._room.address)
         return {"link": link, "qr": _qr_code(link), "addresses": addresses, "advice": advice}
 
-    def _failure(self) -> str:
-        path = self._room.home / LAST_FAILURE
+    def _notices(self, section: str | None, people: list[Json]) -> list[Json]:
+        """What is wrong now, and then what has happened. `who` has the people affected."""
+        seats, lab = self._room.seats(section), self._lab.name
+        now: list[Json] = [{"text": text} for text in self._folder_troubles(seats.register.home)]
+        present = {row["id"] for row in people if row["progress"] is not None}
+        if not now and (missing := seats.missing(present)):
+            text = teacher_texts.MISSING.format(folder=seats.register.home)
+            action = CLEAR | {"label": "Clear these and all empty seats"}
+            now.append({"text": text, "who": missing, "action": action})
+        if (count := len(seats.empty(lab))) >= limits.EMPTY_SEATS:
+            now.append({"text": teacher_texts.MANY_EMPTY.format(count=count), "action": CLEAR})
+        if seats.is_full(lab):
+            now.append({"text": teacher_texts.FULL.format(count=limits.PARTICIPANTS)})
+        if slow := slow_pictures(self._room.home):
+            now.append({"text": slow})
+        if past := self._room.notices.listed():
+            past[-1] |= {"action": DISMISS}
+        return [{"who": []} | notice for notice in now + past]
+
+    def _folder_troubles(self, home: Path) -> list[str]:
+        room, found = self._room, []
+        try:
+            room.check()
+        except Unusable as error:
+            found.append(f"{error} {teacher_texts.NO_NEWCOMERS}")
+        except OSError:
+            pass  # Its lock is held, or cannot be made in a read-only folder.
+        folders = filter(os.path.exists, [room.folder, room.home, home])
+        if fixed := [folder for folder in folders if not os.access(folder, os.W_OK)]:
+            found.append(teacher_texts.READ_ONLY.format(folder=fixed[0]))
         with suppress(OSError):
-            if time.time() - path.stat().st_mtime < FAILURE_SECONDS:
-                return path.read_text("utf-8", "replace")
-        return ""
+            if shutil.disk_usage(room.folder).free < LOW_BYTES:
+                found.append(teacher_texts.DISK_FULL)
+        return found
 
 
 @lru_cache(maxsize=1)

@@ -6,26 +6,29 @@ confirms an id that may be used with a `who` message, and `sign-out` with `signe
 """
 
 import logging
+import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import Any, Literal
 
 from corrlab.presentation.html import prose
 from corrlab.presentation.markdown import markdown
-from corrlab.server import limits
+from corrlab.server import limits, teacher_texts
 from corrlab.server.link import Link
 from corrlab.server.options import Options
 from corrlab.server.room import Room
-from corrlab.sessions.attempt import Attempt
-from corrlab.sessions.progress import attempts_in, steps_for
-from corrlab.sessions.register import Person, id_key
+from corrlab.server.room_file import Unusable
+from corrlab.sessions.attempt import Attempt, CannotResume
+from corrlab.sessions.progress import attempts_in, steps_for, turn_in
+from corrlab.sessions.register import Person, id_key, is_answer
+from corrlab.sessions.repair import put_back, repair
 from corrlab.sessions.session import Session
 from corrlab.stage import messages
 from corrlab.stage.conductor import Conductor
-from corrlab.stage.policy import Deliver, HostPolicy
+from corrlab.stage.policy import Deliver, HostPolicy, InUse
 from corrlab.stage.wire import Json, Send
 from corrlab.tasks import lab_texts
-from corrlab.tasks.lab import Lab, Step
+from corrlab.tasks.lab import Lab, Step, in_section
 from corrlab.tasks.shared_texts import filled
 
 HELLO = {
@@ -37,7 +40,7 @@ HELLO = {
         "lab": messages.maybe(messages.text),
     }
 }
-LOOKING = ("ready", "shown", "copy", "download", "unfold")  # These messages leave an id free.
+MOVED = "This code has moved to another device."
 # Which method of `fitter.ForPeople` is to make a person's results.
 Edition = Literal["ahead", "result", "whole"]
 # A function that has a person's results made in the worker, and then calls back with them.
@@ -59,6 +62,10 @@ class WebHostPolicy(HostPolicy):
         self._conductor: Conductor | None = None
         self._session: Session | None = None
         self._reconnecting: Person | None = None  # Who this tab was before the connection.
+        self._who: Person | None = None  # Whoever last tried to sign in, for the teacher's notices.
+        # The edition of the room in which this device was last found to hold its seat.
+        self._held_in: object = None
+        self._seated_at, self._is_closed = 0.0, False
 
     def receive(self, message: Any) -> None:
         if self._conductor is None:
@@ -69,34 +76,82 @@ class WebHostPolicy(HostPolicy):
             self._sign_out()
             return
         messages.check(message)
-        if self._session is not None and message["type"] not in messages.CAN_WAIT:
-            try:
-                self._guard(self._session, message)
-            except OSError as error:  # The stage keeps the answer, and offers to try again.
-                self._send({"type": "error", "text": self.explain(error)})
-                return
-        self._conductor.receive(message)
+        if self._session is None or message["type"] in messages.CAN_WAIT:
+            self._conductor.receive(message)
+            return
+        session = self._session
+        try:
+            took_seat = self._guard(session, message)
+        except OSError as error:  # The stage keeps the answer, and offers to try again.
+            self._send({"type": "error", "text": self.explain(error)})
+            return
+        try:
+            self._conductor.receive(message)
+        finally:
+            if took_seat and not _has_answers(session):
+                with suppress(OSError):
+                    self._seats.unclaim(session.participant)
+
+    def close(self) -> None:
+        """Note that the connection has ended. This waits for nothing, so any thread may call it."""
+        self._is_closed, session = True, self._session
+        is_brief = time.time() - self._seated_at < limits.PASSING_SECONDS
+        if session is not None and is_brief and not _has_answers(session):
+            self._seats.passed_by(session.participant)
 
     def _sign_out(self) -> None:
         """The page then reloads, and until it does this connection takes nothing but `hello`."""
         assert self._conductor is not None
         if self._session is not None:
-            self._seats.leave(self._session.participant, self._device)
+            try:
+                self._seats.leave(self._session.participant, self._device)
+            except OSError as error:  # With no `signed-out`, the page drops its secret instead.
+                self._send({"type": "trouble", "text": self.explain(error)})
+                return
         self._conductor.close()
-        self._conductor = self._session = self._reconnecting = None
+        self._conductor = self._session = self._reconnecting = self._who = self._held_in = None
         self._send({"type": "signed-out"})
 
-    def _guard(self, session: Session, message: Json) -> None:
-        """Raise `Dismissed` unless this device may go on. An answer ties the id to the device."""
-        only_looks = message["type"] in LOOKING and not message.get("unsaved")
-        is_allowed = self._seats.may_use if only_looks else self._seats.claim
-        was_discarded = session.journal.is_blank and not session.journal.refresh()
-        # If the id has been away and come back, the page has to reconnect to show its new key.
-        has_new_key = self._seats.key(session.participant, self._device) != self._key
-        if was_discarded or has_new_key or not is_allowed(session.participant, self._device):
-            raise Dismissed("This code has moved to another device.")
+    def _guard(self, session: Session, message: Json) -> bool:
+        """Raise `Dismissed` unless this device may go on. True if it has just taken a free id.
+
+        An answer ties the id to the device. Most messages find both files as they were, and cost
+        only a look at each.
+        """
         if len(session.journal.records) > limits.JOURNAL_LINES:
             raise Dismissed("This code has more answers than a lab can have.")
+        is_intact, edition = session.journal.refresh(), self._room.edition
+        if is_intact and edition is self._held_in:
+            return False
+        seats, participant, device = self._seats, session.participant, self._device
+        # If the id has been away and come back, the page has to reconnect to show its new key.
+        if seats.key(participant, device) != self._key or not seats.may_use(participant, device):
+            raise Dismissed(MOVED)
+        if seats.turn(self._lab.name, participant) is None:  # Their empty seat was given up.
+            if seats.register.find(participant) not in (None, participant):
+                raise Dismissed(MOVED)
+            try:
+                seats.seat(self._lab, participant, device, None, turn_in(self._lab, session))
+            except InUse:
+                raise Dismissed(MOVED) from None
+        claims = _gives_an_answer(message) or (not is_intact and _has_answers(session))
+        was_free = not seats.is_taken(participant)
+        if claims and not seats.claim(participant, device):
+            raise Dismissed(MOVED)
+        if not is_intact:
+            self._put_back(session)
+        if seats.is_held(participant, device):
+            self._held_in = edition
+        return claims and was_free
+
+    def _put_back(self, session: Session) -> None:
+        """Write a journal that has gone or changed, from this connection's copy in memory."""
+        self._room.check()  # If the whole folder was moved, the journal went with it.
+        is_back = put_back(session.journal)
+        if is_back and _has_answers(session):
+            self._room.notices.add(teacher_texts.PUT_BACK, self._who)
+        if not (is_back and session.journal.refresh()):
+            raise Dismissed(lab_texts.RECONNECTING)
 
     def _greet(self, hello: Json) -> None:
         self._device, self._link = hello["device"], Link(hello["query"], self._options)
@@ -111,6 +166,8 @@ class WebHostPolicy(HostPolicy):
             with suppress(ValueError):
                 if stored := self._room.seats(section).register.find(remembered):
                     self._reconnecting = Person(section, stored)
+                elif self.has_lost_answers(Person(section, remembered)):
+                    self._reconnecting = Person(section, remembered)
         self._conductor = Conductor(self._lab, None, self._send, self)
 
     def section(self, lab: Lab, participant: str | None = None) -> str | None:
@@ -125,8 +182,8 @@ class WebHostPolicy(HostPolicy):
         if last is None:
             return None
         seats = self._room.seats(last.section)
-        has_journal = seats.register.has_journal(last.participant)
-        return last if has_journal and seats.may_use(last.participant, self._device) else None
+        is_known = seats.register.has_journal(last.participant) or self.has_lost_answers(last)
+        return last if is_known and seats.may_use(last.participant, self._device) else None
 
     def remember(self, lab: Lab, participant: str) -> None:
         """`seat` has already noted it, for this device alone."""
@@ -149,7 +206,7 @@ class WebHostPolicy(HostPolicy):
         return participant in seats.released and not seats.may_use(participant, self._device)
 
     def check(self, person: Person, key: str | None) -> None:
-        seats = self._room.seats(person.section)
+        seats, self._who = self._room.seats(person.section), person
         seats.check(self._lab.name, person.participant, self._device, key)
         self._seats, self._typed_key = seats, key
         self._key = seats.key(person.participant, self._device, key)
@@ -166,9 +223,27 @@ class WebHostPolicy(HostPolicy):
             }
         )
 
+    def repair(self, person: Person) -> str:
+        seats, participant = self._room.seats(person.section), person.participant
+        lab, turn = in_section(self._lab, person.section), seats.turn(self._lab.name, participant)
+        lost = repair(seats.register.path(participant), participant, lab, turn)
+        if lost is not None:
+            self._room.notices.add(teacher_texts.REPAIRED, person)
+        return lab.say(lab_texts.SOME_LOST) if lost else ""
+
+    def has_lost_answers(self, person: Person) -> bool:
+        return self._room.seats(person.section).has_lost_answers(person.participant)
+
     def seat(self, lab: Lab, session: Session) -> list[Step]:
-        turn = self._seats.seat(lab, session.participant, self._device, self._typed_key)
-        self._session = session
+        seats, participant = self._seats, session.participant
+        if begins_again := seats.has_lost_answers(participant):
+            self._room.check()  # If the whole folder was moved, it must not be made again.
+        turn = seats.seat(lab, participant, self._device, self._typed_key, turn_in(lab, session))
+        if begins_again:
+            self._room.notices.add(teacher_texts.BEGAN_AGAIN, self._who)
+        self._session, self._seated_at = session, time.time()
+        if self._is_closed:  # They left while their sign-in was still in the queue.
+            self.close()
         if earlier := attempts_in(lab, session.journal.records):
             self._link.kept |= earlier[-1].get("link_parameters", {})
         kept = {"link_parameters": self._link.kept} if self._link.kept else {}
@@ -182,15 +257,22 @@ class WebHostPolicy(HostPolicy):
         return prose(text, heading=lab.name) + self._link.completion(lab, participant) + debrief
 
     def explain(self, error: Exception) -> str:
-        """What a participant is told. The error's paths, code and remedies go only to the log."""
-        cause = error.__cause__ or error
+        """What a participant is told. The error's paths, code and remedies go to the teacher."""
+        say, cause = self._lab.say, error.__cause__ or error
         if isinstance(error, OSError):
             logging.getLogger("corrlab").error("%s", error)
+        if isinstance(error, CannotResume):
+            self._room.notices.add(teacher_texts.CANNOT_RESUME, self._who)
+            return say(lab_texts.ALTERED)
         if isinstance(cause, OSError) and cause.strerror:
-            trouble = self._lab.say(filled(lab_texts.SERVER_CANNOT_SAVE, reason=cause.strerror))
+            trouble: str = filled(lab_texts.SERVER_CANNOT_SAVE, reason=cause.strerror)
+            news = teacher_texts.CANNOT_SAVE.format(folder=self._room.folder, reason=cause.strerror)
         else:
-            trouble = self._lab.say(lab_texts.CANNOT_GO_ON)
-        return f"{trouble} {self._lab.say(lab_texts.TELL)}"
+            trouble = lab_texts.CANNOT_NOW if isinstance(error, OSError) else lab_texts.CANNOT_GO_ON
+            news = teacher_texts.STOPPED.format(error=error)
+        if not isinstance(error, Unusable):  # The overview tells of that for as long as it lasts.
+            self._room.notices.add(news, self._who)
+        return f"{say(trouble)} {say(lab_texts.TELL)}"
 
     def prepare(self) -> None:
         """There is nothing to prepare, as the worker process makes the results."""
@@ -206,3 +288,12 @@ class WebHostPolicy(HostPolicy):
 
     def _person(self, attempts: Sequence[Attempt]) -> Person:
         return Person(self._seats.section, attempts[0].session.participant)
+
+
+def _gives_an_answer(message: Json) -> bool:
+    carried = message["unsaved"].values() if message["type"] == "ready" else [message]
+    return message["type"] == "skip" or any(map(is_answer, carried))
+
+
+def _has_answers(session: Session) -> bool:
+    return any(map(is_answer, session.journal.records))

@@ -1,11 +1,14 @@
 """What a hosted folder keeps beside its answers: its links, its sections and their seats."""
 
 import time
+from contextlib import suppress
 from os import PathLike
 from pathlib import Path
 
 from corrlab._disk import patiently, write_whole
-from corrlab.server.room_file import NO_SECTION, RoomFile, State, new_section
+from corrlab.server import teacher_texts
+from corrlab.server.notices import Notices
+from corrlab.server.room_file import NO_SECTION, RoomFile, State, Unusable, new_section
 from corrlab.server.seats import Seats, digest
 from corrlab.sessions.register import Person, Register, id_key
 from corrlab.tasks.lab import Lab, section_name
@@ -19,15 +22,34 @@ class Room:
 
     def __init__(self, folder: str | PathLike[str]) -> None:
         self.folder = Path(folder).expanduser().resolve()
+        self._file = RoomFile(self.folder)
         try:
-            self._file = RoomFile(self.folder)
+            self._file.create()
             self.keys: dict[str, str] = self._file.state["keys"]
+        except Unusable:
+            raise
         except OSError as error:
             raise OSError(
                 f"Cannot keep answers in {self.folder}: {error.strerror or error}. Give the lab "
                 "a folder that you can write to."
             ) from error
-        self.home = self._file.home
+        self.home, self.notices = self._file.home, Notices(self._file.home)
+        self._seats: dict[str | None, Seats] = {}
+
+    @property
+    def edition(self) -> object:
+        """This stays the very same object until something in room.json changes."""
+        return self._file.state
+
+    def check(self) -> None:
+        """Raise an OSError if room.json cannot be read, so that what is known of it is stale."""
+        self._file.read()
+
+    def restore(self) -> None:
+        """Put back a damaged room.json. A server does this each second, so its copy is new."""
+        with suppress(OSError):  # The teacher's overview says what is wrong.
+            if self._file.restore():
+                self.notices.add(teacher_texts.ROOM_PUT_BACK.format(file=self._file.path))
 
     @property
     def closed(self) -> bool:
@@ -43,7 +65,7 @@ class Room:
         """Which of this computer's addresses the teacher chose for the links, if any."""
         try:
             return patiently((self.home / ADDRESS).read_bytes).decode("ascii", "replace")
-        except FileNotFoundError:
+        except OSError:
             return ""
 
     def choose_address(self, address: str) -> None:
@@ -86,7 +108,9 @@ class Room:
             state["stated"] = stated
 
     def seats(self, section: str | None) -> Seats:
-        return Seats(self._file, section)
+        if section not in self._seats:
+            self._seats.setdefault(section, Seats(self._file, section, self.notices))
+        return self._seats[section]
 
     def last_at(self, device: str) -> Person | None:
         """Whoever last signed in on a device."""

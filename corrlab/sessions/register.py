@@ -7,6 +7,7 @@ itself, and each section has a folder inside it, so one section's s01 never meet
 import json
 import os
 import platform
+import re
 import time
 import unicodedata
 from contextlib import suppress
@@ -15,15 +16,21 @@ from functools import lru_cache
 from os import PathLike
 from pathlib import Path
 
-from corrlab._disk import locked, patiently, write_whole
+from corrlab._disk import lock_file, locked, patiently, write_whole
 from corrlab._values import digest
-from corrlab.sessions.journal import LOCK_SECONDS, Journal, Record, file_name, read_lines
+from corrlab.sessions.journal import LOCK_SECONDS, Record, file_name, read_lines
 from corrlab.tasks.lab_texts import BAD_CODE
 from corrlab.tasks.shared_texts import Trouble, filled
 
 PRESENT = ".who"  # The file in which a folder remembers who is at this computer.
 SECTION_PREFIX = "section-"
 LONGEST_ID = 100
+# Every line that opens or ends an attempt matches this, and few others do.
+OPENS_OR_ENDS = re.compile(rb'"(?:settings"|progress": *1)')
+
+
+class Refused(ValueError):
+    """Someone may not sign in. The text is for them, and can be translated."""
 
 
 def clean_id(typed: str) -> str:
@@ -35,7 +42,7 @@ def clean_id(typed: str) -> str:
     kept = (c for c in typed if c in "\u200c\u200d" or unicodedata.category(c) != "Cf")
     text = unicodedata.normalize("NFC", " ".join("".join(kept).split()))
     if len(text) > LONGEST_ID or any(unicodedata.category(c) in ("Cc", "Cs") for c in text):
-        raise ValueError(filled(BAD_CODE, high=LONGEST_ID))
+        raise Refused(filled(BAD_CODE, high=LONGEST_ID))
     return text if id_key(text) else ""
 
 
@@ -84,25 +91,42 @@ class Register:
             return str(_header(self.path(participant))["session"])
         return None
 
-    def discard_if_blank(self, participant: str) -> bool:
-        """Delete a journal in which nothing was done, as for a mistyped id. True if it was."""
+    def discard_if_empty(self, participant: str) -> bool:
+        """Delete a journal in which nothing was answered. True if the person now has none."""
         path = self.path(participant)
+        if not self.has_journal(participant):
+            return True
         with suppress(OSError), locked(path, LOCK_SECONDS):
-            if Journal(path).is_blank:
-                path.unlink()
-                return True
-        return False
+            content = patiently(path.read_bytes)
+            found = read_lines(content, path.name)
+            # A line that cannot be read may be an answer.
+            if found.damaged or found.length < len(content) or any(map(is_answer, found.records)):
+                return False
+            if any(record["kind"] == "calibration" for record in found.records):
+                return False
+            path.unlink()
+            lock_file(
+                path
+            ).unlink()  # Windows refuses this, and deletes it with the lock's release.
+        return not self.has_journal(participant)
+
+    def file_names(self) -> list[str]:
+        try:
+            return [name for name in os.listdir(self.home) if name.endswith(".jsonl")]  # noqa: PTH208
+        except OSError:
+            return []
 
     def ids(self) -> list[str]:
         """Each id that has a journal, as it is stored."""
-        try:
-            names = [name for name in os.listdir(self.home) if name.endswith(".jsonl")]  # noqa: PTH208
-        except OSError:
-            return []
-        found = []
-        for name in sorted(names):
-            with suppress(OSError, ValueError, KeyError, TypeError):
-                found.append(_owner(self.home, name))
+        return [participant for participant, _ in self._owners(sorted(self.file_names()))]
+
+    def _owners(self, names: list[str]) -> list[tuple[str, str]]:
+        home, found = str(self.home), []
+        for name in names:
+            try:
+                found.append(_owner(home, name))
+            except (OSError, ValueError, KeyError, TypeError):
+                continue
         return found
 
     def find(self, typed: str) -> str | None:
@@ -114,9 +138,11 @@ class Register:
             if self.has_journal(spelling):
                 return spelling
         key = id_key(typed)
-        alike = [stored for stored in self.ids() if id_key(stored) == key]
+        # A file whose name has no hash is named after its id, which is its own key.
+        names = [name for name in self.file_names() if "~" in name or name == f"{key}.jsonl"]
+        alike = [stored for stored, own_key in self._owners(names) if own_key == key]
         if len(alike) > 1:
-            raise ValueError(filled(Trouble.SEVERAL_ALIKE, code=typed))
+            raise Refused(filled(Trouble.SEVERAL_ALIKE, code=typed))
         return alike[0] if alike else None
 
     def has_answers(self, participant: str) -> bool:
@@ -182,18 +208,32 @@ def _header(path: Path) -> Record:
 
 
 @lru_cache(maxsize=50_000)
-def _owner(home: Path, name: str) -> str:
-    """The id in a journal's header. It raises, so caches nothing, if the name is not its own."""
-    participant: str = _header(home / name)["participant"]
+def _owner(home: str, name: str) -> tuple[str, str]:
+    """The id in a journal's header, and its key.
+
+    It raises, and so caches nothing, if the file's name is not that id's own.
+    """
+    participant: str = _header(Path(home, name))["participant"]
     if file_name(participant) != name:
         raise ValueError(f"{name} is a copy or was renamed.")
-    return participant
+    return participant, id_key(participant)
+
+
+def is_answer(record: Record) -> bool:
+    """A timed trial that was interrupted is stored too, with no answer."""
+    return record.get("answer") is not None
 
 
 @lru_cache(maxsize=10_000)
 def _summary(path: Path, *_stamp: int) -> tuple[bool, dict[str, Standing]]:
-    """Whether a journal has answers, and its standing in each lab. A new `_stamp` rereads it."""
-    records = read_lines(patiently(path.read_bytes), path.name).records
+    """Whether a journal has answers, and its standing in each lab. A new `_stamp` rereads it.
+
+    Only the few lines that tell are parsed, as a newcomer's turn depends on every earlier journal.
+    """
+    first, *lines = patiently(path.read_bytes).lstrip().splitlines(keepends=True) or [b""]
+    telling = b"".join([first, *filter(OPENS_OR_ENDS.search, lines)])
+    records = read_lines(telling, path.name).records
+    every = (record for line in lines for record in read_lines(line, "", begun=True).records)
     ended = {record.get("attempt") for record in records if record.get("progress") == 1}
     attempts = [r for r in records if r["kind"] == "attempt" and not r.get("simulated")]
     labs = {}
@@ -201,5 +241,4 @@ def _summary(path: Path, *_stamp: int) -> tuple[bool, dict[str, Standing]]:
         steps = {a.get("step") for a in attempts if a.get("lab") == lab and a["attempt"] in ended}
         has_finished = last["attempt"] in ended and last.get("lab_tasks") in steps
         labs[lab] = Standing(True, has_finished, last.get("group"))
-    # A timed trial that was interrupted is stored with no answer.
-    return any(record.get("answer") is not None for record in records), labs
+    return any(map(is_answer, records)) or any(map(is_answer, every)), labs

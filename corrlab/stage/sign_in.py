@@ -9,7 +9,7 @@ from corrlab.presentation.markdown import markdown
 from corrlab.sessions import copies
 from corrlab.sessions.journal import Record
 from corrlab.sessions.progress import attempts_in
-from corrlab.sessions.register import Person, Register, Standing, clean_id, id_key
+from corrlab.sessions.register import Person, Refused, Register, Standing, clean_id, id_key
 from corrlab.sessions.session import Session
 from corrlab.stage.policy import HostPolicy, InUse
 from corrlab.stage.wire import Json, Send
@@ -37,6 +37,7 @@ class SignIn:
         self._note = ""
         self._offer: Person | None = None  # Whom the page offers to carry on as.
         self._person: Person | None = None  # It stays None if the host gave a session.
+        self._key: str | None = None  # The key that came with the offer of a missing journal.
 
     def start(self, session: Session | None) -> None:
         if session is not None:
@@ -75,9 +76,9 @@ class SignIn:
             row = [_id_field(""), KEY_FIELD, _sign_in_button()]
             self._show(self._lab.say(texts.ASK_KEY), row, [_button("Go back", "back")])
             self._looks_elsewhere = True
-        elif kind == "carry-on":
+        elif kind in ("carry-on", "again"):
             assert self._offer is not None
-            self._enter(self._offer)
+            self._enter(self._offer, self._key, begins_again=kind == "again")
         elif kind == "open":
             records = copies.read_copy(data, message["name"])
             # A copy from another section must not take the place of a namesake's journal here.
@@ -107,7 +108,7 @@ class SignIn:
         if (last := self._policy.last_here(self._lab)) is None:
             return None
         if not self._register(last.section).has_journal(last.participant):
-            return None
+            return last if self._policy.has_lost_answers(last) else None
         standing = self._standing(last)
         belongs = standing.has_begun or last.section == self._policy.section(self._lab)
         return last if belongs and not standing.has_finished else None
@@ -157,7 +158,8 @@ class SignIn:
         register = self._register(self._policy.section(self._lab))
         last = self._policy.last_here(self._lab)
         is_fresh = last and not self._standing(Person(None, last.participant)).has_begun
-        code = last.participant if last and is_fresh else new_code()
+        is_free = last and is_fresh and not self._policy.has_lost_answers(last)
+        code = last.participant if last and is_free else new_code()
         while register.has_journal(code) or register.is_in_a_section(code):
             code = new_code()
         return code
@@ -197,12 +199,12 @@ class SignIn:
         lab, policy = self._lab, self._policy
         if not id_key(typed):
             empty = texts.NO_ID_IN_LINK if policy.lacks_id else texts.EMPTY_ID
-            raise ValueError(lab.say(empty, new_code()))
+            raise Refused(lab.say(empty, new_code()))
         if (key or self._looks_elsewhere) and (owner := policy.owner(typed.strip(), key)):
             self._enter(owner, key)
             return
         if self._looks_elsewhere:
-            raise ValueError(lab.say(texts.WRONG_KEY, clean_id(typed)))
+            raise Refused(lab.say(texts.WRONG_KEY, clean_id(typed)))
         section = policy.section(lab, typed)
         stored = self._register(section).find(typed.strip())
         participant = stored or clean_id(typed)
@@ -211,13 +213,27 @@ class SignIn:
         self._enter(Person(section, participant), key, note=note)
 
     def _enter(
-        self, person: Person, key: str | None = None, copy: Copy | None = None, note: str = ""
+        self,
+        person: Person,
+        key: str | None = None,
+        copy: Copy | None = None,
+        note: str = "",
+        begins_again: bool = False,
     ) -> None:
         register = self._register(person.section)
         # An id with no answers is free to all, so whoever agreed under it may have been another.
         was_here = bool(copy) or person == self._policy.last_here(self._lab)
         is_known = was_here or register.has_answers(person.participant)
         self._policy.check(person, key)
+        note = self._policy.repair(person) or note
+        if self._policy.has_lost_answers(person) and not begins_again:
+            row = [
+                _button("Try again", "carry-on", primary=True),
+                _button(texts.BEGIN_AGAIN, "again"),
+            ]
+            self._show(self._lab.say(texts.ANSWERS_GONE, person.participant), row)
+            self._offer, self._key = person, key
+            return
         self._person, self._copy, self._note = person, copy, note
         self._ask_consent(Session(person.participant, register.home), may_have_agreed=is_known)
 
@@ -253,14 +269,14 @@ class SignIn:
         self._admit(in_section(self._lab, person.section) if person else self._lab, session, note)
 
     def _explain(self, error: Exception) -> str:
-        text = str(error) if isinstance(error, ValueError) else self._policy.explain(error)
+        text = str(error) if isinstance(error, Refused | InUse) else self._policy.explain(error)
         return self._lab.say(text)
 
     def _complain(self, text: str) -> None:
         self._send({"type": "trouble", "text": text})
 
     def _show(self, text: str, *rows: Sequence[Json], note: str = "", html: str = "") -> None:
-        lab, self._looks_elsewhere = self._lab, False
+        lab, self._looks_elsewhere, self._key = self._lab, False, None
         self._fields = {c["name"] for row in rows for c in row if "name" in c}
         self._expected = {c["message"]["type"] for row in rows for c in row if "message" in c}
         said = [

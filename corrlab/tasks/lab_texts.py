@@ -52,12 +52,32 @@ LINK_LACKED = (
 )
 CANNOT_GO_ON = "The server cannot go on with this task. Your earlier answers are saved."
 SERVER_CANNOT_SAVE = "The server cannot save just now: {reason}. Keep this page open."
+CANNOT_NOW = "The server cannot go on just now. Keep this page open."
+TOO_MANY_CODES = (
+    "This browser has begun under too many codes. Carry on under one of them, or try again in a "
+    "few minutes."
+)
+ANSWERS_GONE = (
+    "The server cannot find the answers that were given under the code {code}. Please tell the "
+    "person who is running this lab, who may be able to get them back. Or begin again from the "
+    "start."
+)
+BEGIN_AGAIN = "Begin again"
+SOME_LOST = (
+    "Some of what you answered earlier could not be read. The rest is saved, and you carry on "
+    "where you stopped."
+)
+ALTERED = (
+    "Your saved answers to this task were changed on the server, so it cannot carry on from them. "
+    "Press “Start again” to do this task afresh. Your other tasks are not affected."
+)
+RECONNECTING = "Your saved answers have changed on the server. Reconnecting…"
 TELL = "Please tell the person who is running this lab. Then try again."
 UNSUPPORTED = (
     "This browser cannot run the lab. It needs JavaScript, and Safari 15 (iOS 15), Chrome 90, "
     "Firefox 90 or later. Update it, or open the link on another device."
 )
-# The page translates these itself. server/js/participant.js says the first ones. The last four
+# The page translates these itself. server/js/participant.js says the first ones. The last five
 # are the server's reasons for closing a WebSocket, where there is no room for a translation.
 LINK_TEXTS = (
     "Save my result",
@@ -71,6 +91,9 @@ LINK_TEXTS = (
     "Waiting for the lab…",
     "There is no connection to the lab. It carries on by itself as soon as there is.",
     "Keep this page open: no answer is lost.",
+    "The lab has ended or is out of reach. You have finished, and your answers are saved.",
+    "Your result has not come. Keep this page open, to get it if the lab comes back.",
+    RECONNECTING,
     "This code has moved to another device.",
     "This code has more answers than a lab can have.",
     "Too many messages came at once.",
@@ -122,6 +145,12 @@ LAB_TEXTS = (
     LINK_LACKED,
     CANNOT_GO_ON,
     SERVER_CANNOT_SAVE,
+    CANNOT_NOW,
+    TOO_MANY_CODES,
+    ANSWERS_GONE,
+    BEGIN_AGAIN,
+    SOME_LOST,
+    ALTERED,
     TELL,
     UNSUPPORTED,
     *LINK_TEXTS,

@@ -87,7 +87,7 @@ class Host(ClassView):
         if message["type"] == "stop":
             self.stop()
             message = {"type": "look"}
-        status = self._overview.receive(message) | {"teacher": self.teacher_link}
+        status = self._overview.receive(message) | {"teacher": self.teacher_link, "trouble": ""}
         if not self._server.process:
             status["trouble"] = STOPPED
         elif not self._server.answers(PROBE_SECONDS):

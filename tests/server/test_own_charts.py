@@ -26,12 +26,12 @@ def test_a_theme_reaches_the_server_and_the_teacher_is_told_when_a_chart_fails(t
         person = Remote(host.link, "?participant=s1")
         person.look()
         person.answer(1)
-        assert host._overview.receive({"type": "look"})["trouble"] == ""
+        assert host._overview.receive({"type": "look"})["notices"] == []
         broken.touch()
         screen = person.last("screen")
         assert person.say("answer", id=screen["id"], answer=0.5, measured={}) == ["error"]
         assert "The file has gone" not in person.last("error")["text"]
-        trouble = host._overview.receive({"type": "look"})["trouble"]
+        trouble = host._overview.receive({"type": "look"})["notices"][-1]["text"]
         assert "The design 'cells' failed" in trouble
         assert "The file has gone" in trouble
     finally:

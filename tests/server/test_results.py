@@ -11,12 +11,12 @@ from corrlab.reports.results import result_html
 from corrlab.server import worker
 from corrlab.server.fitter import ForPeople
 from corrlab.server.options import Options
-from corrlab.server.overview import LastFailure, Overview
+from corrlab.server.overview import Overview
 from corrlab.server.room import Room
 from corrlab.sessions.register import Person
 from corrlab.sessions.session import Session
-from corrlab.stage.runner import TASK_FAILURES
 from corrlab.stimuli.user_drawing import DEFINED
+from tests.hosting import Tab
 from tests.visitor import Visitor
 
 
@@ -61,13 +61,14 @@ def test_the_teacher_is_told_what_stopped_a_task_and_of_no_other_error(tmp_path,
         raise RuntimeError("The chart broke.")
 
     lab = cl.Lab(cl.Bisection(), folder=tmp_path)
-    monkeypatch.setattr(TASK_FAILURES, "handlers", [LastFailure(Room(tmp_path))])
-    visitor = begun(lab)
+    visitor = Tab(lab, "phone", "?participant=s1").write()
     logging.getLogger("corrlab").error("A request failed", exc_info=RuntimeError("Elsewhere."))
-    assert status(lab)["trouble"] == ""
+    assert status(lab)["notices"] == []
     monkeypatch.setattr(Session, "notify", fail)
     visitor.say("answer", id=visitor.last("screen")["id"], answer=0.5, measured={})
-    assert "The chart broke." in status(lab)["trouble"]
+    (notice,) = status(lab)["notices"]
+    assert "The chart broke." in notice["text"]
+    assert notice["who"] == ["s1"]
 
 
 @pytest.mark.lengthy

@@ -24,6 +24,9 @@ import { Socket } from "./socket.js";
 const DEVICE = "corrlab-device";
 const SIGN_OUT_MS = 4000;
 const AWAY = "There is no connection to the lab. It carries on by itself as soon as there is.";
+const ENDED =
+  "The lab has ended or is out of reach. You have finished, and your answers are saved.";
+const RESULT_DUE = "Your result has not come. Keep this page open, to get it if the lab comes back.";
 
 /**
  * Use localStorage if it is allowed. Without it, a person can carry on only by reloading this tab.
@@ -70,6 +73,7 @@ let stage = null;
 let lifetime = new AbortController();
 let isStageConnected = false; // Whether this connection's conductor has reached the stage.
 let isNewConnection = true; // Whether this connection has yet to say anything.
+let isResultDue = false; // Whether a result is being made, and none is on show yet.
 let signOutTimer = 0;
 let shownLayout = ""; // The last page, without the text in its fields.
 
@@ -80,7 +84,11 @@ let giveToStage;
 const transport = {
   keepsAnswers: true,
   silence: translate("Waiting for the lab…"),
-  loss: () => `${translate(AWAY)} ${translate("Keep this page open: no answer is lost.")}`,
+  loss() {
+    const working = [AWAY, "Keep this page open: no answer is lost."];
+    const texts = stage?.state === "done" ? [ENDED, ...(isResultDue ? [RESULT_DUE] : [])] : working;
+    return texts.map((text) => translate(text)).join(" ");
+  },
   get connected() {
     return isStageConnected;
   },
@@ -117,6 +125,7 @@ function showPage(page) {
 function showStage(opening) {
   isStageConnected = true;
   if (stage) {
+    if (opening.note) note.textContent = opening.note;
     stage.requestScreen();
     return;
   }
@@ -142,6 +151,7 @@ function followState() {
 /** @param {{html: string, settled: boolean, again: string | false}} message */
 function showResults(message) {
   outcome.show(message);
+  isResultDue = !message.settled && !document.querySelector(".corrlab-results");
   again.textContent = message.again || "";
   again.hidden = !message.again;
 }

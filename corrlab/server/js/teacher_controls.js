@@ -13,6 +13,12 @@
  * @property {string} [task]
  * @property {number} [idle]  The seconds since their last answer.
  *
+ * @typedef {object} Notice  Trouble that people have met, with its cause and its remedy.
+ * @property {string} text
+ * @property {string[]} who
+ * @property {number} [time]  When it last happened, in seconds. One that still holds has none.
+ * @property {{label: string, request: object}} [action]
+ *
  * @typedef {object} Status
  * @property {"status"} type
  * @property {string} name
@@ -23,7 +29,9 @@
  * @property {Address[]} [addresses]
  * @property {string} advice
  * @property {string[]} edits  What an edit of the lab does to those who had begun it.
- * @property {string} trouble
+ * @property {Notice[]} notices
+ * @property {number} empty  How many codes have signed in and answered nothing.
+ * @property {string} [trouble]  What a notebook has found to be wrong with its server.
  * @property {string} refusal  Why the request that this answers was not carried out.
  * @property {boolean} closed
  * @property {Person[]} people
@@ -35,6 +43,8 @@ import { add, setText } from "../../stage/js/elements.js";
 const POLL_MS = 2000;
 const STALE_MS = 12_000;
 const IDLE_SECONDS = 90;
+/** @type {Intl.DateTimeFormatOptions} */
+const WHEN = { weekday: "short", day: "numeric", hour: "2-digit", minute: "2-digit" };
 
 export class TeacherControls {
   /** @type {string | null | undefined} It is undefined until the first reply. */
@@ -54,6 +64,7 @@ export class TeacherControls {
     /** @type {Map<string, HTMLTableRowElement>} */
     this.rows = new Map();
     const root = add(parent, "div", "teacher-controls");
+    this.notices = add(root, "div", "notices", { role: "alert" });
     const card = add(root, "div", "join");
     this.qr = add(card, "div", "qr");
     const words = add(card, "div", "words");
@@ -75,9 +86,17 @@ export class TeacherControls {
     this.addSections(add(root, "details"));
     const details = add(root, "details", "people");
     add(details, "summary", null, { textContent: "Who has joined" });
-    document.addEventListener("corrlab-hide-ids", () => details.removeAttribute("open"), {
-      signal,
-    });
+    const hideIds = () => {
+      for (const list of [details, ...this.notices.querySelectorAll("details")]) list.open = false;
+    };
+    document.addEventListener("corrlab-hide-ids", hideIds, { signal });
+    const clearing = add(details, "p");
+    this.clear = add(clearing, "button", null, { type: "button" });
+    this.clear.onclick = () => this.send({ type: "clear" });
+    clearing.append(
+      " These codes signed in and answered nothing. No answer is deleted, and anyone who is " +
+        "still reading the instructions can go on.",
+    );
     const releasing = add(details, "p");
     this.releaseAll = add(releasing, "button", null, { type: "button" });
     releasing.append(
@@ -157,13 +176,48 @@ export class TeacherControls {
     setText(this.count, `${joined.length} joined · ${finished} finished${closure}`);
     setText(this.advice, advice);
     this.showAddresses(addresses.length > 1 ? addresses : []);
-    setText(this.trouble, trouble);
+    setText(this.trouble, trouble ?? "");
+    this.showNotices(status.notices);
+    setText(this.clear, `Clear ${status.empty} empty ${status.empty === 1 ? "seat" : "seats"}`);
+    this.clear.parentElement.hidden = status.empty === 0;
     setText(this.closeButton, closed ? "Reopen" : "Close");
     const sorted = people.sort((a, b) => a.id.localeCompare(b.id, undefined, { numeric: true }));
     const rows = sorted.map((person) => this.row(person));
     const same = rows.length === this.body.rows.length;
     if (!same || rows.some((row, i) => row !== this.body.rows[i]))
       this.body.replaceChildren(...rows);
+  }
+
+  /**
+   * The ids are folded away, as the page may be projected. Elements are reused, so that an update
+   * neither closes a fold nor swallows a click.
+   * @param {Notice[]} notices
+   */
+  showNotices(notices) {
+    const boxes = this.notices.children;
+    while (boxes.length > notices.length) this.notices.lastChild.remove();
+    for (const [at, { text, who, time, action }] of notices.entries()) {
+      const box = boxes[at] ?? this.addNotice();
+      const when = new Date(time * 1000).toLocaleString([], WHEN);
+      setText(box.querySelector("p"), time ? `${when}: ${text}` : text);
+      box.querySelector("details").hidden = who.length === 0;
+      setText(box.querySelector("summary"), `Who is affected (${who.length})`);
+      setText(box.querySelector("details p"), who.join(", "));
+      this.showChoices(
+        box.querySelector("span"),
+        action ? [{ text: action.label, request: action.request }] : [],
+      );
+    }
+  }
+
+  addNotice() {
+    const box = add(this.notices, "div", "notice");
+    add(box, "p");
+    const details = add(box, "details");
+    add(details, "summary");
+    add(details, "p");
+    add(add(box, "p"), "span", "actions");
+    return box;
   }
 
   /**
