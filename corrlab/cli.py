@@ -72,6 +72,12 @@ def _parser() -> argparse.ArgumentParser:
         "--keep", action="append", default=[], metavar="NAME", help="another parameter to save"
     )
     serve.add_argument("--completion", help="a code to show at the end, or an address to go on to")
+    serve.add_argument(
+        "--no-send-ahead",
+        dest="send_ahead",
+        action="store_false",
+        help="for paid studies: a page gets feedback only after the answer, and never the seed",
+    )
 
     report = add("report", _report, "write a class's results as one web page")
     report.add_argument("paths", nargs="+", metavar="PATH", help="files, folders and zips")
@@ -133,7 +139,7 @@ def _serve(given: argparse.Namespace) -> None:
 
     if given.file and given.tasks:
         raise ValueError("give a file or --tasks, but not both.")
-    names = ("ip", "port", "url", "id_from", "keep", "completion")
+    names = ("ip", "port", "url", "id_from", "keep", "completion", "send_ahead")
     options = Options(**{name: getattr(given, name) for name in names})
     if given.file:
         lab = app.read_lab(Path(given.file).expanduser())

@@ -11,8 +11,7 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import Any, Literal
 
-from corrlab.presentation.html import prose
-from corrlab.presentation.markdown import markdown
+from corrlab.presentation.html import prose, render
 from corrlab.server import limits, teacher_texts
 from corrlab.server.link import Link
 from corrlab.server.options import Options
@@ -31,6 +30,7 @@ from corrlab.tasks import lab_texts
 from corrlab.tasks.lab import Lab, Step, in_section
 from corrlab.tasks.shared_texts import filled
 
+KEY_LINE = "<p><strong>{{ text }}</strong></p>"
 HELLO = {
     "hello": {
         "device": lambda value: messages.text(value) and len(value) >= 32,
@@ -55,10 +55,12 @@ class WebHostPolicy(HostPolicy):
     """The rules for someone who came by a link: each id is tied to one device."""
 
     takes_copies = False
+    rations_work = True
 
     def __init__(self, lab: Lab, room: Room, options: Options, send: Send, report: Report) -> None:
         self._lab, self._room, self._options = lab, room, options
         self._send, self._report = send, report
+        self.sends_ahead = options.send_ahead
         self._conductor: Conductor | None = None
         self._session: Session | None = None
         self._reconnecting: Person | None = None  # Who this tab was before the connection.
@@ -250,11 +252,18 @@ class WebHostPolicy(HostPolicy):
         return [Step(step.task, step.place | kept) for step in steps_for(lab, session, turn)]
 
     def closing(self, lab: Lab, participant: str) -> str:
-        text = lab.say(lab_texts.SAVED, participant)
+        """It has what must not be missed: a recruit's completion code, or else the key."""
+        key = ""
         if self._options.completion is None:
-            text += f"\n{lab.say(filled(lab_texts.KEEP_KEY, code=participant, key=self._key))}"
-        debrief = prose("", after=markdown(lab.debrief or ""))
-        return prose(text, heading=lab.name) + self._link.completion(lab, participant) + debrief
+            key = render(KEY_LINE, text=lab.say(filled("Your key: {key}", key=self._key)))
+        saved = prose(lab.say(lab_texts.SAVED, participant), heading=lab.name, after=key)
+        return saved + self._link.completion(lab, participant)
+
+    def afterword(self, lab: Lab, participant: str) -> str:
+        debrief = super().afterword(lab, participant)
+        if self._options.completion is not None:
+            return debrief
+        return debrief + prose(lab.say(filled(lab_texts.KEEP_KEY, code=participant, key=self._key)))
 
     def explain(self, error: Exception) -> str:
         """What a participant is told. The error's paths, code and remedies go to the teacher."""

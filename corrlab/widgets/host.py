@@ -30,6 +30,7 @@ def host(
     id_from: str = "participant",
     keep: str | Iterable[str] = (),
     completion: str | None = None,
+    send_ahead: bool = True,
 ) -> "Host":
     """Serve a lab by one link. The widget has the link, its QR code and the class's live results.
 
@@ -37,10 +38,21 @@ def host(
     from the link's parameter `id_from`, and the parameters named in `keep` are saved too.
     `completion` is a code to show at the end, or an address to go on to.
 
+    `send_ahead=False` is for paid studies. A page then gets a trial's feedback only once the answer
+    is saved, and never the seed or the CSV, so it cannot read the right answer from them.
+
     Answers go to the lab's folder. The server lasts until `.stop()` or until Jupyter is shut down,
     and the folder keeps its links: `.link` and `.teacher_link`. `.data` has the answers.
     """
-    options = Options(ip=ip, port=port, url=url, id_from=id_from, keep=keep, completion=completion)
+    options = Options(
+        ip=ip,
+        port=port,
+        url=url,
+        id_from=id_from,
+        keep=keep,
+        completion=completion,
+        send_ahead=send_ahead,
+    )
     return Host(lab if isinstance(lab, Lab) else Lab(lab), options)
 
 

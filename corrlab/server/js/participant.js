@@ -26,7 +26,8 @@ const SIGN_OUT_MS = 4000;
 const AWAY = "There is no connection to the lab. It carries on by itself as soon as there is.";
 const ENDED =
   "The lab has ended or is out of reach. You have finished, and your answers are saved.";
-const RESULT_DUE = "Your result has not come. Keep this page open, to get it if the lab comes back.";
+const RESULT_DUE =
+  "Your result has not come. Keep this page open, to get it if the lab comes back.";
 
 /**
  * Use localStorage if it is allowed. Without it, a person can carry on only by reloading this tab.
