@@ -1,13 +1,8 @@
 """The public interface, as found in the running code, and what its docstrings say of it."""
 
-import contextlib
-import dataclasses
-import doctest
 import functools
 import inspect
-import io
 import re
-import tempfile
 import typing
 
 from numpydoc.docscrape import NumpyDocString
@@ -51,13 +46,13 @@ def _classes_in(hint):
 
 
 def _returned_by(thing):
-    """corrlab's classes that a function or a property says it returns."""
+    """corrlab's classes that a function, a property or a dataclass's field says it gives."""
     function = getattr(thing, "fget", thing)
-    if not inspect.isfunction(function):
-        return []
-    hint = function.__annotations__.get("return")
-    if isinstance(hint, str):  # A name that its module imports only for type checkers is passed by.
-        hint = function.__globals__.get(hint)
+    hint = getattr(thing, "type", None)
+    if inspect.isfunction(function):
+        hint = function.__annotations__.get("return")
+        if isinstance(hint, str):  # A class that is imported only for type checkers is not found.
+            hint = function.__globals__.get(hint)
     return [kind for kind in _classes_in(hint) if kind.__module__.startswith("corrlab.")]
 
 
@@ -83,36 +78,18 @@ def interface():
         if inspect.isclass(thing):
             waiting += [getattr(thing, name) for name in entries(thing, "Methods")]
             for name in entries(thing, "Attributes"):
-                waiting += _returned_by(inspect.getattr_static(thing, name, None))
+                field = getattr(thing, "__dataclass_fields__", {}).get(name)
+                waiting += _returned_by(field or inspect.getattr_static(thing, name, None))
     # `cl.calibrate()` returns a step for a lab, which has nothing to read or call.
     return {name: thing for name, thing in found.items() if name != "Task"}
 
 
 def real_members(instance):
     """All that an object has under a name with no underscore, less what a library gave it."""
-    theirs = [kind for kind in type(instance).__mro__ if not kind.__module__.startswith("corrlab.")]
+    theirs = [kind for kind in type(instance).__mro__ if _is_a_librarys(kind)]
     inherited = {name for kind in theirs for name in dir(kind)}
     return {name for name in dir(instance) if not name.startswith("_")} - inherited
 
 
-@dataclasses.dataclass
-class Example:
-    """What came of running a docstring's examples."""
-
-    statements: int
-    failures: str
-    variables: dict
-
-
-@functools.cache
-def example(name):
-    """Run the examples of one docstring, in an empty folder and with nothing imported."""
-    test = doctest.DocTestParser().get_doctest(interface()[name].__doc__ or "", {}, name, None, 0)
-    report = io.StringIO()
-    runner = doctest.DocTestRunner(verbose=False, optionflags=doctest.NORMALIZE_WHITESPACE)
-    with (
-        tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder,
-        contextlib.chdir(folder),
-    ):
-        runner.run(test, out=report.write, clear_globs=False)
-    return Example(len(test.examples), report.getvalue(), test.globs)
+def _is_a_librarys(kind):
+    return not any(base.__module__.startswith("corrlab.") for base in kind.__mro__)

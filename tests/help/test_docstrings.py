@@ -9,13 +9,21 @@ The docstrings are in NumPy's style, and `cl.Staircase` is a model of it:
 """
 
 import ast
+import doctest
 import inspect
+import io
 import re
 
+import cloudpickle
 import pandas as pd
 import pytest
 
-from tests.help.public import NAMES, columns_in, entries, example, interface, members, parsed
+import corrlab as cl
+from corrlab.reports.dictionary import ADDED
+from corrlab.tasks.registry import TASKS
+from corrlab.tasks.task import Task
+from tests.help.cases import INTERNAL, MORE, USERS_COLUMNS
+from tests.help.public import NAMES, columns_in, entries, interface, members, parsed, real_members
 
 # The names whose docstrings have no example yet are pending.
 EVERYTHING = sorted(name for name, thing in interface().items() if parsed(thing)["Examples"])
@@ -57,27 +65,80 @@ def test_a_docstring_begins_with_one_sentence_and_points_only_to_public_names(na
     doc = parsed(interface()[name])
     assert len(doc["Summary"]) == 1
     assert doc["Summary"][0].endswith((".", "?"))
+    methods = {f"{kind}.{each}" for kind in CLASSES for each in members(interface()[kind])}
     for others, _ in doc["See Also"]:
-        assert {other.removeprefix("corrlab.") for other, _ in others} <= set(interface())
+        assert {other for other, _ in others} <= {*interface(), *methods}
+    assert set(re.findall(r"\bcl\.(\w+)", interface()[name].__doc__)) <= set(NAMES)
 
 
-@pytest.mark.lengthy
+@pytest.mark.slow
 @pytest.mark.parametrize("name", EVERYTHING)
-def test_the_example_runs_and_shows_the_real_tables(name):
-    thing, ran = interface()[name], example(name)
-    assert ran.statements
-    assert not ran.failures, ran.failures
-    made = list(ran.variables.values())
+def test_the_example_runs_and_what_it_makes_is_as_documented(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    thing = interface()[name]
+    made = [*run_example(name), *MORE.get(name, list)()]
     if name in CLASSES:
         instances = [each for each in made if isinstance(each, thing)]
         assert instances, "The example must leave one in a variable."
-        for member, entry in members(thing).items():
-            assert entry.desc, member
-            check_columns(entry.desc, [getattr(each, member) for each in instances], member)
+        check_members(thing, instances)
     elif thing.__annotations__["return"] is pd.DataFrame:
         check_columns(parsed(thing)["Returns"][0].desc, made, name)
 
 
+def run_example(name):
+    """Run one docstring's examples with nothing imported, and return their variables' values."""
+    test = doctest.DocTestParser().get_doctest(interface()[name].__doc__, {}, name, None, 0)
+    assert test.examples
+    report = io.StringIO()
+    runner = doctest.DocTestRunner(verbose=False, optionflags=doctest.NORMALIZE_WHITESPACE)
+    failed, _ = runner.run(test, out=report.write, clear_globs=False)
+    assert not failed, report.getvalue()
+    return test.globs.values()
+
+
+def check_members(kind, instances):
+    for name, entry in members(kind).items():
+        assert entry.desc, name
+        values = [getattr(each, name) for each in instances]
+        if name in TASKS and isinstance(values[0], pd.DataFrame):
+            # A table of answers is explained by the data dictionary.
+            assert set(values[0]) <= {*TASKS[name].table.columns, *ADDED}
+        else:
+            check_columns(entry.desc, values, name)
+    if not issubclass(
+        kind, Task
+    ):  # Another test holds a task to the attributes it was released with.
+        internal = " ".join(INTERNAL.get(base.__name__, "") for base in kind.__mro__).split()
+        assert real_members(instances[0]) - set(members(kind)) - set(internal) == set()
+
+
 def check_columns(description, values, name):
     tables = [value for value in values if isinstance(value, pd.DataFrame)]
-    assert columns_in(description) == {column for table in tables for column in table}, name
+    levels = [table.columns.to_frame().to_numpy().ravel() for table in tables]
+    real = {column for own in levels for column in own} - USERS_COLUMNS
+    if "Its other columns are" in " ".join(description):
+        assert columns_in(description) <= real, name
+    else:
+        assert columns_in(description) == real, name
+
+
+def test_no_fingerprint_setting_or_pickle_depends_on_a_docstring(monkeypatch):
+    def made():
+        @cl.design
+        def dots(canvas, x, y):
+            canvas.fill_circles(250 * x, 250 * y, 2)
+
+        @cl.task(["a"], "Is it there?", choices=["Yes", "No"])
+        def seen(canvas, trial, rng):
+            canvas.fill_circle(240, 160, 20)
+
+        tasks = [seen, cl.Estimation(dots), cl.Reproduction(), cl.Question("Why?")]
+        pickled = cloudpickle.dumps(cl.Lab(tasks))
+        return [dots.label, seen.label, *(task.settings() for task in tasks)], pickled
+
+    before, _ = made()
+    for thing in interface().values():
+        monkeypatch.setattr(thing, "__doc__", "This docstring was edited.")
+    after, pickled = made()
+    assert after == before
+    assert b"docstring was edited" not in pickled

@@ -209,7 +209,8 @@ def _own_problem(result: ThresholdResult, found: Finding, series: Series) -> str
             f"threshold lies {outside}, or the task was not done as meant."
         )
     if found.kind is Problem.NEAR_EDGE:
-        return f"The threshold lies {outside}, so it is rough.{' Widen their range.' if advise else ''}"
+        advice = " Widen their range." if advise else ""
+        return f"The threshold lies {outside}, so it is rough.{advice}"
     if found.kind is Found.POOR_FIT:
         return "The answers stray far from the curve, so the interval is widened. See the plot."
     side, wanted = ("below", "lower") if found.kind is Problem.BELOW else ("above", "higher")
