@@ -139,9 +139,6 @@ class Result(Fit):
         answer, notes = self._words()
         return render(SUMMARY, answer=answer, tables=self._shown_tables(), notes=notes)
 
-    def table_html(self) -> str:
-        return "".join(own.html() + paragraphs(own.legend) for own in self._shown_tables())
-
     def __repr__(self) -> str:
         return self.summary
 

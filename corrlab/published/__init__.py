@@ -31,7 +31,75 @@ TABLES = {
 
 
 def published_table(name: str | None = None) -> pd.DataFrame:
-    """A table of published values, with its `source`. With no name, the list of tables."""
+    """Give a table of values from the papers and public studies, with their sources.
+
+    Parameters
+    ----------
+    name : str, optional
+        Which table. With none, it lists them.
+
+        - ``"laws"`` has k and both values of b, for every published condition.
+        - ``"jnds"`` and ``"bisections"`` have the mean JNDs and settings for twelve stripplots,
+          which the fits take as they are.
+        - ``"chart-lines"`` has corrlab's fits to the public JNDs for nine kinds of chart.
+        - ``"jnd-percentiles"`` and ``"estimation-percentiles"`` have how real people are spread.
+        - ``"fewer-points"`` has k and b for scatterplots, from shorter tasks.
+        - ``"rival-laws-2017"`` and ``"rival-laws-2022"`` have how well other laws fitted.
+        - ``"threshold"`` and ``"levels"`` have what entropy theory derives for each carrier, which
+          is the visual feature that shows a variable.
+        - ``"estimation-errors"`` has the errors of estimates of r, for each decay.
+        - ``"reproduction-errors"`` has each channel's error, read from a figure's pixels to about
+          0.02.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A new copy of the table. Each has some of these columns, and one that ends in ``_low`` or
+        ``_high`` is an end of a 95% interval.
+
+        - ``name``, ``contents``: in the list of tables, a table and what it has.
+        - ``source``, ``where``: the study, and where in it the value is, or how corrlab got it.
+        - ``condition``, ``carrier``, ``channel``: what was shown, by corrlab's name for it.
+        - ``experiment``, ``experiments``, ``model``: the paper's labels for those, and for a law.
+        - ``k``, ``k_low``, ``k_high``: the variability in Weber's law.
+        - ``b_disc``, ``b_disc_low``, ``b_disc_high``: b from discrimination.
+        - ``b_est``, ``b_est_low``, ``b_est_high``: b from bisection.
+        - ``r2_disc``, ``rmse_disc``, ``rmse_est``: how well the two laws fitted.
+        - ``fechner_p``, ``d_av``: the test that both b are equal, and the gap in standard
+          deviations.
+        - ``base_r``, ``direction``, ``jnd``: a run, and its mean just noticeable difference.
+        - ``g``, ``r``: a perceived correlation, and a real one.
+        - ``scatter``, ``at_limit``: the mean JND over all r, and the share of runs that ended at
+          chance or at the largest gap possible.
+        - ``method``, ``people``, ``trials``, ``n``: how a JND was measured, and the numbers of
+          people, of trials for each, and of answers.
+        - ``p5``, ``p10``, ``p20``, ``p30``, ``p40``, ``p50``, ``p60``, ``p70``, ``p80``, ``p90``,
+          ``p95``: percentiles of people's JNDs.
+        - ``percentile``, ``abs_error``: a percentile of people's mean miss in estimating r.
+        - ``parameter``, ``points``: k or a b, and which of the task's points it was fitted to.
+        - ``estimate``, ``low``, ``high``: that parameter's value and interval.
+        - ``rmse``, ``aic``: a law's root mean square miss, and Akaike's information criterion.
+        - ``t_c``, ``t_c_low``, ``t_c_high``, ``alpha``, ``eta``: as in `cl.theory`.
+        - ``levels_noise``, ``levels_noise_low``, ``levels_noise_high``, ``levels_shannon``,
+          ``levels_shannon_low``, ``levels_shannon_high``, ``levels_sensitivity``,
+          ``levels_sensitivity_low``, ``levels_sensitivity_high``: likewise.
+        - ``observed_low``, ``observed_high``: the range of levels that other studies observed.
+        - ``error``, ``sd``: the mean and standard deviation of r minus its estimate.
+        - ``task``, ``marks``: judging a ratio or redrawing, and the number of marks.
+        - ``log_abs_error``, ``log_abs_error_low``, ``log_abs_error_high``: log₂(error + 1/8).
+
+    See Also
+    --------
+    recompute : Work some of these out again from what the papers print.
+
+    Examples
+    --------
+    >>> import corrlab as cl
+    >>> laws = cl.published_table("laws")
+    >>> laws[["condition", "k", "b_disc", "b_est", "source"]].head(1)
+      condition     k  b_disc  b_est          source
+    0   scatter  0.21     0.9   0.91  Rensink (2017)
+    """
     if name is None:
         return pd.DataFrame({"name": list(TABLES), "contents": list(TABLES.values())})
     if not isinstance(name, str) or name not in TABLES:

@@ -38,7 +38,34 @@ class Data(ABC):
         return [*super().__dir__(), *TASKS]
 
     def export(self, path: str | PathLike[str]) -> Path:
-        """Write every row to one .csv or .xlsx file, or to a Psych-DS .zip, and return its path."""
+        """Write every row to a spreadsheet or an archive, which `cl.load` opens again.
+
+        Parameters
+        ----------
+        path : str or path
+            Its ending chooses the form. ``.xlsx`` has a sheet for each task: use it for Excel,
+            which turns a CSV's 007 into 7. ``.csv`` has all tasks in one table, in UTF-8. ``.zip``
+            is a Psych-DS archive, with a CSV for each task, a codebook, the methods and an R
+            script.
+
+        Returns
+        -------
+        pathlib.Path
+            The file that was written.
+
+        Notes
+        -----
+        The file has ids, times, written answers and any kept parameters of a link, so check those
+        before you share it.
+
+        Examples
+        --------
+        >>> import corrlab as cl
+        >>> session = cl.simulate(cl.Bisection(), cl.Observer(k=0.21, b=0.9))  # Simulated answers.
+        >>> path = session.export("answers.csv")
+        >>> len(cl.load(path).bisection)
+        7
+        """
         if Path(path).suffix.lower() == ".zip":
             # An archive has the methods in it, so it is written by a later part of corrlab.
             archive = import_module("corrlab.reports.archive")
@@ -51,13 +78,42 @@ class Data(ABC):
         *,
         count_skipped: bool = False,
     ) -> pd.DataFrame:
-        """A row for each student, and a column for each lab with the share finished, from 0 to 1.
+        """Give the share of each lab that each student finished, across all weeks and sections.
 
-        Given the grade export of Canvas or Moodle, or any class list, as `roster`, it returns that
-        table with the labs added. Save it with `.to_csv(path, index=False)` to import it. A warning
-        lists the ids that matched nobody, which are also in `.attrs["unmatched"]`.
+        Each task of a lab weighs the same, and one that is half done counts half. An edit to a lab
+        takes no credit away. Simulated answers earn nothing, unless all are simulated.
 
-        A task that was skipped counts as finished only with `count_skipped=True`.
+        Parameters
+        ----------
+        roster : str, path or pandas.DataFrame, optional
+            The grade export of Canvas or Moodle, or any class list, as CSV or xlsx. That table is
+            then returned with the labs added: save it with ``.to_csv(path, index=False)`` to import
+            it. An id matches a student's number, login, email address, the part of that before the
+            @, or full name. Those that match nobody are listed in a warning, and in
+            ``.attrs["unmatched"]``.
+        count_skipped : bool, default False
+            Count a task that was skipped as finished.
+
+        Returns
+        -------
+        pandas.DataFrame
+            With no `roster`, a row for each student. It has a column for each lab, under the lab's
+            name, with the share finished from 0 to 1. If nobody did a lab, each kind of task has a
+            column.
+
+            - ``participant``: the student's id.
+            - ``section``: their section, if there are any.
+            - ``simulated``: true, and present only if all the answers are simulated.
+
+        Examples
+        --------
+        >>> import corrlab as cl
+        >>> lab = cl.Lab([cl.Bisection()], name="Week 1", section="Monday")
+        >>> session = cl.simulate(lab, cl.Observer(k=0.21, b=0.9), cl.Session("s01", "term"))
+        >>> table = cl.load("term").gradebook()
+        >>> table[["participant", "simulated", "Week 1"]]
+          participant  simulated  Week 1
+        0         s01       True     1.0
         """
         # Imported here, as the gradebook's own imports lead back to this module.
         from corrlab.sessions.gradebook import Gradebook, roster_file
@@ -75,12 +131,58 @@ class Data(ABC):
         by: str | Sequence[str] | None = None,
         measure: str | None = None,
     ) -> "Result":
-        """The answers to tasks made with `cl.task`, by condition. `cl.plot` draws the result.
+        """Sum up and test the answers to a task made with `cl.task`.
 
-        `task` picks one, or by a name all its versions. No two are pooled unless they are listed
-        together. `by` names keys of the trials, or columns such as "group", as factors: the result
-        then has `tests` and `contrasts`, with the person as the unit. `measure` picks what is
-        tested and drawn, such as "follow_up" or "seconds".
+        Attention checks are in no mean, and anyone who missed more of them than the task's
+        `may_miss` is left out. A person's attempts are pooled. It needs only the rows, and not the
+        task's code.
+
+        Parameters
+        ----------
+        task : task, str or list of them, optional
+            One task, or by its name all its versions. By default, every such task is summed up
+            apart. Tasks in a list are analysed as one. With `by`, so are tasks that ask the same
+            question and share no cell, as those of a lab's groups do.
+        by : str or list of str, optional
+            The factors to test: keys of the trials, ``"condition"``, or any column, such as
+            ``"group"``. A factor is within people if at least half of them met more than one of its
+            values, and otherwise between people. With none, each condition has its means, but they
+            are not tested.
+        measure : str, optional
+            What to test and draw: ``"follow_up"``, ``"seconds"``, or any other ``parameter`` in the
+            result's `params`. By default it is the threshold, the accuracy or the size of the
+            error, or with no right answers the mean answer or the first choice's share.
+
+        Returns
+        -------
+        OwnResult
+            The means, tests and contrasts, which `cl.plot` draws.
+
+        See Also
+        --------
+        fit_threshold : Fit thresholds to rows from any program.
+        plan : Find how many people a study of this task needs.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import corrlab as cl
+        >>> trials = [{"chart": chart, "right_answer": 50} for chart in ["thin", "thick"]]
+        >>> @cl.task(trials * 3, "How much of it is filled, in per cent?", slider=range(101))
+        ... def filled(canvas, trial, rng):
+        ...     height = {"thin": 10, "thick": 60}[trial["chart"]]
+        ...     canvas.stroke_rect(40, 130, 400, height)
+        ...     canvas.fill_rect(40, 130, 4 * trial["right_answer"], height)
+        >>> class Rough:  # A made-up observer, so these answers are simulated.
+        ...     rng = np.random.default_rng(1)
+        ...
+        ...     def respond(self, trial):
+        ...         return {"thin": 70, "thick": 55}[trial["chart"]] + self.rng.normal(0, 2)
+        >>> for person in range(4):
+        ...     session = cl.simulate(filled, Rough(), cl.Session(f"p{person}", "pilot"))
+        >>> result = cl.load("pilot").summarise(filled, by="chart")
+        >>> result.tests.query("p < 0.05")["effect"].tolist()
+        ['chart']
         """
         summarise: Callable[..., Result] = module_of(USERS_TASKS, "text").summarise
         return summarise(self.table(USERS_TASKS), task, by, measure)

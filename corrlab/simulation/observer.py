@@ -24,7 +24,51 @@ PLANNING: dict[str, Planning] = {
 
 
 class Observer(*(part.Model for part in PARTS.values())):  # type: ignore[misc]
-    """Sees correlation through Weber's and Fechner's laws, with variability `k` and bias `b`."""
+    """A model observer, who can do every built-in task in place of a person.
+
+    It sees correlation through Weber's and Fechner's laws, and lapses on 2% of discrimination
+    trials. It is told the numbers and never sees a picture, so it says nothing about a display of
+    yours. Its noise in bisection and its memory of charts are invented, so do not plan a study of
+    reproduction on it.
+
+    Parameters
+    ----------
+    k : float
+        Its variability in Weber's law, JND = k(1/b − r), above 0 and below 2. 0.21 is typical.
+    b : float
+        Its bias in both laws, above 0 and below 1. 0.9 is typical.
+    seed : int, optional
+        Fixes its answers, and its trials too if `cl.simulate` makes the session.
+
+    Attributes
+    ----------
+    k, b : float
+        As given.
+
+    Methods
+    -------
+    discriminate
+        Say which of two correlations looks stronger.
+    bisect
+        Give the r that looks halfway between two.
+    estimate
+        Rate a correlation.
+    reproduce
+        Redraw a chart's values from memory.
+
+    See Also
+    --------
+    simulate : Have it do a task, or write an observer of your own.
+    simulate_group : Many observers, who differ as real people do.
+
+    Examples
+    --------
+    >>> import corrlab as cl
+    >>> observer = cl.Observer(k=0.21, b=0.9, seed=1)
+    >>> session = cl.simulate(cl.Bisection(), observer)
+    >>> print(session.bisection["simulated"].all())
+    True
+    """
 
     def __init__(self, k: float, b: float, seed: int | None = None) -> None:
         if not is_number(k) or not 0 < k < 2:

@@ -19,9 +19,34 @@ MOST_PEOPLE = 2000
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class Plan(Result):
-    """`power` has a row for each number of people, and `minutes` is one person's time.
+    """The power of a study at each size, as `cl.plan` returns it.
 
-    `needed` is the fewest of those numbers with 80% power, or None.
+    Attributes
+    ----------
+    needed : int or None
+        The fewest people, of the numbers tried, with 80% power. It is None if none is enough.
+    power : pandas.DataFrame
+        A row for each size of study.
+
+        - ``people``: how many take part.
+        - ``power``: the share of simulated studies with p < 0.05.
+        - ``low``, ``high``: the simulation's own 95% interval for that. For a task of your own,
+          they are the power at the most and the least that people could well differ.
+        - ``margin``: half the width of a typical study's interval, as a share of the baseline.
+        - ``hours``: everyone's testing time.
+    minutes : float
+        One person's time in the trials, without instructions and breaks.
+    effect : float
+        The share by which the other condition's measure was taken to be smaller.
+    summary : str
+        The plan in words: the answer, a table, and where each assumption came from.
+
+    Examples
+    --------
+    >>> import corrlab as cl
+    >>> plan = cl.plan(cl.Bisection(), effect=0.3, people=[4, 30], studies=100, progress=False)
+    >>> plan.power["power"].is_monotonic_increasing
+    True
     """
 
     power: pd.DataFrame

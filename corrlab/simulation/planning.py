@@ -49,23 +49,84 @@ def plan(
     difference: float | None = None,
     measure: str | None = None,
 ) -> Plan:
-    """Simulate studies that compare a new design with a baseline, as `compare_designs` will.
+    """Find how many people a comparison of two conditions needs, by simulating the study.
 
-    `task` is the baseline's, by default the adaptive test of the scatterplot. The new design's JND,
-    or in bisection its error, is smaller by the share `effect`. `people` counts everyone in a
-    study: they each see both designs if `within`, and are otherwise split between them.
+    For discrimination and bisection, model observers do the task with a baseline display and a new
+    design, and are tested as `cl.compare_designs` will test your people. For a task made with
+    `cl.task`, each study draws its people from your `pilot`. The plan is for one pair of
+    conditions, with no correction for others, and not for an interaction.
 
-    People vary around `k` and `b`. `spread` is the SD of their log k, and `effect_spread` that of
-    the log ratio between one person's two designs. All four are by default those of real people.
-    A `pilot`, such as a session, gives the time that a trial takes. With eight people or more it
-    gives the `spread`, and if eight did two designs, the `effect_spread`. An `executor` shares out
-    the work, and does not change the result.
+    Parameters
+    ----------
+    task : Discrimination, Bisection, CustomTask, str or list, optional
+        The baseline's task. By default it is the adaptive test of the scatterplot. Give a task of
+        your own as you would to ``summarise``.
+    effect : float, default 0.2
+        The share by which the other condition's measure is smaller than the baseline's, from −2 to
+        0.9. That is the JND, or in bisection the error, or your own task's main measure. Choose the
+        least that matters, and not what a pilot found.
+    people : int or list of int, default (6, 10, 15, 20, 25, 30, 40)
+        The sizes of study to try, each counting everyone in it, up to 2,000.
+    within : bool, default True
+        Whether each person sees both conditions. Otherwise people are split between them.
+    spread : float, optional
+        For a built-in task, the SD of log k between people, from 0 to 1. The SD of the probit of b
+        is 1.3 times this. By default it is 0.5, as among the 48 people of Yang et al. (2018), or
+        that of a `pilot` with eight real people.
+    effect_spread : float, optional
+        For a built-in task, the SD between people of the log ratio of their two conditions, from 0
+        to 1. By default it is 0.25, from the same study, which for bisection is a guess. A `pilot`
+        in which eight people did two displays gives its own, roughly. Within people, this matters
+        more than `spread`.
+    k, b : float, optional
+        For a built-in task, the typical person. By default they are those for which the papers'
+        analysis finds the baseline's published values, or else the scatterplot's.
+    pilot : Session, Loaded, Group or pandas.DataFrame, optional
+        Answers so far. They give the time that an answer takes, which is otherwise a guess, and the
+        two spreads. A task of your own needs a pilot of five or more people. Model observers count
+        only there, and only if it has no real people.
+    studies : int, default 1000
+        How many studies of each size to simulate: 100 or more. Use 2,000 for a number that you will
+        publish.
+    seed : int or None, default 0
+        The seed of the simulation. With None, each call gives another result.
+    executor : concurrent.futures.Executor, optional
+        Shares out the work for a built-in task, and does not change the result.
+    progress : bool, default True
+        Show a progress bar.
+    by : str or list of str, optional
+        For a task of your own, a factor whose values are compared in place of conditions. With
+        several, the first is compared and the rest are averaged.
+    compare : (str, str), optional
+        For a task of your own, the baseline and the other condition. By default they are the first
+        two.
+    difference : float, optional
+        For a task of your own, in place of `effect`: how much higher the other condition is, in the
+        measure's units. For a share, 0.05 is 5 percentage points.
+    measure : str, optional
+        For a task of your own, another measure than the main one, such as ``"follow_up"``.
 
-    A task made with `cl.task` needs a `pilot`, from whose people its studies are drawn. `compare`
-    names the baseline and the other condition, by default the first two. With `by`, as in
-    `summarise`, they are two values of its first factor. The main measure, such as the threshold,
-    is smaller in the second by the share `effect`, or else is higher by `difference`. `measure`
-    picks another, as in `summarise`, such as "follow_up".
+    Returns
+    -------
+    Plan
+        The power, margin of error and testing time at each size, which `cl.plot` draws.
+
+    See Also
+    --------
+    compare_designs : The analysis that is planned, for built-in tasks.
+    Session.summarise : The analysis that is planned, for your own.
+
+    Notes
+    -----
+    Model observers never learn or tire, and a pilot gives a spread only roughly, so try pessimistic
+    values too.
+
+    Examples
+    --------
+    >>> import corrlab as cl
+    >>> plan = cl.plan(cl.Bisection(), effect=0.5, people=[2, 40], studies=100, progress=False)
+    >>> plan.needed
+    40
     """
     _check(effect, within, spread, effect_spread)
     sizes = _sizes(people, within)

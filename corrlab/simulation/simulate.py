@@ -25,11 +25,47 @@ GUESSES, RUSHES, STOPS = 4, 7, 10
 
 
 def simulate(task: Task | Lab, observer: Any, session: Session | None = None) -> Session:
-    """Let `observer` do the whole of a task or lab, and return the session, marked simulated.
+    """Have a model observer do the whole of a task or a lab.
 
-    An observer is any object with the task's method: `discriminate(first_r, second_r)`,
-    `bisect(low_r, high_r)`, `reproduce(channel, values)`, `estimate(r, condition)` or, for a task
-    of your own, `respond(trial)`. It skips questions. With no session, one is kept in memory.
+    Its rows, and every result from them, are marked as simulated. It skips questions. Each call is
+    a new attempt, and a fit pools a person's attempts, so rehearse again in a new folder.
+
+    Parameters
+    ----------
+    task : task or Lab
+        What to do.
+    observer : object
+        A `cl.Observer`, or any object with the task's method. It is never shown a picture.
+
+        - ``discriminate(first_r, second_r)`` gives 0 or 1, for the more correlated.
+        - ``bisect(low_r, high_r)`` gives the r that looks halfway.
+        - ``estimate(r, condition)`` gives a rating.
+        - ``reproduce(channel, values)`` gives the values as they are redrawn.
+        - ``respond(trial)``, for a task of your own, gets the trial's dict, and gives one of the
+          choices or a number on the slider. It may have ``follow_up(trial, answer)`` too.
+    session : Session, optional
+        Where to save the answers. By default they are kept in memory.
+
+    Returns
+    -------
+    Session
+        The session, with the answers in it.
+
+    See Also
+    --------
+    simulate_group : Many observers at once, for the built-in tasks.
+
+    Examples
+    --------
+    An observer who sees r as it is has no bias:
+
+    >>> import corrlab as cl
+    >>> class Literal:
+    ...     def bisect(self, low_r, high_r):
+    ...         return (low_r + high_r) / 2
+    >>> session = cl.simulate(cl.Bisection(), Literal())
+    >>> abs(cl.fit_bisection(session.bisection).params["estimate"].item()) < 0.1
+    True
     """
     if session is None:
         seed = observer.session_seed if isinstance(observer, Observer) else None
@@ -72,10 +108,49 @@ def _check_observer(observer: Any, task: Task) -> None:
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Group(Pooled):
-    """Several simulated people's tables, pooled, and the `truth` that each was simulated from.
+    """The answers of several model observers, as `cl.simulate_group` returns them.
 
-    `truth` has a row for each participant and condition. Its `b` is the one used in discrimination,
-    if that was among the tasks, and its `b_est` the one used in bisection.
+    It can stand wherever what `cl.load` returns can.
+
+    Attributes
+    ----------
+    truth : pandas.DataFrame
+        What each observer was simulated from.
+
+        - ``participant``, ``condition``: the observer, and the condition.
+        - ``k``, ``b``: their values, which are those of discrimination if that was among the tasks.
+        - ``b_est``: their b in bisection.
+    discrimination, bisection, estimation : pandas.DataFrame
+        A row for each trial of that task. ``cl.write_up(data).dictionary`` explains each column of
+        these and the other tables of answers.
+    reproduction : pandas.DataFrame
+        A row for each mark that was redrawn.
+    own : pandas.DataFrame
+        A row for each trial of every task made with `cl.task`.
+    question : pandas.DataFrame
+        A row for each answer to a `cl.Question`.
+    skipped : pandas.DataFrame
+        A row for each task that someone chose to skip.
+
+    Methods
+    -------
+    summarise
+        Sum up and test the answers to a task made with `cl.task`.
+    export
+        Write every row to a spreadsheet or an archive.
+    gradebook
+        Give the share of each lab that each student finished.
+
+    Examples
+    --------
+    Each observer's fitted b beside the true one:
+
+    >>> import corrlab as cl
+    >>> group = cl.simulate_group(cl.Bisection(), people=3, seed=1)
+    >>> fitted = cl.fit_bisection(group.bisection).observers
+    >>> both = fitted.merge(group.truth, on=["participant", "condition"], suffixes=["", "_true"])
+    >>> len(both)
+    3
     """
 
     truth: pd.DataFrame
@@ -93,11 +168,38 @@ def simulate_group(
     b: float | None = None,
     seed: int | None = None,
 ) -> Group:
-    """Let `people` model observers each do all of `tasks`, or a lab.
+    """Have a group of model observers, who differ as real people do, each do some tasks.
 
-    They vary around `k` and `b` as much as real people do. By default these are such that the
-    papers' analyses find the published values for each task's condition, or the basic scatterplot's
-    where nothing is published.
+    Parameters
+    ----------
+    tasks : task, list of tasks or Lab
+        What each of them does. For a task made with `cl.task`, corrlab has no model, so use
+        `cl.simulate`.
+    people : int, default 20
+        How many observers there are.
+    k, b : float, optional
+        The values that they vary around. By default these are such that the papers' analyses find
+        the published values for each task's display, or else the scatterplot's. Their b is then
+        higher in discrimination than in bisection, since staircases read it low.
+    seed : int, optional
+        Fixes the observers, their trials and their answers.
+
+    Returns
+    -------
+    Group
+        Their tables, which are marked as simulated, and the truth behind them.
+
+    See Also
+    --------
+    Observer : What k and b mean, and what the model leaves out.
+    plan : Simulate many studies, to find how many people are needed.
+
+    Examples
+    --------
+    >>> import corrlab as cl
+    >>> group = cl.simulate_group(cl.Bisection(), people=3, seed=1)
+    >>> group.bisection["participant"].unique().tolist()
+    ['sim1', 'sim2', 'sim3']
     """
     alike = [] if isinstance(tasks, Lab) else [Step(task, {}) for task in task_list(tasks)]
     if not is_whole(people) or people < 1:

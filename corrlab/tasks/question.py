@@ -37,15 +37,48 @@ UNPRINTABLE = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff]")
 
 
 class Question(Task):
-    """Asks `text`, alone under `run` or as a step of a lab, where it keeps its place.
+    """A question, a prediction or a page of instructions, alone or as a step of a lab.
 
-    The answer is a number `between` two limits, one of `choices`, an order of the items in `rank`,
-    or else written. `name` labels it in the `question` table. With `predicts`, a task, it is a
-    prediction: it is fixed once that task starts, and is shown beside the result. In a lab, people
-    can skip it unless it is `required`.
+    The answer is a number `between` two limits, one of `choices`, or an order of the items in
+    `rank`. With none of those, it is up to 3,000 characters of text. Answers are rows of
+    ``session.question``. The last answer counts, and a reworded question is a new one.
 
-    With a single choice, such as ["Continue"], it is a page of instructions with that button. A
-    blank line in its text starts a new paragraph.
+    Parameters
+    ----------
+    text : str
+        What is asked, in up to 3,000 characters.
+    name : str, optional
+        What the table and the teacher's view call it. By default that is its text.
+    between : (float, float), optional
+        The lowest and highest number that may be given.
+    choices : list of str or float, optional
+        Up to 20 answers to choose from. With a single one, such as ``["Continue"]``, this is a page
+        of instructions with that button, and a blank line in `text` starts a new paragraph.
+    rank : list of str, optional
+        Up to 20 items to put in order.
+    predicts : task, optional
+        Makes it a prediction, which is fixed once that task has a trial, and is shown beside the
+        result. A number is set beside the JND near r = 0.6, the r that looks halfway, or the rating
+        of plots near r = 0.5. A ranking is set beside the channels, best remembered first.
+    required : bool, default False
+        Whether a person must answer it to go on in a lab. Otherwise they can skip it.
+
+    Methods
+    -------
+    texts
+        List all that a participant may read.
+
+    See Also
+    --------
+    run : Ask it in a notebook.
+    Lab : Ask it among tasks, where it keeps its place.
+
+    Examples
+    --------
+    >>> import corrlab as cl
+    >>> task = cl.Discrimination(protocol="adaptive")
+    >>> guess = cl.Question("What gap in r could you see?", between=(0, 1), predicts=task)
+    >>> lab = cl.Lab([guess, task, cl.Question("What surprised you?", name="surprise")])
     """
 
     name = "question"
@@ -114,7 +147,22 @@ class Question(Task):
         return {key: value for key, value in (given | rest).items() if value is not None}
 
     def texts(self) -> dict[str, str]:
-        """Each text that a participant may read here. To translate them, put it in a `Lab`."""
+        """List all that a participant may read with this question.
+
+        A question has no `instructions`. To translate it, put it in a `cl.Lab`, and edit the lab's
+        texts.
+
+        Returns
+        -------
+        dict of str to str
+            Each text, and what is shown in its place.
+
+        Examples
+        --------
+        >>> import corrlab as cl
+        >>> "Save answer" in cl.Question("What surprised you?").texts()
+        True
+        """
         return super().texts()
 
     def following(self, translated: Mapping[Task, Task]) -> Self:

@@ -19,10 +19,31 @@ SOURCE = '<pre class="{{ no_math }}">{{ source }}</pre>'
 
 
 def replay(data: Session | pd.DataFrame, trial: int | None = None) -> ipywidgets.Widget:
-    """Step through the charts of a session, or of one of its tables, starting at `trial`.
+    """Step through past trials, each drawn again from its seed.
 
-    Given a session, it keeps up with new answers. It shows the reproduction task if the session has
-    begun one, and otherwise the correlation tasks and your own.
+    A trial is redrawn dot for dot, except in bisection, whose plots keep changing. It says so if
+    another version of NumPy would change the dots. For a design, channel or task of your own, first
+    run the cell that defines it.
+
+    Parameters
+    ----------
+    data : Session or pandas.DataFrame
+        A table of answers, or a session, whose new answers it then keeps up with. For a session it
+        shows the reproduction task if one has been begun, and otherwise the correlation tasks and
+        your own.
+    trial : int, optional
+        The trial to start at, as in the ``trial`` column.
+
+    Returns
+    -------
+    ipywidgets.Widget
+        Make it a cell's last line, to show it.
+
+    Examples
+    --------
+    >>> import corrlab as cl
+    >>> session = cl.simulate(cl.Bisection(), cl.Observer(k=0.21, b=0.9))  # Simulated answers.
+    >>> widget = cl.replay(session.bisection, trial=2)
     """
     if not isinstance(data, Session | pd.DataFrame):
         raise TypeError(

@@ -12,7 +12,7 @@ from corrlab.sessions.session import Calibration
 # The members that have no underscore and yet are not public, for each class and its subclasses. A
 # new member must be either documented or listed here.
 INTERNAL = {
-    "Result": "audience findings from_fit summary_html table_html",
+    "Result": "audience findings from_fit summary_html",
     "Plan": "excluded observers params simulated",
     "Prediction": "excluded observers",
     "ReproductionResult": "changes",
@@ -72,6 +72,6 @@ MORE = {
         cl.fit_discrimination(simulated(cl.Discrimination(bases=[0.4, 0.8])).discrimination)
     ],
     "ReproductionResult": changed_reproduction,
-    "ThresholdResult": lambda: [cl.fit_threshold(counts(), scale="linear")],
+    "ThresholdResult": lambda: [cl.fit_threshold(counts(), scale=own) for own in ("log", "linear")],
     "OwnResult": thresholds_of_a_task,
 }

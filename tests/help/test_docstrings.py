@@ -49,7 +49,8 @@ def test_the_documented_parameters_and_defaults_are_the_real_ones(name):
             assert entry.type.endswith(", optional"), key
         else:
             stated = ast.literal_eval(entry.type.partition(", default ")[2])
-            assert stated == pytest.approx(default, rel=1e-3), key
+            is_rounded = isinstance(default, float)
+            assert stated == (pytest.approx(default, rel=1e-3) if is_rounded else default), key
 
 
 @pytest.mark.parametrize("name", FUNCTIONS)
@@ -65,13 +66,16 @@ def test_a_docstring_begins_with_one_sentence_and_points_only_to_public_names(na
     doc = parsed(interface()[name])
     assert len(doc["Summary"]) == 1
     assert doc["Summary"][0].endswith((".", "?"))
-    methods = {f"{kind}.{each}" for kind in CLASSES for each in members(interface()[kind])}
     for others, _ in doc["See Also"]:
-        assert {other for other, _ in others} <= {*interface(), *methods}
+        for other, _ in others:
+            owner, _, method = other.partition(".")
+            assert owner in interface()
+            assert not method or hasattr(interface()[owner], method)
     assert set(re.findall(r"\bcl\.(\w+)", interface()[name].__doc__)) <= set(NAMES)
 
 
 @pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:SIMULATED")
 @pytest.mark.parametrize("name", EVERYTHING)
 def test_the_example_runs_and_what_it_makes_is_as_documented(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

@@ -21,7 +21,26 @@ BS = 1 - np.geomspace(0.999, 0.001, 500)
 
 class Model(ModelObserver):
     def bisect(self, low_r: float, high_r: float) -> float:
-        """The r that looks halfway: the geometric mean of the two values of 1/b − r, with noise."""
+        """Give the r that looks halfway between two correlations, with noise.
+
+        It is where 1/b − r is the geometric mean of its values at the two.
+
+        Parameters
+        ----------
+        low_r, high_r : float
+            The weaker and the stronger correlation.
+
+        Returns
+        -------
+        float
+            The setting.
+
+        Examples
+        --------
+        >>> import corrlab as cl
+        >>> print(cl.Observer(k=0.21, b=0.9, seed=1).bisect(0, 1) > 0.5)
+        True
+        """
         # The SD of one look at one plot, in ln(1/b − r). Telling two plots apart takes a look at
         # each, hence the √2, and is right 75% of the time at one JND.
         one_look = float(laws.log_threshold(self.k)) / laws.Z_75 / math.sqrt(2)

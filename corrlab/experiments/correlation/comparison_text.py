@@ -49,7 +49,66 @@ def with_advice(result: Result, text: str, advice: str) -> str:
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class DesignComparison(Result, DesignsFit):
-    __doc__ = DesignsFit.__doc__
+    """Displays ranked and compared, as `cl.compare_designs` returns them.
+
+    The tables have these measures. "k" and "b" are Weber's law. "scatter" is the papers' name for
+    the mean JND, which is the just noticeable difference averaged over all r. "error" is how much
+    weaker r looks than it is, on average, from bisection. If most people guess, or make no mistake,
+    a display keeps its rank and tests, but gets no sizes.
+
+    Attributes
+    ----------
+    ranking : pandas.DataFrame
+        The conditions, best first, by mean JND or else by the size of the error.
+
+        - ``rank``, ``condition``: its place and its name.
+        - ``people``: how many people have a result in it.
+        - ``scatter``, ``low``, ``high``: its mean JND, with a 95% interval.
+        - ``staircase``, ``staircase_low``, ``staircase_high``: the same as the papers' staircases
+          would measure it, to set beside published values.
+        - ``error``: its error.
+    differences : pandas.DataFrame
+        A row for each measure and pair of conditions.
+
+        - ``parameter``, ``first``, ``second``: the measure and the two conditions.
+        - ``design``: "within" people if most saw both, for a paired t test, or else "between"
+          people, for Welch's. It is "single" for one observer, whose p is approximate.
+        - ``difference``, ``low``, ``high``: the first less the second, with a 95% interval.
+        - ``ratio``, ``ratio_low``, ``ratio_high``: for the mean JND, the first over the second.
+          That is tested on a log scale, so this is the interval that goes with p.
+        - ``df``, ``p``: the test's degrees of freedom and its p.
+        - ``p_holm``: p after Holm's correction. Only this allows for the number of pairs.
+    params : pandas.DataFrame
+        Each condition's measures.
+
+        - ``condition``, ``parameter``: which measure of which condition this is.
+        - ``estimate``, ``low``, ``high``: its value and its 95% interval. They are missing where
+          the answers support none.
+    observers : pandas.DataFrame
+        Each person's own.
+
+        - ``participant``, ``condition``: whose fit this is, and of what.
+        - ``k``, ``b``, ``scatter``, ``error``: the measures above.
+    summary : str
+        The result in words: the answer, a table, and then notes. It is what a notebook shows. When
+        the answers support no estimate, it says why.
+    simulated : bool
+        Whether any of the answers came from a model observer.
+    excluded : pandas.DataFrame
+        The rows that were left out. Its other columns are those of the rows themselves.
+
+        - ``reason``: why, such as "practice".
+
+    Examples
+    --------
+    >>> import corrlab as cl
+    >>> tasks = [cl.Bisection("scatter"), cl.Bisection("rainbow")]
+    >>> group = cl.simulate_group(tasks, people=4, seed=1)  # Simulated answers.
+    >>> comparison = cl.compare_designs(group)
+    >>> comparison.differences[["parameter", "design"]]
+      parameter  design
+    0     error  within
+    """
 
     def _paragraphs(self) -> Iterator[str]:
         if self.findings.get(Found.COMPARED):
@@ -97,11 +156,43 @@ class DesignComparison(Result, DesignsFit):
 
 
 def compare_designs(data: Any) -> DesignComparison:
-    """Rank the conditions of `data`, and give their differences in k, b, scatter and error.
+    """Rank displays by how well they show correlation, and test each pair.
 
-    `data` is a session, a loaded or simulated group, or a table of discrimination trials or JNDs.
-    People who saw both of two designs are compared with themselves. For a single observer, the
-    intervals come from their own answers, and hold for that observer alone.
+    Precision is the mean JND, which is the just noticeable difference averaged over all r. If your
+    bases do not span 0.5, it is the JND at their middle. A display that was bisected also has an
+    error, which is how much weaker r looks than it is. People who saw both of two displays are
+    compared with themselves. Someone with too few answers, or who picked the less correlated plot,
+    is left out. Someone who seems to guess is kept, since leaving them out would flatter a display.
+
+    Parameters
+    ----------
+    data : Session, Loaded, Group or pandas.DataFrame
+        Answers to discrimination, bisection or both, with a condition for each display. A table may
+        have trials, JNDs or settings. For a single observer, the intervals hold for that observer
+        alone.
+
+    Returns
+    -------
+    DesignComparison
+        The ranking and the differences, which `cl.plot` draws.
+
+    See Also
+    --------
+    design : Make a display of your own.
+    plan : Find how many people would show a difference.
+    Session.summarise : Compare the conditions of a task made with `cl.task`.
+
+    Examples
+    --------
+    Two model observers, one of whom sees a display much less well. Their answers are simulated.
+
+    >>> import corrlab as cl
+    >>> session = cl.Session("model", folder=None, seed=1)
+    >>> for display, k in [("scatter", 0.1), ("rainbow", 0.5)]:
+    ...     task = cl.Discrimination(display, "adaptive")
+    ...     session = cl.simulate(task, cl.Observer(k, b=0.9, seed=1), session)
+    >>> cl.compare_designs(session).ranking["condition"].tolist()
+    ['scatter', 'rainbow']
     """
     return DesignComparison.from_fit(fit_designs(data))
 
@@ -186,7 +277,58 @@ def _remarks(result: DesignComparison) -> Iterator[str]:
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class LawComparison(Result, rivals.LawsFit):
-    __doc__ = rivals.LawsFit.__doc__
+    """Laws of perceived correlation compared, as `cl.compare_laws` returns them.
+
+    Attributes
+    ----------
+    scores : pandas.DataFrame
+        A row for each condition and law. Lower is better for both scores.
+
+        - ``condition``: the set of trials that were fitted together.
+        - ``law``: its formula for g, the perceived correlation.
+        - ``model_2017``, ``model_2022``: its label in each of Rensink's papers, if it is there.
+        - ``parameters``: how many free parameters it has.
+        - ``rmse``: its root mean square miss, in r.
+        - ``aic``: Akaike's information criterion, which also charges for each parameter.
+    params : pandas.DataFrame
+        The best values of each law's parameters.
+
+        - ``condition``, ``law``: which fit this is.
+        - ``parameter``, ``estimate``: "a" or "b" in the formula, and its value.
+        - ``low``, ``high``: missing, since these fits have no intervals.
+    curves : pandas.DataFrame
+        Each fitted law.
+
+        - ``condition``, ``law``: which fit this is.
+        - ``g``, ``r``: a perceived correlation, and the r that would look so.
+    points : pandas.DataFrame
+        The mean setting for each perceived correlation.
+
+        - ``condition``, ``g``: which settings these are.
+        - ``r``, ``low``, ``high``: the mean r that was set, and for a group its 95% interval.
+    observers : pandas.DataFrame
+        Each person's own fit of Fechner's law.
+
+        - ``participant``, ``condition``: whose fit this is, and of what.
+        - ``b``: their bias.
+    summary : str
+        The result in words: the answer, a table, and then notes. It is what a notebook shows. When
+        the answers support no estimate, it says why.
+    simulated : bool
+        Whether any of the answers came from a model observer.
+    excluded : pandas.DataFrame
+        The rows that were left out. Its other columns are those of the rows themselves.
+
+        - ``reason``: why, such as "practice".
+
+    Examples
+    --------
+    >>> import corrlab as cl
+    >>> settings = cl.published_table("bisections").query("condition == 'line-length'")
+    >>> comparison = cl.compare_laws(settings)
+    >>> best = comparison.scores.nsmallest(3, "aic")
+    """
+
     _legend = (
         "rmse is the typical miss in r, averaged over conditions. aic also charges for each free "
         "parameter. Lower is better for both. The model columns are Rensink's labels."
@@ -214,7 +356,35 @@ class LawComparison(Result, rivals.LawsFit):
 
 
 def compare_laws(data: pd.DataFrame) -> LawComparison:
-    """Fit sixteen laws of perceived correlation to the mean settings in a bisection table."""
+    """Fit sixteen laws of perceived correlation to bisection settings, and rank them.
+
+    They are the eight of Rensink (2022), Appendix C, and those of Rensink (2017), Table 1, but for
+    its rows E, G, L and P. Each is fitted to a condition's mean settings, by least squares in r.
+
+    Parameters
+    ----------
+    data : pandas.DataFrame
+        Settings, as for `cl.fit_bisection`. It takes three values of g to compare the laws at all,
+        and the full protocol's seven to tell them apart.
+
+    Returns
+    -------
+    LawComparison
+        Each law's fit and score, which `cl.plot` draws.
+
+    See Also
+    --------
+    fit_bisection : Fechner's law alone, with intervals.
+
+    Examples
+    --------
+    Rensink's (2022) mean settings for a strip of line lengths:
+
+    >>> import corrlab as cl
+    >>> settings = cl.published_table("bisections").query("condition == 'line-length'")
+    >>> len(cl.compare_laws(settings).scores)
+    16
+    """
     return LawComparison.from_fit(rivals.fit_laws(data))
 
 

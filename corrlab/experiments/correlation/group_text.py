@@ -69,7 +69,90 @@ B_TESTS = "This is b in each task, with a paired t test of the gap. The rest is 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class GroupResult(Result, GroupFit):
-    __doc__ = GroupFit.__doc__
+    """A group's means, tests and ranking, as `cl.fit_group` returns them.
+
+    The tables have these measures. "k" and "b_disc" are Weber's law, from discrimination, and
+    "b_est" is Fechner's, from bisection. "scatter" is the papers' name for the mean JND, which is
+    the just noticeable difference averaged over all r. "error" is how much weaker r looks than it
+    is, on average, from bisection alone. "t_c" is the size of one JND in perceived correlation. For
+    people who took the adaptive test, k and b_disc are what staircases would have measured.
+
+    Attributes
+    ----------
+    params : pandas.DataFrame
+        The means of people's own fits.
+
+        - ``condition``, ``parameter``: which measure of which condition this is.
+        - ``estimate``, ``low``, ``high``: its value and its 95% interval. They are missing where
+          the answers support none.
+        - ``n``: how many people are in the mean.
+    observers : pandas.DataFrame
+        Each person's own fits.
+
+        - ``participant``, ``condition``: whose fit this is, and of what.
+        - ``k``, ``b_disc``, ``b_est``, ``scatter``, ``error``, ``t_c``: the measures above.
+        - ``k_likelihood``, ``b_likelihood``: their line by corrlab's likelihood fit.
+    fechner : pandas.DataFrame
+        Tests of whether both tasks have the same b.
+
+        - ``condition``: whose b are tested.
+        - ``method``: "staircase" is the paper's test, which often rejects for model observers whose
+          two b are equal. "likelihood" is corrlab's, which holds only if people follow its model.
+        - ``b_disc``, ``b_est``: the two means.
+        - ``n``, ``t``, ``df``, ``p``: the number of people, and their paired t test.
+        - ``d_av``: the gap, in units of the mean of the two standard deviations.
+    comparisons : pandas.DataFrame
+        A t test for each measure and pair of conditions.
+
+        - ``parameter``, ``first``, ``second``: the measure and the two conditions.
+        - ``design``: "within" people if at least half of the smaller group did both, and otherwise
+          "between" those who did only one.
+        - ``first_mean``, ``second_mean``, ``difference``: the means, and the first less the second.
+        - ``t``, ``df``, ``p``: the test, on the scale on which the measure is averaged.
+        - ``d``: the gap in standard deviations.
+        - ``p_holm``: p after Holm's correction for the number of pairs.
+    anova : pandas.DataFrame
+        An analysis of variance over all conditions, for each measure.
+
+        - ``parameter``, ``design``: as in `comparisons`.
+        - ``F``, ``df1``, ``df2``, ``p``: the test, and its two degrees of freedom.
+    ranking : pandas.DataFrame
+        The conditions, from the smallest mean JND to the largest.
+
+        - ``condition``: its name.
+        - ``scatter``, ``scatter_rank``: its mean JND, and its rank by that.
+        - ``error``, ``error_rank``: its error, and its rank by the size of that.
+    dropped : pandas.DataFrame
+        The people and runs that a rule removed.
+
+        - ``rule``, ``why``: the rule's name, and what it found.
+        - ``condition``: where it applied.
+        - ``participant``: who was dropped, if the rule is about people.
+        - ``base_r``, ``direction``: which runs were dropped, if it is about runs.
+    discrimination : DiscriminationResult
+        Weber's law for the group as a whole.
+    bisection : BisectionResult
+        Fechner's law for the group as a whole.
+    summary : str
+        The result in words: the answer, a table, and then notes. It is what a notebook shows. When
+        the answers support no estimate, it says why.
+    simulated : bool
+        Whether any of the answers came from a model observer.
+    excluded : pandas.DataFrame
+        The rows that were left out. Its other columns are those of the rows themselves.
+
+        - ``reason``: why, such as "practice".
+
+    Examples
+    --------
+    >>> import corrlab as cl
+    >>> tasks = [cl.Discrimination(), cl.Bisection()]
+    >>> group = cl.simulate_group(tasks, people=3, seed=1)  # Simulated answers.
+    >>> fit = cl.fit_group(group.discrimination, group.bisection)
+    >>> fit.params["parameter"].tolist()
+    ['k', 'b_disc', 'b_est', 'scatter', 'error', 't_c']
+    """
+
     discrimination: DiscriminationResult
     bisection: BisectionResult
 
@@ -131,12 +214,51 @@ def fit_group(
     constraint: str | None = None,
     exclude: str | Iterable[str] = (),
 ) -> GroupResult:
-    """Fit each person, then average, test and rank as the papers do. Either table may be left out.
+    """Ask whether a group replicates Rensink's results, by the papers' own analysis.
 
-    b is averaged and tested on the "probit" (2017) or "midpoint" (2022) scale. `constraint` is
-    "range" (2017) or "boundary" (2022). `exclude` takes "outliers" (2017), "inconsistent" (2022)
-    or both. Otherwise `dropped` has only people who picked the less correlated plot, and, as in
-    the paper, the uniform clouds' bases 0 and 0.1.
+    Each person is fitted alone, and their k and b are then averaged, tested and ranked. With 8
+    people or more, the summary says whether the published values lie in the group's intervals. It
+    gives no such verdict if the procedure was changed in more than its length.
+
+    Parameters
+    ----------
+    discrimination : pandas.DataFrame, optional
+        Trials or JNDs, as for `cl.fit_discrimination`.
+    bisection : pandas.DataFrame, optional
+        Settings, as for `cl.fit_bisection`. Give either table, or both.
+    transform : {"probit", "midpoint"}, default "probit"
+        The scale on which b is averaged and tested. ``"probit"``, as in Rensink (2017), is the
+        inverse normal of b, which is first held from 0.01 to 0.99. ``"midpoint"``, as in Rensink
+        (2022), is the r that looks halfway, with b at most 0.99.
+    constraint : {"range", "boundary"}, optional
+        Drop the runs at a base and direction that come too near r = 0 or 1. ``"range"`` (2017) does
+        so if their mean JND plus 2.5 SD reaches beyond. ``"boundary"`` (2022) does so at 1.5 SD, if
+        that holds in all conditions. By default none is dropped.
+    exclude : {"outliers", "inconsistent"} or list of them, default ()
+        ``"outliers"`` (2017) drops a person whose k or b is over 2.5 SD from the others' mean.
+        ``"inconsistent"`` (2022) drops a bisection whose first round spans over 0.75. People who
+        picked the less correlated plot are always dropped, and so, as in the paper, are the uniform
+        clouds' bases 0 and 0.1.
+
+    Returns
+    -------
+    GroupResult
+        The means, tests and ranking, which `cl.plot` draws.
+
+    See Also
+    --------
+    class_view : A class's progress and results. Start there.
+    compare_designs : Compare displays, even if some had staircases and others did not.
+
+    Examples
+    --------
+    >>> import corrlab as cl
+    >>> group = cl.simulate_group(cl.Bisection(), people=8, seed=1)  # Simulated answers.
+    >>> fit = cl.fit_group(bisection=group.bisection)
+    >>> fit.params.dropna()[["parameter", "n"]]
+      parameter  n
+    2     b_est  8
+    4     error  8
     """
     fit = analyse_group(discrimination, bisection, transform, constraint, exclude)
     return GroupResult.from_fit(fit)

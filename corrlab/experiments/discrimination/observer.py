@@ -19,7 +19,25 @@ from corrlab.stimuli.samples import Floats
 
 class Model(ModelObserver):
     def discriminate(self, first_r: float, second_r: float) -> int:
-        """0 if the first plot looks more correlated, and 1 if the second does."""
+        """Say which of two correlations looks stronger, with noise.
+
+        Parameters
+        ----------
+        first_r, second_r : float
+            The two plots' correlations. Only their strength counts.
+
+        Returns
+        -------
+        int
+            0 if the first looks more correlated, and 1 if the second does.
+
+        Examples
+        --------
+        >>> import corrlab as cl
+        >>> observer = cl.Observer(k=0.21, b=0.9, seed=1)
+        >>> sum(observer.discriminate(0.2, 0.9) for trial in range(100)) > 90
+        True
+        """
         first, second = abs(first_r), abs(second_r)
         right = self._rng.random() < laws.p_correct(first, second, k=self.k, b=self.b)
         return int((second > first) == right)

@@ -38,10 +38,28 @@ class Model(ModelObserver):
         return set()
 
     def estimate(self, r: float, condition: str) -> float:
-        """A number such as one of Strain et al.'s people gave. `k` and `b` play no part.
+        """Rate a correlation as one of the people of Strain et al. (2024) did.
 
-        A display with no published estimates is rated as a plain scatterplot, and a falling trend
-        as the mirror image of a rising one. Each brings a warning.
+        Its k and b play no part. It rates a display that those people did not see as a plain
+        scatterplot, and a falling trend as the mirror image of a rising one, and warns of both.
+
+        Parameters
+        ----------
+        r : float
+            The plot's correlation.
+        condition : str
+            The name of its display.
+
+        Returns
+        -------
+        float
+            The rating.
+
+        Examples
+        --------
+        >>> import corrlab as cl
+        >>> print(0 <= cl.Observer(k=0.21, b=0.9, seed=1).estimate(0.5, "scatter") <= 1)
+        True
         """
         if r < 0:
             self._warn_once(

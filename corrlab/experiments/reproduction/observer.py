@@ -47,7 +47,28 @@ class Model(ModelObserver):
     _charts = 0  # How many this observer has redrawn.
 
     def reproduce(self, channel: str, values: ArrayLike) -> Floats:
-        """Values as an illustrative memory gives them back. `k` and `b` play no part."""
+        """Redraw a chart's values from a memory that is invented, and only for illustration.
+
+        Its k and b play no part.
+
+        Parameters
+        ----------
+        channel : str
+            The name of the chart's channel, such as ``"bar"``.
+        values : array_like
+            The values shown, from 0 to 1.
+
+        Returns
+        -------
+        numpy.ndarray
+            The values as they are redrawn.
+
+        Examples
+        --------
+        >>> import corrlab as cl
+        >>> cl.Observer(k=0.21, b=0.9, seed=1).reproduce("bar", [0.2, 0.9]).shape
+        (2,)
+        """
         values = np.asarray(values, dtype=float)
         if not values.size:
             return values

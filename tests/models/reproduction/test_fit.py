@@ -194,7 +194,7 @@ def test_no_result_comes_as_a_plain_message(change, kinds):
     assert fit.ranks.empty
     assert fit.claims["probability"].isna().all()
     assert fit.predict([0.2, 0.5]).summary == fit.summary
-    assert fit.table_html() == ""
+    assert "<table" not in fit.summary_html()
 
 
 @pytest.mark.lengthy
