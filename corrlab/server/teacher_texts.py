@@ -50,6 +50,7 @@ CANNOT_SAVE = (
     "Then have people press Try again."
 )
 STOPPED = "Someone's task stopped, and they were asked to tell you. {error}"
+NO_RESULT = "A result could not be drawn. The answers are saved, and a reload tries again. {error}"
 ROOM_PUT_BACK = (
     "{file} was damaged or deleted, so the server put back its own copy. The links and seats are "
     "as before, and no answer was touched. For new links, stop the server before you delete it."

@@ -25,6 +25,8 @@ VERSION = 3
 VERSIONS = (1, 2, VERSION)
 # How every journal starts, which tells a cut-off first line from some other kind of file.
 OPENING = f'{{"format":"{FORMAT}"'.encode()
+# How the line of a trial starts, unless another program has saved it again.
+TRIAL_START = re.compile(rb'\{"kind":"(trial|shown)","attempt":(\d+),')
 LOCK_SECONDS = 10
 # What each kind of line must hold to be usable. Extra fields are kept.
 FIELDS: dict[str, dict[str, type]] = {
@@ -223,6 +225,16 @@ def read_lines(content: bytes, name: str, *, begun: bool = False) -> Lines:
             found.damaged.append(number)
         found.length += len(line)
     return found
+
+
+def outline(content: bytes, name: str) -> list[Record]:
+    """A journal's records, with only the last trial of each attempt. Few lines need parsing."""
+    kept: dict[object, bytes] = {}
+    for number, line in enumerate(content.splitlines(keepends=True)):
+        start = TRIAL_START.match(line)
+        is_whole = start and line.endswith(b"}\n")
+        kept[start.groups() if start and is_whole else number] = line
+    return read_lines(b"".join(kept.values()), name).records
 
 
 def newer_format(name: str, version: object) -> str:

@@ -7,7 +7,6 @@ itself, and each section has a folder inside it, so one section's s01 never meet
 import json
 import os
 import platform
-import re
 import time
 import unicodedata
 from contextlib import suppress
@@ -18,15 +17,13 @@ from pathlib import Path
 
 from corrlab._disk import lock_file, locked, patiently, write_whole
 from corrlab._values import digest
-from corrlab.sessions.journal import LOCK_SECONDS, Record, file_name, read_lines
+from corrlab.sessions.journal import LOCK_SECONDS, Record, file_name, outline, read_lines
 from corrlab.tasks.lab_texts import BAD_CODE
 from corrlab.tasks.shared_texts import Trouble, filled
 
 PRESENT = ".who"  # The file in which a folder remembers who is at this computer.
 SECTION_PREFIX = "section-"
 LONGEST_ID = 100
-# Every line that opens or ends an attempt matches this, and few others do.
-OPENS_OR_ENDS = re.compile(rb'"(?:settings"|progress": *1)')
 
 
 class Refused(ValueError):
@@ -226,14 +223,9 @@ def is_answer(record: Record) -> bool:
 
 @lru_cache(maxsize=10_000)
 def _summary(path: Path, *_stamp: int) -> tuple[bool, dict[str, Standing]]:
-    """Whether a journal has answers, and its standing in each lab. A new `_stamp` rereads it.
-
-    Only the few lines that tell are parsed, as a newcomer's turn depends on every earlier journal.
-    """
-    first, *lines = patiently(path.read_bytes).lstrip().splitlines(keepends=True) or [b""]
-    telling = b"".join([first, *filter(OPENS_OR_ENDS.search, lines)])
-    records = read_lines(telling, path.name).records
-    every = (record for line in lines for record in read_lines(line, "", begun=True).records)
+    """Whether a journal has answers, and its standing in each lab. A new `_stamp` rereads it."""
+    content = patiently(path.read_bytes)
+    records = outline(content, path.name)
     ended = {record.get("attempt") for record in records if record.get("progress") == 1}
     attempts = [r for r in records if r["kind"] == "attempt" and not r.get("simulated")]
     labs = {}
@@ -241,4 +233,5 @@ def _summary(path: Path, *_stamp: int) -> tuple[bool, dict[str, Standing]]:
         steps = {a.get("step") for a in attempts if a.get("lab") == lab and a["attempt"] in ended}
         has_finished = last["attempt"] in ended and last.get("lab_tasks") in steps
         labs[lab] = Standing(True, has_finished, last.get("group"))
-    return any(map(is_answer, records)) or any(map(is_answer, every)), labs
+    has_answers = any(map(is_answer, records))
+    return has_answers or any(map(is_answer, read_lines(content, path.name).records)), labs
