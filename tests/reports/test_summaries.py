@@ -87,6 +87,15 @@ def test_two_tests_of_b_give_one_verdict(both_laws, papers, ours, verdict):
     assert len(re.findall(r"[Oo]ne b\b", fit.summary)) == 1
 
 
+def test_a_group_that_bisects_at_random_gets_no_verdict_on_b(group):
+    settings = group.bisection.query("condition == 'scatter'")
+    random = np.random.default_rng(0).uniform(settings["low_r"], settings["high_r"])
+    fit = cl.fit_group(group.discrimination, settings.assign(r=random))
+    assert fit.findings.get(Found.GUESSING)
+    assert len(fit.fechner)
+    assert not re.search(r"agree|[Oo]ne b\b", answer_of(fit))
+
+
 def test_real_people_are_said_to_agree_only_where_the_table_shows_it(reference_folder):
     fit = cl.fit_group(real.yang(reference_folder))
     assert fit.findings.get(Found.OUTSIDE)

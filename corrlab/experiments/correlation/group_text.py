@@ -299,6 +299,8 @@ def _agreement(found: Findings, source: str) -> str:
 
 def _one_b(result: GroupResult, name: str) -> Iterator[str]:
     """One verdict on whether both tasks have the same b, from however many tests were made."""
+    if result.findings.of(name).get(Found.GUESSING):  # A guesser's b means nothing.
+        return
     papers, ours = (fechner_test(result, name, method) for method in METHODS)
     gaps = [_gap(test) for test in (papers, ours) if test is not None]
     if len(set(gaps)) > 1:
