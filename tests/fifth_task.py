@@ -14,8 +14,8 @@ from corrlab.experiments.experiment import EXPERIMENTS, Experiment, guessing_fla
 from corrlab.models import checks
 from corrlab.models.intervals import mean_of
 from corrlab.models.result import PARAMS, Findings, Fit, count_people, frame
-from corrlab.presentation import style
-from corrlab.presentation.headline import Bar, Common
+from corrlab.presentation import curve, layers, style
+from corrlab.presentation.headline import Common
 from corrlab.presentation.plot import chosen, draw_panels
 from corrlab.presentation.result import Result, carry_on, subject
 from corrlab.presentation.words import interval
@@ -110,7 +110,8 @@ class Says(StrEnum):
 
     MISS = "On average, your counts were out by {miss}."
     TOO_FEW = "Too few counts for a result: there are {counts}, and it takes {fewest}."
-    BARS = "The size of the mean miss"
+    UP = "Your count"
+    ACROSS = "Dots shown"
 
 
 class CountingResult(Result):
@@ -135,8 +136,13 @@ def headline(result, table, out):
     elif found := result.findings.get(Found.MISS):
         miss = found["miss"][0]
         yield out.say(Says.MISS, miss=f"{miss:.2f}")
-        out.card.heading(out.say(Says.BARS))
-        out.card.bars([Bar(Common.YOU, abs(miss))], most=9)
+        frame = curve.Frame(
+            *(curve.scale(out.say(text), 0, 10, 2) for text in (Says.ACROSS, Says.UP))
+        )
+        rows, label = table.sort_values("dots"), out.say(Common.YOU)
+        out.draw_curve(
+            frame, lambda ax: layers.fit(ax, rows["dots"], rows["response"], curve.YOU, label)
+        )
 
 
 # experiments/counting/plots.py

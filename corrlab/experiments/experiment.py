@@ -61,6 +61,8 @@ class Experiment:
     # Writes one person's result in plain sentences, the headline first, from their fit and table.
     # It is also called for a fit with no result, and then says why there is none.
     headline: Callable[[Any, pd.DataFrame, Headline], Iterable[str]]
+    # A cheaper fit that is enough for `headline`. `fit` then waits until the fold is asked for.
+    glance: Callable[[pd.DataFrame], Result] | None = None
     # Makes HTML from the fit, to replace the plot in the folded part of a result page. It also gets
     # the attempt if that was the person's last with its display, and can then compare their other
     # tasks with that display.

@@ -5,24 +5,52 @@ Each experiment's `text.py` lists its sentences in a `Says` enum, which puts the
 """
 
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from enum import StrEnum
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from corrlab._values import is_number
 from corrlab.models import changes
 from corrlab.models.result import Findings
+from corrlab.presentation.html import render
 from corrlab.presentation.words import listed
-from corrlab.stimuli.samples import Floats
 
 if TYPE_CHECKING:
-    from corrlab.presentation.card import Card
+    from matplotlib.axes import Axes
+
+    from corrlab.presentation.curve import Frame
 
 # A prediction: a number, a choice or a ranking.
 Guess = float | str | list[str] | None
 Say = Callable[..., str]
 BLANK = re.compile(r"\{([a-z_]+)\}", re.IGNORECASE)
 MOST_LISTED = 6
+LISTS = """<table style="margin: 0.5em 0; font-size: 14px"><caption style="caption-side: top;
+ text-align: start; font-weight: bold">{{ heading }}</caption>
+<tr><td></td>
+{% for label in columns %}<th style="text-align: start">{{ label }}</th>{% endfor %}</tr>
+{% for place in range(columns.values()|map("length")|max) %}
+<tr><th>{{ place + 1 }}</th>
+{% for items in columns.values() %}
+<td style="text-align: start">{{ items[place] if place < items|length else "" }}</td>
+{% endfor %}</tr>
+{% endfor %}</table>"""
+# Earlier releases showed these texts. A translation may still have them, and gets no warning.
+RETIRED = (
+    "Gap needed (a shorter bar is better)",
+    "By the study's method",
+    "The correlation that looks halfway",
+    "The strength that looks halfway",
+    "A perfect eye: 0.5",
+    "Average r given to {plots}",
+    "Average r given to {plots}, without its minus sign",
+    "Their real average: {r}",
+    "Your guess, for {plots} of r = 0.5",
+    "The right answer: 0.5",
+    "Average miss (a shorter bar is better)",
+    "{count} values",
+)
 
 
 class Common(StrEnum):
@@ -31,6 +59,8 @@ class Common(StrEnum):
     YOU = "You"
     GUESS = "Your guess"
     PEOPLE = "Other people"
+    STUDY = "People in a study ({study})"
+    BAND = "The shaded band shows how sure your curve is."
     GUESSED = "You guessed {guess}."
     NO_ANSWERS = "There are no answers to give a result from."
     NO_STUDY = "corrlab has no study of this task to compare you with."
@@ -66,24 +96,13 @@ class AboutAnswer(StrEnum):
     UNSAVED = "This was typed, but Save answer was not pressed, so it is not among the answers."
 
 
-class Bar(NamedTuple):
-    """One bar of a result's picture. The card translates `label`, and colours the bar by it."""
+class Example(NamedTuple):
+    """One example plot, in the display of that name. `seed` picks its points."""
 
-    label: str
-    value: float
-    form: str = ".2f"
-
-
-class Curve(NamedTuple):
-    """One curve of a result's picture. Its line and points are (x, y), each from 0 to 1.
-
-    A dashed line drops from the place that is `marked`.
-    """
-
-    label: str
-    line: tuple[Floats, Floats]
-    points: tuple[Floats, Floats]
-    marked: tuple[float, float] | None
+    display: str
+    r: float
+    seed: int
+    caption: str
 
 
 def english(template: str, /, **values: object) -> str:
@@ -97,18 +116,44 @@ def lost_blanks(template: str, translation: str) -> list[str]:
 
 
 class Headline:
-    """What an experiment's `headline` function writes with: a translator, a picture and a guess."""
+    """What an experiment's `headline` function writes and draws with.
 
-    def __init__(self, translate: Callable[[str], str], card: "Card", guess: Guess) -> None:
+    The first sentence goes above the curve, and the others beneath it. Matplotlib is imported only
+    to draw, since a task's texts are needed long before its result.
+    """
+
+    def __init__(
+        self, translate: Callable[[str], str] = str, guess: Guess = None, simulated: bool = False
+    ) -> None:
         self._translate = translate
-        self.card = card
+        self._simulated = simulated
         # The person's prediction. If the experiment does not take it, the page quotes it.
         self.guess = guess
+        # The HTML of the curve, its caption as plain text, and the HTML of what follows them.
+        self.curve = self.caption = self.more = ""
 
     def say(self, template: str, /, **values: object) -> str:
         """The sentence in the person's language, unless its translation would lose a number."""
         translation = self._translate(template)
         return english(template if lost_blanks(template, translation) else translation, **values)
+
+    def draw_curve(self, frame: "Frame", draw: "Callable[[Axes], None]", *caption: str) -> None:
+        """Show the layers that `draw` adds to an Axes. One of them is the person's own line."""
+        from corrlab.presentation import curve
+
+        self.curve = curve.image(frame, draw, self._simulated)
+        self.caption = " ".join(caption)
+
+    def draw_examples(self, heading: str, plots: Sequence[Example]) -> None:
+        """Show these plots after the curve, if this process can draw their displays."""
+        from corrlab.presentation import card
+
+        with suppress(ValueError):  # The display is unknown here, or a user's function failed.
+            self.more += card.examples(heading, tuple(plots), self._simulated)
+
+    def draw_lists(self, heading: str, columns: Mapping[str, Sequence[str]]) -> None:
+        """Show numbered lists side by side after the curve, each under its label."""
+        self.more += render(LISTS, heading=heading, columns=columns)
 
     def take_number(self) -> float | None:
         """The guess, if it is a number. The caller then sets it beside the result."""

@@ -16,9 +16,9 @@ from dataclasses import dataclass, replace
 import cloudpickle
 import pandas as pd
 
-from corrlab.experiments.experiment import EXPERIMENTS
+from corrlab.experiments.experiment import EXPERIMENTS, Experiment
 from corrlab.models.result import has_result
-from corrlab.presentation.card import Card
+from corrlab.presentation import curve
 from corrlab.presentation.headline import Common, Guess, Headline
 from corrlab.presentation.html import prose, render, render_file
 from corrlab.presentation.result import SIMULATED, Audience, Result
@@ -41,27 +41,37 @@ MOST_KEPT_BYTES = 48 * 2**20  # Beyond this, the parts that were used longest ag
 
 @dataclass(frozen=True)
 class Part:
-    """One task's result: all that is shown unfolded, and the fit from which the rest is made."""
+    """One task's result: all that is shown unfolded, and what the rest is made from."""
 
     task: str
-    fit: Result
+    source: Result | pd.DataFrame  # The fit, or the table if the headline needed only a glance.
+    audience: Audience
+    has_result: bool
+    simulated: bool
     conditions: list[str]
     language: str
     sentences: list[str]
-    pictures: str
+    # These three are as `Headline` has them.
+    curve: str
+    caption: str
+    more: str
     method: str  # The label of the fold.
     waiting: str  # What the fold says until its contents come.
 
     def html(self, *, whole: bool, last: Attempt | None = None) -> str:
         """`last` is the attempt, if it was the person's last with its display."""
-        plots = _plots(self, last) if whole and has_result(self.fit) else ""
+        fit, plots = None, ""
+        if whole or not self.has_result:  # With no plot to draw, the fold is quick to make.
+            fit = self._fit()
+            plots = _plots(EXPERIMENTS[self.task], fit, last) if self.has_result else ""
         return render_file(
-            "reports/result.html",
-            part=self,
-            simulated=SIMULATED,
-            whole=whole or not has_result(self.fit),  # With no plot, the rest is quick to make.
-            plots=plots,
+            "reports/result.html", part=self, simulated=SIMULATED, fit=fit, plots=plots
         )
+
+    def _fit(self) -> Result:
+        if isinstance(self.source, Result):
+            return self.source
+        return replace(EXPERIMENTS[self.task].fit(self.source), audience=self.audience)
 
 
 class Kept:
@@ -92,7 +102,8 @@ _kept = Kept(MOST_KEPT_BYTES)
 
 def warm_up() -> None:
     """Load the fonts, and the modules that the libraries leave until a first plot."""
-    task = USUAL_LAB[-1]
+    task, axis = USUAL_LAB[-1], curve.scale("r", 0, 1, 1)
+    curve.image(curve.Frame(axis, axis), lambda ax: curve.mark(ax, 0, 0, "0", (0, 0)), False)
     quick_image(EXPERIMENTS[task].plot(EXPERIMENTS[task].fit(tables.table([], task))))
 
 
@@ -187,28 +198,32 @@ def _made(
 ) -> Part:
     """`options` has translations of the questions' choices, for quoting a guess."""
     experiment = EXPERIMENTS[task]
-    fit = replace(experiment.fit(table), audience=audience)
-    out = Headline(translate, Card(translate), guess)
+    fit = replace((experiment.glance or experiment.fit)(table), audience=audience)
+    out = Headline(translate, guess, fit.simulated)
     sentences = list(experiment.headline(fit, table, out)) or [out.say(Common.NO_ANSWERS)]
     if out.guess is not None:
         sentences.append(out.say(Common.GUESSED, guess=_quoted(out.guess, options)))
     return Part(
         task=task,
-        fit=fit,
+        source=table if experiment.glance else fit,
+        audience=audience,
+        has_result=has_result(fit),
+        simulated=fit.simulated,
         conditions=list(table["condition"].unique()) if "condition" in table else [],
         language=language(translate),
         sentences=sentences,
-        pictures=out.card.html(fit.simulated),
+        curve=out.curve,
+        caption=out.caption,
+        more=out.more,
         method=out.say(Common.METHOD),
         waiting=out.say(Common.PLOTS_TO_COME),
     )
 
 
-def _plots(part: Part, last: Attempt | None) -> str:
-    experiment = EXPERIMENTS[part.task]
+def _plots(experiment: Experiment, fit: Result, last: Attempt | None) -> str:
     if experiment.pictures:
-        return experiment.pictures(part.fit, last)
-    figure = experiment.plot(part.fit)
+        return experiment.pictures(fit, last)
+    figure = experiment.plot(fit)
     return render(SCROLLED, px=round(70 * figure.get_figwidth()), img=html_image(figure))
 
 

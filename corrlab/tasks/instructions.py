@@ -10,7 +10,7 @@ from enum import StrEnum
 from typing import Any
 
 from corrlab._values import digest
-from corrlab.presentation.headline import english, lost_blanks
+from corrlab.presentation.headline import RETIRED, english, lost_blanks
 from corrlab.stimuli.scene import Scene
 from corrlab.tasks.screens import Choice, Form, Frame, Ladder, Notice, Screen, Slider
 from corrlab.tasks.shared_texts import (
@@ -152,7 +152,7 @@ def check_against(texts: Mapping[str, str], shown: Sequence[str], what: str, dep
                 "sentence will be in English.",
                 stacklevel=depth + 1,
             )
-    if unused := sorted(texts.keys() - used(texts, shown)):
+    if unused := sorted(texts.keys() - used(texts, [*shown, *RETIRED])):
         nearest = difflib.get_close_matches(unused[0], to_translate(shown), 1, 0)[0]
         warnings.warn(
             f"This {what} never shows {len(unused)} of the texts in instructions, such as "

@@ -11,7 +11,6 @@ from matplotlib.text import Text
 import corrlab as cl
 from corrlab.experiments.estimation.text import TEXTS, Says, headline
 from corrlab.models.estimation.fit import Found
-from corrlab.presentation.card import Card
 from corrlab.presentation.headline import Headline
 from corrlab.presentation.result import Audience
 from corrlab.reports.classroom.page import page
@@ -97,10 +96,10 @@ def test_every_word_of_a_headline_and_its_picture_can_be_translated(rows):
     texts = cl.Estimation().texts()
     assert set(TEXTS) <= texts.keys()
     blanks_only = {text: " ".join(["¤", *re.findall(r"\{\w+\}", text)]) for text in texts}
-    out = Headline(blanks_only.get, Card(blanks_only.get), 0.4)
+    out = Headline(blanks_only.get, 0.4)
     said = list(headline(cl.fit_estimation(rows), rows, out))
     assert said
-    said += re.findall('alt="(.*?)"', out.card.html(False))
+    said += [out.caption, *re.findall('alt="(.*?)"', out.curve + out.more)]
     assert set(re.findall("[A-Za-z]+", " ".join(said))) <= {"Strain", "et", "al", "mine"}
 
 

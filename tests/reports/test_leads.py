@@ -13,14 +13,14 @@ pytestmark = pytest.mark.lengthy
 
 
 def lead(task, observer=None, guess=None):
-    """The rows, the lead's words, and what its picture says that it shows."""
+    """The rows, the lead's words, and what its pictures say that they show."""
     session = cl.Session("s", None, 1)
     do(task, session, observer)
     rows = session.table(task.name)
     top = result_html(task.name, rows, guess).partition("<details>")[0]
     words = html.unescape(re.sub("<.*?>", " ", top))
     assert not re.search(r"(?i)staircase|likelihood|interval|rows left out|\bnan\b", words)
-    return rows, words, html.unescape(re.search(r'<img alt="(.*?)"', top)[1])
+    return rows, words, html.unescape("; ".join(re.findall(r'<img alt="(.*?)"', top)))
 
 
 @pytest.mark.parametrize(
@@ -58,10 +58,10 @@ def test_the_miss_from_memory_is_the_mean_miss():
             ]
 
     task = cl.Reproduction(["bar", "area"], [2, 4])
-    _, words, picture = lead(task, Short(), ["area", "bar"])
+    _, words, _ = lead(task, Short(), ["area", "bar"])
     assert "off by 3% in charts of 2 values, and by 6% with 4 values" in words
     assert "You did best with bars and worst with areas" in words
-    assert "Your guess: area, bar" in picture
+    assert "You Your guess Other people 1 bar area bar 2 area bar area" in " ".join(words.split())
 
 
 def test_a_student_sees_their_own_correction_by_decay():
@@ -73,5 +73,5 @@ def test_a_student_sees_their_own_correction_by_decay():
     _, words, picture = lead(task, Corrected(0, 1), guess=0.45)
     assert "in plain plots too low by 0.15" in words
     assert "smaller, paler outer dots too low by 0.05" in words
-    assert "plain plots; You 0.45;" in picture
-    assert picture.endswith("of r = 0.5; You 0.35; Your guess 0.45")
+    assert "of r = 0.5 as 0.45. Going by your mean error near that r, you gave about 0.35" in words
+    assert picture.endswith("r = 0.6; Plain plots; Plots with smaller, paler outer dots")

@@ -14,7 +14,6 @@ from scipy import stats
 import corrlab as cl
 from corrlab.experiments.own import task as own
 from corrlab.experiments.own.text import Says, headline
-from corrlab.presentation.card import Card
 from corrlab.presentation.headline import Headline
 from corrlab.reports.classroom import projector
 from corrlab.reports.classroom.page import page, write_pages
@@ -129,7 +128,7 @@ def test_the_headline_is_the_mean_over_all_trials_and_can_be_translated(
     task = sides(trials, **options)
     session = cl.simulate(task, Always(answer))
     marked = {text: f"¤{text}" for text in task.texts()}
-    said = headline(session.summarise(), session.own, Headline(marked.get, Card(), None))
+    said = headline(session.summarise(), session.own, Headline(marked.get, None))
     for sentence, wanted in zip(said, sentences, strict=True):
         assert sentence.startswith("¤")
         assert wanted in sentence

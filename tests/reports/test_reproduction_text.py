@@ -15,7 +15,6 @@ from corrlab.experiments.reproduction.headline import Says, headline, short_name
 from corrlab.experiments.reproduction.plot_style import labels
 from corrlab.experiments.reproduction.report import EXPERIMENT
 from corrlab.models.reproduction.fit import Found
-from corrlab.presentation.card import Card
 from corrlab.presentation.headline import Headline
 from corrlab.presentation.result import Audience
 from tests.redrawn import EQUAL, Truth, redrawn
@@ -26,10 +25,10 @@ CLEAN = Truth(untouched=0, wild=0, variety=0)
 def read_out(rows, translate=str, guess=None, audience=Audience.PARTICIPANT):
     """The headline's sentences, and the words of its picture."""
     fit = replace(cl.fit_reproduction(rows, draws=100), audience=audience)
-    out = Headline(translate, Card(translate), guess)
+    out = Headline(translate, guess)
     sentences = list(headline(fit, rows, out))
-    picture = re.search('alt="(.*?)"', out.card.html(simulated=False))
-    return sentences, html.unescape(picture[1]) if picture else ""
+    pictures = re.sub(r'<img alt="(.*?)".*?>|<[^>]*>', r" \1 ", out.curve + out.caption + out.more)
+    return sentences, html.unescape(pictures)
 
 
 def words(figure):

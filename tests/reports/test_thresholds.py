@@ -14,7 +14,6 @@ import corrlab as cl
 from corrlab.experiments.own import text, threshold_text
 from corrlab.experiments.own.report import EXPERIMENT, GUESSING
 from corrlab.models.thresholds.fit import Found
-from corrlab.presentation.card import Card
 from corrlab.presentation.headline import Headline
 from corrlab.presentation.result import Audience
 from corrlab.reports.classroom.room import classroom
@@ -31,7 +30,7 @@ def run(task, thresholds, person="ann", seed=0, **options):
 
 
 def headline(session, translate=str):
-    out = Headline(translate, Card(translate), None)
+    out = Headline(translate, None)
     return list(text.headline(session.summarise(), session.own, out))
 
 
@@ -184,7 +183,7 @@ def test_a_threshold_just_above_the_levels_is_told_apart_from_those_within_them(
         pd.concat([easy.assign(condition="a"), easy.assign(condition="b"), hard])
     )
     assert fit.thresholds["estimate"]["hard"] > 16
-    said = list(threshold_text.headline(fit, Headline(str, Card(str), None)))
+    said = list(threshold_text.headline(fit, Headline(str, None)))
     assert "hard" not in said[0]
     assert said[-1].endswith(threshold_text.Says.JUST_ABOVE.format(level=16))
     assert "above 16" in threshold_text.in_brief(fit, None)

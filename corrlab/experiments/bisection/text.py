@@ -12,7 +12,7 @@ from corrlab.experiments.correlation.text import show, sign
 from corrlab.models import laws
 from corrlab.models.fechner import FEWEST_SETTINGS, REFUSALS, BisectionFit, Found, fit_fechner
 from corrlab.models.result import Finding
-from corrlab.presentation.headline import Bar, Common, Headline, Say, caution, english, study
+from corrlab.presentation.headline import Common, Headline, Say, caution, english, study
 from corrlab.presentation.result import (
     Audience,
     Result,
@@ -50,14 +50,20 @@ class Says(StrEnum):
         "Nearly every setting was the same as one of the outer plots, so no curve is drawn."
     )
     TRY_AGAIN = "Try again, adjusting the middle plot until it looks halfway."
-    # In the picture.
+    # With the curve.
+    UP = "How strong a correlation looks"
+    ACROSS = "Real correlation (r)"
+    FALLING_ACROSS = "Real correlation (r), without its minus sign"
+    LOOKS_NONE = "None"
+    LOOKS_HALF = "Half"
+    LOOKS_PERFECT = "Perfect"
+    SETTINGS = "The plots that you set"
+    DIAGONAL = "If it looked as strong as it is"
+    # With the example plots.
     PLOTS = "The middle one looks halfway to you"
     NONE = "None\nr = 0"
     YOURS = "Your halfway\nr = {r}"
     PERFECT = "Perfect\nr = {r}"
-    BARS = "The correlation that looks halfway"
-    FALLING_BARS = "The strength that looks halfway"
-    PERFECT_EYE = "A perfect eye: 0.5"
 
 
 TEXTS = tuple(Says)
@@ -169,12 +175,9 @@ def headline(result: BisectionResult, table: pd.DataFrame, out: Headline) -> Ite
     if found.get(Found.ROUGH):
         yield out.say(Says.ROUGH)
 
-    bars = [Bar(Common.YOU, r)]
-    if (guess := out.take_number()) is not None:
-        bars.append(Bar(Common.GUESS, guess))
+    guess = out.take_number()
     if paper := published.laws(str(halfway.condition)):
         theirs = float(laws.physical(0.5, b=paper.b_est))
-        bars.append(Bar(Common.PEOPLE, theirs))
         yield out.say(Says.OTHERS, study=study(paper.source), r=f"{theirs:.2f}")
     else:
         yield out.say(Common.NO_STUDY)
@@ -182,11 +185,12 @@ def headline(result: BisectionResult, table: pd.DataFrame, out: Headline) -> Ite
     if guess is not None:
         yield out.say(Says.GUESSED, guess=f"{guess:.2f}", r=f"{r:.2f}")
 
+    from corrlab.experiments.bisection import curve
+
+    curve.draw(result, halfway, out, way, guess)
     captions = [
         (0.0, out.say(Says.NONE)),
-        (way * r, out.say(Says.YOURS, r=signed)),
+        (way * round(r, 2), out.say(Says.YOURS, r=signed)),
         (way, out.say(Says.PERFECT, r=way)),
     ]
-    show(out.card, table, out.say(Says.PLOTS), captions)
-    out.card.heading(out.say(Says.BARS if way > 0 else Says.FALLING_BARS))
-    out.card.bars(bars, 1, (0.5, out.say(Says.PERFECT_EYE)))
+    show(out, table, out.say(Says.PLOTS), captions)

@@ -10,16 +10,15 @@ from corrlab import published
 from corrlab.models import changes
 from corrlab.models.intervals import difference
 from corrlab.models.result import ESTIMATE
+from corrlab.presentation.headline import Example, Headline
 from corrlab.presentation.result import Result, subject
 from corrlab.presentation.words import interval
-from corrlab.stimuli.displays import display_name, known_display
+from corrlab.stimuli.displays import display_name
 from corrlab.stimuli.samples import Floats
-from corrlab.stimuli.user_drawing import DesignError
 
 if TYPE_CHECKING:
     from corrlab.experiments.bisection.text import BisectionResult
     from corrlab.experiments.discrimination.text import DiscriminationResult
-    from corrlab.presentation.card import Card
 
 # If the interval of the difference between two b is wider than this, agreement means little.
 WIDE_INTERVAL = 0.3
@@ -27,22 +26,19 @@ WIDE_INTERVAL = 0.3
 
 def sign(rows: pd.DataFrame) -> int:
     """−1 if the correlations in one condition's rows were negative, and otherwise 1."""
-    rs = rows.filter(["base_r", "test_r", "r"]).apply(pd.to_numeric, errors="coerce")
-    return -1 if (rs < 0).any(axis=None) and not (rs > 0).any(axis=None) else 1
+    columns = [rows[name] for name in ("base_r", "test_r", "r") if name in rows]
+    rs = np.array([pd.to_numeric(column, errors="coerce") for column in columns], dtype=float)
+    return -1 if (rs < 0).any() and not (rs > 0).any() else 1
 
 
-def show(card: "Card", rows: pd.DataFrame, heading: str, captions: list[tuple[float, str]]) -> None:
-    """Add plots of these correlations to the card, if the rows' display can be drawn here."""
+def show(
+    out: Headline, rows: pd.DataFrame, heading: str, captions: list[tuple[float, str]]
+) -> None:
+    """Add example plots of these correlations, in the rows' display."""
     settings = next(iter(changes.settings_of(rows)), {})
-    display = known_display(display_name(settings, rows["condition"].iloc[0]))
-    if display is None:
-        return
-    try:
-        plots = [(display.scene(r, seed), words) for seed, (r, words) in enumerate(captions)]
-    except DesignError:
-        return
-    card.heading(heading)
-    card.plots(plots)
+    name = display_name(settings, rows["condition"].iloc[0])
+    plots = [Example(name, r, seed, words) for seed, (r, words) in enumerate(captions)]
+    out.draw_examples(heading, plots)
 
 
 def whom(fit: Result, condition: str, names: Mapping[str, str]) -> str:

@@ -12,11 +12,12 @@ import pandas as pd
 
 from corrlab.experiments.correlation.text import show, sign
 from corrlab.experiments.discrimination.summary import NOT_STAIRCASES, Line, describe, notes
+from corrlab.models import laws
 from corrlab.models.result import Finding
 from corrlab.models.weber.fit import REFUSALS, DiscriminationFit, Found, fit_weber
 from corrlab.models.weber.likelihood import FEWEST_TRIALS
-from corrlab.models.weber.staircase import FEWEST_CELLS
-from corrlab.presentation.headline import Bar, Common, Headline, Say, caution, english, study
+from corrlab.models.weber.staircase import FEWEST_CELLS, observer_for
+from corrlab.presentation.headline import Common, Headline, Say, caution, english, study
 from corrlab.presentation.result import Audience, Result, carry_on, labelled, labelled_notes
 from corrlab.published import spread_of
 
@@ -35,6 +36,7 @@ class Says(StrEnum):
     GUESSED = "You guessed {guess} for the gap, and the curve fitted to your answers gives {gap}."
     OTHERS = "People in a study ({study}) typically needed {gap}."
     CONVERTED = "By that study's method, you need {gap}."
+    OTHERS_CONVERTED = "Converted to your measure, people in a study ({study}) needed about {gap}."
     NEAR_CHANCE = "Many of them did no better than guessing with this chart."
     BETTER = "So you did better than them."
     WORSE = "So they saw smaller differences than you."
@@ -61,12 +63,21 @@ class Says(StrEnum):
     )
     ONE_IN_FOUR = "That befalls about one honest person in four."
     REPEAT = "Give the task repeats=3."
-    # In the picture.
+    # With the curve.
+    UP = "The smallest gap in r that you can see (lower is better)"
+    ACROSS = "Correlation (r) of the two plots"
+    FALLING_ACROSS = "Correlation (r), without its minus sign"
+    PUBLISHED = "People in a study ({study}), converted to your measure"
+    TYPICAL = "A typical person in a study ({study}), measured as you were"
+    HOW_CONVERTED = (
+        "The dashed line's study used a method that makes large gaps seem smaller. The line is "
+        "converted: it is the curve of a simulated person who gets that study's result."
+    )
+    NOT_CONVERTED = "The study's line is not drawn, since it cannot be converted to your measure."
+    # With the example plots.
     PLOTS = "You can only just tell these two apart"
     WEAKER = "Weaker: r = {r}"
     STRONGER = "Stronger: r = {r}"
-    BARS = "Gap needed (a shorter bar is better)"
-    CONVERTED_BARS = "By the study's method"
 
 
 TEXTS = tuple(Says)
@@ -158,7 +169,8 @@ def _refusal(refused: Finding, audience: Audience, say: Say) -> Iterator[str]:
 class Comparison(NamedTuple):
     """A published JND, and the person's by the same method, with its interval if it has one.
 
-    If `converted`, the person's JND by that method is not the one in their headline.
+    If `converted`, the person's JND by that method is not the one in their headline. `says` is the
+    sentence that gives the published one.
     """
 
     source: str
@@ -166,6 +178,7 @@ class Comparison(NamedTuple):
     own: list[float]
     converted: bool = True
     near_chance: bool = False
+    says: Says = Says.OTHERS
 
 
 def headline(result: DiscriminationResult, table: pd.DataFrame, out: Headline) -> Iterator[str]:
@@ -190,39 +203,45 @@ def headline(result: DiscriminationResult, table: pd.DataFrame, out: Headline) -
     others = _comparison(line)
     yield from _verdict(others, bool(changed), out.say) if others else [out.say(Common.NO_STUDY)]
     yield from changed
-    bars = [Bar(Common.YOU, gap)]
     if (guess := out.take_number()) is not None:
-        bars.append(Bar(Common.GUESS, guess))
         yield out.say(Says.GUESSED, guess=f"{guess:.2f}", gap=f"{gap:.2f}")
 
+    from corrlab.experiments.discrimination import curve
+
+    curve.draw(line, out, (lower, lower + gap), way, guess)
     captions = [
         (weaker, out.say(Says.WEAKER, r=f"{weaker:.2f}")),
         (stronger, out.say(Says.STRONGER, r=f"{stronger:.2f}")),
     ]
-    show(out.card, table, out.say(Says.PLOTS), captions)
-    converted = []
-    if others and others.converted:
-        converted = [Bar(Common.YOU, others.own[0]), Bar(Common.PEOPLE, others.theirs)]
-    elif others:
-        bars.append(Bar(Common.PEOPLE, others.theirs))
-    most = min(max(bar.value for bar in bars + converted), 1)
-    if len(bars + converted) > 1:
-        out.card.heading(out.say(Says.BARS))
-        out.card.bars(bars, most)
-    if converted:
-        out.card.heading(out.say(Says.CONVERTED_BARS))
-        out.card.bars(converted, most)
+    show(out, table, out.say(Says.PLOTS), captions)
+
+
+def converted_line(line: Line) -> tuple[float, float] | None:
+    """The k and b of the published line as the likelihood fit would measure it, if they are known.
+
+    Published lines come from staircases, which read large JNDs low. So this is the model observer
+    whose staircases give that line. Where the study's people were near chance, their staircases
+    ended at the ceiling, and observers of very different JNDs would have done the same.
+    """
+    if line.paper is None or line.paper.near_chance or line.method != "likelihood":
+        return None
+    return observer_for(line.paper.k, line.paper.b_disc)
 
 
 def _comparison(line: Line) -> Comparison | None:
-    """The best comparison that exists: by the same fit, the same line, or the same staircase."""
+    """The best comparison that exists: by the same fit, converted to it, or by staircases."""
     name, r, paper = line.condition, line.r, line.paper
     if line.method == "likelihood" and (people := spread_of(name, line.method, r)):
         return Comparison(people.source, people.median, list(line.jnd(r)), converted=False)
+    if paper and (converted := converted_line(line)):
+        theirs = float(laws.jnd(r, k=converted[0], b=converted[1]))
+        return Comparison(
+            paper.source, theirs, list(line.jnd(r)), False, says=Says.OTHERS_CONVERTED
+        )
     for method in line.curves:
         if paper and method != "likelihood" and (own := list(line.jnd(r, method)))[0] > 0:
-            converted = line.method != "staircase"
-            return Comparison(paper.source, line.published(r), own, converted, paper.near_chance)
+            differs = line.method != "staircase"
+            return Comparison(paper.source, line.published(r), own, differs, paper.near_chance)
     for run in line.table("jnds").itertuples():
         people = spread_of(name, f"staircase from {run.direction}", r)
         if run.base_r == r and people and people.varies:
@@ -234,7 +253,7 @@ def _comparison(line: Line) -> Comparison | None:
 
 def _verdict(others: Comparison, changed: bool, say: Say) -> Iterator[str]:
     estimate, *ends = others.own
-    yield say(Says.OTHERS, study=study(others.source), gap=f"{others.theirs:.2f}")
+    yield say(others.says, study=study(others.source), gap=f"{others.theirs:.2f}")
     if others.converted:
         yield say(Says.CONVERTED, gap=f"{estimate:.2f}")
     if others.near_chance:

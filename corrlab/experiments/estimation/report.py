@@ -11,6 +11,7 @@ from corrlab.experiments.estimation.text import (
     VERDICTS,
     EstimationResult,
     fit_estimation,
+    glance,
     headline,
     mean_errors,
 )
@@ -86,6 +87,7 @@ EXPERIMENT = Experiment(
     task=estimation.Estimation,
     fit=fit_estimation,
     headline=headline,
+    glance=glance,
     predicted=lambda fit: fit.at_half,
     predicted_label="Rating of r = 0.5",
     class_figures=_class_figures,

@@ -2,7 +2,6 @@
 
 import textwrap
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from enum import StrEnum
 from typing import TYPE_CHECKING, Any
@@ -11,14 +10,12 @@ import numpy as np
 import pandas as pd
 
 from corrlab.models.estimation.errors import PLAIN_PLOTS, ROUNDING, bias
-from corrlab.models.estimation.fit import ALL_FOUR, REFUSALS, EstimationFit, Found, fit_errors
+from corrlab.models.estimation.fit import ALL_FOUR, REFUSALS, EstimationFit, Found, MeansFit, fit_errors, fit_means
 from corrlab.models.result import ALPHA, ESTIMATE, Finding, count_people, frame
-from corrlab.presentation.headline import Bar, Common, Headline, Say, caution, english, study
+from corrlab.presentation.headline import Common, Example, Headline, Say, caution, english, study
 from corrlab.presentation.result import Audience, Result, Table, carry_on, subject
 from corrlab.presentation.words import listed, p_cell, p_value
 from corrlab.stimuli.decay import DECAYS, Decay
-from corrlab.stimuli.displays import known_display
-from corrlab.stimuli.user_drawing import DesignError
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -83,13 +80,14 @@ class Says(StrEnum):
     BIGGER = "bigger"
     PALER = "paler"
     DARKER = "darker"
-    # In the picture.
+    # With the curve.
+    UP = "The r that you gave to {plots}"
+    ACROSS = "Real correlation (r)"
+    DIAGONAL = "The right answer"
+    POINTS = "Each point is your average for a few plots of about the same r."
+    SAME_PLOTS = "The dashed line is the study's average for the same kinds of plot."
+    # With the example plots.
     BOTH = "Both of these have r = {r}"
-    AVERAGE = "Average r given to {plots}"
-    STRENGTH = "Average r given to {plots}, without its minus sign"
-    REAL_AVERAGE = "Their real average: {r}"
-    GUESS_BARS = "Your guess, for {plots} of r = 0.5"
-    RIGHT_ANSWER = "The right answer: 0.5"
 
 
 TEXTS = tuple(Says)
@@ -146,6 +144,15 @@ def fit_estimation(
         raise ValueError(f'exclude is {exclude!r}. Choose "attention", or leave it out.')
     names = list(dict.fromkeys([covariates] if isinstance(covariates, str) else covariates))
     return EstimationResult.from_fit(fit_errors(data, names, drop=exclude is not None))
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class Means(Result, MeansFit):
+    """As much of a result as its headline needs. It has no summary and no plot."""
+
+
+def glance(data: pd.DataFrame) -> Means:
+    return Means.from_fit(fit_means(data))
 
 
 def mean_errors(fit: EstimationFit) -> dict[str, Sequence[float]]:
@@ -264,7 +271,7 @@ def _cautions(result: EstimationResult) -> Iterator[str]:
         yield f"{missing} No other result depends on it."
 
 
-def headline(result: EstimationResult, table: pd.DataFrame, out: Headline) -> Iterator[str]:
+def headline(result: Means | EstimationResult, table: pd.DataFrame, out: Headline) -> Iterator[str]:
     found = result.findings
     overall = found.get(Found.OVERALL)
     if overall is None:
@@ -292,14 +299,22 @@ def headline(result: EstimationResult, table: pd.DataFrame, out: Headline) -> It
         if overall["miss"] > 2 * abs(overall["error"][0]) + ROUNDING:
             yield out.say(Says.MISS, miss=f"{overall['miss']:.2f}")
     yield from caution(found, out.say)
-    _picture(plain + others, out)
-    if len(result.at_half) and (guess := out.take_number()) is not None:
+    guess = out.take_number() if len(result.at_half) else None
+    if guess is not None:
         rating = result.at_half.iloc[0]
         plots = out.say(Says.PLAIN_PLOTS if plain else Says.ANY_PLOTS)
         yield out.say(Says.GUESSED, plots=plots, guess=f"{guess:.2f}", rating=f"{rating:.2f}")
-        bars = [Bar(Common.YOU, rating), Bar(Common.GUESS, guess)]
-        out.card.heading(out.say(Says.GUESS_BARS, plots=plots))
-        out.card.bars(bars, 1, (0.5, out.say(Says.RIGHT_ANSWER)))
+
+    from corrlab.experiments.estimation import curve
+
+    curve.draw(overall, out, guess, marked=not found.get(Found.UNCLEAR))
+    if len(means := plain + others) == 2:
+        examples = []
+        for mean in means:
+            caption = textwrap.fill(_plots(mean, out.say), 20)
+            caption = caption[:1].upper() + caption[1:]
+            examples.append(Example(str(mean.condition), SHOWN_R, 0, caption))
+        out.draw_examples(out.say(Says.BOTH, r=SHOWN_R), examples)
 
 
 def _leaning(mean: Finding, plots: str | None, say: Say) -> Iterator[str]:
@@ -309,28 +324,6 @@ def _leaning(mean: Finding, plots: str | None, say: Say) -> Iterator[str]:
     if pd.notna(theirs := mean["published"]):
         template = OTHERS[bias([theirs] * 3)]  # A published mean is taken as exact.
         yield say(template, study=study("; ".join(mean["sources"])), error=f"{abs(theirs):.2f}")
-
-
-def _picture(means: Sequence[Finding], out: Headline) -> None:
-    """Bars of the mean rating in each display, under an example of each if there are two."""
-    if len(means) == 2 and all(displays := [known_display(str(one.condition)) for one in means]):
-        with suppress(DesignError):
-            scenes = [display.scene(SHOWN_R, 0) for display in displays if display]
-            captions = [textwrap.fill(_plots(mean, out.say), 20) for mean in means]
-            captions = [caption[:1].upper() + caption[1:] for caption in captions]
-            out.card.heading(out.say(Says.BOTH, r=SHOWN_R))
-            out.card.plots(list(zip(scenes, captions, strict=True)))
-    for mean in means:
-        # Round first, so that the numbers on the bars agree with those in the sentences.
-        real, error, theirs = np.round([mean["r"], mean["error"][0], mean["published"]], 2)
-        heading = Says.STRENGTH if real < 0 else Says.AVERAGE
-        if real < 0:  # Bars start at 0.
-            real, error = -real, -error
-        bars = [Bar(Common.YOU, real - error)]
-        if pd.notna(theirs):
-            bars.append(Bar(Common.PEOPLE, real - theirs))
-        out.card.heading(out.say(heading, plots=_plots(mean, out.say)))
-        out.card.bars(bars, 1, (real, out.say(Says.REAL_AVERAGE, r=f"{real:.2f}")))
 
 
 def _plots(mean: Finding, say: Say) -> str:

@@ -15,7 +15,7 @@ from corrlab.experiments.own.threshold_text import ThresholdResult
 from corrlab.models import attention
 from corrlab.models.own import Found, OwnFit, fit_own
 from corrlab.models.result import ESTIMATE, Finding
-from corrlab.presentation.headline import Bar, Headline
+from corrlab.presentation.headline import Headline
 from corrlab.presentation.result import Audience, Result, Table, labelled, labelled_notes, subject
 from corrlab.presentation.words import interval, listed, significant
 from corrlab.stimuli.user_drawing import LABEL, lookup
@@ -24,7 +24,6 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-MOST_BARS = 8
 # What each main measure is called in a summary and on an axis.
 MEASURES = {
     "accuracy": "share of right answers",
@@ -59,10 +58,22 @@ class Says(StrEnum):
     UNTESTED = "That gap is not tested, and may be chance."
     SAME = "That was the same in every condition."
     INATTENTIVE = "Too many attention checks were missed, so there is no result."
+    # With the picture.
+    ACCURACY_AXIS = "Share of right answers"
+    ABS_ERROR_AXIS = "Distance from the right answer"
+    RESPONSE_AXIS = "Average answer"
+    CHOSE_AXIS = "Share of answers “{choice}”"
+    OVERALL = "Your average over all conditions"
+    BARS = "The line through each point shows how sure it is."
 
 
 TEXTS = (*Says, *threshold_text.Says)
 HEADLINES = {"accuracy": Says.ACCURACY, "abs_error": Says.ABS_ERROR, "response": Says.RESPONSE}
+AXES = {
+    "accuracy": Says.ACCURACY_AXIS,
+    "abs_error": Says.ABS_ERROR_AXIS,
+    "response": Says.RESPONSE_AXIS,
+}
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -227,6 +238,14 @@ def _ends(rows: pd.DataFrame, form: str) -> dict[str, str]:
     return {"lowest": lowest, "low": f"{low:{form}}", "highest": highest, "high": f"{high:{form}}"}
 
 
+def said_choice(choice: object, choices: object, out: Headline) -> object:
+    """A choice in the person's language. It is translated as its button is, such as "left (1)"."""
+    if not isinstance(choices, list) or choice not in choices:
+        return choice
+    place = f" ({choices.index(choice) + 1})"
+    return out.say(f"{choice}{place}").removesuffix(place)
+
+
 def headline(result: OwnResult, table: pd.DataFrame, out: Headline) -> Iterator[str]:
     """The plain mean of the last task's main measure, or the share of its commonest choice."""
     if not result.settings:
@@ -246,18 +265,14 @@ def headline(result: OwnResult, table: pd.DataFrame, out: Headline) -> Iterator[
     rows = rows_of(result.params, label, main["parameter"])
     share = main["parameter"] == "accuracy" or main["choice"] is not None
     form, template = ".0%" if share else "z.2f", HEADLINES.get(main["parameter"], Says.CHOSE)
-    choice, choices = main["choice"], result.settings[label].get("choices", [])
-    if choice in choices:  # A choice is translated as its button's label, such as "left (1)".
-        place = f" ({choices.index(choice) + 1})"
-        choice = out.say(f"{choice}{place}").removesuffix(place)
+    choice = said_choice(main["choice"], result.settings[label].get("choices"), out)
     yield out.say(template, value=f"{mean(main):{form}}", choice=choice)
     if ends := _ends(rows, form):
         yield from (out.say(Says.RANGE, **ends), out.say(Says.UNTESTED))
     elif len(rows) > 1:
         yield out.say(Says.SAME)
-    # Bars start at 0 and need room, so other results have only the plot under the method.
-    if len(rows) <= MOST_BARS and rows["estimate"].min() >= 0:
-        most = 1 if share else rows["estimate"].max() or 1
-        for condition, value in rows[["condition", "estimate"]].to_numpy():
-            out.card.heading(condition)
-            out.card.bars([Bar("", value, form)], most)
+
+    from corrlab.experiments.own import curve
+
+    title = out.say(AXES.get(main["parameter"], Says.CHOSE_AXIS), choice=choice)
+    curve.draw_means(rows, mean(main), form, title, out)

@@ -6,7 +6,6 @@ from enum import StrEnum
 from functools import partial
 from typing import TYPE_CHECKING, Any, Literal
 
-import numpy as np
 import pandas as pd
 
 from corrlab.experiments.own import factor_text
@@ -14,7 +13,7 @@ from corrlab.models.result import ALPHA, ESTIMATE, Finding, count_people
 from corrlab.models.thresholds import shape
 from corrlab.models.thresholds.fit import Found, ThresholdFit, fit_thresholds
 from corrlab.models.thresholds.series import Problem, Series
-from corrlab.presentation.headline import Curve, Headline, english
+from corrlab.presentation.headline import Headline, english
 from corrlab.presentation.result import (
     Audience,
     Result,
@@ -55,6 +54,12 @@ class Says(StrEnum):
     ABOVE = "Your threshold is above {level}, the highest level in this task."
     JUST_BELOW = "Your threshold is probably below {level}, the lowest level in this task."
     JUST_ABOVE = "Your threshold is probably above {level}, the highest level in this task."
+    # With the curve.
+    RIGHT_UP = "Your share of right answers"
+    CHOICE_UP = "Share of your answers that were “{choice}”"
+    LEVEL = "Level"
+    LEVEL_IN = "Level ({unit})"
+    POINTS = "The points are your answers, and a larger point stands for more of them."
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -306,29 +311,10 @@ def headline(fit: ThresholdResult, out: Headline) -> Iterator[str]:
         for condition, reason in list(reasons.items())[:MOST_LISTED]:
             yield out.say(Says.ABOUT, condition=condition, sentence=reason)
     if any(_first(fit, condition).is_enough for condition in fit.series):
-        _picture(fit, out)
+        from corrlab.experiments.own import curve
 
-
-def _picture(fit: ThresholdResult, out: Headline) -> None:
-    conditions = list(fit.series)[:MOST_LISTED]
-    frame = next(own for name in fit.series if (own := _first(fit, name)).is_enough)
-    frame = frame.reversed() if frame.falling else frame  # Levels rise from left to right.
-    curves, known = [], _within_levels(fit)
-    for condition in conditions:
-        drawn, row = shape.of([_first(fit, condition)]), fit.thresholds.loc[condition]
-        label, marked = condition[:24] if len(fit.series) > 1 else "", None
-        if condition in known.index:
-            label = f"{label}: {_rounded(row)}{unit_of(fit)}".removeprefix(": ")
-            marked = float(frame.position(row["estimate"]).clip(0, 1)), drawn.criterion
-        line = frame.position(drawn.levels), drawn.curve
-        curves.append(
-            Curve(label, line, (frame.position(drawn.points[0]), drawn.points[1]), marked)
-        )
-    middle = float(significant(float(frame.level(0.5)), 2).replace(",", ""))
-    ticks = [frame.ends[0], middle, frame.ends[1]]
-    across = {float(frame.position(np.array(level))): significant(level) for level in ticks}
-    up = {share: f"{share:.0%}" for share in (0, frame.chance, (1 + frame.chance) / 2, 1)}
-    out.card.curves(curves, across, up)
+        told = {str(name): _rounded(row) for name, row in known.iterrows()}
+        curve.draw_thresholds(fit, told, out)
 
 
 def in_brief(fit: ThresholdResult, who: str | None) -> str:

@@ -4,7 +4,7 @@ The summary in `text.py` shares the sentences for a refusal and for a changed pr
 """
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from enum import Enum, StrEnum
 from typing import TYPE_CHECKING
 
@@ -13,7 +13,7 @@ import pandas as pd
 from corrlab.models.reproduction.fit import Found, ReproductionFit
 from corrlab.models.reproduction.marks import OPTIONS
 from corrlab.models.result import Fit
-from corrlab.presentation.headline import MOST_LISTED, Bar, Common, Headline, Say, english, study
+from corrlab.presentation.headline import MOST_LISTED, Common, Headline, Say, english, study
 from corrlab.presentation.result import Audience
 from corrlab.published import MCCOLEMAN_2021, mccoleman
 from corrlab.stimuli.channels import CHANNELS
@@ -27,6 +27,12 @@ class Says(StrEnum):
     """What a participant reads. Rewording a sentence loses users' translations of it."""
 
     EXACT = "Every value that you redrew from memory was exactly right."
+    BIASED = "Your memory was biased by {bias} in charts of {few} values."
+    BIASED_BOTH = (
+        "Your memory was biased by {bias} in charts of {few} values, and by {other} with {many} "
+        "values."
+    )
+    SIMPLER = "Another measure is the size of each miss, whichever way it goes."
     OFF = "From memory, you were off by {miss} in charts of {few} values."
     OFF_BOTH = (
         "From memory, you were off by {miss} in charts of {few} values, and by {other} with {many} "
@@ -82,9 +88,15 @@ class Says(StrEnum):
     IN_SOME = "{change} (in some charts)"
     MORE = "{count} more changes"
     AND = "{first} and {last}"
-    # In the picture.
-    BARS = "Average miss (a shorter bar is better)"
-    VALUES = "{count} values"
+    # With the curve.
+    BIAS_UP = "Bias of memory (lower is better)"
+    MISS_UP = "Average miss (lower is better)"
+    ACROSS = "Number of values in the chart"
+    BIAS = (
+        "Bias is the study's measure: how far answers lean too high or too low, as a share of the "
+        "value shown. Both lines average the same kinds of chart. Yours is a rough estimate, and "
+        "theirs was read from the pixels of their Figure 1."
+    )
     LISTS = "Kinds of chart, from best to worst"
 
 
@@ -114,27 +126,39 @@ def headline(fit: "ReproductionResult", table: pd.DataFrame, out: Headline) -> I
     if misses is None:
         yield from refusal(fit, fit.audience, out.say)
         return
+    from corrlab.experiments.reproduction import curve
+
     plain = misses["plain"]
+    # The sentence gives the paper's measure wherever the paper has a curve to set it against.
+    biases = None if misses["exact"] else curve.biases(fit)
+    if biases:
+        yield _at_the_ends(biases.own, Says.BIASED, Says.BIASED_BOTH, out.say)
+        yield out.say(Says.SIMPLER)
+        curve.draw_biases(biases, out)
+    else:
+        curve.draw_misses(plain, out)
     if misses["exact"]:
         yield out.say(Says.EXACT)
     else:
-        few, many = min(plain), max(plain)
-        sizes = {"miss": f"{plain[few]:.0%}", "other": f"{plain[many]:.0%}"}
-        yield out.say(Says.OFF if few == many else Says.OFF_BOTH, few=few, many=many, **sizes)
+        yield _at_the_ends(plain, Says.OFF, Says.OFF_BOTH, out.say)
         yield out.say(Says.PLAIN)
     if left := fit.untouched["untouched"].sum():
         yield out.say(Says.LEFT_OUT, left=left, shown=fit.untouched["shown"].sum())
     if changes := describe_changes(fit, out.say, short=True):
         yield out.say(Says.ADAPTED, study=study(MCCOLEMAN_2021), changes=changes)
-    out.card.heading(out.say(Says.BARS))
-    bars = [Bar(out.say(Says.VALUES, count=count), miss, ".0%") for count, miss in plain.items()]
-    out.card.bars(bars, max(*plain.values(), 0.1))
 
     own: list[str] = next(iter(best_first(fit)), [])
     if misses["exact"] or len(own) < 2:
         yield out.say(Says.NO_RANKING)
     else:
         yield from _ranking(fit, own, _published(own, list(plain)), out)
+
+
+def _at_the_ends(shares: Mapping[int, float], one: Says, both: Says, say: Say) -> str:
+    """A sentence with the share for the fewest marks, and for the most if those are more."""
+    few, many = min(shares), max(shares)
+    first, last = f"{shares[few]:.0%}", f"{shares[many]:.0%}"
+    return say(one if few == many else both, few=few, many=many, miss=first, bias=first, other=last)
 
 
 def _ranking(
@@ -156,8 +180,8 @@ def _ranking(
         out.guess = None
         yield out.say(Says.GUESSED, **ends(guess))
     lists = {Common.YOU: own, Common.GUESS: guess, Common.PEOPLE: theirs}
-    out.card.heading(out.say(Says.LISTS))
-    out.card.lists({label: list(map(out.say, order)) for label, order in lists.items() if order})
+    said = {out.say(label): list(map(out.say, order)) for label, order in lists.items() if order}
+    out.draw_lists(out.say(Says.LISTS), said)
 
 
 def _published(channels: list[str], counts: list[int]) -> list[str]:

@@ -144,6 +144,7 @@ EXPERIMENT = Experiment(
     task=reproduction.Reproduction,
     fit=fit_reproduction,
     headline=headline,
+    glance=partial(fit_reproduction, draws=200),
     predicted=best_first,
     predicted_label="Channels, best first",
     class_figures=_class_figures,

@@ -18,6 +18,7 @@ from corrlab.models.intervals import t_interval
 from corrlab.models.result import PARAMS, UNKNOWN, Findings, Fit, frame
 from corrlab.models.trend import each_person, sound, trend
 from corrlab.stimuli.decay import PLAIN, TWO_BY_TWO
+from corrlab.stimuli.samples import Floats
 
 FEWEST_ANSWERS, FEWEST_PEOPLE = 9, 3
 CHECK_TOLERANCE = 0.05
@@ -38,7 +39,8 @@ class Found(Enum):
     # There is a result, but the estimates do not clearly rise with r.
     UNCLEAR = auto()
     # Plain means over trials, with the numbers that `_means` lists. MEAN is about one condition.
-    # OVERALL is about all plots or, if `plain_only`, about the plain ones among them.
+    # OVERALL is about all plots or, if `plain_only`, about the plain ones among them. It also
+    # has `points`, which follow those plots along r.
     MEAN = auto()
     OVERALL = auto()
     # The same for plots of negative r, which OVERALL leaves out unless there are no others.
@@ -62,6 +64,13 @@ BAD_TRENDS = {
     "unrelated": Found.UNRELATED,
     "unclear": Found.UNCLEAR,
 }
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class MeansFit(Fit):
+    """The plain means of a fit, which are in its findings, and take a fraction of the time."""
+
+    at_half: pd.Series
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -92,21 +101,9 @@ def fit_errors(data: Any, covariates: list[str], drop: bool) -> EstimationFit:
     """The numbers of `cl.fit_estimation`. `drop` leaves out those who failed attention checks."""
     if isinstance(getattr(data, "estimation", None), pd.DataFrame):
         data = _with_answers(data.estimation, data.question, covariates)
-    read, failed = read_estimation(data, covariates, drop)
-    rows = read.rows.assign(error=read.rows["r"] - read.rows["response"])
-    rows["item"] = rows["item"].fillna(-1) if "item" in rows else rows["r"]
-
-    findings = Findings()
-    if failed:
-        findings.add(Found.FAILED_CHECKS, people=failed, dropped=drop)
-    if (len(rows) or failed) and (fault := _fault(rows)):
-        signed = bool((rows["r"] < 0).any())
-        findings.add(fault, count=len(rows), highest=rows["response"].max(), signed=signed)
+    read, rows, findings = _screened(data, covariates, drop)
     refused = rows.empty or findings.get(*REFUSALS) is not None
     fitted = rows[:0] if refused else rows
-    if not refused:
-        _find_means(rows, findings)
-        _find_cautions(rows, findings)
 
     people, paper = fitted["participant"].nunique(), Replication()
     if people == 1 and not findings.get(Found.UNCLEAR, changes.Found.CHANGED):
@@ -144,6 +141,40 @@ def fit_errors(data: Any, covariates: list[str], drop: bool) -> EstimationFit:
     )
 
 
+def fit_means(data: pd.DataFrame) -> MeansFit:
+    """The findings of `fit_errors` that need no comparison of conditions or of people."""
+    read, rows, findings = _screened(data, [], drop=False)
+    means = findings.all(Found.MEAN)
+    return MeansFit(
+        params=frame([(mean.condition, "error", *mean["error"]) for mean in means], PARAMS),
+        observers=frame([], ["participant"]),
+        excluded=read.excluded,
+        findings=findings,
+        simulated=read.simulated,
+        at_half=errors.at_half(rows if means else rows[:0]),
+    )
+
+
+def _screened(
+    data: pd.DataFrame, covariates: list[str], drop: bool
+) -> tuple[checks.Checked, pd.DataFrame, Findings]:
+    """What was read, its rows with their errors, and their means or the reason for having none."""
+    read, failed = read_estimation(data, covariates, drop)
+    rows = read.rows.assign(error=read.rows["r"] - read.rows["response"])
+    rows["item"] = rows["item"].fillna(-1) if "item" in rows else rows["r"]
+
+    findings = Findings()
+    if failed:
+        findings.add(Found.FAILED_CHECKS, people=failed, dropped=drop)
+    if (len(rows) or failed) and (fault := _fault(rows)):
+        signed = bool((rows["r"] < 0).any())
+        findings.add(fault, count=len(rows), highest=rows["response"].max(), signed=signed)
+    if len(rows) and not findings.get(*REFUSALS):
+        _find_means(rows, findings)
+        _find_cautions(rows, findings)
+    return read, rows, findings
+
+
 def _fault(rows: pd.DataFrame) -> Found | None:
     """What is wrong with the estimates as a whole, if anything."""
     if len(rows) < FEWEST_ANSWERS or rows.groupby("condition").size().max() < 3:
@@ -169,7 +200,20 @@ def _find_means(rows: pd.DataFrame, findings: Findings) -> None:
         rows = rows if falling.all() else rows[~falling]
     plain = rows[rows["condition"].isin(errors.PLAIN_PLOTS)]
     plain_only = 1 < len(plain) < len(rows)
-    findings.add(Found.OVERALL, plain_only=plain_only, **_means(plain if plain_only else rows))
+    rows = plain if plain_only else rows
+    findings.add(Found.OVERALL, plain_only=plain_only, points=_points(rows), **_means(rows))
+
+
+def _points(rows: pd.DataFrame) -> Floats:
+    """The mean r, error and published error, and the number of plots, in a few bins of r."""
+    trials = rows[["r", "error", "published"]].to_numpy(float)
+    _, place, counts = np.unique(trials[:, 0], return_inverse=True, return_counts=True)
+    bins = np.clip(len(rows) // errors.FEWEST_IN_BIN, 2, errors.MOST_BINS)
+    # The bins have about as many plots each, and plots of one r stay together.
+    which = np.floor(bins * (counts.cumsum() - counts / 2) / len(rows))[place]
+    return np.array(
+        [[*trials[which == n].mean(axis=0), np.sum(which == n)] for n in np.unique(which)]
+    )
 
 
 def _means(rows: pd.DataFrame) -> dict[str, Any]:
