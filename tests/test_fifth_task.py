@@ -37,7 +37,7 @@ def test_it_runs_on_the_stage_and_resumes(counting, tmp_path):
     miss = session.counting.eval("response - dots").mean()
     headline, method = second.last("results")["html"].split("<details>")
     assert f"your counts were out by {miss:.2f}" in headline
-    assert f"You {abs(miss):.2f}" in headline
+    assert '<img alt="Your count; Dots shown; You"' in headline
     assert f"For you, counts were out by {miss:.2f}" in method
     assert '<img alt="Counting"' in method
 

@@ -89,7 +89,7 @@ class Card:
 
     def _text(self, x: float, text: str, below: int = 0, **look: Any) -> None:
         baseline = self._down + LINE * (below + 0.72)
-        look = {"size": TYPE, "color": "black", "parse_math": False} | look
+        look |= {"size": TYPE, "color": "black", "parse_math": False}
         self._figure.text(x, baseline, text, transform=self._inches, **look)
 
 

@@ -11,6 +11,7 @@ import corrlab as cl
 from corrlab.sessions.attempt import Attempt
 from corrlab.tasks.screens import Choice, Drag, Ladder
 from tests.browser.lab import Server, chromium
+from tests.own_tasks import Weibull
 
 ROBOT = Path(__file__).with_name("robot.js").read_text(encoding="utf-8")
 SEED = 1
@@ -89,6 +90,8 @@ def plan(task):
 @cache
 def _planned(task):
     attempt, observer = Attempt(task, cl.Session("plan", None, SEED)), cl.Observer(0.21, 0.9, SEED)
+    if task.name == "own":
+        observer = Weibull({"near": 5, "far": 30}, SEED)
     keys, answers = [], []
     while (trial := attempt.sequence.trial) is not None:
         response = trial.screen(attempt.sequence.trial_seed).response

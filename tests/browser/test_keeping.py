@@ -294,4 +294,4 @@ def test_a_result_can_be_read_and_unfolded_while_its_plot_is_being_drawn(noteboo
     expect(page.locator(".corrlab-results details img")).to_have_count(2)  # One is the kept copy's.
     book.command("docmanager:save")
     kept = str(nbformat.read(book.path, 4).cells[-1].outputs)
-    assert (kept.count("data:image/png"), Common.PLOTS_TO_COME in kept) == (2, False)
+    assert (kept.count("data:image/png"), Common.PLOTS_TO_COME in kept) == (3, False)

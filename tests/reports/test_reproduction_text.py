@@ -61,7 +61,7 @@ def test_a_fitted_miss_is_never_called_the_mean():
 def test_the_headline_and_the_summary_score_a_flat_angle_alike():
     rows = redrawn(CLEAN, 2, charts=30, channels=["angle"], counts=[2])
     rows["response"] = np.where(rows["reference"] == 1, 0.02, rows["reference"] - 0.02)
-    assert "off by 2% in charts of 2 values" in read_out(rows)[0][0]
+    assert "off by 2% in charts of 2 values" in " ".join(read_out(rows)[0])
     assert "0.02 with 2 marks" in cl.fit_reproduction(rows, draws=100).summary
 
 
