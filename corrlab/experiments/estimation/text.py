@@ -10,7 +10,15 @@ import numpy as np
 import pandas as pd
 
 from corrlab.models.estimation.errors import PLAIN_PLOTS, ROUNDING, bias
-from corrlab.models.estimation.fit import ALL_FOUR, REFUSALS, EstimationFit, Found, MeansFit, fit_errors, fit_means
+from corrlab.models.estimation.fit import (
+    ALL_FOUR,
+    REFUSALS,
+    EstimationFit,
+    Found,
+    MeansFit,
+    fit_errors,
+    fit_means,
+)
 from corrlab.models.result import ALPHA, ESTIMATE, Finding, count_people, frame
 from corrlab.presentation.headline import Common, Example, Headline, Say, caution, english, study
 from corrlab.presentation.result import Audience, Result, Table, carry_on, subject
