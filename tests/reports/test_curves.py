@@ -7,7 +7,7 @@ import re
 import warnings
 from dataclasses import dataclass
 
-import matplotlib as mpl
+import matplotlib.style
 import numpy as np
 import pytest
 from PIL import Image
@@ -202,7 +202,7 @@ def test_nothing_of_one_persons_curve_or_of_the_notebooks_style_is_in_the_next(s
     assert curve._background.cache_info().misses == 2
     assert not np.array_equal(other, first)
     curve._background.cache_clear()
-    with mpl.style.context(["dark_background", {"font.size": 30, "lines.linewidth": 9}]):
+    with matplotlib.style.context(["dark_background", {"font.size": 30, "lines.linewidth": 9}]):
         assert np.array_equal(pixels(see("bisection", rows).part.curve), first)
     assert (first[0, -1] == 255).all()
 
