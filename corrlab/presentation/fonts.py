@@ -6,6 +6,7 @@ from contextlib import contextmanager, suppress
 from functools import cache
 
 from matplotlib import font_manager
+from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontEntry, FontProperties, fontManager
 from matplotlib.text import Text
@@ -18,13 +19,13 @@ NO_FONT = (
 )
 
 
-def cover(figure: Figure, *, advise: bool = True) -> bool:
+def cover(artist: Artist, *, advise: bool = True) -> bool:
     """Give each text the fallback fonts that it needs, and return whether all letters have one.
 
     With `advise`, a letter that no font has brings one warning, which says what to install.
     """
     covered = True
-    for text in figure.findobj(Text):
+    for text in artist.findobj(Text):
         if text.get_text().isascii():
             continue
         families = list(text.get_fontfamily())

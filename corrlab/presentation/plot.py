@@ -1,12 +1,14 @@
 """`cl.plot`, which draws any fit, and the choice between a fit's views."""
 
+import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from corrlab.presentation import fonts, style
+from corrlab.presentation.fitting import figure as fitting
 from corrlab.presentation.layers import only
 from corrlab.presentation.result import Result
 
@@ -36,9 +38,15 @@ def plot(
     style.check_axes(ax)
     with only(layers):
         figure = fit._draw(ax, view)  # noqa: SLF001
-    if ax is not None:  # corrlab's own figures look for fallback fonts whenever they are drawn.
-        fonts.cover(figure)
+    finish(figure, own=ax is None)
     return figure
+
+
+def finish(figure: Figure, *, own: bool) -> None:
+    """Fit the words of a figure that is handed to the user. Only corrlab's `own` may grow."""
+    fitting.fit(figure, grow=own)
+    if not own:  # corrlab's own figures look for fallback fonts whenever they are drawn.
+        fonts.cover(figure)
 
 
 def chosen(views: Mapping[str | None, T], view: str | None) -> T:
@@ -55,7 +63,43 @@ def draw_panels(panels: Sequence[Panel], ax: Axes | None) -> Figure:
     if ax is not None:
         panels[0](ax)
         return ax.figure.figure
-    figure = style.new_figure(6.2 if len(panels) == 1 else 4.6 * len(panels), 4.1)
-    for panel, own in zip(panels, figure.subplots(1, len(panels), squeeze=False)[0], strict=True):
+    axes = grid(len(panels), len(panels), (6.2 if len(panels) == 1 else 4.6, 4.1))
+    for panel, own in zip(panels, axes, strict=True):
         panel(own)
-    return figure
+    return axes[0].figure.figure
+
+
+def sized(width: float, height: float, rows: int = 1) -> Figure:
+    """A new figure for rows of panels. `width` and the `height` of a row are inches at 10 points.
+
+    It scales with the user's `font.size`, and if they have set `figure.figsize` it has that width.
+    One row has that height too.
+    """
+    scale = style.font_size() / 10
+    theirs = style.setting("figure.figsize", None)
+    if theirs is None:
+        return style.new_figure(scale * width, scale * height * rows)
+    each = theirs[1] if rows == 1 else min(theirs[1], scale * height)
+    return style.new_figure(theirs[0], max(each * rows, theirs[1]))
+
+
+def columns_for(across: int, width: float, narrowest: float) -> int:
+    """How many of `across` panels fit side by side, if each needs `narrowest` ems."""
+    inches = style.setting("figure.figsize", [across * width * style.font_size() / 10])[0]
+    return max(1, min(across, int(72 * inches / (narrowest * style.font_size()))))
+
+
+def grid(
+    count: int, across: int, size: tuple[float, float], narrowest: float = 24, **shared: Any
+) -> list[Axes]:
+    """The panels of a new figure, `across` to a row, or fewer if the user's figures are narrow.
+
+    `size` is that of one panel, as for `sized`, and `narrowest` is as for `columns_for`.
+    """
+    columns = columns_for(min(across, count), size[0], narrowest)
+    rows = math.ceil(count / columns)
+    figure = sized(columns * size[0], size[1], rows)
+    axes = list(figure.subplots(rows, columns, squeeze=False, **shared).flat)
+    for spare in axes[count:]:
+        spare.remove()
+    return axes[:count]

@@ -49,10 +49,18 @@ def mark(number: int) -> str:
 
 
 def svg(figure: Figure) -> str:
-    buffer = io.StringIO()
-    figure.savefig(
-        buffer, format="svg", metadata=dict.fromkeys(["Creator", "Date", "Format", "Type"])
-    )
+    buffer, layout = io.StringIO(), figure.get_layout_engine()
+    if isinstance(figure, style.NotebookFigure):
+        figure.fit_words()
+        # Fitting has laid the figure out. With a layout engine, `savefig` would do that again, and
+        # draw everything twice.
+        figure.set_layout_engine(None)
+    try:
+        figure.savefig(
+            buffer, format="svg", metadata=dict.fromkeys(["Creator", "Date", "Format", "Type"])
+        )
+    finally:
+        figure.set_layout_engine(layout)
     return buffer.getvalue()[buffer.getvalue().index("<svg") :]
 
 
@@ -60,5 +68,5 @@ def faint(ax: Axes, drawn: int, people: int) -> dict[str, Any]:
     """The style for each of the students' own lines. It adds one legend entry for them all."""
     if drawn:
         label = f"Each student ({people})" if drawn == people else f"{drawn} of {people} students"
-        ax.plot([], [], color=style.FAINT, lw=0.8, label=label)
-    return {"color": "#777777", "lw": 0.8, "alpha": min(0.4, 2 / np.sqrt(drawn + 1))}
+        ax.plot([], [], color=style.FAINT, lw=style.thickness(0.55), label=label)
+    return {"color": "#777777", "lw": style.thickness(0.55), "alpha": min(0.4, 2 / np.sqrt(drawn + 1))}

@@ -1,27 +1,35 @@
 """The look that all figures share, and how a figure becomes an image.
 
 Nothing here uses pyplot or leaves a global setting changed, so a user's own plots are unaffected.
+Sizes follow the user's `rcParams`. A plot says here what its words and legend are, and `fitting/`
+finds room for them.
 """
 
 import base64
 import io
 import textwrap
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, Literal, Protocol
-from unicodedata import east_asian_width
 
-from matplotlib import rc_context, rcParams
+from matplotlib import rc_context, rcParams, rcParamsDefault
 from matplotlib.axes import Axes
 from matplotlib.backend_bases import RendererBase
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
+from matplotlib.text import Text
 from PIL import Image
 
 from corrlab.models.result import count_people
 from corrlab.presentation import fonts
+from corrlab.presentation.fitting import figure as fitting
+from corrlab.presentation.fitting import legends, wishes
+from corrlab.presentation.fitting.text import brief, length, plain
 from corrlab.presentation.html import render
 from corrlab.presentation.result import Result, is_readers_own
+
+__all__ = ["brief", "length", "plain"]  # Plots take these from here, with the rest of their style.
 
 # Okabe and Ito's palette, which readers with any common colour-vision deficiency can tell apart.
 PALETTE = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9"]
@@ -31,7 +39,7 @@ HATCHES = ["", "//", ".."]
 PUBLISHED = "#333333"
 FAINT = "#999999"
 DPI = 200
-TITLE: dict[str, Any] = {"loc": "left", "fontsize": 11, "fontweight": "bold"}
+NOTE = "#555555"
 WATERMARK: dict[str, Any] = {
     "rotation": 20,
     "ha": "center",
@@ -81,7 +89,7 @@ def quick_image(figure: Figure) -> str:
     for index, ax in enumerate(figure.axes):
         x, across = (index * each + left) / width, (each - left - right) / width
         ax.set_position((x, bottom / height, across, 1 - (bottom + top) / height))
-        ax.set_title(ax.get_title(loc="left"), y=1, **TITLE)
+        ax.set_title(ax.get_title(loc="left"), y=1, **title_style())
     return image_as_placed(figure)
 
 
@@ -132,19 +140,46 @@ class NotebookFigure(Figure):
         image, size = png(self)
         return {"text/html": _tag(self, image), "image/png": image}, {"image/png": size}
 
+    def fit_words(self) -> None:
+        """Fit the words again if they or the size have changed. Hand-placed figures are left."""
+        if fitting.has_layout(self) and fitting.is_due(self):
+            fitting.fit(self)
+
     def draw(self, renderer: RendererBase) -> None:
+        self.fit_words()
         # The text of an SVG is drawn by whatever shows it, with the fonts that it has.
         with fonts.covering(self, advise=self.canvas.get_default_filetype() != "svg"):
             super().draw(renderer)
 
     def savefig(self, *args: Any, **kwargs: Any) -> None:
         """Save text as text that can be edited, and not in Type 3 fonts, which journals refuse."""
+        self.fit_words()
         with rc_context({"svg.fonttype": "none", "pdf.fonttype": 42, "ps.fonttype": 42}):
             super().savefig(*args, **kwargs)
 
 
 def new_figure(width: float, height: float) -> NotebookFigure:
     return NotebookFigure(figsize=(width, height), layout="constrained", facecolor="white")
+
+
+def setting(name: Any, ours: Any) -> Any:
+    """The user's value of one of the `rcParams`, or `ours` if they have left it as it was."""
+    return ours if rcParams[name] == rcParamsDefault[name] else rcParams[name]
+
+
+def font_size(times: float = 1) -> float:
+    return float(times * rcParams["font.size"])
+
+
+def small() -> float:
+    """The size of legends and notes."""
+    size = setting("legend.fontsize", font_size(0.85))
+    return FontProperties(size=size).get_size_in_points()
+
+
+def title_style() -> dict[str, Any]:
+    size, weight = setting("axes.titlesize", font_size(1.1)), setting("axes.titleweight", "bold")
+    return {"loc": "left", "fontsize": size, "fontweight": weight}
 
 
 def thickness(times: float = 1) -> float:
@@ -160,47 +195,23 @@ def colour(index: int) -> str:
     return PALETTE[index % len(PALETTE)]
 
 
-def plain(text: object) -> str:
-    """Users' text, kept from being read as mathematics or hidden from a legend."""
-    escaped = str(text).replace("$", r"\$")
-    return f" {escaped}" if escaped.startswith("_") else escaped
-
-
 def yours(fit: Result, label: str) -> str:
     """A legend's label, which says "You" if the fit is one person's own."""
     own = len(fit.observers) > 0 and is_readers_own(fit, count_people(fit.observers))
     return f"You: {label}" if own else label
 
 
-def length(text: str) -> int:
-    """The width of `text` in Latin letters. A Chinese character is as wide as two."""
-    return sum(1 + (east_asian_width(letter) in "WF") for letter in text)
-
-
-def brief(names: Iterable[object], room: int) -> list[str]:
-    """Each name as a `plain` label on one line, cut to about `room` letters.
-
-    Names that begin alike lose their middles and not their ends, so that they can be told apart.
-    """
-    lines = [" ".join(str(name).split()) for name in names]
-
-    def cut(line: str) -> str:
-        kept = room * len(line) // length(line) - 1
-        alike = any(other != line and other.startswith(line[:kept]) for other in lines)
-        end = line[len(line) - kept // 2 :] if alike else ""
-        return f"{line[: kept - len(end)].rstrip()}…{end}"
-
-    return [plain(line if length(line) <= room else cut(line)) for line in lines]
-
-
 def label_panel(ax: Axes, fit: Marked, title: str, xlabel: str, ylabel: str) -> None:
     """Give a panel its title, labels and grid, and a watermark if the data are simulated."""
-    ax.set_title(title, **TITLE)
+    ax.set_title(title, **title_style())
     ax.set(xlabel=xlabel, ylabel=ylabel, axisbelow=True)
     ax.spines[["top", "right"]].set_visible(False)
-    ax.grid(color="#ededed")
+    ax.grid(color=setting("grid.color", "#ededed"))
+    own = wishes.of(ax)
     if fit.simulated:
-        ax.text(0.5, 0.5, "SIMULATED", transform=ax.transAxes, **WATERMARK)
+        look = WATERMARK | {"fontsize": font_size(2.4), "zorder": 1.8}
+        mark = ax.text(0.5, 0.5, "SIMULATED", transform=ax.transAxes, in_layout=False, **look)
+        own.watermark = mark, look["fontsize"]
 
 
 def check_axes(ax: object) -> None:
@@ -215,23 +226,91 @@ def no_published_curve(ax: Axes, conditions: Sequence[str]) -> None:
         ax.plot([], [], " ", label=f"No published curve for {which}")
 
 
-def legend(ax: Axes, where: Corner) -> None:
-    if ax.get_legend_handles_labels()[0]:
-        ax.legend(loc=where, fontsize=8.5, framealpha=0.85, edgecolor="none")
+def legend(ax: Axes, where: Corner = "upper right", title: str | None = None) -> None:
+    """A legend in that corner if it is empty, or else in another place, or else under the panel."""
+    handles, labels = ax.get_legend_handles_labels()
+    if handles:
+        wishes.of(ax).key = key = wishes.Key(handles, labels, title, where, small())
+        legends.make(ax, key).set_in_layout(False)
 
 
-def say(ax: Axes, message: str, width: int = 48) -> None:
+def shared_legend(figure: Figure, panels: Iterable[Axes]) -> None:
+    """One legend above the figure, with each label of these panels once."""
+    entries: dict[str, Any] = {}
+    for ax in panels:
+        handles, labels = ax.get_legend_handles_labels()
+        entries |= dict(zip(labels, handles, strict=True))
+    if entries:
+        key = wishes.Key([*entries.values()], [*entries], None, "outside upper center", small())
+        wishes.of(figure).key = key
+        legends.make(figure, key)
+
+
+def name_ticks(
+    ax: Axes, which: Literal["x", "y"], places: Iterable[float], names: Iterable[object]
+) -> None:
+    """Put names along an axis. Those that are too long are wrapped, slanted or cut."""
+    axis, at, words = ax.xaxis if which == "x" else ax.yaxis, list(places), list(map(str, names))
+    axis.set_ticks(at, [plain(name) for name in words])
+    if words:
+        size = FontProperties(
+            size=rcParams["xtick.labelsize" if which == "x" else "ytick.labelsize"]
+        )
+        formatter = axis.get_major_formatter()
+        wishes.of(ax).names[which] = wishes.Names(at, words, size.get_size_in_points(), formatter)
+    if which == "y":
+        needs_lines(ax, 1.5 * abs(max(at, default=0) - min(at, default=0)) + 2)
+
+
+def needs_lines(ax: Axes, lines: float) -> None:
+    """Make a new figure tall enough that this panel could hold so many lines of text."""
+    own = wishes.of(ax)
+    own.lines = max(own.lines, lines)
+
+
+def cells(ax: Axes, width: float, height: float | None, times: float = 0.85) -> Callable[..., Text]:
+    """A function of x, y and words, which writes them within a box of this size in data units.
+
+    With no `height`, they may take two lines.
+    """
+    wishes.of(ax).cells.append(group := wishes.Cells(width, height, font_size(times)))
+
+    def write(x: float, y: float, words: str, **look: Any) -> Text:
+        look = {"ha": "center", "va": "center", "size": group.size, "in_layout": False} | look
+        group.texts.append(ax.text(x, y, plain(words), **look))
+        group.names.append(words)
+        return group.texts[-1]
+
+    return write
+
+
+def note(ax: Axes, words: str, **look: Any) -> None:
+    """Add a note under the panel, and under its legend if that is there."""
+    look = {"va": "top", "size": small(), "color": NOTE, "in_layout": False} | look
+    wishes.of(ax).notes.append(ax.text(0, 0, plain(words), transform=ax.transAxes, **look))
+
+
+def footnote(figure: Figure, words: str) -> None:
+    """Add a note at the foot of the figure, under any that it already has."""
+    own = wishes.of(figure)
+    lines = [*map(own.unwrapped, own.notes), plain(words)]
+    own.notes = [figure.supxlabel("\n".join(lines), x=0.01, ha="left", size=small(), color=NOTE)]
+
+
+def say(ax: Axes, message: str) -> None:
     """Write a message in the middle of a panel that has no curve to show."""
-    ax.text(
+    text = ax.text(
         0.5,
-        0.62,
-        plain("\n".join(textwrap.fill(line, width) for line in message.splitlines())),
+        0.5,
+        plain("\n".join(textwrap.fill(line, 44) for line in message.splitlines())),
         transform=ax.transAxes,
         ha="center",
         va="center",
-        fontsize=9.5,
+        fontsize=font_size(0.95),
+        in_layout=False,
         bbox={"boxstyle": "round,pad=0.6", "facecolor": "#fff8e1", "edgecolor": "#e0d0a0"},
     )
+    wishes.of(ax).message = text, message, font_size(0.95)
 
 
 def marker(index: int) -> str:

@@ -21,13 +21,13 @@ from corrlab.experiments.discrimination.plots import weber
 from corrlab.models import theory
 from corrlab.models.groups.designs import STAIRCASE
 from corrlab.models.result import ESTIMATE
-from corrlab.presentation import style
-from corrlab.presentation.plot import Panel, chosen, draw_panels
+from corrlab.presentation import layers, style
+from corrlab.presentation.plot import Panel, chosen, draw_panels, grid
 from corrlab.presentation.words import counted
 
 # For each measure: the title and axis label of its ranking.
 MEASURES = {
-    "scatter": ("Precision: a lower JND is better", "Mean JND (the papers' S)"),
+    "scatter": ("Precision: a lower JND is better", "Mean JND"),
     "error": ("Accuracy: nearer 0 is better", "Error E: the mean underestimation of r"),
 }
 # The rows of Rensink 2022's Tables 1 to 4 that stand for each carrier, with their labels.
@@ -40,8 +40,7 @@ CARRIERS = {
     "line-length": "line length",
     "circle-diameter": "circle diameter",
 }
-OWN_COLOUR = style.colour(0)
-PUBLISHED_MARK: dict[str, Any] = {"color": style.PUBLISHED, "mfc": "white"}
+OWN, OWN_COLOUR = "These data", style.colour(0)
 
 
 def draw_group(fit: GroupResult, ax: Axes | None, view: str | None) -> Figure:
@@ -61,19 +60,18 @@ def _group_ranking(fit: GroupResult, parameter: str, ax: Axes) -> None:
     style.label_panel(ax, fit, *MEASURES[parameter], "")
     names = fit.ranking["condition"].tolist()
     means = fit.params[fit.params["parameter"] == parameter].set_index("condition").loc[names]
-    _intervals(ax, means[ESTIMATE], range(len(names)), "Mean, with 95% interval")
+    _intervals(ax, means[ESTIMATE], range(len(names)), layers.with_interval("Mean", "interval"))
     papers = {
         row: paper for row, name in enumerate(names) if (paper := _published(name, parameter))
     }
     if papers:
         sources, values = zip(*papers.values(), strict=True)
-        label = " and\n".join(sorted(set(sources)))
-        ax.plot(values, [row + 0.18 for row in papers], "D", ms=5, label=label, **PUBLISHED_MARK)
+        label = " and ".join(sorted(set(sources)))
+        _published_marks(ax, values, [row + 0.18 for row in papers], label)
     if means["estimate"].isna().all():
         style.say(ax, f"This takes {_task_of(parameter)}.")
     _name_rows(ax, names)
-    ax.set_ylim(len(names) - 0.5, -1.3)
-    ax.locator_params(axis="x", nbins=5)
+    ax.set_ylim(max(len(names), 1) - 0.4, -0.6)
     ax.set_xlim(left=min(0, ax.get_xlim()[0]))
     style.legend(ax, "upper left")
 
@@ -94,14 +92,14 @@ def draw_designs(fit: DesignComparison, ax: Axes | None, view: str | None) -> Fi
     if ax is not None:
         return draw_panels(panels, ax)
     if view == "differences":
-        figure, side = style.new_figure(9, 2.6 + 0.5 * max(len(fit.ranking), 3)), 2
+        axes = grid(4, 2, (4.5, 1.3 + 0.25 * max(len(fit.ranking), 3)))
     else:
         charts = {*fit.ranking["condition"], *published.chart_lines()}
         rows = 3 + 1.3 * len(charts) if _has_charts(fit) else len(fit.ranking) + len(CARRIERS)
-        figure, side = style.new_figure(7, 1.6 + 0.26 * rows), 1
-    for panel, own in zip(panels, figure.subplots(side, side, squeeze=False).flat, strict=True):
+        axes = grid(1, 1, (7, 1.6 + 0.26 * rows))
+    for panel, own in zip(panels, axes, strict=True):
         panel(own)
-    return figure
+    return axes[0].figure.figure
 
 
 def _has_charts(fit: DesignComparison) -> bool:
@@ -121,7 +119,7 @@ def _design_ranking(fit: DesignComparison, ax: Axes) -> None:
         style.label_panel(ax, fit, MEASURES["scatter"][0], label, "")
         among_published = _among_charts if _has_charts(fit) else _among_carriers
         largest = among_published(fit.ranking.set_index("condition"), ax)
-        ax.set_xlim(0, min(ax.get_xlim()[1], 2 * largest))
+        ax.set_xlim(0, min(max(ax.get_xlim()[1], 1.05 * largest), 2 * largest))
 
 
 def _among_carriers(designs: pd.DataFrame, ax: Axes) -> float:
@@ -129,17 +127,20 @@ def _among_carriers(designs: pd.DataFrame, ax: Axes) -> float:
     laws = published.published_table("laws").query("source == 'Rensink (2022)'")
     laws, own = laws.set_index("condition").loc[list(CARRIERS)], designs.dropna(subset="staircase")
     theirs = theory.scatter(laws["k"], laws["b_disc"])
-    values, names = np.array([*own["staircase"], *theirs]), [*own.index, *CARRIERS.values()]
+    values = np.array([*own["staircase"], *theirs])
+    twice = set(own.index) & set(CARRIERS.values())
+    names = [f"{name} (these data)" if name in twice else name for name in own.index]
+    names += [f"{name} (published)" if name in twice else name for name in CARRIERS.values()]
     order = values.argsort(kind="stable")
     own_rows, their_rows = np.split(order.argsort(), [len(own)])
     if len(own):
-        _intervals(ax, own[STAIRCASE], own_rows, "These data, 95% interval")
+        _intervals(ax, own[STAIRCASE], own_rows, layers.with_interval(OWN, "interval"))
     else:
         ax.plot([], [], " ", label="No answers to rank yet")
-    ax.plot(theirs, their_rows, "D", ms=5, label="Rensink (2022)", **PUBLISHED_MARK)
+    _published_marks(ax, theirs, their_rows, "Rensink (2022)")
     _name_rows(ax, [names[index] for index in order], bold=own_rows)
-    ax.set_ylim(len(names) - 0.4, -1.6)
-    ax.legend(loc="upper left", ncols=2, fontsize=8.5, framealpha=0.85, edgecolor="none")
+    ax.set_ylim(len(names) - 0.4, -0.6)
+    style.legend(ax)
     return float(values.max())
 
 
@@ -150,20 +151,20 @@ def _among_charts(own: pd.DataFrame, ax: Axes) -> float:
     order = own["staircase"].fillna(np.inf).to_dict() | theirs
     rows = {name: row for row, name in enumerate(sorted(order, key=order.__getitem__))}
     own_rows = own.index.map(rows).to_numpy(int)
-    _intervals(ax, own[STAIRCASE], own_rows - 0.14, "These data, 95% interval")
+    _intervals(ax, own[STAIRCASE], own_rows - 0.14, layers.with_interval(OWN, "interval"))
     for row in own_rows[own["scatter"].isna() & own["rank"].notna() & own["error"].isna()]:
         note = "beyond what the task can measure"
-        ax.text(0.005, row - 0.14, note, c=OWN_COLOUR, size=8.5, va="center")
-    for near_chance, marker, size, label in [
-        (False, "D", 5, f"{lines['scatter'].source}: corrlab's fit to their JNDs"),
-        (True, "X", 7, "The same, with many runs at chance: their order means little"),
+        ax.text(0.005, row - 0.14, note, c=OWN_COLOUR, size=style.small(), va="center")
+    for near_chance, marker, label in [
+        (False, "D", f"{lines['scatter'].source}: corrlab's fit to their JNDs"),
+        (True, "X", "The same, with many runs at chance: their order means little"),
     ]:
         names = [name for name, line in lines.items() if line.near_chance == near_chance]
         places = [theirs[name] for name in names], [rows[name] + 0.14 for name in names]
-        ax.plot(*places, marker, ms=size, label=label, **PUBLISHED_MARK)
+        _published_marks(ax, *places, label, marker)
     _name_rows(ax, list(rows), bold=own_rows)
-    ax.set_ylim(len(rows) - 0.4, -2.6)
-    style.legend(ax, "upper left")
+    ax.set_ylim(len(rows) - 0.4, -0.6)
+    style.legend(ax)
     return float(np.nanmax([*own["staircase"], *theirs.values()]))
 
 
@@ -173,16 +174,15 @@ def _differences(fit: DesignComparison, parameter: str, ax: Axes) -> None:
     measure = "JND" if parameter == "scatter" else parameter  # A display is called "scatter" too.
     style.label_panel(ax, fit, f"Difference in {measure}", "", "")
     if pairs.empty:
-        style.say(ax, f"It takes two designs with answers in {_task_of(parameter)}.", 24)
+        style.say(ax, f"It takes two designs with answers in {_task_of(parameter)}.")
         return
     best = pairs["first"].iloc[0]
     pairs = pairs[pairs["first"] == best]
-    ax.set_xlabel(style.plain(f"Each design's {measure}, minus\nthat of “{best}”"))
-    ax.axvline(0, color=style.FAINT)
+    ax.set_xlabel(f"Each design's {measure}, minus that of “{style.brief([best], 30)[0]}”")
+    layers.guide(ax, x=0)
     _intervals(ax, -pairs[["difference", "high", "low"]], range(len(pairs)))
     _name_rows(ax, pairs["second"].tolist())
     ax.set_ylim(len(pairs) - 0.5, -0.5)
-    ax.locator_params(axis="x", nbins=4)
 
 
 def draw_laws(fit: LawComparison, ax: Axes | None, view: str | None) -> Figure:
@@ -202,8 +202,9 @@ def _laws(fit: LawComparison, ax: Axes) -> None:
     for count, laws in mean.groupby("parameters"):
         colour, hatch = style.colour(2 - count), style.hatch(2 - count)
         label = counted(count, "free parameter")
-        ax.barh(laws.index, laws["rmse"], fc=colour, ec="white", hatch=hatch, label=label)
-    ax.set_yticks(mean.index, mean["law"].replace(LAW_NAMES), fontsize=8.5)
+        if layers.shown("fit"):
+            ax.barh(laws.index, laws["rmse"], fc=colour, ec="white", hatch=hatch, label=label)
+    _name_rows(ax, mean["law"].replace(LAW_NAMES).tolist())
     ax.set_ylim(len(mean) - 0.4, -0.6)
     ax.grid(axis="y", visible=False)
     style.legend(ax, "upper right")
@@ -212,12 +213,17 @@ def _laws(fit: LawComparison, ax: Axes) -> None:
 def _intervals(ax: Axes, table: pd.DataFrame, rows: Any, label: str = "") -> None:
     """A dot on a line in each of `rows`. The columns of `table` are the estimate, low and high."""
     estimate, low, high = table.to_numpy(float).T
-    ax.hlines(rows, low, high, color=OWN_COLOUR)
-    ax.plot(estimate, rows, "o", color=OWN_COLOUR, label=label)
+    layers.bars(ax, rows, low, high, OWN_COLOUR, across=True)
+    layers.fit(ax, estimate, rows, OWN_COLOUR, label, ls="", marker="o", zorder=3)
+
+
+def _published_marks(ax: Axes, x: Any, rows: Any, label: str, marker: str = "D") -> None:
+    size = style.marker_size(0.8 if marker == "D" else 1.1)
+    layers.published(ax, x, rows, label, ls="", marker=marker, ms=size, mfc="white")
 
 
 def _name_rows(ax: Axes, names: list[str], bold: Iterable[int] = ()) -> None:
-    ax.set_yticks(range(len(names)), [style.plain(name) for name in names])
+    style.name_ticks(ax, "y", range(len(names)), names)
     for row in bold:
         ax.get_yticklabels()[row].set(color=OWN_COLOUR, fontweight="bold")
 

@@ -129,14 +129,17 @@ def _measured_points(fit: DiscriminationResult, name: str, ax: Axes, others: boo
     names = plots.conditions(fit)
     alone, index = len(names) == 1, names.index(name)
     marker, colour = style.marker(index), style.colour(index)
+    with_bars = layers.shown("interval", usually=alone)  # Several bands are crowded enough.
     if len(points := rows_of(fit.points, name)):
         label = "Measured near that r" if alone else ""
-        layers.bars(ax, points["r"], points["low"], points["high"], colour)
+        if with_bars:
+            layers.bars(ax, points["r"], points["low"], points["high"], colour)
         layers.points(ax, points["r"], points["jnd"], colour, label, marker=marker)
     # Alone, the staircases' JNDs have the colour of the line that was fitted to them.
     colour = style.colour(int(others or fit.method == "staircase") if alone else index)
     for direction, runs in rows_of(fit.jnds, name).groupby("direction"):
-        layers.bars(ax, runs["adjusted_r"], runs["low"], runs["high"], colour)
+        if with_bars:
+            layers.bars(ax, runs["adjusted_r"], runs["low"], runs["high"], colour)
         face = "white" if direction == "above" else colour
         label = f"Staircase JNDs, from {direction}" if alone else ""
         layers.points(ax, runs["adjusted_r"], runs["jnd"], colour, label, marker=marker, mfc=face)
@@ -148,15 +151,15 @@ def _published_lines(
     alone = len(plots.conditions(fit)) == 1
     curves = {}
     for name, paper in papers.items():
-        label = f"{paper.label}, staircase fit"
-        if slide or paper.fitted:
-            label = paper.label
+        label = " and ".join(sorted({each.label for each in papers.values()}))
+        if not slide and not all(each.fitted for each in papers.values()):
+            label += ", staircase fit"
         curves[name] = label, published_jnds(paper)
     plots.published_curves(ax, fit, curves)
     if weak := [name for name, paper in papers.items() if paper.near_chance]:
         label = "Their people were near chance"
         if not alone:
-            label += f"\nwith {weak[0] if len(weak) == 1 else f'{len(weak)} of these'}"
+            label += f" with {weak[0] if len(weak) == 1 else f'{len(weak)} of these'}"
         ax.plot([], [], " ", label=label)
 
 

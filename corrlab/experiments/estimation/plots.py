@@ -1,9 +1,7 @@
 """The plots of an estimation result: error, spread and power against r, over published curves."""
 
-import math
 from collections.abc import Mapping
 from functools import partial
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,7 +12,7 @@ from corrlab import published
 from corrlab.experiments.estimation.text import EstimationResult
 from corrlab.models import laws
 from corrlab.presentation import layers, slides, style
-from corrlab.presentation.plot import chosen, draw_panels
+from corrlab.presentation.plot import chosen, draw_panels, grid
 from corrlab.presentation.result import in_words
 from corrlab.stimuli.decay import PLAIN
 
@@ -22,9 +20,6 @@ X_LABEL = "Real correlation r"
 # With more displays than this in a panel, their bands and published curves are left out.
 MOST_IN_FULL = 2
 MOST_PANELS = 11
-# In inches: the size of a panel with its labels, and its margins at the left, bottom and top.
-PANEL, LEFT, BOTTOM, TOP = (3.9, 3.0), 0.75, 0.55, 0.35
-LEGEND_ROW = 0.2
 
 
 def draw(fit: EstimationResult, ax: Axes | None, view: str | None) -> Figure:
@@ -41,32 +36,15 @@ def slide(fit: EstimationResult, renamed: Mapping[str, str]) -> Figure:
 
 
 def _grid(fit: EstimationResult) -> Figure:
-    """A panel for each display's errors, one for their spread, and the key beneath."""
+    """A panel for each display's errors, one for their spread, and one legend for them all."""
     names = _names(fit)
     groups = [[name] for name in names] if 1 < len(names) <= MOST_PANELS else [names]
-    columns = 2 if len(groups) < 6 else 3
-    rows = math.ceil((len(groups) + 1) / columns)
-    made = style.NotebookFigure(facecolor="white")
-    panels = [made.add_axes((0, 0, 1, 1)) for _ in range(len(groups) + 1)]
-    for group, ax in zip(groups, panels, strict=False):
+    *panels, last = grid(len(groups) + 1, 2 if len(groups) < 6 else 3, (3.9, 3.2))
+    for group, ax in zip(groups, panels, strict=True):
         _page_errors(fit, ax, group)
-    _spread(fit, panels[-1])
-    key: dict[str, Any] = {}
-    for ax in panels[:-1]:
-        handles, labels = ax.get_legend_handles_labels()
-        key |= dict(zip(labels, handles, strict=True))
-    made.legend([*key.values()], [*key], loc="lower center", ncols=2, fontsize=8.5, frameon=False)
-
-    # Place the panels by hand, which takes a third of the time of Matplotlib's automatic layout.
-    (across, down), foot = PANEL, LEGEND_ROW * (math.ceil(len(key) / 2) + 0.6)
-    size = np.array([columns * across, rows * down + foot])
-    made.set_size_inches(*size)
-    for index, ax in enumerate(panels):
-        row, column = divmod(index, columns)
-        x, y = [column * across + LEFT, size[1] - (row + 1) * down + BOTTOM] / size
-        width, height = [across - LEFT - 0.2, down - BOTTOM - TOP] / size
-        ax.set_position((x, y, width, height))
-    return made
+    _spread(fit, last)
+    style.shared_legend(last.figure.figure, panels)
+    return last.figure.figure
 
 
 def _all_errors(fit: EstimationResult, ax: Axes) -> None:
@@ -98,7 +76,7 @@ def _errors(
     fit: EstimationResult, ax: Axes, labels: Mapping[str, str], title: str, bands: bool
 ) -> None:
     """The error curve of each display in `labels`. Pages and slides both draw with this."""
-    frame(fit, ax, (title, X_LABEL, "← too high    Error    too low →"))
+    frame(fit, ax, (title, X_LABEL, "← too high   Error   too low →"))
     for colour, curve in _lines(fit, ax, "error", labels):
         if bands:
             layers.band(ax, curve["r"], curve["low"], curve["high"], colour)
@@ -130,22 +108,19 @@ def _page_errors(fit: EstimationResult, ax: Axes, names: list[str]) -> None:
         ax.plot(r, r - laws.perceived(r, b=paper.b_est), ":", color=style.FAINT, label=label)
     if fit.curves.empty:
         # The first paragraph says why there is no curve. Later ones can hold ids.
-        style.say(ax, in_words(fit)[0], 36)
+        style.say(ax, in_words(fit)[0])
 
 
 def _spread(fit: EstimationResult, ax: Axes) -> None:
     style.label_panel(ax, fit, "Spread: lower is steadier", X_LABEL, "SD of the error")
     _lines(fit, ax, "sd", _labels(fit, _names(fit)))
     ax.set_ylim(0, max(0.3, 1.4 * ax.get_ylim()[1]))
-    notes = []
     if len(fit.curves) and (each := fit.curves["n"].median()) < 10:
-        notes.append(f"Only {each:g} answers a point, so very rough")
+        style.note(ax, f"Only {each:g} answers a point, so very rough.")
     dashed = any(line.get_linestyle() == "--" for line in ax.lines)
     if dashed and fit.observers["participant"].nunique() == 1:
-        notes.append("Dashed SDs include differences between")
-        notes.append("people, so one person's is usually lower")
-    if notes:
-        ax.text(0.02, 0.98, "\n".join(notes), transform=ax.transAxes, va="top", fontsize=8.5)
+        why = "Dashed SDs include differences between people, so one person's is usually lower."
+        style.note(ax, why)
 
 
 def _power(fit: EstimationResult, ax: Axes) -> None:
@@ -162,12 +137,7 @@ def _power(fit: EstimationResult, ax: Axes) -> None:
     if layers.shown("guides"):
         ax.plot(drawn[0]["r"], drawn[0]["required"], "--", color=style.PUBLISHED, label=label)
     layers.guide(ax, y=0)
-    # The long legend would cover the curves, so it goes beneath, unless the figure is the user's.
-    if isinstance(ax.figure, style.NotebookFigure):
-        key = ax.figure.legend(loc="outside lower center", fontsize=8.5, frameon=False)
-        ax.figure.set_figheight(ax.figure.get_figheight() + LEGEND_ROW * len(key.texts))
-    else:
-        style.legend(ax, "upper left")
+    style.legend(ax, "upper left")
 
 
 def _names(fit: EstimationResult) -> list[str]:

@@ -1,6 +1,5 @@
 """A scatterplot of the user's data, with the decay that Strain et al. 2024 recommend for its r."""
 
-import textwrap
 import warnings
 from dataclasses import dataclass
 
@@ -15,6 +14,7 @@ from corrlab.models import laws
 from corrlab.models.estimation.curvature import is_curved
 from corrlab.presentation import style
 from corrlab.presentation.html import paragraphs
+from corrlab.presentation.plot import finish, sized
 from corrlab.stimuli.decay import PLAIN, POINTS, Decay, diameter
 from corrlab.stimuli.samples import Floats
 
@@ -88,15 +88,11 @@ def scatterplot(x: ArrayLike, y: ArrayLike, ax: Axes | None = None) -> Scatterpl
             decay = Decay("typical", "none") if by_size else Decay("none", "typical")
             sizes, opacity = decay.marks(unit_x, unit_y)
 
-    if ax is None:
-        ax = style.new_figure(5, 5.8).subplots()
+    own, ax = ax is None, ax or sized(5, 5.8).subplots()
     ax.set_box_aspect(1)
     figure = ax.figure.figure
-    width_in_points = 72 * np.min(ax.get_position().size * figure.get_size_inches())
-    # More points than the paper's are drawn smaller, to cover the same share of the plot.
-    areas = np.maximum((sizes * width_in_points) ** 2 * min(1, POINTS / len(xs)), SMALLEST_AREA)
     colours = np.column_stack([np.zeros((len(xs), 3)), opacity])
-    ax.scatter(xs, ys, s=areas, c=colours, linewidths=0, rasterized=len(xs) > MANY_POINTS)
+    dots = ax.scatter(xs, ys, c=colours, linewidths=0, rasterized=len(xs) > MANY_POINTS)
     ax.spines[["top", "right"]].set_visible(False)
     labels = [getattr(values, "name", None) for values in (x, y)]
     ax.set_xlabel(style.plain("x" if labels[0] is None else labels[0]))
@@ -110,9 +106,8 @@ def scatterplot(x: ArrayLike, y: ArrayLike, ax: Axes | None = None) -> Scatterpl
         sentences = [f"The true r is {r:z.2f}.", CURVED]
     else:
         caveat = CAVEAT.format("size" if decay.size == "typical" else "opacity")
-        ax.set_title(f"r = {r:z.2f}", loc="left", fontsize=11, fontweight="bold")
-        note = textwrap.fill(caveat, 75)
-        ax.annotate(note, (0, 0), (0, -40), "axes fraction", "offset points", va="top", fontsize=8)
+        ax.set_title(f"r = {r:z.2f}", **style.title_style())
+        style.note(ax, caveat)
         sentences = [
             f"The true r is {r:z.2f}.",
             _rated(r, decay),
@@ -127,6 +122,13 @@ def scatterplot(x: ArrayLike, y: ArrayLike, ax: Axes | None = None) -> Scatterpl
             sentences.append(f"It was tested with {POINTS} points, and this plot has {len(xs):,}.")
     if dropped:
         sentences.append(f"Pairs left out for a missing or infinite value: {dropped:,}.")
+    style.needs_lines(ax, 9)
+    finish(figure, own=own)
+    # The points' sizes are shares of the panel's width, which is known only now. More points than
+    # the paper's are drawn smaller, to cover the same share of the plot.
+    width_in_points = 72 * ax.bbox.width / figure.dpi
+    areas = (sizes * width_in_points) ** 2 * min(1, POINTS / len(xs))
+    dots.set_sizes(np.atleast_1d(np.maximum(areas, SMALLEST_AREA)))
     return Scatterplot(figure, r, seen, decay.name, len(xs), dropped, " ".join(sentences))
 
 

@@ -30,7 +30,7 @@ def draw(
         x = places(ax, params["condition"])
         points(fit, params, ax, x)
         _people(people, ax, x, mark)
-        key(ax)
+        style.legend(ax)
         return
     cells = cells[cells.index.isin(params["condition"])].map(value_name)
     across, *others = cells
@@ -42,12 +42,7 @@ def draw(
         own = params[params["condition"].isin(line.index)]
         points(fit, own, ax, x + shift, index, label, joined=True)
     if len(labels) <= MOST_IN_KEY:
-        key(ax, ", ".join(names[1:]))
-
-
-def key(ax: Axes, title: str | None = None) -> None:
-    if ax.get_legend_handles_labels()[0]:
-        ax.legend(title=title, title_fontsize=8.5, fontsize=8.5, framealpha=0.85, edgecolor="none")
+        style.legend(ax, title=", ".join(names[1:]))
 
 
 def places(ax: Axes, conditions: Iterable[str]) -> pd.Series:
@@ -55,11 +50,7 @@ def places(ax: Axes, conditions: Iterable[str]) -> pd.Series:
     names = list(conditions)
     found = pd.Series(np.arange(len(names), dtype=float), names)
     named = found.iloc[:: -(-len(names) // MOST_LABELS)]
-    texts = style.brief(named.index, 22)
-    ax.set_xticks(named, texts)
-    room = 11.6 * ax.figure.figure.get_figwidth() * ax.get_position().width
-    if len(texts) * max(map(style.length, texts)) > room:
-        ax.set_xticks(named, texts, rotation=35, ha="right", rotation_mode="anchor")
+    style.name_ticks(ax, "x", named, named.index)
     ax.set_xlim(-0.5, len(names) - 0.5)
     ax.grid(axis="x", visible=False)
     return found
@@ -100,8 +91,8 @@ def _people(rows: pd.DataFrame, ax: Axes, x: pd.Series, mark: Mark) -> None:
     drawn = list(rows["participant"].unique())
     if mark:
         drawn = [who for at, who in enumerate(drawn) if at < MOST_PEOPLE or mark(str(who))]
-    look = {"color": "#777777", "lw": 0.8, "marker": "_", "alpha": min(0.4, 2 / len(drawn) ** 0.5)}
+    look = {"color": "#777777", "lw": style.thickness(0.55), "marker": "_", "alpha": min(0.4, 2 / len(drawn) ** 0.5)}
     for person, own in rows[rows["participant"].isin(drawn)].groupby("participant"):
         ax.plot(x[own["condition"]], own["estimate"], gid=mark and mark(str(person)), **look)
     label = "Each one" if len(drawn) == count else f"{len(drawn)} of {count} people"
-    ax.plot([], [], color=style.FAINT, lw=0.8, label=label)
+    ax.plot([], [], color=style.FAINT, lw=style.thickness(0.55), label=label)

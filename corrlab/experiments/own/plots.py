@@ -1,7 +1,5 @@
 """The plots of a user's own task: means by condition, and ratio judgements beside a study's."""
 
-import textwrap
-
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -13,7 +11,7 @@ from corrlab.experiments.own.mean_plots import Mark
 from corrlab.experiments.own.text import OwnResult, measure_name, rows_of
 from corrlab.models.cells import PREFIX, value_name
 from corrlab.presentation import layers, style
-from corrlab.presentation.plot import chosen
+from corrlab.presentation.plot import chosen, grid
 
 MOST_TASKS = 4
 NO_RATIOS = (
@@ -34,10 +32,10 @@ def draw(fit: OwnResult, ax: Axes | None, view: str | None) -> Figure:
         axes = [ax]
     else:
         count = max(len(labels), 1)
-        made = style.new_figure(6.2, 3.9 * count)
-        axes = list(made.subplots(count, squeeze=False)[:, 0])
+        axes = grid(count, 1, (6.2, 3.9))
         if len(fit.settings) > count:
-            made.suptitle(f"The last {count} of {len(fit.settings)} tasks", fontsize=9)
+            which = f"The last {count} of {len(fit.settings)} tasks"
+            axes[0].figure.suptitle(which, fontsize=style.small())
     if not labels:
         _nothing(fit, axes[0], fit.summary)
     for label, own in zip(labels, axes, strict=False):
@@ -83,7 +81,7 @@ def _by_condition(fit: OwnResult, label: str, ax: Axes, mark: Mark = None) -> No
             fit, rows_of(fit.params, label, parameter), ax, places + shift, index, name
         )
     ax.set_ylim(-0.04, 1.04)
-    mean_plots.key(ax)
+    style.legend(ax)
 
 
 def _cells(
@@ -93,9 +91,7 @@ def _cells(
     main = fit.findings.of(label)[0]
     params, people = (rows_of(own, label, main["parameter"]) for own in (fit.params, fit.observers))
     unit = measure_name(main)
-    style.label_panel(
-        ax, fit, title, "", textwrap.fill(unit[0].upper() + style.plain(unit[1:]), 28)
-    )
+    style.label_panel(ax, fit, title, "", unit[0].upper() + style.plain(unit[1:]))
     mean_plots.draw(fit, params, people, cells, ax, mark)
     if main["choice"] is not None or main["parameter"] == "accuracy":
         ax.set_ylim(-0.04, 1.04)
@@ -106,17 +102,18 @@ def _cells(
 def _facets(fit: OwnResult, label: str) -> Figure:
     """With three factors or more, a panel for each value of the third."""
     if fit.threshold_result(label) or fit.cells[fit.by[2]].nunique() > MOST_TASKS:
-        return figure(fit, label, (9.4, 4.4))
+        (ax,) = grid(1, 1, (9.4, 4.4))
+        _by_condition(fit, label, ax)
+        return ax.figure.figure
     facets = fit.cells.groupby(fit.by[2], sort=False)
-    made = style.new_figure(3.8 * facets.ngroups + 0.6, 3.9)
-    axes = made.subplots(1, facets.ngroups, squeeze=False)[0]
+    axes = grid(facets.ngroups, facets.ngroups, (4, 3.9))
     for (value, cells), ax in zip(facets, axes, strict=True):
         title = style.plain(f"{fit.by[2].removeprefix(PREFIX)} {value_name(value)}")
         _cells(fit, label, ax, cells.drop(columns=fit.by[2]), title)
     limits = [limit for ax in axes for limit in ax.get_ylim()]
     for ax in axes:
         ax.set_ylim(min(limits), max(limits))
-    return made
+    return axes[0].figure.figure
 
 
 def _ratios(fit: OwnResult, label: str, ax: Axes) -> None:
@@ -132,14 +129,14 @@ def _ratios(fit: OwnResult, label: str, ax: Axes) -> None:
     if len(paper) and layers.shown("published"):
         x = places[paper["channel"]] + 0.08
         source = (
-            f"{paper['source'].iloc[0]}, read from the pixels of\n"
+            f"{paper['source'].iloc[0]}, read from the pixels of "
             "Figure 1a of McColeman et al. (2021)"
         )
-        ax.vlines(x, paper["log_abs_error_low"], paper["log_abs_error_high"], style.PUBLISHED)
+        layers.bars(ax, x, paper["log_abs_error_low"], paper["log_abs_error_high"], style.PUBLISHED)
         ax.plot(x, paper["log_abs_error"], "D", color=style.PUBLISHED, mfc="white", label=source)
     if layers.shown("published"):
         style.no_published_curve(ax, sorted(set(places.index) - set(paper["channel"])))
-    ax.margins(y=0.35)
+    ax.margins(y=0.15)
     style.legend(ax, "upper left")
 
 

@@ -125,6 +125,8 @@ def _plain_numbers(ax: Axes, which: str) -> None:
     """Label a log axis with 1, 2, 5 and 10, and not with powers."""
     axis = ax.xaxis if which == "x" else ax.yaxis
     low, high = axis.get_view_interval()
-    axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high / low < 500 else (1,)))
+    # A decade takes three labels only if the axis has room for them all.
+    roomy = high / low < 500 and 3 * np.log10(high / low) <= axis.get_tick_space()
+    axis.set_major_locator(LogLocator(subs=(1, 2, 5) if roomy else (1,)))
     axis.set_major_formatter(FuncFormatter(lambda value, _: significant(value, 4)))
     axis.set_minor_formatter(NullFormatter())

@@ -1,10 +1,7 @@
-"""What reproduction's plots share: each condition's colour, marker and label, and footnotes."""
+"""What reproduction's plots share: each condition's colour, marker and label."""
 
-import textwrap
 from itertools import count
 from typing import Any
-
-from matplotlib.figure import Figure
 
 from corrlab.experiments.reproduction.headline import short_channels
 from corrlab.models.reproduction.fit import Found
@@ -14,6 +11,7 @@ from corrlab.stimuli.channels import CHANNELS
 from corrlab.stimuli.user_drawing import LABEL
 
 LONGEST_NAME = 14
+footnote = style.footnote
 
 
 def line_styles(fit: Fit) -> dict[str, dict[str, Any]]:
@@ -28,11 +26,7 @@ def line_styles(fit: Fit) -> dict[str, dict[str, Any]]:
 
 def labels(fit: Fit, between: str = "\n") -> dict[str | None, str]:
     """What a plot calls each condition. Only the channel's name is cut short if it is long."""
-    short, parts = short_channels(fit), {}
-    for found in fit.findings.all(Found.CONDITION):
-        name = short[found["channel"]]
-        head = [label[1], f"({label[2]})"] if (label := LABEL.fullmatch(name)) else [name]
-        parts[found.condition] = [*head, *found["variant"]]
+    parts = _parts(fit)
     heads = style.brief([own[0] for own in parts.values()], LONGEST_NAME)
     return {
         condition: between.join([head, *own[1:]])
@@ -40,8 +34,16 @@ def labels(fit: Fit, between: str = "\n") -> dict[str | None, str]:
     }
 
 
-def footnote(figure: Figure, text: str) -> None:
-    """Add a note at the foot of the figure, under any that it already has."""
-    wrapped = style.plain(textwrap.fill(text, round(figure.get_figwidth() * 14.5)))
-    lines = "\n".join(filter(None, [figure.get_supxlabel(), wrapped]))
-    figure.supxlabel(lines, x=0.01, ha="left", fontsize=8.5, color="#555555")
+def full_names(fit: Fit) -> dict[str | None, str]:
+    """The same uncut, for `style.name_ticks` and `style.cells`, which cut them as needed."""
+    return {condition: " ".join(own) for condition, own in _parts(fit).items()}
+
+
+def _parts(fit: Fit) -> dict[str | None, list[str]]:
+    """Each condition's channel, then its fingerprint if another has that name, and its variant."""
+    short, parts = short_channels(fit), {}
+    for found in fit.findings.all(Found.CONDITION):
+        name = short[found["channel"]]
+        head = [label[1], f"({label[2]})"] if (label := LABEL.fullmatch(name)) else [name]
+        parts[found.condition] = [*head, *found["variant"]]
+    return parts

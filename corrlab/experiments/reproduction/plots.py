@@ -4,6 +4,7 @@ The plot of a prediction is here too. The views of the channels' ranks are in `r
 """
 
 from collections.abc import Callable
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ from matplotlib.figure import Figure
 
 from corrlab import published
 from corrlab.experiments.reproduction import rank_plots
-from corrlab.experiments.reproduction.plot_style import footnote, labels, line_styles
+from corrlab.experiments.reproduction.plot_style import full_names, labels, line_styles
 from corrlab.experiments.reproduction.text import (
     UNRELIABLE,
     Prediction,
@@ -22,7 +23,9 @@ from corrlab.experiments.reproduction.text import (
 )
 from corrlab.models.reproduction.fit import ReproductionFit
 from corrlab.presentation import layers, style
+from corrlab.presentation.plot import chosen, columns_for, grid, sized
 from corrlab.presentation.slides import rows_of
+from corrlab.presentation.style import footnote
 
 # Each measure's name, how to read it, and the label of its axis.
 MEASURES = {
@@ -43,20 +46,18 @@ PREDICTIONS_ACROSS = 3
 
 def draw(fit: ReproductionResult, ax: Axes | None, view: str | None) -> Figure:
     """A view's whole figure, or on a given `ax` its main panel."""
-    if view is not None and (not isinstance(view, str) or view not in VIEWS):
-        raise ValueError(f"view is {view!r}. Choose from: {', '.join(VIEWS)}.")
-    whole, panel = VIEWS[view or "marks"]
+    whole, panel = chosen({None: VIEWS["marks"], **VIEWS}, view)
     if missing := _missing(fit, view):
         figure = _say(fit, ax, missing)
     elif ax is None and whole:
         figure = whole(fit)
     else:
-        panel(fit, own := ax or style.new_figure(8.6, 4.2).subplots())
+        panel(fit, own := ax or sized(8.6, 4.2).subplots())
         figure = own.figure.figure
     if fit.changes and ax is None:
         footnote(figure, departure(fit.changes))
     elif fit.changes and ax:  # The rest of the figure is the caller's, so it gets no footnote.
-        ax.set_title("Not the paper's procedure", loc="right", size=8.5, style="italic")
+        style.note(ax, "Not the paper's procedure.")
     if fit.unreliable:
         _warn(ax or figure.axes[0])
     return figure
@@ -77,26 +78,26 @@ def _missing(fit: ReproductionResult, view: str | None) -> str | None:
 
 
 def _say(result: ReproductionResult | Prediction, ax: Axes | None, message: str) -> Figure:
-    ax = ax or style.new_figure(8.6, 2.2).subplots()
+    ax = ax or sized(8.6, 2.2).subplots()
     style.label_panel(ax, result, "Nothing to draw yet", "", "")
     ax.set_axis_off()
-    style.say(ax, message, width=60)
+    style.say(ax, message)
     return ax.figure.figure
 
 
 def _warn(ax: Axes) -> None:
-    box = {"facecolor": "white", "edgecolor": "#b00020"}
-    ax.text(0.02, 0.04, UNRELIABLE, transform=ax.transAxes, color="#b00020", bbox=box, size=8)
+    style.note(ax, UNRELIABLE, color="#b00020", weight="bold")
 
 
 def by_marks(fit: ReproductionFit) -> Figure:
     """The usual view: each measure, and the untouched marks, against the number of marks."""
-    figure = style.new_figure(8.6, 8.8)
-    axes = list(figure.subplot_mosaic("ab;cd;ee", height_ratios=[1, 1, 1.3]).values())
+    rows = ["ab", "cd", "ee"] if columns_for(2, 4.3, 16) == 2 else list("abcde")
+    figure, heights = sized(8.6, 2.9, len(rows)), [1] * (len(rows) - 1) + [1.2]
+    axes = list(figure.subplot_mosaic(";".join(rows), height_ratios=heights).values())
     for parameter, panel in zip(MEASURES, axes, strict=False):
         against_marks(fit, parameter, panel)
     _untouched(fit, axes[3])
-    _top_legend(figure)
+    style.shared_legend(figure, axes)
     log_error(fit, axes[4])
     return figure
 
@@ -114,7 +115,9 @@ def log_error(fit: ReproductionFit, ax: Axes) -> None:
     paper = published.published_table("reproduction-errors").query("task == 'reproduction'")
     paper = paper[paper["channel"].isin(table["condition"])]
     counts, channels = np.union1d(table["marks"], paper["marks"]), line_styles(fit)
-    starts, names = (len(counts) + 1) * np.arange(len(channels)), labels(fit)
+    starts, names = (len(counts) + 1) * np.arange(len(channels)), full_names(fit)
+    write = style.cells(ax, len(counts) + 0.8, None, 1)
+    at_foot = {"transform": ax.get_xaxis_transform(), "va": "bottom"}
     for start, (channel, look) in zip(starts, channels.items(), strict=True):
         theirs, own = paper[paper["channel"] == channel], rows_of(table, channel)
         x = start + np.searchsorted(counts, theirs["marks"])
@@ -123,24 +126,21 @@ def log_error(fit: ReproductionFit, ax: Axes) -> None:
             layers.band(ax, x, *band, style.PUBLISHED)
         layers.published(ax, x, theirs["log_abs_error"], **FIGURE_1)
         estimates(ax, start + np.searchsorted(counts, own["marks"]), own, look)
-        place = start + (len(counts) - 1) / 2, 0.02
-        ax.text(*place, names[channel], transform=ax.get_xaxis_transform(), ha="center")
+        write(start + (len(counts) - 1) / 2, 0.02, names[channel], **at_foot)
     ticks = np.add.outer(starts, range(len(counts))).ravel()
-    ax.set_xticks(ticks, [f"{count:g}" for count in counts] * len(channels))
+    style.name_ticks(ax, "x", ticks, [f"{count:g}" for count in counts] * len(channels))
     ax.set_xlim(-1, ticks[-1] + 1)
     ax.grid(axis="x", visible=False)
     ax.margins(y=0.25)
     if len(paper):
         source = (
-            f"{paper['source'].iloc[0]}: 49 people's mean and 95% interval,\n"
+            f"{paper['source'].iloc[0]}: 49 people's mean and 95% interval, "
             "read from the pixels of their Figure 1"
         )
         layers.published(ax, [], [], source, **FIGURE_1)
     unpublished = sorted(set(channels) - set(paper["channel"]))
     if unpublished and layers.shown("published"):
         style.no_published_curve(ax, unpublished)
-        low, high = ax.get_ylim()
-        ax.set_ylim(top=high + 0.25 * (high - low))  # Make room for the legend's extra line.
     style.legend(ax, "upper left")
 
 
@@ -166,14 +166,6 @@ def estimates(
     layers.fit(ax, x, rows["estimate"], look["color"], label, **marks)
 
 
-def _top_legend(figure: Figure) -> None:
-    found: dict[str, Any] = {}
-    for ax in figure.axes:
-        handles, names = ax.get_legend_handles_labels()
-        found |= dict(zip(names, handles, strict=True))
-    figure.legend([*found.values()], [*found], loc="outside upper center", ncols=6, frameon=False)
-
-
 def _limit(ax: Axes, parameter: str, table: pd.DataFrame) -> None:
     """A few very wide intervals must not flatten the estimates, so they may run off the top."""
     widest = table[["low", "high"]].abs().max(axis=None)
@@ -189,11 +181,13 @@ def _untouched(fit: ReproductionFit, ax: Axes) -> None:
     for channel, x in places.items():
         own = rows_of(fit.untouched, channel)
         share = 100 * own["untouched"] / own["shown"]
-        ax.bar(x, share, width=0.02, color=look[channel]["color"])
-        ax.plot(x, share.where(share > 0), ls="", ms=5, clip_on=False, **look[channel])
+        if layers.shown("points"):
+            ax.vlines(x, 0, share, color=look[channel]["color"], lw=style.thickness())
+            dots = {"ls": "", "ms": style.marker_size(0.8), "clip_on": False}
+            ax.plot(x, share.where(share > 0), **dots, **look[channel])
     ax.set_ylim(0, max(ax.get_ylim()[1], 25))
     if not fit.untouched["untouched"].any():
-        ax.text(0.5, 0.15, "Every mark was moved", transform=ax.transAxes, ha="center")
+        style.say(ax, "Every mark was moved")
 
 
 def _places(fit: ReproductionFit, ax: Axes) -> dict[str, np.ndarray]:
@@ -214,13 +208,17 @@ def _places(fit: ReproductionFit, ax: Axes) -> dict[str, np.ndarray]:
 def by_value(fit: ReproductionFit) -> Figure:
     """Each measure against the value shown, in a column for each number of marks."""
     counts = sorted(fit.curves["marks"].unique())
-    figure = style.new_figure(max(1.4 + 2.4 * len(counts), 7.4), 7.2)
-    grid = figure.subplots(3, len(counts), sharex=True, sharey="row", squeeze=False)
-    for parameter, row in zip(MEASURES, grid, strict=True):
-        for marks, ax in zip(counts, row, strict=True):
-            _against_value(fit, parameter, marks, ax)
+    columns = columns_for(len(counts), 2.8, 10)
+    cells = list(product(MEASURES, counts))
+    in_rows = columns == len(counts)  # Each measure has a row, unless the figure is too narrow.
+    shared = {"sharex": True, "sharey": "row"} if in_rows else {}
+    axes = grid(len(cells), columns, (max(2.8, 7.4 / columns), 2.4), 10, **shared)
+    for (parameter, marks), ax in zip(cells, axes, strict=True):
+        _against_value(fit, parameter, marks, ax)
+        if in_rows:
             ax.label_outer()
-    _top_legend(figure)
+    figure = axes[0].figure.figure
+    style.shared_legend(figure, axes)
     footnote(
         figure,
         "Bands are 95% intervals. No mark can be drawn past 0 or 1, which trims the error there.",
@@ -251,9 +249,12 @@ def _against_value(fit: ReproductionFit, parameter: str, marks: int, ax: Axes) -
 
 def effects(fit: ReproductionFit) -> Figure:
     """How much each thing that varied changes each measure."""
-    figure = style.new_figure(8.6, 3.8)
-    for parameter, ax in zip(MEASURES, figure.subplots(1, 3, sharey=True), strict=True):
+    across = 3 if columns_for(3, 2.87, 16) == 3 else 1
+    axes = grid(3, across, (8.6 / across, 3.8 if across == 3 else 2.8), 16, sharey="row")
+    for parameter, ax in reversed(list(zip(MEASURES, axes, strict=True))):
+        # Panels in a row share their names, which are fitted for the last to ask: the leftmost.
         _effects(fit, ax, parameter)
+    figure = axes[0].figure.figure
     footnote(
         figure,
         "A longer bar matters more. Black lines are 95% intervals: one that crosses zero may be no "
@@ -271,16 +272,15 @@ def _effects(fit: ReproductionFit, ax: Axes, parameter: str = "abs_error") -> No
         ax.barh(y, table["estimate"], height=0.55, color=style.colour(5))
     layers.bars(ax, y, table["low"], table["high"], "black", across=True)
     layers.guide(ax, x=0)
-    ax.set_yticks(y, [EFFECTS[name].format(**row) for name, row in table.iterrows()], fontsize=9)
+    style.name_ticks(ax, "y", y, [EFFECTS[name].format(**row) for name, row in table.iterrows()])
+    style.needs_lines(ax, 2.4 * len(table))
     ax.grid(axis="y", visible=False)
     ax.use_sticky_edges = False
-    ax.locator_params(axis="x", nbins=4)
 
 
 def draw_prediction(prediction: Prediction, ax: Axes | None, view: str | None) -> Figure:
     """A panel for each channel, best first, or on a given `ax` the best alone."""
-    if view is not None:
-        raise ValueError(f"view is {view!r}, but a prediction has one picture. Leave view out.")
+    chosen({None: None}, view)
     channels = prediction.params["condition"].unique()
     if not len(channels):
         figure = _say(prediction, ax, prediction.summary)
@@ -288,13 +288,12 @@ def draw_prediction(prediction: Prediction, ax: Axes | None, view: str | None) -
         figure = ax.figure.figure
         _remembered(prediction, channels[0], ax)
     else:
-        down, across = -(-len(channels) // PREDICTIONS_ACROSS), PREDICTIONS_ACROSS
-        figure = style.new_figure(8.6, 0.6 + 2.4 * down)
-        for index, channel in enumerate(channels):
-            own = figure.add_subplot(down, min(across, len(channels)), index + 1)
+        axes = grid(len(channels), PREDICTIONS_ACROSS, (8.6 / min(len(channels), 3), 2.7), 16)
+        for channel, own in zip(channels, axes, strict=True):
             _remembered(prediction, channel, own)
-            if index % across:
+            if own.bbox.x0 > axes[0].bbox.x0:
                 own.set_ylabel("")
+        figure = axes[0].figure.figure
         footnote(
             figure,
             "The model's predictions, best channel first. Grey bars are the values shown. A dot is "
@@ -309,7 +308,7 @@ def _remembered(prediction: Prediction, channel: str, ax: Axes) -> None:
     own = rows_of(prediction.params, channel)
     marks = own[own["parameter"] == "response"]
     error = own.loc[own["parameter"] == "abs_error", "estimate"].iloc[0]
-    title = f"{labels(prediction)[channel]}: misses by {error:.2f}"
+    title = f"{labels(prediction, ' ')[channel]}: misses by {error:.2f}"
     style.label_panel(ax, prediction, title, "Mark", "Value")
     look = line_styles(prediction)[channel]
     if layers.shown("guides"):

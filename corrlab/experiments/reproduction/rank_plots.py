@@ -1,19 +1,20 @@
 """Plots of the channels' ranks and probabilities, beside the published ones."""
 
-import textwrap
 from collections.abc import Container
-from itertools import pairwise
+from itertools import pairwise, product
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from corrlab.experiments.reproduction.plot_style import footnote, labels, line_styles
+from corrlab.experiments.reproduction.plot_style import full_names, labels, line_styles
 from corrlab.experiments.reproduction.text import ReproductionResult
 from corrlab.models.result import count_people
-from corrlab.presentation import style
+from corrlab.presentation import layers, style
+from corrlab.presentation.plot import grid
 from corrlab.presentation.result import Audience
+from corrlab.presentation.style import footnote
 from corrlab.published import MCCOLEMAN_2021, mccoleman
 
 TITLES = {"bias": "Least biased", "sd": "Most precise", "abs_error": "Smallest error"}
@@ -27,9 +28,10 @@ def chains(fit: ReproductionResult) -> Figure:
     """The channels in order on each measure, beside the classic ranking and the paper's."""
     columns = 1 + 2 * fit.ranks["marks"].nunique()
     depth = fit.ranks["condition"].nunique()
-    figure = style.new_figure(max(1.23 * columns, 6.2), 3.3 + 0.95 * depth)
-    for parameter, ax in zip(TITLES, figure.subplots(3, 1), strict=True):
+    axes = grid(3, 1, (max(1.23 * columns, 6.2), 1.1 + 0.4 * depth))
+    for parameter, ax in zip(TITLES, axes, strict=True):
         _chains(fit, parameter, ax)
+    figure = axes[0].figure.figure
     footnote(
         figure,
         f"{KEY}Classic is the textbook ranking, in which bar and line tie. Paper is "
@@ -40,45 +42,48 @@ def chains(fit: ReproductionResult) -> Figure:
 
 def error_chains(fit: ReproductionResult, ax: Axes) -> None:
     _chains(fit, "abs_error", ax)
-    ax.set_xlabel(textwrap.fill(mccoleman.RANKS_CAVEAT, 70), fontsize=8)
+    if layers.shown("published"):
+        style.note(ax, mccoleman.RANKS_CAVEAT)
 
 
 def _chains(fit: ReproductionResult, parameter: str, ax: Axes) -> None:
     style.label_panel(ax, fit, f"{TITLES[parameter]} at the top", "", "")
     table = fit.ranks[fit.ranks["parameter"] == parameter]
-    look, called, ranked = line_styles(fit), labels(fit), set(table["condition"])
+    look, called, ranked = line_styles(fit), full_names(fit), set(table["condition"])
+
+    in_box, between_boxes = style.cells(ax, 0.96, 0.6), style.cells(ax, 0.96, 0.44, 0.75)
 
     def column(x: float, names: list[str], filled: bool, circled: Container[str] = ()) -> None:
         """The fit's own ranks are filled, and published ones are outlines."""
         for y, name in enumerate(names):
-            colour = look[name]["color"]
-            ax.barh(y, 0.88, 0.78, x - 0.44, fc=(colour, 0.35 if filled else 0), ec=colour)
-            text = f"{called[name]} ↻" if name in circled else called[name]
-            size = 6.5 if "\n" in text else 8.5
-            ax.text(x, y, text, ha="center", va="center", fontsize=size, linespacing=1)
+            colour, edge = look[name]["color"], style.thickness(0.6)
+            ax.barh(y, 1, 0.56, x - 0.5, fc=(colour, 0.35 if filled else 0), ec=colour, lw=edge)
+            in_box(x, y, f"{called[name]} ↻" if name in circled else called[name])
 
-    classic = [name for name in mccoleman.CLASSIC if name in ranked]
+    with_papers = layers.shown("published")
+    classic = [name for name in mccoleman.CLASSIC if name in ranked and with_papers]
     heads = {0.0: "Classic"} if classic else {}
     column(0, classic, filled=False)
-    for place, (marks, own) in enumerate(table.groupby("marks")):
-        x = 1.25 + 2.45 * place
+    for marks, own in table.groupby("marks"):
+        x = max(heads, default=-1.0) + 1.15
         names = list(own["condition"])
-        published = [name for name in mccoleman.ranks(parameter, marks) if name in names]
+        published = [n for n in mccoleman.ranks(parameter, marks) if n in names and with_papers]
         heads[x] = f"{marks} marks\n{_whose(fit)}"
-        column(x, names, filled=True, circled=set(own.loc[own["cycle"], "condition"]))
-        for y, (link, _) in enumerate(pairwise(own.itertuples())):
-            text = f"{link.beats_next:.2f}{'*' if link.clear else ''}"
-            weight = "bold" if link.clear else "normal"
-            ax.text(x - 0.47, y + 0.5, text, ha="right", va="center", size=7.5, weight=weight)
+        if layers.shown("fit"):
+            column(x, names, filled=True, circled=set(own.loc[own["cycle"], "condition"]))
+            for y, (link, _) in enumerate(pairwise(own.itertuples())):
+                text = f"{link.beats_next:.2f}{'*' if link.clear else ''}"
+                between_boxes(x, y + 0.52, text, weight="bold" if link.clear else "normal")
         if published:
-            heads[x + 1.1] = f"{marks} marks\npaper"
-            column(x + 1.1, published, filled=False)
+            heads[x + 1.2] = f"{marks} marks\npaper"
+            column(x + 1.2, published, filled=False)
         for y, name in enumerate(published):
             ends = [names.index(name), y]
-            ax.plot([x + 0.44, x + 0.66], ends, color=look[name]["color"], lw=1.2)
-    ax.set_xticks(list(heads), list(heads.values()), fontsize=9)
-    ax.set(xlim=(-0.5, max(heads) + 0.5), ylim=(len(ranked) - 0.5, -0.5), yticks=[])
-    ax.tick_params(length=0, labeltop=True, labelbottom=False)
+            layers.fit(ax, [x + 0.5, x + 0.7], ends, look[name]["color"], lw=style.thickness(0.7))
+    style.name_ticks(ax, "x", heads, heads.values())
+    style.needs_lines(ax, 1.9 * len(ranked))
+    ax.set(xlim=(min(heads) - 0.53, max(heads) + 0.53), ylim=(len(ranked) - 0.6, -0.4), yticks=[])
+    ax.tick_params(length=0, top=True, bottom=False, labeltop=True, labelbottom=False)
     ax.spines[:].set_visible(False)
     ax.grid(visible=False)
 
@@ -97,14 +102,14 @@ def _whose(fit: ReproductionResult) -> str:
 def pairs(fit: ReproductionResult) -> Figure:
     """Grids of the probability that each channel beats each other."""
     counts = sorted(fit.comparisons["marks"].unique())
-    more = 0.07 * max(
-        max(map(len, labels(fit, " ").values())) - 10, 0
-    )  # Long names need more inches.
-    figure = style.new_figure(max(1.1 + (2.5 + more) * len(counts), 5), 8 + 2 * more)
-    grid = figure.subplots(3, len(counts), squeeze=False)
-    for parameter, row in zip(TITLES, grid, strict=True):
-        for marks, ax in zip(counts, row, strict=True):
-            _pairs(fit, parameter, marks, ax)
+    longest = max(map(len, labels(fit, " ").values()))
+    more = 0.07 * max(longest - 10, 0)  # Long names need more inches.
+    cells = list(product(TITLES, counts))
+    size = max(2.9 + more, 5 / len(counts)), 2.7 + more
+    axes = grid(len(cells), len(counts), size, 17)
+    for (parameter, marks), ax in zip(cells, axes, strict=True):
+        _pairs(fit, parameter, marks, ax)
+    figure = axes[0].figure.figure
     footnote(
         figure,
         "The probability that the row's channel beats the column's: 0.50 is a coin toss. "
@@ -122,34 +127,36 @@ def _pairs(fit: ReproductionResult, parameter: str, marks: int, ax: Axes) -> Non
     def own(table: pd.DataFrame) -> pd.DataFrame:
         return table[(table["parameter"] == parameter) & (table["marks"] == marks)]
 
-    style.label_panel(ax, fit, "", "", "")
-    ax.set_title(f"{TITLES[parameter]}, {marks} marks", loc="left", size=9.5, weight="bold")
+    style.label_panel(ax, fit, f"{TITLES[parameter]}, {marks} marks", "", "")
     names = list(own(fit.ranks)["condition"])
-    grid = np.full((len(names), len(names)), np.nan)
-    for pair in own(fit.comparisons).itertuples():
+    chances, write = np.full((len(names), len(names)), np.nan), style.cells(ax, 1, 1, 0.75)
+    for pair in own(fit.comparisons).itertuples() if layers.shown("fit") else ():
         i, j = names.index(pair.condition), names.index(pair.other)
-        grid[i, j] = pair.probability
-        text = f"{pair.probability:.2f}".removeprefix("0") + ("*" if pair.clear else "")
-        ax.text(j, i, text, ha="center", va="center", fontsize=7.5)
-    ax.imshow(grid, cmap="RdBu", vmin=-0.45, vmax=1.45, aspect="auto")
-    called = labels(fit, " ")
-    ticks = [called[name] for name in names]
-    ax.set_xticks(range(len(names)), ticks, rotation=40, ha="right", fontsize=8)
-    ax.set_yticks(range(len(names)), ticks, fontsize=8)
+        chances[i, j] = pair.probability
+        text = f"{pair.probability:.2f}".removeprefix("0").removesuffix(".00")
+        write(j, i, f"{text}*" if pair.clear else text)
+    ax.imshow(chances, cmap="RdBu", vmin=-0.45, vmax=1.45, aspect="auto")
+    called = full_names(fit)
+    for axis in ("x", "y"):
+        style.name_ticks(ax, axis, range(len(names)), [called[name] for name in names])
     ax.grid(visible=False)
 
 
 def claims(fit: ReproductionResult, ax: Axes) -> None:
     style.label_panel(ax, fit, "The paper's seven findings", "Probability (0.5 is a coin toss)", "")
     table, y = fit.claims, -np.arange(len(fit.claims))
-    ax.axvline(0.5, color=style.FAINT, lw=1)
-    ax.hlines(y, table["published"], table["probability"], color=style.FAINT, lw=1)
-    ax.plot(
-        table["published"], y, "D", color=style.PUBLISHED, mfc="white", ms=9, label=MCCOLEMAN_2021
-    )
-    ax.plot(table["probability"], y, "o", color=style.colour(0), label=_whose(fit).capitalize())
+    layers.guide(ax, x=0.5)
+    if layers.shown("published") and layers.shown("fit"):
+        gap = {"color": style.FAINT, "lw": style.thickness(0.7)}
+        ax.hlines(y, table["published"], table["probability"], **gap)
+    outline = {"ls": "", "marker": "D", "mfc": "white", "ms": style.marker_size(1.3)}
+    layers.published(ax, table["published"], y, MCCOLEMAN_2021, **outline)
+    whose = _whose(fit).capitalize()
+    layers.fit(ax, table["probability"], y, style.colour(0), whose, ls="", marker="o")
+    write = style.cells(ax, 0.48, 1)
     for untested in y[table["probability"].isna()]:
-        ax.text(0.02, untested, "not tested in these data", va="center", size=8.5, style="italic")
-    ax.set_yticks(y, [style.plain(claim) for claim in table["claim"]], fontsize=9)
-    ax.set(xlim=(-0.03, 1.03), ylim=(y[-1] - 0.5, 1.3))
-    ax.legend(loc="upper left", ncols=2, fontsize=8.5, framealpha=1, edgecolor="none")
+        write(0, untested, "not tested in these data", ha="left", style="italic")
+    style.name_ticks(ax, "y", y, table["claim"])
+    style.needs_lines(ax, 2.1 * len(table))
+    ax.set(xlim=(-0.03, 1.05), ylim=(y[-1] - 0.5, 0.5))
+    style.legend(ax, "upper left")

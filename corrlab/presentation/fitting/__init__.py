@@ -1,0 +1,1 @@
+"""Fits a plot's words and legend to the size of its panels and of the user's font."""
