@@ -55,7 +55,8 @@ def with_interval(label: str, kind: str = "band") -> str:
 def fit(ax: Axes, x: ArrayLike, y: ArrayLike, colour: str, label: str = "", **look: Any) -> None:
     """A fitted curve, or with a `marker`, estimates at the places that were tested."""
     if shown("fit"):
-        ax.plot(x, y, color=colour, label=label, **{"lw": style.thickness(1.3)} | look)
+        usual: dict[str, Any] = {"lw": style.thickness(1.3)}
+        ax.plot(x, y, color=colour, label=label, **usual | look)
 
 
 def band(
@@ -79,7 +80,8 @@ def bars(
 def points(ax: Axes, x: ArrayLike, y: ArrayLike, colour: str, label: str = "", **look: Any) -> None:
     """What was measured, to which a curve was then fitted."""
     if shown("points") and np.size(x):
-        ax.plot(x, y, color=colour, label=label, **{"ls": "", "marker": "o", "zorder": 3} | look)
+        usual: dict[str, Any] = {"ls": "", "marker": "o", "zorder": 3}
+        ax.plot(x, y, color=colour, label=label, **usual | look)
 
 
 def published(
@@ -87,13 +89,15 @@ def published(
 ) -> None:
     """A published curve, which is dashed."""
     if shown("published"):
-        usual = {"ls": "--", "lw": style.thickness(0.8), "color": colour or style.PUBLISHED}
+        usual: dict[str, Any] = {"ls": "--", "lw": style.thickness(0.8), "color": style.PUBLISHED}
+        if colour:
+            usual["color"] = colour
         ax.plot(x, y, label=label, **usual | look)
 
 
 def guide(ax: Axes, *, x: float | None = None, y: float | None = None, **look: Any) -> None:
     """A line right across the panel at a value that means something, such as zero or chance."""
-    look = {"color": style.FAINT, "lw": style.thickness(0.7), "zorder": 1} | look
+    look = {"color": style.FAINT, "lw": style.thickness(0.7), "zorder": 1, **look}
     if shown("guides") and x is not None:
         ax.axvline(x, **look)
     if shown("guides") and y is not None:

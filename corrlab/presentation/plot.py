@@ -23,11 +23,89 @@ def plot(
     view: str | None = None,
     layers: str | Iterable[str] | None = None,
 ) -> Figure:
-    """Draw `fit` over the published curve, if there is one, and return the figure.
+    """Draw a fit, over the published result if there is one.
 
-    Some fits have other pictures besides their usual one, which `view` names. Given `ax`, a
-    picture of several panels draws its main one there. `layers` names the parts to draw, from
-    "fit", "interval", "points", "people", "published", "guides" and "other_fits".
+    A plot of simulated answers is marked SIMULATED. Markers stand only where something was
+    measured.
+
+    Parameters
+    ----------
+    fit : result
+        What a ``fit_`` or ``compare_`` function returns, or `plan`, ``data.summarise`` or a
+        reproduction fit's ``predict``.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw, if not in a new figure. A view of several panels draws its main one there.
+    view : str, optional
+        Another picture than the usual one. Each kind of result has its own:
+
+        - `fit_discrimination` has only the JND against r, which is Weber's law.
+        - `fit_bisection` has only the perceived against the real r, which is Fechner's law.
+        - `fit_group` usually has both laws. ``"weber"`` and ``"fechner"`` have one each, and
+          ``"ranking"`` has each condition's mean JND and error.
+        - `compare_designs` usually ranks the displays among published ones. ``"differences"`` has
+          each display minus the best, in mean JND, k, b and error.
+        - `compare_laws` has only how closely each law fits.
+        - `fit_estimation` usually has each display's error against r, and the errors' spread.
+          ``"power"`` has how far each decay raises the estimates.
+        - `fit_reproduction` usually has ``"marks"``: bias, spread and error against the number of
+          marks. ``"values"`` has them against the value shown, and ``"effects"`` how much each
+          thing that varied changes them. ``"ranks"`` has the channels in order, and ``"pairs"``
+          the probability that each beats each other. ``"claims"`` has the paper's seven findings,
+          and ``"log_error"`` its Figure 1.
+        - ``predict`` has only how each channel would be redrawn.
+        - `fit_threshold` usually has both ``"curves"``, the answers under their psychometric
+          curves, and if there are several conditions ``"means"``, their thresholds side by side.
+        - ``summarise`` usually has ``"means"``, the means by condition or by factor, or for a task
+          with levels ``"curves"``. ``"ratio"`` sets ratio judgements beside published ones.
+        - `plan` usually has power and precision against the number of people. ``"precision"`` has
+          the second alone.
+    layers : str or list of str, optional
+        The parts to draw. They mean the same in every plot, and one that a plot lacks is skipped.
+
+        - ``"fit"``: the fitted curve, or the estimates.
+        - ``"interval"``: the 95% bands and bars of whatever else is drawn.
+        - ``"points"``: the measurements to which a curve was fitted.
+        - ``"people"``: a faint line for each person, under a group's means.
+        - ``"published"``: the published curve or values.
+        - ``"guides"``: marks to judge by, such as zero, chance or the true value.
+        - ``"other_fits"``: results by another method, such as what staircases would measure.
+
+        If this is left out, a panel with one condition has them all. One with several has no
+        ``"other_fits"``, and drops some intervals and published curves if it would be crowded.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The figure. A new one shows itself in a notebook, and keeps its text editable when it is
+        saved as PDF or SVG.
+
+    See Also
+    --------
+    scatterplot : A scatterplot of your own data.
+
+    Notes
+    -----
+    Text follows ``font.size`` in Matplotlib's ``rcParams``, or the sizes of titles, labels and
+    legends if you set those. Lines follow ``lines.linewidth``, and markers ``lines.markersize``.
+    If you set ``figure.figsize``, a new figure has that width, with its panels stacked if need be.
+    It is taller only if its panels need that.
+
+    Titles and labels wrap, and long names are slanted or cut. A legend takes an empty part of its
+    panel, or else goes underneath. This is worked out for the size that `ax` has when you call. In
+    a figure with no automatic layout, a subplot is shrunk if its labels would otherwise be cut.
+
+    Examples
+    --------
+    A figure for one column of a journal, from simulated answers:
+
+    >>> import corrlab as cl
+    >>> import matplotlib
+    >>> group = cl.simulate_group([cl.Bisection()], people=4, seed=1)
+    >>> fit = cl.fit_bisection(group.bisection)
+    >>> with matplotlib.rc_context({"figure.figsize": (3.4, 2.6), "font.size": 7}):
+    ...     figure = cl.plot(fit, layers=["fit", "points", "published"])
+    >>> figure.get_size_inches().tolist()
+    [3.4, 2.6]
     """
     if not isinstance(fit, Result):
         raise TypeError(

@@ -209,7 +209,7 @@ def label_panel(ax: Axes, fit: Marked, title: str, xlabel: str, ylabel: str) -> 
     ax.grid(color=setting("grid.color", "#ededed"))
     own = wishes.of(ax)
     if fit.simulated:
-        look = WATERMARK | {"fontsize": font_size(2.4), "zorder": 1.8}
+        look: dict[str, Any] = WATERMARK | {"fontsize": font_size(2.4), "zorder": 1.8}
         mark = ax.text(0.5, 0.5, "SIMULATED", transform=ax.transAxes, in_layout=False, **look)
         own.watermark = mark, look["fontsize"]
 
@@ -276,7 +276,7 @@ def cells(ax: Axes, width: float, height: float | None, times: float = 0.85) -> 
     wishes.of(ax).cells.append(group := wishes.Cells(width, height, font_size(times)))
 
     def write(x: float, y: float, words: str, **look: Any) -> Text:
-        look = {"ha": "center", "va": "center", "size": group.size, "in_layout": False} | look
+        look = {"ha": "center", "va": "center", "size": group.size, "in_layout": False, **look}
         group.texts.append(ax.text(x, y, plain(words), **look))
         group.names.append(words)
         return group.texts[-1]
@@ -286,7 +286,7 @@ def cells(ax: Axes, width: float, height: float | None, times: float = 0.85) -> 
 
 def note(ax: Axes, words: str, **look: Any) -> None:
     """Add a note under the panel, and under its legend if that is there."""
-    look = {"va": "top", "size": small(), "color": NOTE, "in_layout": False} | look
+    look = {"va": "top", "size": small(), "color": NOTE, "in_layout": False, **look}
     wishes.of(ax).notes.append(ax.text(0, 0, plain(words), transform=ax.transAxes, **look))
 
 

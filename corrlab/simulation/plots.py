@@ -1,6 +1,7 @@
 """A planned study's power and precision, against its number of people."""
 
 from functools import partial
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -39,7 +40,7 @@ def precision(plan: Plan, ax: Axes) -> None:
 
 
 def _estimates(plan: Plan, ax: Axes, column: str, label: str) -> None:
-    look = {"marker": "o", "lw": style.thickness()}
+    look: dict[str, Any] = {"marker": "o", "lw": style.thickness()}
     layers.fit(ax, plan.power["people"], plan.power[column], style.colour(0), label, **look)
 
 

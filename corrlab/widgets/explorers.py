@@ -1,7 +1,9 @@
 """`cl.explore` and `cl.gallery`: charts to play with, drawn by the same functions as trials."""
 
+import textwrap
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
+from unicodedata import east_asian_width
 
 import ipywidgets
 import numpy as np
@@ -25,7 +27,7 @@ from corrlab.widgets.widget import Labels, Resender, Tool
 
 Chart = str | Design | OwnChannel
 MARGIN, GAP = 12, 24
-SHEET_WIDTH, PADDING, TITLE = 920, 24, 22
+SHEET_WIDTH, PADDING, TITLE_FONT, TITLE_LINE = 920, 24, 14, 18
 WIDE = {"description_width": "initial"}
 LONG = {"width": "390px"}  # This gives each step of the slider a pixel or more.
 # The displays with a gaussian cloud of dots, which the ellipse describes, and their SDs along x.
@@ -33,10 +35,36 @@ ELLIPSE_DISPLAYS = {"scatter": SD, "scatter-25": SD, "scatter-compressed": SD / 
 
 
 def explore(display: str | Design = "scatter", *, ellipse: bool = False) -> ipywidgets.Widget:
-    """Drag a slider and see the correlation, in any display.
+    """Drag a slider and see how a correlation looks, in any display.
 
-    With `ellipse`, a scatterplot also shows its isofraction ellipse, with its width and area.
-    A display from `decay` gets controls for its settings.
+    Make this the last line of a notebook's cell. The chart is drawn as in a trial, and keeps its
+    sample as r changes, until you press **New sample**.
+
+    Parameters
+    ----------
+    display : str or design, default "scatter"
+        The display to begin with: a built-in one's name, or a design from `design`. A menu has the
+        others. A display from `decay` gets controls for its settings instead, and is shown beside
+        a plain scatterplot.
+    ellipse : bool, default False
+        Also draw the isofraction ellipse, and give its width and area. This is for ``"scatter"``,
+        ``"scatter-25"`` and ``"scatter-compressed"``.
+
+    Returns
+    -------
+    ipywidgets.Widget
+        The chart with its controls. It saves nothing.
+
+    See Also
+    --------
+    gallery : Several displays side by side.
+    isofraction : The ellipse's numbers.
+
+    Examples
+    --------
+    >>> import corrlab as cl
+    >>> slider = cl.explore("parallel-coordinates")
+    >>> with_ellipse = cl.explore(ellipse=True)
     """
     name, _ = find_display(display)
     if ellipse and name not in ELLIPSE_DISPLAYS:
@@ -119,23 +147,44 @@ def _framed(plot: Scene, display: Display) -> Scene:
 
 def sheet_of(plots: list[tuple[str, Scene]]) -> Scene:
     """Titled plots in rows, each on its own background."""
+    titles = [_lines(title, plot.width + PADDING, TITLE_FONT) for title, plot in plots]
+    above = TITLE_LINE * max(map(len, titles)) + 4
     places, left, top, bottom = [], 0.0, 0.0, 0.0
     for _, plot in plots:
         if left and left + plot.width + 2 * PADDING > SHEET_WIDTH:
             left, top = 0, bottom
-        places.append((left, top + TITLE))
+        places.append((left, top + above))
         left += plot.width + 2 * PADDING
-        bottom = max(bottom, top + TITLE + plot.height + 2 * PADDING)
+        bottom = max(bottom, top + above + plot.height + 2 * PADDING)
     right = max(x + plot.width for (x, _), (_, plot) in zip(places, plots, strict=True))
     sheet = Scene(right + 2 * PADDING, bottom)
-    sheet.font = "14px sans-serif"
-    for (title, plot), (x, y) in zip(plots, places, strict=True):
+    sheet.font = f"{TITLE_FONT}px sans-serif"
+    for lines, (_, plot), (x, y) in zip(titles, plots, places, strict=True):
         sheet.fill_style = plot.background
         sheet.fill_rects(x, y, plot.width + 2 * PADDING, plot.height + 2 * PADDING)
         sheet.fill_style = "#222222"
-        sheet.fill_text(title, x + PADDING, y - 4)
+        for row, line in enumerate(lines, 1 - len(lines)):
+            sheet.fill_text(line, x + PADDING, y - 4 + row * TITLE_LINE)
         sheet.place(plot, x + PADDING, y + PADDING)
     return sheet
+
+
+def _lines(title: str, width: float, size: float) -> list[str]:
+    """A title in lines that fit the width, in a font of that size.
+
+    The browser chooses the font, so each letter is given the most that it usually takes.
+    """
+
+    def ems(letter: str) -> float:
+        if letter in "mwMW@%" or east_asian_width(letter) in "WF":
+            return 1
+        return 0.4 if letter in " ,.:;()'-fijlrt" else 0.75 if letter.isupper() else 0.64
+
+    for letters in range(len(title), 1, -1):
+        lines = textwrap.wrap(title, letters)
+        if all(size * sum(map(ems, line)) <= width for line in lines):
+            return lines
+    return [title]
 
 
 def _draw_ellipse(plot: Scene, r: float, sd_x: float) -> str:
@@ -153,10 +202,38 @@ def _draw_ellipse(plot: Scene, r: float, sd_x: float) -> str:
 
 
 def gallery(displays: Iterable[Chart] | Chart | None = None) -> ipywidgets.Widget:
-    """The same values in all six channels, or the same correlation in each of `displays`.
+    """Show the same values in several channels, or the same correlation in several displays.
 
-    "harrison" stands for the nine charts of Harrison et al. (2014), each at r and at −r. A
-    channel of your own is shown beside any other channels that are named.
+    Make this the last line of a notebook's cell. Channels come with a menu for the number of
+    marks, and displays with a slider for the correlation.
+
+    Parameters
+    ----------
+    displays : str, design, channel or a list of them, optional
+        What to show, which is all six channels if it is left out.
+
+        - Channels: ``"bar"``, ``"line"``, ``"luminance"``, ``"area"``, ``"length"``, ``"angle"``,
+          or your own from `channel`.
+        - Displays: the names of built-in ones, or your own from `design` or `decay`.
+        - ``"harrison"``: the nine charts of Harrison et al. (2014), each at r and at −r.
+
+        One gallery has either channels or displays. ``"line"`` is the name of one of each, and
+        means the channel only if another channel is in the list.
+
+    Returns
+    -------
+    ipywidgets.Widget
+        The charts with their controls. It saves nothing.
+
+    See Also
+    --------
+    explore : One display, with a menu of the others.
+
+    Examples
+    --------
+    >>> import corrlab as cl
+    >>> two_channels = cl.gallery(["bar", "area"])
+    >>> two_displays = cl.gallery(["scatter", "rainbow"])
     """
     if displays is None:
         return _channels(list(channels.CHANNELS))
@@ -164,7 +241,9 @@ def gallery(displays: Iterable[Chart] | Chart | None = None) -> ipywidgets.Widge
         shown = f"{listed(ALL_NINE)}, each beside its negative"
         return _with_slider(_both_signs, lambda: shown, [], start=0.8, lowest=0, zoom=0.54)
     given = one_or_many(displays)
-    if any(isinstance(each, OwnChannel) for each in given):
+    # "line" names both a channel and a display, so the other names decide which is meant.
+    only_channels = [name for name in channels.CHANNELS if name not in DISPLAYS]
+    if any(isinstance(each, OwnChannel) or each in only_channels for each in given):
         return _channels(given)
     found = [find_display(display) for display in given]
     if not found:
@@ -198,7 +277,13 @@ def _channels(given: Sequence[str | OwnChannel]) -> ipywidgets.Widget:
     names = [each.label if isinstance(each, OwnChannel) else each for each in given]
     for each in given:
         if not isinstance(each, OwnChannel) and each not in list(channels.CHANNELS):
-            raise ValueError(f"{each!r} is no channel. Choose from {listed(channels.CHANNELS)}.")
+            raise ValueError(
+                f"{each!r} is no channel. Choose from {listed(channels.CHANNELS)}. "
+                "A gallery shows either channels or displays, so make one for each kind."
+            )
+    # Bold letters are about an eighth wider.
+    titles = [_lines(name, channels.WIDTH - 2 * channels.LEFT, 36) for name in names]
+    above = 32 + 38 * max(map(len, titles))
     marks = ipywidgets.Dropdown(options=[2, 4, 8], value=4, description="Marks")
     button = ipywidgets.Button(description="New values")
     values = ipywidgets.Label()
@@ -207,15 +292,16 @@ def _channels(given: Sequence[str | OwnChannel]) -> ipywidgets.Widget:
     def scene() -> Scene:
         shown, lift = rng.integers(1, 11, marks.value) / 10, rng.uniform(0, 0.9, marks.value)
         values.value = f"Every chart shows {', '.join(f'{value:.1f}' for value in shown)}"
-        cell = (channels.WIDTH, channels.HEIGHT + 70)
+        cell = (channels.WIDTH, channels.HEIGHT + above)
         sheet = Scene(
             min(len(given), 3) * cell[0], -(-len(given) // 3) * cell[1] + 20, channels.BACKGROUND
         )
         sheet.fill_style, sheet.font = "#222222", "bold 32px sans-serif"
-        for index, (name, channel) in enumerate(zip(names, given, strict=True)):
+        for index, (lines, channel) in enumerate(zip(titles, given, strict=True)):
             left, top = index % 3 * cell[0], index // 3 * cell[1]
-            sheet.fill_text(name, left + channels.LEFT, top + 55)
-            sheet.place(channels.chart(channel, shown, lift), left, top + 70)
+            for row, line in enumerate(lines, 1 - len(lines)):
+                sheet.fill_text(line, left + channels.LEFT, top + above - 15 + 38 * row)
+            sheet.place(channels.chart(channel, shown, lift), left, top + above)
         return sheet
 
     canvas = SceneCanvas(scene(), 0.45, f"The same values as {listed(names)} charts")

@@ -104,7 +104,7 @@ def test_a_prediction_has_a_panel_for_each_channel(fit):
 
 @pytest.mark.lengthy
 def test_an_unknown_view_lists_the_known_ones(fit):
-    with pytest.raises(ValueError, match="Choose from: marks, values, effects, ranks"):
+    with pytest.raises(ValueError, match="Choose from 'marks', 'values', 'effects', 'ranks'"):
         cl.plot(fit, view="rank")
     with pytest.raises(ValueError, match="one picture"):
         cl.plot(fit.predict([0.2, 0.4]), view="ranks")

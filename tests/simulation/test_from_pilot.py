@@ -10,6 +10,7 @@ import corrlab as cl
 from corrlab.simulation.plan_result import Words, plan_of
 from tests import real
 from tests.own_tasks import Weibull, taller
+from tests.plots.faults import faults
 
 pytestmark = pytest.mark.lengthy
 
@@ -107,10 +108,7 @@ def test_another_measure_is_planned_as_if_it_were_the_main_one():
     pd.testing.assert_frame_equal(plan.power, cl.plan("mine", pilot=PILOT, effect=0.1).power)
     row = plan.power.set_index("people").loc[plan.needed]
     assert f"from {row['low']:.0%} to {row['high']:.0%}" in plan.summary
-    figure = cl.plot(plan)
-    figure.draw_without_rendering()
-    key = figure.axes[0].get_legend().get_window_extent()
-    assert 0 <= key.y0 < key.y1 < figure.axes[0].xaxis.label.get_window_extent().y0
+    assert faults(cl.plot(plan))[0] == []
 
 
 def test_a_power_that_falls_short_is_not_rounded_up_to_enough():

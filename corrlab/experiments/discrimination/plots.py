@@ -114,7 +114,11 @@ def _fitted_lines(
         elif others:
             dashes, label = _other_line(method)
             label = "Together, by the paper's method" if slide else style.yours(fit, label)
-            look = {"color": colour, "lw": style.thickness(1.3), "label": label if alone else ""}
+            look: dict[str, Any] = {
+                "color": colour,
+                "lw": style.thickness(1.3),
+                "label": label if alone else "",
+            }
             ax.plot(curve["r"], curve["estimate"], dashes, **look)
 
 

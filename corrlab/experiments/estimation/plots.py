@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -66,7 +67,10 @@ def fitted_line(
     The line joins the means at the correlations that were shown, which are the points.
     """
     if layers.shown("fit"):
-        look = {"marker": marker if layers.shown("points") else "", "lw": style.thickness()}
+        look: dict[str, Any] = {
+            "marker": marker if layers.shown("points") else "",
+            "lw": style.thickness(),
+        }
         layers.fit(ax, curve["r"], curve[column], colour, label, ms=style.marker_size(0.8), **look)
     else:
         layers.points(ax, curve["r"], curve[column], colour, label, marker=marker)

@@ -41,9 +41,34 @@ CURVED = (
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Scatterplot:
-    """`perceived_r` is where a plain plot would look to lie between r = 0 and 1, by Fechner's law.
+    """A scatterplot from `scatterplot`, which a notebook shows with its summary.
 
-    That is bisection's measure. The `summary` also has the number that people give when asked.
+    Attributes
+    ----------
+    figure : matplotlib.figure.Figure
+        The figure, to change or to save.
+    r : float
+        Pearson's correlation of the points. It is NaN if every x or every y is the same.
+    perceived_r : float
+        Where a plain plot would look to lie between r = 0 and r = 1, by Fechner's law. This is
+        what bisection measures, and not the number that people give when they are asked for one.
+    display : str
+        The name of the display that was used, which tasks and `explore` accept.
+    n : int
+        The number of points drawn.
+    dropped : int
+        The number of pairs that were left out for a missing or infinite value.
+    summary : str
+        In words: the correlation, what people said of such plots in the published studies, and
+        how far those apply to this one.
+
+    Examples
+    --------
+    >>> import corrlab as cl
+    >>> x, y = cl.correlated(0.5, rng=1).T
+    >>> drawn = cl.scatterplot(x, y)
+    >>> round(drawn.r, 2), drawn.dropped
+    (0.5, 0)
     """
 
     figure: Figure
@@ -64,9 +89,37 @@ class Scatterplot:
 def scatterplot(x: ArrayLike, y: ArrayLike, ax: Axes | None = None) -> Scatterplot:
     """Draw y against x so that their correlation is judged more accurately.
 
-    Points shrink away from the trend if the size of r is from 0.3 to 0.75, and otherwise they
-    fade. If the relation is clearly curved, it warns and draws plain points.
-    Pairs with a missing or infinite value are left out and counted.
+    People underestimate the correlation in a plain scatterplot. Following Strain et al. (2024),
+    points here shrink away from the trend if the size of r is from 0.3 to 0.75, and otherwise they
+    fade. The plot is for judging the correlation and nothing else, and a note under it says so. If
+    the relation is clearly curved, this warns and draws plain points.
+
+    Parameters
+    ----------
+    x : array-like
+        A column of three or more numbers. The name of a pandas Series labels its axis.
+    y : array-like
+        A number for each of `x`. Pairs with a missing or infinite value are left out and counted.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw, if not in a new figure. Sizes follow it and ``rcParams``, as in `plot`.
+
+    Returns
+    -------
+    Scatterplot
+        The figure, the correlation and a summary in words.
+
+    See Also
+    --------
+    decay : The same kind of plot as a display for tasks, with its settings.
+    fit_estimation : Measure how people judge such plots.
+
+    Examples
+    --------
+    >>> import corrlab as cl
+    >>> x, y = cl.correlated(0.5, rng=1).T
+    >>> drawn = cl.scatterplot(x, y)
+    >>> drawn.display
+    'size typical, opacity none'
     """
     style.check_axes(ax)
     xs, ys = _column(x, "x"), _column(y, "y")

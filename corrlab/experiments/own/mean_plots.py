@@ -1,6 +1,7 @@
 """Means with their intervals: by condition, or for several factors as an interaction plot."""
 
 from collections.abc import Callable, Iterable
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -79,7 +80,12 @@ def points(
         name = name[0].upper() + name[1:]
     at, line = x[rows["condition"]], "-" if joined else ""
     layers.bars(ax, at, rows["low"], rows["high"], colour)
-    marks = {"ls": line, "lw": style.thickness(), "marker": style.marker(look), "zorder": 3}
+    marks: dict[str, Any] = {
+        "ls": line,
+        "lw": style.thickness(),
+        "marker": style.marker(look),
+        "zorder": 3,
+    }
     layers.fit(ax, at, rows["estimate"], colour, name, **marks)
 
 

@@ -46,7 +46,8 @@ PREDICTIONS_ACROSS = 3
 
 def draw(fit: ReproductionResult, ax: Axes | None, view: str | None) -> Figure:
     """A view's whole figure, or on a given `ax` its main panel."""
-    whole, panel = chosen({None: VIEWS["marks"], **VIEWS}, view)
+    views: dict[str | None, Any] = {None: VIEWS["marks"]}
+    whole, panel = chosen(views | VIEWS, view)
     if missing := _missing(fit, view):
         figure = _say(fit, ax, missing)
     elif ax is None and whole:
@@ -183,7 +184,7 @@ def _untouched(fit: ReproductionFit, ax: Axes) -> None:
         share = 100 * own["untouched"] / own["shown"]
         if layers.shown("points"):
             ax.vlines(x, 0, share, color=look[channel]["color"], lw=style.thickness())
-            dots = {"ls": "", "ms": style.marker_size(0.8), "clip_on": False}
+            dots: dict[str, Any] = {"ls": "", "ms": style.marker_size(0.8), "clip_on": False}
             ax.plot(x, share.where(share > 0), **dots, **look[channel])
     ax.set_ylim(0, max(ax.get_ylim()[1], 25))
     if not fit.untouched["untouched"].any():
@@ -242,7 +243,7 @@ def _against_value(fit: ReproductionFit, parameter: str, marks: int, ax: Axes) -
             x = own["reference"]
             layers.band(ax, x, own["low"], own["high"], look["color"])
             dashes = style.dashes(style.MARKERS.index(look["marker"]))
-            line = {"ls": dashes, "lw": style.thickness()}
+            line: dict[str, Any] = {"ls": dashes, "lw": style.thickness()}
             layers.fit(ax, x, own["estimate"], look["color"], names[channel], **line)
     _limit(ax, parameter, table)
 
@@ -314,7 +315,7 @@ def _remembered(prediction: Prediction, channel: str, ax: Axes) -> None:
     if layers.shown("guides"):
         ax.bar(marks["mark"], marks["reference"], width=0.6, color="#d9d9d9")
     layers.bars(ax, marks["mark"], marks["low"], marks["high"], look["color"])
-    dots = {"ls": "", "marker": look["marker"], "clip_on": False, "zorder": 3}
+    dots: dict[str, Any] = {"ls": "", "marker": look["marker"], "clip_on": False, "zorder": 3}
     layers.fit(ax, marks["mark"], marks["estimate"], look["color"], **dots)
     ax.set(xticks=marks["mark"], ylim=(0, 1.03))
     ax.grid(axis="x", visible=False)

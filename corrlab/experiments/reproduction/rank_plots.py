@@ -2,6 +2,7 @@
 
 from collections.abc import Container
 from itertools import pairwise, product
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -147,9 +148,14 @@ def claims(fit: ReproductionResult, ax: Axes) -> None:
     table, y = fit.claims, -np.arange(len(fit.claims))
     layers.guide(ax, x=0.5)
     if layers.shown("published") and layers.shown("fit"):
-        gap = {"color": style.FAINT, "lw": style.thickness(0.7)}
+        gap: dict[str, Any] = {"color": style.FAINT, "lw": style.thickness(0.7)}
         ax.hlines(y, table["published"], table["probability"], **gap)
-    outline = {"ls": "", "marker": "D", "mfc": "white", "ms": style.marker_size(1.3)}
+    outline: dict[str, Any] = {
+        "ls": "",
+        "marker": "D",
+        "mfc": "white",
+        "ms": style.marker_size(1.3),
+    }
     layers.published(ax, table["published"], y, MCCOLEMAN_2021, **outline)
     whose = _whose(fit).capitalize()
     layers.fit(ax, table["probability"], y, style.colour(0), whose, ls="", marker="o")

@@ -4,6 +4,7 @@ The layout decides how large the panels are, which decides how their words wrap 
 legends go, which changes the layout. So the two take turns until nothing moves.
 """
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backend_bases import RendererBase
 from matplotlib.backends.backend_agg import RendererAgg
@@ -31,7 +32,7 @@ def is_due(figure: Figure) -> bool:
 
 def fit(figure: Figure, *, grow: bool = False) -> None:
     """With `grow`, the figure is made taller if its panels would otherwise be squeezed."""
-    renderer = RendererAgg(1, 1, figure.dpi)
+    renderer = RendererAgg(1, 1, figure.dpi)  # type: ignore[no-untyped-call]
     panels = [Panel(ax, own, renderer) for ax in figure.axes if (own := wishes.found(ax))]
     with fonts.covering(figure, advise=False):
         _fit_own_parts(figure, renderer)
@@ -102,8 +103,9 @@ def _shrink_into_room(panel: Panel, renderer: RendererBase) -> bool:
     if needed is None:
         return False
     # The names of rows were measured at one resolution, and may be wider at another.
-    wider = (2 * (SLACK - 1) * (ax.bbox.x0 - needed.x0), 0) if "y" in panel.wishes.names else 0
-    low, high = (room.min + wider - needed.min).clip(0), (needed.max - room.max).clip(0)
+    wider = 2 * (SLACK - 1) * (ax.bbox.x0 - needed.x0) if "y" in panel.wishes.names else 0
+    low = np.subtract(room.min, (needed.x0 - wider, needed.y0)).clip(0)
+    high = np.subtract(needed.max, room.max).clip(0)
     now = ax.get_position(original=True).transformed(ax.figure.transSubfigure)
     shrunk = Bbox([now.min + low, now.max - high])
     if max(*low, *high) < 0.5 or min(shrunk.size) < 3 * panel.em:

@@ -16,7 +16,7 @@ from matplotlib.text import Text
 from matplotlib.transforms import Bbox, Transform
 
 from corrlab.presentation import fonts
-from corrlab.presentation.fitting.text import SLACK, SMALLEST, Ruler
+from corrlab.presentation.fitting.text import SLACK, SMALLEST, Ruler, pixels
 from corrlab.presentation.fitting.wishes import Key
 
 # Matplotlib's names for the places in a panel, and its anchors for the same places.
@@ -39,9 +39,9 @@ def make(owner: Axes | Figure, key: Key, labels: list[str] | None = None, **more
     """Replace the key's legend. `labels` are its labels as they were wrapped."""
     if key.made is not None and key.made in owner.get_children():
         key.made.remove()
-    look = {"loc": key.where, "fontsize": key.size, "borderaxespad": EDGE, "title": key.title}
+    look: dict[str, Any] = {"loc": key.where, "fontsize": key.size, "borderaxespad": EDGE, "title": key.title}
     look |= SPACING | more
-    key.made = owner.legend(
+    legend: Legend = owner.legend(
         key.handles,
         labels or key.labels,
         title_fontsize=look["fontsize"],
@@ -49,14 +49,15 @@ def make(owner: Axes | Figure, key: Key, labels: list[str] | None = None, **more
         **look,
     )
     # The frame keeps a marker in the legend from passing for one of the data.
-    key.made.get_frame().set_linewidth(0.5 * rcParams["axes.linewidth"])
-    fonts.cover(key.made, advise=False)
-    return key.made
+    legend.get_frame().set_linewidth(0.5 * rcParams["axes.linewidth"])
+    fonts.cover(legend, advise=False)
+    key.made = legend
+    return legend
 
 
 def place_inside(ax: Axes, key: Key, renderer: RendererBase, texts: list[Text]) -> bool:
     """Put the legend in a part of the panel that has no data and none of `texts`, if any is."""
-    em = renderer.points_to_pixels(key.size)
+    em = pixels(key.size, renderer)
     room = ax.bbox.padded(-EDGE * em)
     paths, boxes = list(_paths(ax)), _boxes(ax, renderer, texts)
     tried = []
@@ -74,8 +75,7 @@ def place_inside(ax: Axes, key: Key, renderer: RendererBase, texts: list[Text]) 
             box = size.anchored(PLACES[place], room).padded(CLEARANCE * em)  # type: ignore[arg-type]
             if box.count_overlaps(boxes) or any(p.intersects_bbox(box, full) for p, full in paths):
                 continue
-            legend.set_loc(place)
-            legend.set_in_layout(False)
+            legend.set(loc=place, in_layout=False)
             return True
     return False
 
@@ -161,6 +161,6 @@ def _boxes(ax: Axes, renderer: RendererBase, texts: list[Text]) -> list[Bbox]:
     ]
     boxes = [text.get_window_extent(renderer) for text in texts]
     for centres, size in markers:
-        reach = 0.6 * renderer.points_to_pixels(size)
+        reach = 0.6 * pixels(size, renderer)
         boxes += [Bbox([xy - reach, xy + reach]) for xy in centres if np.isfinite(xy).all()]
     return boxes

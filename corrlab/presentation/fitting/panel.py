@@ -2,6 +2,7 @@
 
 import math
 from itertools import product
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -11,12 +12,12 @@ from matplotlib.ticker import MaxNLocator
 from matplotlib.transforms import Bbox, ScaledTranslation, Transform
 
 from corrlab.presentation.fitting import legends
-from corrlab.presentation.fitting.text import LINE, SMALLEST, Ruler, plain
+from corrlab.presentation.fitting.text import LINE, SMALLEST, Ruler, pixels, plain
 from corrlab.presentation.fitting.wishes import Names, Wishes
 
 NAMES_SHARE = 0.45  # The most that the names of rows may take of the width.
 SLANT = 40  # In degrees, for names along x that are too long to stand side by side.
-WATERMARK_SLANT = 20
+WATERMARK_SLANT = 20  # In degrees.
 
 
 class Panel:
@@ -110,8 +111,8 @@ class Panel:
 
     def _step(self, places: list[float], along: int) -> float:
         """The least distance between two neighbouring places, along x (0) or y (1)."""
-        pixels = self.ax.transData.transform(np.column_stack([places, places]))[:, along]
-        return float(np.min(np.diff(np.sort(pixels)), initial=self.ax.bbox.size[along]))
+        at = self.ax.transData.transform(np.column_stack([places, places]))[:, along]
+        return float(np.min(np.diff(np.sort(at)), initial=self.ax.bbox.size[along]))
 
     def _thin_numbers(self) -> None:
         """Matplotlib allows three ems for each number along x, which is too few for long ones."""
@@ -129,7 +130,7 @@ class Panel:
     def _rows(self, names: Names) -> object:
         ruler = self._ruler(self.ax.yaxis.get_major_ticks()[0].label1)
         step = self._step(names.places, 1)
-        tallest = names.size * step / (LINE * self.renderer.points_to_pixels(names.size))
+        tallest = names.size * step / (LINE * pixels(names.size, self.renderer))
         ruler.font.set_size(min(names.size, max(tallest, SMALLEST)))
         # The names are not wrapped further as the panel grows, or it would never stop growing.
         height = max(min(0.87 * step, 3.1 * LINE * ruler.em), LINE * ruler.em)
@@ -144,7 +145,7 @@ class Panel:
         ruler.font.set_size(names.size)
         step, on_top = self._step(names.places, 0), self.ax.xaxis.get_ticks_position() == "top"
         box, every = (step - 0.3 * ruler.em, 3.1 * LINE * ruler.em), 1
-        look = {"rotation": 0, "ha": "center", "rotation_mode": "default"}
+        look: dict[str, Any] = {"rotation": 0, "ha": "center", "rotation_mode": "default"}
         labels = ruler.fit_whole(
             [plain(name) for name in names.names], *box, 0.6 if on_top else 0.8
         )
@@ -179,7 +180,7 @@ class Panel:
         figure = self.ax.figure.figure
         shift = (np.array([x, y]) - self.ax.transAxes.transform(corner)) / figure.dpi
         offset = ScaledTranslation(shift[0], shift[1], figure.dpi_scale_trans)
-        return offset + ScaledTranslation(*corner, self.ax.transAxes)
+        return offset + ScaledTranslation(*corner, self.ax.transAxes)  # type: ignore[arg-type]
 
     def _underneath(self, with_key: bool) -> list[object]:
         """Stack the legend and the notes under the label of the x axis."""
@@ -213,7 +214,7 @@ class Panel:
             box = mark.get_window_extent(self.renderer)
             for x, y in product((0.5, 0.65, 0.35), (0.5, 0.35, 0.65, 0.2, 0.8)):
                 moved = box.translated((x - 0.5) * ax.bbox.width, (y - 0.5) * ax.bbox.height)
-                within = (moved.min >= ax.bbox.min).all() and (moved.max <= ax.bbox.max).all()
+                within = ax.bbox.contains(*moved.min) and ax.bbox.contains(*moved.max)
                 if within and not moved.padded(0.2 * self.em).count_overlaps(taken):
                     mark.set(position=(x, y), in_layout=False)
                     return []

@@ -46,7 +46,7 @@ def brief(names: Iterable[object], room: int) -> list[str]:
 
     def cut_to_difference(line: str, twins: list[str]) -> str:
         """The start of the name, and then the word at which it first differs from its twins."""
-        shared = max(len(commonprefix([line, twin])) for twin in twins)
+        shared = max(len(commonprefix([line, twin])) for twin in twins)  # noqa: RUF071
         kept = room * len(line) // length(line) - 1
         word = 1 + max(line.rfind(gap, 0, shared) for gap in " _-")
         start = max(word, shared + 1 - 2 * kept // 3)
@@ -76,8 +76,12 @@ def wrapped(words: str, letters: int, *, whole_words: bool = False) -> str:
 @lru_cache(maxsize=4096)
 def _ems(line: str, font: FontProperties) -> float:
     """The width of a line in a font of 1 point, measured so finely that pixels do not matter."""
-    fine = RendererAgg(1, 1, 72 * 100)
-    return float(fine.get_text_width_height_descent(line.replace(r"\$", "$"), font, False)[0] / 100)
+    fine: RendererBase = RendererAgg(1, 1, 72 * 100)  # type: ignore[no-untyped-call]
+    return fine.get_text_width_height_descent(line.replace(r"\$", "$"), font, False)[0] / 100
+
+
+def pixels(points: float, renderer: RendererBase) -> float:
+    return float(renderer.points_to_pixels(points))  # type: ignore[arg-type]
 
 
 class Ruler:
@@ -88,7 +92,7 @@ class Ruler:
 
     @property
     def em(self) -> float:
-        return float(self._renderer.points_to_pixels(self.font.get_size_in_points()))
+        return pixels(self.font.get_size_in_points(), self._renderer)
 
     def width(self, words: str) -> float:
         font = self.font.copy()

@@ -149,7 +149,8 @@ def test_one_designs_changed_procedure_leaves_the_others_result_as_it_was(group,
     pd.testing.assert_frame_equal(both.params[:3], alone.params)
     assert both.findings.get(designs.Found.DIFFERENT_PROCEDURES)
     assert both.findings.all(changes.Found.CHANGED).conditions() == [B]
-    assert B in [label.get_text() for label in cl.plot(both).axes[0].get_yticklabels()]
+    names = [label.get_text() for label in cl.plot(both).axes[0].get_yticklabels()]
+    assert {B, f"{B} (these data)"} & set(names)
 
 
 def test_errors_are_never_compared_across_tasks(group):
