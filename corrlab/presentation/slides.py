@@ -69,4 +69,8 @@ def faint(ax: Axes, drawn: int, people: int) -> dict[str, Any]:
     if drawn:
         label = f"Each student ({people})" if drawn == people else f"{drawn} of {people} students"
         ax.plot([], [], color=style.FAINT, lw=style.thickness(0.55), label=label)
-    return {"color": "#777777", "lw": style.thickness(0.55), "alpha": min(0.4, 2 / np.sqrt(drawn + 1))}
+    return {
+        "color": "#777777",
+        "lw": style.thickness(0.55),
+        "alpha": min(0.4, 2 / np.sqrt(drawn + 1)),
+    }

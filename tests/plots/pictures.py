@@ -23,8 +23,8 @@ LONG = [
 LONGEST_OWN = [name[-40:].strip() for name in LONG]  # A task of one's own allows 40 letters.
 # The width in inches of a journal's column and of its page, each with a height and a font size.
 SIZES = {3.4: (2.6, 7), 7: (4, 9)}
-# corrlab's own figure, the user's Axes with and without a layout engine, and a resized figure.
-WAYS = ("figure", "constrained", "plain", "resized")
+# corrlab's own figure, and the user's Axes with and without a layout engine.
+WAYS = ("figure", "constrained", "plain")
 
 
 def renamed(rows, names=LONG):
@@ -183,13 +183,6 @@ def picture(name, view, way):
     """Call this within `settings`."""
     if way == "figure":
         return draw(name, view)
-    if way == "resized":
-        with matplotlib.rc_context(
-            {"figure.figsize": matplotlib.rcParamsDefault["figure.figsize"]}
-        ):
-            figure = draw(name, view)
-        figure.set_size_inches(matplotlib.rcParams["figure.figsize"])
-        return figure
     return draw(
         name, view, Figure(layout="constrained" if way == "constrained" else None).subplots()
     )

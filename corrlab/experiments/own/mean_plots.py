@@ -97,7 +97,12 @@ def _people(rows: pd.DataFrame, ax: Axes, x: pd.Series, mark: Mark) -> None:
     drawn = list(rows["participant"].unique())
     if mark:
         drawn = [who for at, who in enumerate(drawn) if at < MOST_PEOPLE or mark(str(who))]
-    look = {"color": "#777777", "lw": style.thickness(0.55), "marker": "_", "alpha": min(0.4, 2 / len(drawn) ** 0.5)}
+    look = {
+        "color": "#777777",
+        "lw": style.thickness(0.55),
+        "marker": "_",
+        "alpha": min(0.4, 2 / len(drawn) ** 0.5),
+    }
     for person, own in rows[rows["participant"].isin(drawn)].groupby("participant"):
         ax.plot(x[own["condition"]], own["estimate"], gid=mark and mark(str(person)), **look)
     label = "Each one" if len(drawn) == count else f"{len(drawn)} of {count} people"

@@ -39,7 +39,12 @@ def make(owner: Axes | Figure, key: Key, labels: list[str] | None = None, **more
     """Replace the key's legend. `labels` are its labels as they were wrapped."""
     if key.made is not None and key.made in owner.get_children():
         key.made.remove()
-    look: dict[str, Any] = {"loc": key.where, "fontsize": key.size, "borderaxespad": EDGE, "title": key.title}
+    look: dict[str, Any] = {
+        "loc": key.where,
+        "fontsize": key.size,
+        "borderaxespad": EDGE,
+        "title": key.title,
+    }
     look |= SPACING | more
     legend: Legend = owner.legend(
         key.handles,
