@@ -1,8 +1,8 @@
 """Gives each student a folder, ~/hand-in, that only they and the teachers can open.
 
 Add it to the configuration of a hub that runs as root and whose users have accounts on the machine.
-To host a link as a service of the hub as well, see hosting.md. That needs JupyterHub 5.2.1 or
-later: versions 5.0.0 to 5.2.0 do not start while a service is down.
+To host a link as a service of the hub as well, see guides/server.md. That needs JupyterHub 5.2.1
+or later: versions 5.0.0 to 5.2.0 do not start while a service is down.
 """
 
 import grp

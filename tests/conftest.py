@@ -15,7 +15,7 @@ def reference_folder():
     folder = os.environ.get("CORRLAB_REFERENCE_DATA")
     if not folder:
         pytest.skip(
-            "set CORRLAB_REFERENCE_DATA to the folder of public trials (docs/architecture.md)"
+            "set CORRLAB_REFERENCE_DATA to the folder of public trials (docs/contributing.md)"
         )
     return Path(folder)
 

@@ -1,4 +1,6 @@
-"""Build clean environments, and run some of the tests in each. See docs/platforms.md.
+"""Build clean environments, and run some of the tests in each.
+
+docs/reference/platforms.md says what each one covers.
 
 It needs uv, and each environment's Python where uv can find it:
 `python3 tests/environments.py [lowest] [latest] [binder] [firefox] [wheels]`. The last builds

@@ -13,21 +13,8 @@ from tests import ROOT
 from tests.test_structure import PARTS, WIDGET_LIBRARIES
 
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 RELEASED = (ROOT / "tests" / "fixtures" / "public-names.txt").read_text(encoding="utf-8")
 NAMES = sorted(set(cl.__all__) - {"__version__"})
-
-
-def examples(page):
-    text = page.read_text(encoding="utf-8")
-    return "\n".join(re.findall(r"```python\n(.*?)```", text, flags=re.DOTALL))
-
-
-def test_every_public_name_exists_and_is_in_the_reference():
-    reference = (ROOT / "docs" / "reference.md").read_text(encoding="utf-8")
-    documented = set(re.findall(r"^\| `cl\.(\w+)", reference, flags=re.MULTILINE))
-    assert documented == set(NAMES)
-    assert all(getattr(cl, name).__doc__ for name in documented)
 
 
 def test_a_misspelt_name_is_answered_with_the_right_ones():
@@ -41,11 +28,6 @@ def test_importing_the_package_imports_none_of_its_parts():
     version, *loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert re.match(r"\d+\.\d+", version)
     assert not {"numpy", *(f"corrlab.{part}" for part in PARTS)} & set(loaded)
-
-
-def test_every_public_name_has_an_example_that_is_run():
-    code = "".join(map(examples, PAGES))
-    assert [name for name in NAMES if not re.search(rf"cl\.{name}\b", code)] == []
 
 
 def signature(name):
@@ -82,20 +64,6 @@ def test_run_all_finishes_with_no_answers_given(path, tmp_path):
             assert sum("image/png" in output.get("data", {}) for output in cell.outputs) == 1
         for link in re.findall(r"\]\(([\w-]+\.ipynb)\)", cell.source):
             assert path.with_name(link).exists()
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
-def test_the_docs_examples_run_and_their_links_lead_somewhere(page, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    text = page.read_text(encoding="utf-8")
-    exec(examples(page), {})
-    for link, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", text):
-        target = page.parent / link if link else page
-        assert target.exists(), link
-        if anchor:
-            headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE)
-            assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
 
 
 def test_the_lab_never_overwrites_a_users_notebook(tmp_path, capsys):

@@ -40,7 +40,7 @@ def prose_of(path):
 
 
 def test_no_shell_block_has_what_its_shells_misread():
-    pages = [ROOT / "README.md", *ROOT.glob("docs/*.md"), *ROOT.glob("notebooks/*.ipynb")]
+    pages = [ROOT / "README.md", *ROOT.glob("docs/**/*.md"), *ROOT.glob("notebooks/*.ipynb")]
     faults = [
         (page.name, line)
         for page in pages

@@ -15,7 +15,7 @@ def error(b):
 
 
 def whole_study(make, protocol, effect, people, within, rng):
-    """Two designs compared, with people drawn as docs/pilot.md says, from `ASSUMED`."""
+    """Two designs compared, with people drawn as docs/methods/planning.md says, from `ASSUMED`."""
     tasks, tables = [make(display, protocol) for display in ("scatter", "dots-48")], []
     for person in range(people):
         session = cl.Session(f"p{person}", None, int(rng.integers(2**31)))

@@ -1,4 +1,4 @@
-"""The engine of every iPhone. docs/architecture.md lists what this needs."""
+"""The engine of every iPhone. docs/contributing.md lists what this needs."""
 
 import os
 import shutil

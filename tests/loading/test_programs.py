@@ -1,4 +1,4 @@
-"""Each recipe of docs/data.md, on files that are laid out as its program writes them."""
+"""Each recipe of docs/guides/load.md, on files that are laid out as its program writes them."""
 
 import json
 import re
@@ -23,7 +23,7 @@ from tests.loading.files import (
     zipped,
 )
 
-DOCS = (FIXTURES.parents[1] / "docs" / "data.md").read_text(encoding="utf-8")
+DOCS = (FIXTURES.parents[1] / "docs" / "guides" / "load.md").read_text(encoding="utf-8")
 BOTH = dict(zip("ab", rated(1, 2), strict=True))
 PEOPLE = [(1, "a"), (2, "b")]
 

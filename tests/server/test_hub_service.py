@@ -1,4 +1,4 @@
-"""A lab as a service of a real JupyterHub, set up in the words of docs/hosting.md."""
+"""A lab as a service of a real JupyterHub, set up in the words of docs/guides/server.md."""
 
 import ast
 import re
@@ -26,7 +26,7 @@ def test_the_hub_starts_while_the_lab_is_down_and_then_leads_to_it(tmp_path, mon
     if not all(map(shutil.which, ["jupyterhub", "configurable-http-proxy"])):
         pytest.skip("Put jupyterhub and configurable-http-proxy on the path")
     public, private, proxy, lab = free_ports(4)
-    recipe = re.search(r'`({"name": .*?})`', (ROOT / "docs" / "hosting.md").read_text("utf-8"))[1]
+    recipe = re.search(r'`({"name": .*?})`', (ROOT / "docs/guides/server.md").read_text("utf-8"))[1]
     settings = {
         "JupyterHub.services": [ast.literal_eval(recipe.replace("8640", str(lab)))],
         "JupyterHub.bind_url": f"http://127.0.0.1:{public}",
