@@ -107,7 +107,11 @@ def test_a_keyboard_alone_signs_in_skips_and_answers(browser, axe, tmp_path, alb
                 page.keyboard.press("Enter")
             elif state == "ready":
                 page.keyboard.press("Space")
-        expect(page.locator(".corrlab-results details img").first).to_be_attached()
+        reach(page, "button", "Save my result")
+        page.keyboard.press("Tab")
+        expect(page.locator("summary")).to_be_focused()
+        page.keyboard.press("Enter")
+        expect(page.locator(".corrlab-results details table").first).to_be_visible()
         expect(page.locator("body")).to_contain_text("You skipped this task: Discrimination.")
         reach(page, "button", "Do the task that you skipped")
         assert axe(page) == []

@@ -1,8 +1,11 @@
 """When the conductor asks its host for results: ahead of time, at the end, and once unfolded."""
 
+from dataclasses import replace
+
 import pytest
 
 import corrlab as cl
+from corrlab.experiments.experiment import EXPERIMENTS
 from corrlab.stage.policy import HostPolicy
 from tests.stage.guests import Guest
 
@@ -98,3 +101,24 @@ def test_the_whole_result_is_asked_for_once_when_it_is_unfolded_and_then_stays(o
     visitor.look()
     assert "The whole edition." in visitor.last("results")["html"]
     assert visitor.last("results")["settled"]
+
+
+@pytest.mark.lengthy
+def test_a_notebook_makes_a_tasks_result_before_the_next_task_is_answered(monkeypatch):
+    lab = cl.Lab([cl.Bisection(), SURE])
+    visitor = Guest(lab, cl.Session("s", None), HostPolicy())
+    visitor.look()
+    visitor.answer(1)
+    experiment, fitted = EXPERIMENTS["bisection"], []
+
+    def fit(table):
+        fitted.append(visitor.last("screen")["prompt"])
+        return experiment.fit(table)
+
+    monkeypatch.setitem(EXPERIMENTS, "bisection", replace(experiment, fit=fit))
+    while visitor.last("screen")["prompt"] != SURE.text:
+        visitor.answer(1)
+    assert fitted == [SURE.text]
+    visitor.give(0)
+    assert "corrlab-results" in visitor.last("results")["html"]
+    assert fitted == [SURE.text]
