@@ -45,6 +45,15 @@ WATCH_SIGNS = """() => {
     requestAnimationFrame(look);
 }"""
 
+# The canvas in the second frame of the feedback that is on show, or that comes next.
+FEEDBACK_PICTURE = """async () => {
+    const stage = document.querySelector(".corrlab-stage");
+    const frame = () => new Promise(requestAnimationFrame);
+    while (!["showing", "done"].includes(stage.dataset.state)) await frame();
+    await frame().then(frame);
+    return stage.querySelector("canvas").toDataURL();
+}"""
+
 
 @pytest.fixture(scope="module")
 def served(tmp_path_factory):
@@ -213,3 +222,27 @@ def test_feedback_that_is_held_back_is_true_and_shows_for_its_full_time(tmp_path
         lines = [json.loads(line) for line in copy.path().read_text().splitlines()]
         assert [line["answer"] for line in lines if line["kind"] == "trial"] == [0, 0, 0]
         assert "seed" not in copy.path().read_text()
+
+
+@pytest.mark.slow
+def test_a_recruit_sees_held_back_feedback_over_a_slider_and_then_the_completion_code(
+    tmp_path, visit, album
+):
+    code = """@cl.task([{"right_answer": 30}], "How far?", slider=range(101), feedback=True)
+def far(canvas, trial, rng):
+    canvas.fill_rects(10, 10, 200, 20)
+lab = cl.Lab(far, debrief="Thank you. " * 200)"""
+    pictures = []
+    for name, *flags in [("usual",), ("paid", "--no-send-ahead")]:
+        with Served(tmp_path / name, code, "--completion=C0DE", *flags) as served:
+            page = visit(f"{served.link}?participant=paid", PHONE).page
+            press_button(page, "Start (Space)")
+            expect(page.locator(".corrlab-prompt")).to_have_text("How far?")
+            read(page)
+            page.keyboard.type("70")
+            page.keyboard.press("Enter")
+            pictures.append(page.evaluate(FEEDBACK_PICTURE))
+            expect(page.locator(".corrlab-results")).to_be_visible()
+            expect(page.get_by_text("C0DE")).to_be_in_viewport(ratio=1)
+            page.screenshot(path=album / "recruit.png")
+    assert pictures[0] == pictures[1]

@@ -186,7 +186,7 @@
 // From the browser to the conductor
 
 /**
- * @typedef {object} Measured  These become cells of the person's row. docs/data.md defines them.
+ * @typedef {object} Measured  These become cells of the person's row. tasks/table.py defines them.
  * @property {number} [rt_ms]
  * @property {number} [exposure_ms]
  * @property {number} [frame_ms]
