@@ -100,7 +100,7 @@ def test_someone_who_has_only_just_joined_is_not_a_problem(served):
 
 
 @pytest.mark.slow
-def test_a_crowd_gets_its_sentences_first_and_then_its_plots(served):
+def test_a_crowd_gets_its_sentences_first_and_the_method_on_request(served):
     crowd = [joined(served, f"crowd{n}") for n in range(6)]
     for person in crowd:
         person.answer(6)
@@ -109,12 +109,12 @@ def test_a_crowd_gets_its_sentences_first_and_then_its_plots(served):
         person.line.send(type="answer", id=screen["id"], answer=0.8, measured={})
     firsts = [person.result() for person in crowd]
     assert all("looks halfway" in html for html in firsts)
-    rushed = [
-        person for person, html in zip(crowd, firsts, strict=True) if Common.PLOTS_TO_COME in html
-    ]
-    assert rushed
-    for person in rushed:
-        assert person.line.read()["html"].count("<img") == 2
+    assert all(Common.PLOTS_TO_COME in html for html in firsts)
+    for person in crowd[:2]:
+        whole = person.line.ask("unfold")
+        assert whole["settled"]
+        assert Common.PLOTS_TO_COME not in whole["html"]
+        assert "<table" in whole["html"]
 
 
 @pytest.mark.parametrize("query", ["", "?PROLIFIC_PID=", "?PROLIFIC_PID={{%25PROLIFIC_PID%25}}"])
