@@ -66,7 +66,9 @@ def records(journal, kind):
 def assert_same_records(journal, released, kind):
     """A line may gain fields, and a row columns. Settings may gain nothing: they feed the seed."""
     for new, old in zip(records(journal, kind), records(released, kind), strict=True):
-        for field in old.keys() - {*INCIDENTAL, "rows"}:
+        for field in old.keys() - {*INCIDENTAL, "rows", "lab_instructions"}:
             assert new[field] == old[field], (field, old)
+        # This lists the translations that a lab's pages can show, and they may show more of them.
+        assert new.get("lab_instructions", {}).items() >= old.get("lab_instructions", {}).items()
         for row, old_row in zip(new.get("rows", []), old.get("rows", []), strict=True):
             assert {column: row[column] for column in old_row} == pytest.approx(old_row), old

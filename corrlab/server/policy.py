@@ -138,6 +138,8 @@ class WebHostPolicy(HostPolicy):
                 raise Dismissed(MOVED) from None
         claims = _gives_an_answer(message) or (not is_intact and _has_answers(session))
         was_free = not seats.is_taken(participant)
+        if not (is_intact or was_free or _has_answers(session)):
+            raise Dismissed(lab_texts.RECONNECTING)  # Another tab gave the answers that have gone.
         if claims and not seats.claim(participant, device):
             raise Dismissed(MOVED)
         if not is_intact:

@@ -1,7 +1,7 @@
 """Reads and changes .host/room.json, which any number of servers and notebooks may share.
 
-Its folder's name starts with a dot, so it is never loaded or exported. docs/hosting.md describes
-its fields.
+Its folder's name starts with a dot, so it is never loaded or exported. Its fields are described
+in docs/reference/formats.md.
 """
 
 import json

@@ -27,9 +27,9 @@ ONE_BROWSER = (
     "prank, clear the empty seats under Who has joined, and remove any others in the class view."
 )
 PUT_BACK = (
-    "A journal was deleted or changed while its owner was at work. The server put back all of it, "
-    "and kept any changed file beside it, ending in .old. To drop a person, use Remove in the "
-    "class view."
+    "A journal was deleted or changed while its owner was at work. The server put back its own "
+    "copy, and kept any changed file beside it, ending in .old. To drop a person, use Remove in "
+    "the class view."
 )
 BEGAN_AGAIN = (
     "Someone whose journal was missing has begun again. If you find the earlier file, put it in "

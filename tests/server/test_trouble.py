@@ -88,6 +88,15 @@ def test_a_tab_that_is_behind_does_not_write_over_later_answers(lab):
     assert written(lab) == ["a", "b", "c"]
 
 
+def test_a_tab_that_has_no_answers_does_not_hide_the_loss_of_anothers(lab):
+    behind = arrive(lab).write()
+    arrive(lab).write("a")
+    (lab.folder / "s1.jsonl").unlink()
+    with pytest.raises(Dismissed):
+        behind.look()
+    assert "cannot find" in behind.connect(lab).last("page")["text"]
+
+
 @pytest.mark.parametrize("is_emptied", [False, True])
 def test_someone_whose_journal_has_gone_is_told_and_can_wait_for_it(lab, is_emptied):
     student, path = arrive(lab).write("a"), lab.folder / "s1.jsonl"

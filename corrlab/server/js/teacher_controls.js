@@ -64,7 +64,7 @@ export class TeacherControls {
     /** @type {Map<string, HTMLTableRowElement>} */
     this.rows = new Map();
     const root = add(parent, "div", "teacher-controls");
-    this.notices = add(root, "div", "notices", { role: "alert" });
+    this.notices = add(root, "div", "mishaps", { role: "alert" });
     const card = add(root, "div", "join");
     this.qr = add(card, "div", "qr");
     const words = add(card, "div", "words");
@@ -211,7 +211,7 @@ export class TeacherControls {
   }
 
   addNotice() {
-    const box = add(this.notices, "div", "notice");
+    const box = add(this.notices, "div", "mishap");
     add(box, "p");
     const details = add(box, "details");
     add(details, "summary");
