@@ -8,7 +8,6 @@ import asyncio
 import json
 import logging
 import secrets
-import time
 from collections import deque
 from collections.abc import Awaitable, Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -22,7 +21,7 @@ from tornado.websocket import WebSocketClosedError, WebSocketHandler
 
 from corrlab._turns import turn
 from corrlab.presentation.html import prose
-from corrlab.server import limits
+from corrlab.server import limits, teacher_texts
 from corrlab.server.options import Options
 from corrlab.server.overview import FITTED, Overview
 from corrlab.server.pages import Page
@@ -33,6 +32,7 @@ from corrlab.server.worker import Workers
 from corrlab.sessions.register import Person
 from corrlab.stage import messages
 from corrlab.stage.policy import Deliver
+from corrlab.stage.rations import Allowance
 from corrlab.stage.wire import Json
 from corrlab.tasks.lab import Lab
 
@@ -87,6 +87,9 @@ class Connection(WebSocketHandler):
 
     def initialize(self, shared: Shared) -> None:
         self._shared = shared
+        self._policy = WebHostPolicy(
+            shared.lab, shared.room, shared.options, self._send, self._report
+        )
         # Pictures that are drawn ahead have a queue of their own, so that no answer waits for them.
         self._waiting: dict[bool, deque[Callable[[], None]]] = {False: deque(), True: deque()}
         self._draining: set[bool] = set()
@@ -94,7 +97,7 @@ class Connection(WebSocketHandler):
         self._result = ""  # The HTML last delivered, which stays on show if the method then fails.
         self._outbox: list[tuple[Json, bytes]] = []
         self._tasks: set[asyncio.Task[None]] = set()
-        self._allowance, self._counted_at = float(limits.BURST), time.monotonic()
+        self._allowance = Allowance(limits.BURST, limits.MESSAGES_A_SECOND)
 
     def set_default_headers(self) -> None:
         self.clear_header("Server")
@@ -151,14 +154,12 @@ class Connection(WebSocketHandler):
         shared, self._loop = self._shared, asyncio.get_running_loop()
         shared.open.add(self)
         self.set_nodelay(True)
-        self._policy = WebHostPolicy(
-            shared.lab, shared.room, shared.options, self._send, self._report
-        )
         self._silence = self._loop.call_later(limits.SILENT_SECONDS, self._end, "It said nothing.")
 
     def on_close(self) -> None:
         """The queues are left to run, so answers that have already come are still saved."""
         self._shared.open.discard(self)
+        self._policy.close()
 
     def _end(self, reason: str, code: int = REFUSED) -> None:
         for queue in self._waiting.values():
@@ -169,11 +170,7 @@ class Connection(WebSocketHandler):
     def on_message(self, text: str | bytes) -> None:
         if self not in self._shared.open:
             return
-        # A token bucket limits the rate of messages.
-        now = time.monotonic()
-        earned = (now - self._counted_at) * limits.MESSAGES_A_SECOND
-        self._allowance, self._counted_at = min(self._allowance + earned, limits.BURST) - 1, now
-        if self._allowance < 0 or sum(map(len, self._waiting.values())) >= limits.BURST:
+        if not self._allowance.take() or sum(map(len, self._waiting.values())) >= limits.BURST:
             self._end("Too many messages came at once.")
         elif text == "ping":
             self._spawn(self._write("pong"))
@@ -257,9 +254,11 @@ class Connection(WebSocketHandler):
                 can_wait=edition != "result",
                 wanted=lambda: self in self._shared.open,
             )
-        except Exception:
+        except Exception as error:
             log.exception("A result could not be made")
             if edition != "ahead":
+                notice = teacher_texts.NO_RESULT.format(error=error)
+                self._enqueue(partial(self._shared.room.notices.add, notice, person))
                 alert = prose("Your result could not be drawn. Your answers are saved.", alert=True)
                 before = self._result if edition == "whole" else ""
                 self._enqueue(partial(deliver, before + alert, True))

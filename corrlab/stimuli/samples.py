@@ -29,10 +29,32 @@ def correlated(
     distribution: str = "gaussian",
     rng: np.random.Generator | int | None = None,
 ) -> Floats:
-    """An `(n, 2)` array in [0, 1] whose own Pearson correlation is `r`.
+    """Draw a sample of points whose own correlation is exactly r.
 
-    A "gaussian" cloud has exactly that r, mean 0.5 and SD 0.2, and no point beyond 2.5 SD.
-    A "uniform" cloud has mean 0.5, SD 0.29 and an r within 0.005. `rng` is a generator or a seed.
+    Parameters
+    ----------
+    r : float
+        The sample's Pearson correlation, from −1 to 1.
+    n : int, default 100
+        The number of points: 3 or more, or for a uniform cloud 8 or more.
+    distribution : {"gaussian", "uniform"}, default "gaussian"
+        A gaussian cloud has mean 0.5, SD 0.2 and no point beyond 2.5 SD. A uniform cloud has mean
+        0.5, SD 0.29 and a correlation within 0.005 of `r`.
+    rng : int or numpy.random.Generator, optional
+        A seed, or the generator to draw from. In a task of your own, give the task's `rng`.
+
+    Returns
+    -------
+    numpy.ndarray
+        An array of shape (n, 2), with x and y from 0 to 1.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import corrlab as cl
+    >>> x, y = cl.correlated(0.6, rng=1).T
+    >>> print(np.corrcoef(x, y)[0, 1].round(6))
+    0.6
     """
     if not is_number(r) or not -1 <= r <= 1:
         raise ValueError(f"r is {r!r}, but a correlation is a number between -1 and 1.")

@@ -51,7 +51,7 @@ class Student(Client):
     def __init__(self, number, hurries=False):
         self.who, self.eye, self.hurries = f"s{number}", cl.Observer(0.21, 0.9, number), hurries
         self.given, self.answered, self.picture_waits, self.read = [], [], [], set()
-        self.pairs = None
+        self.trials = None
 
     async def pause(self, seconds):
         if not self.hurries:
@@ -100,31 +100,32 @@ class Student(Client):
             await asyncio.sleep(start + feedback["ms"] / 1000 - time.monotonic())
 
     async def get_result(self):
-        """Wait until each task has its sentence and its picture."""
+        """Wait until each task has its sentence and its curve."""
         while "corrlab-results" not in (html := (await self.until("results"))["html"]):
             pass
         self.result_wait = time.monotonic() - self.answered[-1][0]
-        parts = html.split("corrlab-results")[1:]
-        self.has_pictures = all("<img" in part.partition("<details")[0] for part in parts)
+        unfolded = [part.partition("<details")[0] for part in html.split("corrlab-results")[1:]]
+        self.has_curves = all(re.search(r'<img alt="[^"]*; You[;"]', part) for part in unfolded)
 
     async def choose(self, screen):
-        """A model observer answers. It learns the pair from a copy of the test, by its seed."""
         await self.pause(CHOICE_SECONDS)
-        if self.pairs is None:
-            records = map(json.loads, screen["copy"]["lines"])
-            opening = next(record for record in records if record.get("task") == "discrimination")
-            task = cl.Discrimination(protocol="adaptive")
-            self.pairs = TrialSequence(task, opening["seed"], opening["order"])
-        answer = int(self.pairs.trial.ask(self.eye))
-        self.pairs.advance(answer)
+        return self.observe(cl.Discrimination, protocol="adaptive")
+
+    def observe(self, task, **options):
+        """The model observer's answer. It learns the trial from a copy of the task, by its seed."""
+        if self.trials is None:
+            records = map(json.loads, self.screen["copy"]["lines"])
+            opening = next(record for record in records if record.get("task") == task.name)
+            self.trials = TrialSequence(task(**options), opening["seed"], opening["order"])
+        answer = self.trials.trial.accept(self.trials.trial.ask(self.eye))
+        self.trials.advance(answer)
         return answer
 
     async def redraw(self, screen):
         self.send(type="shown", id=screen["id"])
         await asyncio.sleep(sum(frame["ms"] for frame in screen["frames"]) / 1000)
-        marks = screen["response"]["marks"]
-        await self.pause(MARK_SECONDS * len(marks))
-        return [round(random.uniform(0.1, 1), 2) for _ in marks]
+        await self.pause(MARK_SECONDS * len(screen["response"]["marks"]))
+        return self.observe(cl.Reproduction)
 
     async def bisect(self, screen):
         """Each press uses up three pictures, and fetches what later ones could need."""

@@ -106,7 +106,7 @@ async def lecture(servers, hall):
     if picture_waits := [wait for student in students for wait in student.picture_waits]:
         timed("Bisection's next pictures", picture_waits)
     timed("Last answer to sentence and curve", [each.result_wait for each in students], 5000)
-    row("People with a picture for each task", sum(each.has_pictures for each in students))
+    row("People with their own curve for each task", sum(each.has_curves for each in students))
     timed("Answer to projector", teacher.delays(answered), 3000)
     peak = max(weights) / 1e6
     row("Peak memory of all processes", f"{peak:.0f} MB", "700 MB", peak < 700)

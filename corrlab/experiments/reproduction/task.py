@@ -73,14 +73,59 @@ TABLE = Table(
 
 
 class Reproduction(Task):
-    """Measure how well values are remembered, for each visual channel and number of marks.
+    """A task in which a chart is redrawn from memory.
 
-    `channels` are names, or functions under `@cl.channel`. The "short" protocol has 2 `trials` for
-    each channel and count, and the "full" one 13 or 15. As in the paper, a chart shows for an
-    `exposure_ms` of 750, and is redrawn after a `delay_ms` of 250. With `feedback`, every chart is
-    then shown again beside the answer, as a practice chart always is. `instructions` is a
-    translation of `texts()`, or one text. That replaces every channel's page, with how to drag and
-    what to remember, so say those in it. To reword only a part, edit `texts()`.
+    It measures how well values are remembered in each visual channel, as in McColeman et al.
+    (2021). A chart of values from 0.1 to 1 is shown briefly, and after a blank it is redrawn by
+    dragging.
+
+    Parameters
+    ----------
+    channels : str, OwnChannel or list of them, optional
+        The ways to draw a value: ``"bar"``, ``"line"``, ``"luminance"``, ``"area"``, ``"length"``,
+        ``"angle"``, or a channel made with `cl.channel`. By default they are those six.
+    marks : int or list of int, default (2, 4, 8)
+        The numbers of values in a chart, each from 2 to 8.
+    protocol : {"short", "full"}, default "short"
+        ``"short"`` has 2 trials for each channel and number of marks. ``"full"`` has the paper's 13
+        for bar, line and luminance, and 15 for the rest, or 15 for all if one channel is your own.
+    trials : int, optional
+        Your own number of trials for each channel and number of marks, from 1 to 100.
+    exposure_ms : float, optional
+        How long the chart is shown, in milliseconds from 10 to 60,000. By default it is 750.
+    delay_ms : float, optional
+        How long the blank after it lasts, within the same limits, or 0 for none. By default it is
+        250.
+    feedback : bool, default False
+        Show every chart again beside the answer, as a practice chart always is.
+    instructions : str or dict, optional
+        Plain text replaces every channel's page, which says how to drag and what to remember, so
+        say those in it. To reword only a part, or to translate, give a dict edited from `texts`.
+        Editing either begins a new attempt.
+
+    Methods
+    -------
+    texts
+        List all that a participant may read, to reword or translate it.
+
+    See Also
+    --------
+    run : Give the task to a person.
+    fit_reproduction : Rank the channels by bias, precision and error.
+    channel : Make a channel of your own.
+
+    Notes
+    -----
+    Rows that differ in `exposure_ms`, `delay_ms` or `feedback` are fitted apart, as "bar" and "bar,
+    200 ms".
+
+    Examples
+    --------
+    >>> import corrlab as cl
+    >>> task = cl.Reproduction(["bar", "area"], marks=4, trials=3)
+    >>> session = cl.simulate(task, cl.Observer(k=0.21, b=0.9, seed=1))  # Simulated answers.
+    >>> len(session.reproduction.query("not practice"))  # A row for each mark.
+    24
     """
 
     name = "reproduction"
