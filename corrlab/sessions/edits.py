@@ -5,7 +5,7 @@ from contextlib import suppress
 
 from corrlab.presentation.words import counted
 from corrlab.sessions.attempt import is_attempt_at
-from corrlab.sessions.journal import JournalError
+from corrlab.sessions.journal import outline
 from corrlab.sessions.progress import attempts_in, begun_in, steps_for
 from corrlab.sessions.register import Register
 from corrlab.sessions.session import Session
@@ -25,8 +25,10 @@ def edit_effects(lab: Lab) -> list[str]:
     counts: Counter[str] = Counter()
     for participant in register.ids():
         # The class view lists a journal that cannot be read, with the reason.
-        with suppress(JournalError, KeyError, TypeError):
-            counts.update(_effects(lab, Session(participant, register.home)))
+        with suppress(OSError, KeyError, TypeError):
+            path, session = register.path(participant), Session(participant, None)
+            session.journal.replace(outline(path.read_bytes(), path.name))
+            counts.update(_effects(lab, session))
     if not counts:
         return []
     found = (effect for effect in (MORE, RESTARTED, REWORDED, MOVED, CONSENT) if effect in counts)
