@@ -180,7 +180,7 @@ def _staircase_notes(line: Line) -> Iterator[str]:
 
 def straightness(points: float, r2: float, rmse: float) -> str:
     return (
-        f"A straight line explains {r2:.1%} of the variance in the {points:g} JNDs (R²), and "
+        f"A straight line explains {r2:.0%} of the variance in the {points:g} JNDs (R²), and "
         f"typically misses one by {rmse:.3f} (RMSE)."
     )
 

@@ -11,6 +11,7 @@ from scipy import special, stats
 import corrlab as cl
 from corrlab.models import fechner, laws
 from corrlab.models.weber.fit import REFUSALS, Found
+from corrlab.presentation.result import in_words
 from corrlab.reports.classroom.room import classroom
 from corrlab.tasks.task import TrialSequence
 
@@ -104,7 +105,7 @@ def test_honest_but_unsteady_bisectors_get_a_curve_whose_band_holds_the_truth(b)
     assert held >= 0.9
     for fit in fits:
         assert "random" not in fit.summary
-        assert all(0 <= value <= 1 for value in numbers(fit.summary))
+        assert all(0 <= value <= 1 for value in numbers(" ".join(in_words(fit))))
         assert fit.curves[["estimate", "low", "high"]].stack().between(0, 1 + 1e-9).all()
 
 
@@ -167,7 +168,7 @@ def check_result(fit, trials):
         assert high > said[2] if "more than" in size else said[2] == pytest.approx(high, abs=0.0051)
     for jnd, at in re.findall(r"(?:from|to) ([\d.]+) at r = ([\d.]+\d)", fit.summary):
         assert float(jnd) == pytest.approx(curve.at[float(at), "estimate"], abs=0.0051)
-    assert all(0 <= value <= 1 for value in numbers(fit.summary))
+    assert all(0 <= value <= 1 for value in numbers(" ".join(in_words(fit))))
     ours = fit.curves.query("method != 'staircase'")[["estimate", "low", "high"]]
     assert ours.stack().between(0, 1).all()
 

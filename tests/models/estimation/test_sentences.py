@@ -9,6 +9,7 @@ from scipy import stats
 
 import corrlab as cl
 from corrlab.models.estimation.fit import Found
+from corrlab.presentation.result import in_words
 from tests.benchmarks.estimation import strain_trials, thinned
 from tests.benchmarks.estimation_percentiles import percentiles
 from tests.models.estimation.test_fit import TT
@@ -38,7 +39,7 @@ def real(reference):
 
 
 def check(rows):
-    """Returns the summary, once every claim in it has been found true."""
+    """Returns the summary's sentences, once every claim in it has been found true."""
     fit = cl.fit_estimation(rows)
     text, error = fit.summary, rows["r"] - rows["response"]
     assert not re.search(r"\b(nan|inf)\b|guess", text)
@@ -72,7 +73,7 @@ def check(rows):
     assert not (fit.params.query("parameter != 'error'")[["low", "high"]].abs() > 0.79).any(
         axis=None
     )
-    return text
+    return " ".join(in_words(fit))
 
 
 @pytest.mark.slow
