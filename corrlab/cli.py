@@ -134,7 +134,6 @@ def _serve(given: argparse.Namespace) -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     from corrlab.server import app
     from corrlab.server.options import Options
-    from corrlab.sessions.edits import edit_effects
     from corrlab.tasks.lab import Lab, in_section
 
     if given.file and given.tasks:
@@ -147,8 +146,6 @@ def _serve(given: argparse.Namespace) -> None:
         lab = Lab(_tasks(",".join(given.tasks or USUAL_LAB)))
     if given.section is not None:
         lab = in_section(lab, given.section)
-    for sentence in edit_effects(lab):
-        print(sentence, flush=True)
     try:
         app.run(lab, options)
     except TypeError as error:  # The lab cannot be pickled for the worker process.

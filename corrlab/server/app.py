@@ -30,7 +30,8 @@ from corrlab.server.options import Options
 from corrlab.server.overview import Overview
 from corrlab.server.room import Room
 from corrlab.server.worker import Workers
-from corrlab.tasks.lab import Lab
+from corrlab.sessions.edits import edit_effects
+from corrlab.tasks.lab import Lab, in_section
 from corrlab.tasks.registry import EXAMPLE
 
 PORTS = range(8640, 8690)
@@ -199,6 +200,7 @@ def run(lab: Lab, options: Options) -> None:
         if sys.stdout.isatty():
             segno.make_qr(link).terminal(compact=True)
         lines = [
+            *edit_effects(in_section(lab, room.section)),
             f"Participants: {link}",
             f"Teacher, to keep secret: {secret}",
             options.advice(HOW_TO_OPEN, room.address),
