@@ -22,6 +22,15 @@ LAB = """lab = cl.Lab(
     debrief="Thank you. " + "This is what the study was about. " * 40,
     counterbalance=False,
 )"""
+# The server's disk is full while it has a file called "full".
+FULL_DISK = """import errno, os
+from corrlab.sessions.journal import Journal
+def append(journal, record, usual=Journal.append):
+    if os.path.exists("full"):
+        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+    usual(journal, record)
+Journal.append = append
+"""
 # It notes what the page sends, and lets a test end the page's connection.
 WATCH_SOCKETS = """() => {
     window.sent = [];
@@ -57,7 +66,7 @@ FEEDBACK_PICTURE = """async () => {
 
 @pytest.fixture(scope="module")
 def served(tmp_path_factory):
-    with Served(tmp_path_factory.mktemp("served"), QUICK + LAB) as started:
+    with Served(tmp_path_factory.mktemp("served"), QUICK + FULL_DISK + LAB) as started:
         yield started
 
 
@@ -177,10 +186,12 @@ def test_save_copy_shows_only_while_the_server_cannot_save(served, visit, tmp_pa
 
     press_button(page, "Start (Space)")
     expect(page.locator(".corrlab-stage")).to_have_attribute("data-state", "answering")
-    journal = served.folder / "rescued.jsonl"
-    journal.write_bytes(b" " + journal.read_bytes())  # An edited journal is not written to.
-    press_button(page, "Done (Enter)")
-    expect(page.locator(".corrlab-card")).to_contain_text("The task has stopped")
+    (served.home / "full").touch()
+    try:
+        press_button(page, "Done (Enter)")
+        expect(page.locator(".corrlab-card")).to_contain_text("No space left")
+    finally:
+        (served.home / "full").unlink()
     page.screenshot(path=album / "cannot-save.png")
     download(hands, "Save copy").save_as(tmp_path / "rescued.jsonl")
     assert len(cl.load(tmp_path / "rescued.jsonl").bisection) == 2

@@ -38,6 +38,9 @@ export class StageCanvas {
     this.holder = holder;
     this.canvas = canvas;
     this.context = canvas.getContext("2d", { alpha: false });
+    // An opaque canvas starts black, which would show if an error came before the first picture.
+    this.context.fillStyle = "#fff";
+    this.context.fillRect(0, 0, canvas.width, canvas.height);
     const observer = new ResizeObserver(() => this.measure());
     observer.observe(holder);
     signal.addEventListener("abort", () => observer.disconnect());
