@@ -55,8 +55,32 @@ HTML = """<h3>Methods</h3>{{ methods|paragraphs }}
 
 @dataclass(frozen=True, repr=False, eq=False)
 class WriteUp:
-    """`methods` is plain text, with a blank line between paragraphs. `citations` lists the papers
-    that it cites, and `dictionary` has a row for each column of each table with answers."""
+    """A draft of a study's methods, as `cl.write_up` returns it.
+
+    Attributes
+    ----------
+    methods : str
+        Plain text, with a blank line between paragraphs.
+    citations : list of str
+        The full reference of each paper that it cites.
+    dictionary : pandas.DataFrame
+        A row for each column of each table that has answers.
+
+        - ``table``, ``column``: which column this is.
+        - ``type``: what it holds, such as "text" or "whole number".
+        - ``meaning``: what it means.
+        - ``filled``: how many rows have a value in it.
+        - ``rows_from``: "corrlab", "elsewhere" or "both". Unless it is "corrlab", check that the
+          name means the same in the other program.
+
+    Examples
+    --------
+    >>> import corrlab as cl
+    >>> session = cl.simulate(cl.Bisection(), cl.Observer(k=0.21, b=0.9))  # Simulated answers.
+    >>> draft = cl.write_up(session)
+    >>> draft.dictionary.set_index("column").at["r", "type"]
+    'number'
+    """
 
     methods: str
     citations: list[str]
@@ -75,10 +99,32 @@ class WriteUp:
 def write_up(data: object) -> WriteUp:
     """Draft the methods of a report, with its references and a data dictionary.
 
-    `data` is a session, or what `load` or `simulate_group` returned. The text says only what the
-    data record: tasks, settings, trials, calibration, measured timing and versions.
+    Parameters
+    ----------
+    data : Session, Loaded, Group, Lab or task
+        Given answers, the text says only what their rows record: tasks, options, trials,
+        calibration, measured timing and versions. It names no participant. Another program's rows
+        get counts alone, and only a session gives the viewing distance. Given a lab or a task, it
+        drafts the methods and the analysis plan before anyone has taken part, for a preregistration
+        or an ethics form.
 
-    Given a lab or a task, it drafts the methods and the analysis plan before anyone has taken part.
+    Returns
+    -------
+    WriteUp
+        The draft. Add what corrlab cannot know, such as who took part, ethics, the room and your
+        hypotheses.
+
+    See Also
+    --------
+    Session.export : Write an archive that holds this draft with the answers.
+    plan : Find how many people to test.
+
+    Examples
+    --------
+    >>> import corrlab as cl
+    >>> draft = cl.write_up(cl.Lab([cl.Bisection()]))
+    >>> any("Rensink" in citation for citation in draft.citations)
+    True
     """
     if isinstance(data, type) and issubclass(data, Task):
         check_task(data)

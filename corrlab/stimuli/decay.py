@@ -122,10 +122,41 @@ def decay(
     floor: float | None = None,
     scale: float = SCALE,
 ) -> str:
-    """The name of a display whose points change with their distance e from the regression line.
+    """Name a scatterplot whose points shrink or fade with their distance from the trend.
 
-    `size` and `opacity` are each "typical" (w = base^e), "inverted" (1 − w) or "none". Opacity
-    is w, but at least `floor`. Size is scale × (w + 0.2). The name works wherever a display's does.
+    It has 128 points, as in Strain et al. (2024). A point that lies e standard deviations from the
+    regression line has the weight w = base^e if the decay is typical, and 1 − base^e if it is
+    inverted.
+
+    Parameters
+    ----------
+    size : {"typical", "inverted", "none"}, default "typical"
+        How a point's size changes. It is scale × (w + 0.2), in ggplot2's units.
+    opacity : {"typical", "inverted", "none"}, default "typical"
+        How its opacity changes. It is w, but at least `floor`.
+    base : float, default 0.25
+        The weight at one standard deviation, between 0 and 1.
+    floor : float, optional
+        The least opacity, from 0 to 1. By default typical opacity stops at 0.1, and inverted
+        opacity goes down to 0.
+    scale : float, default 4.0
+        The factor on every point's size, above 0 and up to 20.
+
+    Returns
+    -------
+    str
+        The display's name, which works wherever a display's name does.
+
+    See Also
+    --------
+    Estimation : Measure how the decay changes people's estimates.
+    scatterplot : Draw your own data with the recommended decay.
+
+    Examples
+    --------
+    >>> import corrlab as cl
+    >>> cl.decay("typical", "none")
+    'size typical, opacity none'
     """
     return Decay(size, opacity, base, floor, scale).name
 

@@ -35,7 +35,33 @@ DESIGN = Kind("design", "rings", ("x", "y"), _call, _describe)
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Design(Version, Display):
-    """What `design` returns. Called with a real ipycanvas, x and y, it draws there too."""
+    """A display of your own, as `cl.design` returns it.
+
+    Called with a real ipycanvas, x and y, it draws there too.
+
+    Attributes
+    ----------
+    name : str
+        The name that it was given, or else its function's.
+    fingerprint : str
+        Six characters that stand for the function's code, its options and what it draws. Comments
+        and layout make no difference.
+    label : str
+        Its name in tables, such as "mine (3fa2c1)". It has the fingerprint, so no fit pools two
+        versions.
+    source : str or None
+        The function's source, if Python can find it. The journal keeps it for people to read, and
+        corrlab never runs it from there.
+
+    Examples
+    --------
+    >>> import corrlab as cl
+    >>> @cl.design(cue="The narrower the cloud, the more correlated the plot is.")
+    ... def rings(canvas, x, y):
+    ...     canvas.stroke_circles(x * canvas.width, (1 - y) * canvas.height, 3)
+    >>> rings.label == f"rings ({rings.fingerprint})"
+    True
+    """
 
     drawing: UserDrawing = field(compare=False)
 
@@ -160,14 +186,65 @@ def design(  # type: ignore[misc]
     strip: bool = False,
     matplotlib: bool = False,
 ) -> Design | Callable[[Drawing], Design]:
-    """Make a display of a function `draw(canvas, x, y)`. Write `@cl.design` above its `def`.
+    """Make a display of your own from a function that draws x and y.
 
-    x and y are arrays of `points` values in [0, 1]. The canvas is white and takes ipycanvas's
-    calls for circles, rects, lines, polygons and text. It is as large as the scatterplot, 252 × 252
-    pixels, or with `strip` as the stripplots, 600 × 168. `cue` tells participants how to read it.
-    With `matplotlib`, it is `draw(ax, x, y)`, which can use seaborn or pandas. The figure is 3.5
-    inches square, or 8.3 × 2.3, and keeps the style that is set when the design is made.
-    The function is tried at once, and a mistake in it raises an error.
+    Write ``@cl.design`` above the function's ``def``, with any options in brackets. The design can
+    then stand wherever a display's name can. The function is tried at once, and is refused with the
+    remedy if it raises an error, draws nothing or off the canvas, cannot show how x and y are
+    paired, or draws the same data differently each time.
+
+    Parameters
+    ----------
+    draw : callable, optional
+        A function ``draw(canvas, x, y)``, which the ``@`` gives. x and y are arrays of values from
+        0 to 1. The canvas is white, 252 pixels square and measured from its top left, at 40 pixels
+        to a degree. It takes ipycanvas's calls for circles, rects, lines, polygons and text, but no
+        arcs, paths, transforms, gradients or images.
+    name : str, optional
+        What tables and plots call it. By default that is the function's name.
+    cue : str, optional
+        A sentence that tells participants what a strong correlation looks like in it.
+    points : int, default 100
+        How many values x and y have, from 10 to 1,000.
+    strip : bool, default False
+        Make the canvas 600 × 168 pixels, as for the stripplots, and show two plots one above the
+        other.
+    matplotlib : bool, default False
+        The function is ``draw(ax, x, y)``, and can use seaborn or pandas, if it draws only on
+        ``ax``. The figure is 3.5 inches square, or 8.3 × 2.3 as a strip, and keeps the style that
+        is set when the design is made. You are warned if its limits, ticks or text give r away, but
+        not of a fitted line.
+
+    Returns
+    -------
+    Design
+        The display. With no `draw`, a decorator that makes one.
+
+    See Also
+    --------
+    gallery : Look at it beside other displays.
+    compare_designs : Ask whether it shows correlation better than another.
+    task : Ask a question of your own about a picture.
+
+    Notes
+    -----
+    Any edit to the function, or to a variable that it uses, makes a new version, which neither
+    resumes nor pools with the old one. Answers still load and fit without the function.
+
+    Examples
+    --------
+    >>> import corrlab as cl
+    >>> @cl.design(cue="The narrower the cloud, the more correlated the plot is.")
+    ... def rings(canvas, x, y):
+    ...     canvas.stroke_circles(x * canvas.width, (1 - y) * canvas.height, 3)
+    >>> task = cl.Estimation(["scatter", rings])
+
+    The same with Matplotlib:
+
+    >>> @cl.design(matplotlib=True)
+    ... def bubbles(ax, x, y):
+    ...     ax.scatter(x, y, s=60, alpha=0.3)
+    ...     ax.set(xlim=(0, 1), ylim=(0, 1), xlabel="Price", ylabel="Rating")
     """
     if draw is None:
         return partial(

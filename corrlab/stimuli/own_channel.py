@@ -39,7 +39,32 @@ CHANNEL = Kind(
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class OwnChannel(Version, Channel):
-    """What `channel` returns."""
+    """A channel of your own, as `cl.channel` returns it.
+
+    Attributes
+    ----------
+    name : str
+        The name that it was given, or else its function's.
+    fingerprint : str
+        Six characters that stand for the function's code, its options and what it draws. Comments
+        and layout make no difference.
+    label : str
+        Its name in tables, such as "mine (3fa2c1)". It has the fingerprint, so no fit pools two
+        versions.
+    source : str or None
+        The function's source, if Python can find it. The journal keeps it for people to read, and
+        corrlab never runs it from there.
+
+    Examples
+    --------
+    >>> import corrlab as cl
+    >>> @cl.channel(remember="how vivid each square is", higher="more vivid")
+    ... def saturation(canvas, value):
+    ...     canvas.fill_style = f"hsl(210, {100 * value}%, 50%)"
+    ...     canvas.fill_rect(canvas.width / 2 - 20, canvas.height - 40, 40)
+    >>> saturation.label == f"saturation ({saturation.fingerprint})"
+    True
+    """
 
     def __repr__(self) -> str:
         return f"<channel {self.label}: see it with cl.gallery, or list it in a task's channels>"
@@ -57,15 +82,46 @@ def channel(  # type: ignore[misc]
     higher: str | None = None,
     floating: bool = False,
 ) -> OwnChannel | Callable[[Drawing], OwnChannel]:
-    """Make a channel for `Reproduction` of a function `draw(canvas, value)`, which draws one mark.
+    """Make a channel for `cl.Reproduction` from a function that draws one value.
 
-    Write `@cl.channel` above its `def`. `value` is a number from 0 to 1. The canvas is one grey
-    column of the chart, 74.7 × 390 pixels, and takes the same calls as a design's. The value may
-    set places, sizes, colours and opacities, but not which calls are made.
+    Write ``@cl.channel`` above the function's ``def``, with any options in brackets. The function
+    is tried at once, and a mistake in it raises an error. Any edit makes a new version, whose
+    answers are not pooled with the old one's.
 
-    `remember` and `higher` finish the instructions "Remember …" and "Dragging higher makes a
-    mark …". With `floating`, each mark stands at a random height, so that marks share no baseline.
-    The function is tried at once, and a mistake in it raises an error.
+    Parameters
+    ----------
+    draw : callable, optional
+        A function ``draw(canvas, value)``, which the ``@`` gives. It draws one mark for a value
+        from 0 to 1. The canvas is one grey column of the chart, about 75 × 390 pixels, and takes
+        the same calls as a design's. The value may set places, sizes, colours and opacities, but
+        not line widths, text or the number of shapes. Marks cannot be joined, as a line's are.
+    name : str, optional
+        What tables and plots call it, in lower case. By default that is the function's name.
+    remember : str, optional
+        Words that finish the instruction "Remember …".
+    higher : str, optional
+        Words that finish the instruction "Dragging higher makes a mark …".
+    floating : bool, default False
+        Put each mark at a random height, so that marks share no baseline.
+
+    Returns
+    -------
+    OwnChannel
+        The channel. With no `draw`, a decorator that makes one.
+
+    See Also
+    --------
+    gallery : Look at it beside other channels.
+    fit_reproduction : Rank it with the rest.
+
+    Examples
+    --------
+    >>> import corrlab as cl
+    >>> @cl.channel(remember="how vivid each square is", higher="more vivid")
+    ... def saturation(canvas, value):
+    ...     canvas.fill_style = f"hsl(210, {100 * value}%, 50%)"
+    ...     canvas.fill_rect(canvas.width / 2 - 20, canvas.height - 40, 40)
+    >>> task = cl.Reproduction(["bar", saturation], marks=4, trials=6)
     """
     if draw is None:
         return partial(channel, name=name, remember=remember, higher=higher, floating=floating)

@@ -53,22 +53,76 @@ class Step:
 
 
 class Lab:
-    """`tasks` for everyone, or a dict of them for each group. Give it to `run` or `simulate`.
+    """Several tasks and questions in a row, with consent, groups and balanced orders.
 
     Ids that end in consecutive numbers take the groups in turn, and consecutive rows of a Latin
-    square for the order of tasks. Questions keep their places, and with `counterbalance=False` so
-    do all tasks. Under `host`, groups and orders follow the order in which people arrive.
+    square for the order of tasks. Other ids are balanced only by chance. Under `cl.host`, groups
+    and orders go by the order in which people arrive. Results and the debrief come after the last
+    task, so that they cannot sway it.
 
-    `consent` is shown before anything is recorded, and `debrief` at the end. Both take Markdown.
-    Sessions that `run(lab)` opens are saved in `folder`. `instructions` is a translation of
-    `texts()`. Where a task has instructions of its own, those take precedence.
+    Parameters
+    ----------
+    tasks : task, list of tasks, or dict
+        What everyone does, or for each group's name what that group does. Questions and
+        ``cl.calibrate()`` count as tasks here.
+    name : str, default "Lab"
+        What people, the gradebook and the ``lab`` column call it. Give each week's lab its own. If
+        you edit a lab and keep its name, people who have begun it keep what they have done.
+    consent : str, optional
+        A text to agree to before anything is recorded. It takes Markdown's headings, lists, bold,
+        italics and links. Each line is a paragraph, and HTML is shown as typed. If you change it,
+        people are asked again.
+    debrief : str, optional
+        A text to show at the end, in the same Markdown.
+    counterbalance : bool, default True
+        Vary the order of the tasks between people. Questions and calibration always keep their
+        places.
+    folder : str or path, default "corrlab-data"
+        Where answers are saved when people sign in to the lab. Keep one folder for a whole term.
+    instructions : dict, optional
+        A translation, edited from `texts`. A task's own `instructions` take precedence.
+    section : str, optional
+        The group of students who meet together, such as "Monday", in up to 60 characters. Each
+        section has its own ids and results. A hosted lab with none goes on in the section that the
+        teacher last chose.
+    results : bool, default True
+        Show people their results. With False they get only the debrief, and no spreadsheet of their
+        answers.
+    share_pictures : bool, default False
+        Let one computer keep up with a hall, in discrimination and bisection with a Matplotlib
+        design. Everyone then draws from one stock of samples, and nobody is given one twice. The
+        cost is that a chance oddity of a sample no longer averages out over people.
 
-    `section` names the class, such as "Monday". Each section has its own ids and results. With
-    `results=False`, participants are not shown their results, or offered their CSV.
+    Attributes
+    ----------
+    name, consent, debrief, folder, section
+        As given.
 
-    `share_pictures=True` lets one computer keep up with a hall in discrimination and bisection with
-    a Matplotlib design. Everyone then draws from one stock of samples, and nobody is given one
-    twice. The cost is that a chance oddity of a sample no longer averages out over people.
+    Methods
+    -------
+    assign
+        List the group and the order of tasks that each id gets.
+    texts
+        List all that a participant may read, to translate it.
+
+    See Also
+    --------
+    run : Give the lab in a notebook.
+    host : Give it to many people by one link.
+    write_up : Draft its methods before anyone takes part.
+
+    Examples
+    --------
+    >>> import corrlab as cl
+    >>> lab = cl.Lab(
+    ...     [cl.Discrimination(protocol="adaptive"), cl.Bisection()],
+    ...     name="Week 1",
+    ...     consent="Your answers are saved **under a code**.",
+    ... )
+
+    Two groups, which see different displays:
+
+    >>> groups = cl.Lab({"dots": cl.Bisection(), "colour": cl.Bisection("rainbow")})
     """
 
     def __init__(
@@ -133,11 +187,27 @@ class Lab:
         self._groups = {group: [new[task] for task in own] for group, own in self._groups.items()}
 
     def texts(self) -> dict[str, str]:
-        """Each text of the lab's pages, tasks and questions, and what is shown in its place.
+        """List all that a participant may read in this lab, to translate it.
 
-        Edit the values, and give the dict as `instructions`. Keep numbers as digits, and blanks
-        such as {code} as they are. The first text ends in the tag of your language, such as de.
-        `name`, `consent` and `debrief` are shown as you wrote them.
+        That is its pages, tasks, questions, results and notices of trouble. Edit the values, and
+        give the dict as the lab's `instructions`. Keep numbers as digits, and blanks such as
+        ``{code}`` as they are. The first text ends in a language tag: change ``en`` to yours. Text
+        in a right-to-left script runs right to left. The lab's `name`, `consent` and `debrief` are
+        shown as you wrote them.
+
+        Returns
+        -------
+        dict of str to str
+            Each English text, and what is shown in its place.
+
+        Examples
+        --------
+        >>> import corrlab as cl
+        >>> tasks = [cl.Bisection()]
+        >>> texts = cl.Lab(tasks).texts()
+        >>> texts["Language tag of these texts: en"] = "es"
+        >>> texts["I agree"] = "Acepto"
+        >>> spanish = cl.Lab(tasks, consent="¿Aceptas participar?", instructions=texts)
         """
         return {text: self.say(text) for text in words.to_translate(self._wording())}
 
@@ -145,7 +215,33 @@ class Lab:
         return words.translated(self._texts, text).replace("{code}", code)
 
     def assign(self, participants: str | Iterable[str]) -> pd.DataFrame:
-        """The group of each id, and its tasks in the order that it gets them."""
+        """List the group and the order of tasks that each id gets in a notebook.
+
+        Under `cl.host`, they go by the order of arrival instead.
+
+        Parameters
+        ----------
+        participants : str or list of str
+            The ids.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each id and task.
+
+            - ``participant``: the id.
+            - ``group``: the name of their group, if the lab has groups.
+            - ``step``: the task's place in their order.
+            - ``task``: the task with its options, as text.
+
+        Examples
+        --------
+        >>> import corrlab as cl
+        >>> lab = cl.Lab({"dots": cl.Bisection(), "colour": cl.Bisection("rainbow")})
+        >>> table = lab.assign(["s01", "s02", "s03", "s04"])
+        >>> table["group"].value_counts().tolist()
+        [2, 2]
+        """
         ids = one_or_many(participants)
         rows = [
             (participant, step.place["group"], step.place["step"], repr(step.task))

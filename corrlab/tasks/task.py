@@ -135,11 +135,33 @@ class Task(ABC):
         return {"instructions": self.instructions} if self.instructions else {}
 
     def texts(self) -> dict[str, str]:
-        """Each text that a participant may read in this task, and what is shown in its place.
+        """List all that a participant may read in this task, to reword or translate it.
 
-        Edit the values, and give the dict as `instructions`. Keep a text's numbers as digits, and
-        they will follow the trial: "Runde 1 von 3" serves for round 2 as well. Keep blanks such as
-        {guess} as they are. The first text ends in the tag of your language, such as de or pt-BR.
+        Edit the values, and give the dict as the task's `instructions`. Keep a text's numbers as
+        digits, and they will follow the trial: "Runde 1 von 3" serves for round 2 as well. Keep
+        blanks such as ``{guess}`` as they are. The first text ends in a language tag: change ``en``
+        to yours, such as ``de`` or ``pt-BR``, so that browsers and screen readers know the
+        language.
+
+        A result's folded method, and the names of conditions, stay in English. Answers are stored
+        in their original words. A translation does not count as a change of procedure.
+
+        Returns
+        -------
+        dict of str to str
+            Each English text, and what is shown in its place.
+
+        See Also
+        --------
+        Lab.texts : The same for a whole lab, with its sign-in, consent and questions.
+
+        Examples
+        --------
+        >>> import corrlab as cl
+        >>> texts = cl.Discrimination().texts()
+        >>> texts["Round 1 of 3"] = "Runde 1 von 3"
+        >>> cl.Discrimination(instructions=texts).texts()["Round 1 of 3"]
+        'Runde 1 von 3'
         """
         return {text: self.say(text) for text in words.to_translate(all_texts(self))}
 

@@ -68,10 +68,43 @@ TABLE = Table(
 
 
 class Bisection(CorrelationTask):
-    """Measure how strong correlations look, by halving the scale from r = 0 to r = 1.
+    """A task in which a plot is set to look halfway between two others.
 
-    The "short" protocol finds 3 points with 2 settings each, and the "full" one 7 with 4 each.
-    `negative` shows falling trends. `instructions` is your own text, or a translation of `texts()`.
+    It measures how strong correlations look, as in Rensink (2017). The first round halves the scale
+    from r = 0 to r = 1, and later rounds halve between the person's own earlier settings.
+
+    Parameters
+    ----------
+    display : str or Design, default "scatter"
+        How the correlation is drawn: the name of a built-in display, such as ``"rainbow"``, or a
+        design made with `cl.design`. The menu of `cl.explore` has every name.
+    protocol : {"short", "full"}, default "short"
+        ``"short"`` finds 3 points with 2 settings each, and ``"full"`` the paper's 7 with 4 each.
+    negative : bool, default False
+        Show falling trends. The table then holds negative r, while the fits refer to strength.
+    instructions : str or dict, optional
+        Plain text replaces the paragraphs of each page of instructions. A dict, edited from
+        `texts`, also reaches titles, prompts, buttons and the result. Editing either begins a new
+        attempt.
+
+    Methods
+    -------
+    texts
+        List all that a participant may read, to reword or translate it.
+
+    See Also
+    --------
+    run : Give the task to a person.
+    fit_bisection : Fit Fechner's law to the settings.
+    Discrimination : Measure the smallest difference that can be seen.
+
+    Examples
+    --------
+    >>> import corrlab as cl
+    >>> task = cl.Bisection()
+    >>> session = cl.simulate(task, cl.Observer(k=0.21, b=0.9, seed=1))  # Simulated answers.
+    >>> sorted(set(session.bisection.query("not practice")["g"].tolist()))
+    [0.25, 0.5, 0.75]
     """
 
     name = "bisection"

@@ -93,18 +93,76 @@ TABLE = Table(
 
 
 class Discrimination(CorrelationTask):
-    """Measure the just noticeable difference in correlation.
+    """A task that asks which of two plots is more correlated.
 
-    The "short" protocol has 3 staircases of 24 to 52 trials, and the "full" one the paper's 17.
-    The "adaptive" one has 80 trials near r = 0.3, 0.6 and 0.9, each chosen to tell the most.
-    `negative` shows falling trends. With `exposure_ms`, in any protocol, the first plot is shown
-    for that long and masked, and the second follows (Rensink 2014, section 3.4).
+    It measures the just noticeable difference (JND), which is the gap in r that a person picks
+    rightly three times in four. The procedure is that of Rensink (2017). Results and the write-up
+    name each change to it, and then give no rank among published people.
 
-    For staircases of your own, give `bases`, `directions` ("above", "below" or both) or `repeats`.
-    A direction with no room at a base, such as below 0, is passed over. Repeat a single base,
-    as one staircase says little. `trials` is the adaptive test's length. With `feedback=False`,
-    only practice says whether an answer was right. `instructions` is your own text, or a
-    translation of `texts()`.
+    Parameters
+    ----------
+    display : str or Design, default "scatter"
+        How the correlation is drawn: the name of a built-in display, such as ``"rainbow"``, or a
+        design made with `cl.design`. The menu of `cl.explore` has every name.
+    protocol : {"short", "full", "adaptive"}, default "short"
+        ``"short"`` has 3 staircase runs of 24 to 52 trials, from above r = 0.3, 0.6 and 0.9.
+        ``"full"`` has the paper's 17: from above 0 to 0.9, and from below 0.3 to 0.9.
+        ``"adaptive"`` is corrlab's own three-minute test, whose 80 pairs lie near r = 0.3, 0.6 and
+        0.9, and are each chosen to tell the most.
+    negative : bool, default False
+        Show falling trends. The table then holds negative r, while "above", "more correlated" and
+        the fits refer to strength.
+    exposure_ms : float, optional
+        Show the first plot for this many milliseconds, from 10 to 60,000, then a mask, and then the
+        second plot (Rensink 2014, section 3.4). By default both are shown together, until the
+        answer.
+    bases : float or list of float, optional
+        Your own base correlations for the runs: up to 20, from 0 to 0.99. Results keep within them.
+        One base gives the JND there, and no k or b. Repeat it, as one run often cannot tell a
+        person from a guesser.
+    directions : {"above", "below"} or list of them, optional
+        Where the other correlation lies, beside the base. By default they are the protocol's. A
+        direction with no room at a base, such as below 0, is passed over.
+    repeats : int, default 1
+        How many times each run is given, up to 10. A run takes about 40 trials. The adaptive test
+        takes no `bases`, `directions` or `repeats`.
+    trials : int, optional
+        The length of the adaptive test, from 30 to 1,000. By default it is 80.
+    feedback : bool, default True
+        Say whether each answer was right. Practice always does.
+    instructions : str or dict, optional
+        Plain text replaces the paragraphs of each page of instructions. A dict, edited from
+        `texts`, also reaches titles, prompts, buttons and the result. Editing either begins a new
+        attempt.
+
+    Methods
+    -------
+    texts
+        List all that a participant may read, to reword or translate it.
+
+    See Also
+    --------
+    run : Give the task to a person.
+    fit_discrimination : Fit Weber's law to the answers.
+    Bisection : Measure how strong a correlation looks.
+
+    Notes
+    -----
+    `bases`, `directions`, `repeats`, `trials` and `feedback` do not rename the condition, so a fit
+    pools rows that differ in them, and says so. To compare two procedures, make them the groups of
+    a `cl.Lab`. You are warned if a display's amount of ink gives r away.
+
+    Examples
+    --------
+    >>> import corrlab as cl
+    >>> task = cl.Discrimination("scatter", "adaptive", trials=40)
+    >>> session = cl.simulate(task, cl.Observer(k=0.21, b=0.9, seed=1))  # Simulated answers.
+    >>> len(session.discrimination.query("not practice"))
+    40
+
+    Three runs at one base correlation, with no feedback:
+
+    >>> repeated = cl.Discrimination(bases=0.7, repeats=3, feedback=False)
     """
 
     name = "discrimination"

@@ -88,16 +88,54 @@ TABLE = Table(
 
 
 class Estimation(Task):
-    """Estimate r with a slider, for each of `displays`: by default, the paper's four.
+    """A task in which the correlation of each plot is rated with a slider.
 
-    The "full" protocol has 45 values of r for each display and 6 attention checks. The "short" one
-    has about 36 plots and 3 checks. `visibility` first tests whether the faintest points can be
-    seen, and raises the opacity floor for someone who cannot see them.
+    The procedure is that of Strain et al. (2024). After four examples and two practice trials, each
+    trial is a mask for one second, and then a plot with a slider. Each r has one sample, which all
+    people and displays share.
 
-    `rs` are your own values of r, each shown once in each display, so repeat one for more samples.
-    If any is negative the slider runs from −1 to 1, and falling trends are a condition apart.
-    `feedback` shows the real r after each answer. `instructions` is your own text, or a
-    translation of `texts()`.
+    Parameters
+    ----------
+    displays : str, Design or list of them, optional
+        The displays to rate, each of which is a condition. By default they are the paper's four
+        mixes of typical and inverted `cl.decay`.
+    protocol : {"short", "full"}, default "short"
+        ``"short"`` has about 36 plots, with at least 9 values of r for each display, and 3
+        attention checks. ``"full"`` has the paper's 45 values for each display, and 6 checks.
+    visibility : bool, default False
+        First have the person count the faintest points in six plots. Someone who gets fewer than
+        five right is tested again at opacity 0.2, 0.3 and 0.5, and the level that they pass becomes
+        their floor.
+    rs : list of float, optional
+        Your own values of r, from −1 to 1, each shown once in each display. Repeat one for more
+        samples. Give at most 200, of which three differ, and enough for nine plots. If any is
+        negative, the slider runs from −1 to 1, and falling trends are a condition apart, such as
+        "scatter, negative".
+    feedback : bool, default False
+        Show the real r after each answer.
+    instructions : str or dict, optional
+        Plain text replaces the paragraphs of each page of instructions. A dict, edited from
+        `texts`, also reaches titles, prompts, buttons and the result. Editing either begins a new
+        attempt.
+
+    Methods
+    -------
+    texts
+        List all that a participant may read, to reword or translate it.
+
+    See Also
+    --------
+    run : Give the task to a person.
+    fit_estimation : Find the errors of the estimates.
+    decay : Name a scatterplot whose points shrink or fade away from the trend.
+
+    Examples
+    --------
+    >>> import corrlab as cl
+    >>> task = cl.Estimation(["scatter", cl.decay("typical", "none")], rs=[0.2, 0.5, 0.8] * 2)
+    >>> session = cl.simulate(task, cl.Observer(k=0.21, b=0.9, seed=1))  # Simulated answers.
+    >>> sorted(set(session.estimation["condition"]))
+    ['scatter', 'size typical, opacity none']
     """
 
     name = "estimation"

@@ -57,10 +57,31 @@ TABLE = Table(
 
 
 class CustomTask(Task):
-    """The task that `cl.task` makes.
+    """A task of your own, as `cl.task` makes it.
 
-    Its `label` has a fingerprint of the code, trials and options, so an edited task neither resumes
-    an older version's attempt nor is pooled with its data.
+    Attributes
+    ----------
+    label : str
+        Its name in the ``own_task`` column, such as "taller (3fa2c1)". That has a fingerprint of
+        the code, trials and options, so an edited task neither resumes an older version's attempt
+        nor is pooled with its answers.
+
+    Methods
+    -------
+    texts
+        List all that a participant may read, to reword or translate it.
+
+    Examples
+    --------
+    >>> import corrlab as cl
+    >>> @cl.task(["bars"], "Which is taller?", choices=["Left", "Right"], levels=(1, 40), unit="px")
+    ... def taller(canvas, trial, rng):
+    ...     base = rng.uniform(150, 200)
+    ...     for side, x in [("Left", 120), ("Right", 320)]:
+    ...         height = base + trial["level"] * (side == trial["right_answer"])
+    ...         canvas.fill_rect(x, 300 - height, 40, height)
+    >>> taller.label.startswith("taller (")
+    True
     """
 
     name = "own"
@@ -228,33 +249,117 @@ def task(
     size: tuple[float, float] | None = None,
     units: str = "px",
 ) -> Callable[[Drawing], CustomTask]:
-    """Make a task of a function `draw(canvas, trial, rng)`. Write `@cl.task(...)` above its `def`.
+    """Make a task of your own from a question and a function that draws one trial.
 
-    `trials` has a dict, or just a condition's name, for each trial. They come in a random order.
-    Three keys have a meaning: "condition" groups the summary, "right_answer" scores the answer,
-    and trials with "practice": True come first and do not count. The function gets the dict, a
-    canvas like a design's of 480 × 320 pixels, and a NumPy generator for anything random. With
-    `matplotlib`, it gets an Axes in place of the canvas. It may instead return an image file's
-    path, a Pillow image or an Altair chart, which is shown at its own size. `size` is the picture's
-    width and height, which it then keeps on screen, in `units`: "px", or after `calibrate` "mm" or
-    "deg". The canvas is still in pixels, with 4 to a millimetre or 40 to a degree.
+    Write ``@cl.task(...)`` above a function ``draw(canvas, trial, rng)``. It gets a canvas of 480 ×
+    320 pixels, which takes the same calls as a design's, the trial's dict, and a NumPy generator.
+    Take random numbers only from ``rng``, so that a trial can be drawn again. In place of drawing,
+    it may return an image file's path, a Pillow image or an Altair chart. Altair and SVG need the
+    extra ``corrlab[altair]``.
 
-    `question` is answered with one of `choices`, or one of the values of `slider`, such as
-    range(101). With `exposure_ms` the picture goes before the answer is taken. With `feedback`,
-    people are told how they did.
+    Parameters
+    ----------
+    trials : list of dict or str, or pandas.DataFrame
+        A dict for each trial, or just a condition's name, up to 2,000 in all. They come in a random
+        order. ``"condition"`` groups the summary, ``"right_answer"`` scores the answer, and trials
+        with ``"practice": True`` come first and do not count. Any other key, such as ``"gap"``,
+        becomes a column ``trial_gap``, and can be a factor. With `levels`, this lists the
+        conditions.
+    question : str
+        What is asked on every trial, in up to 300 characters.
+    choices : list of str or float, optional
+        2 to 9 answers to choose from. Give either these or `slider`.
+    slider : sequence of float, optional
+        All of a slider's values: 3 to 201 numbers that rise in equal steps, such as ``range(101)``.
+    exposure_ms : float, optional
+        The picture goes after this many milliseconds, from 10 to 60,000, with no mask. By default
+        it stays until the answer.
+    name : str, optional
+        What tables and results call the task. By default that is the function's name.
+    instructions : str or dict, optional
+        Your own words for the page before the trials, or a dict edited from the task's ``texts()``.
+    matplotlib : bool, default False
+        The function gets a Matplotlib ``ax`` in place of the canvas.
+    levels : (float, float), optional
+        Find a threshold between these two levels, by choosing each trial from the answers so far.
+        corrlab adds ``"level"`` and ``"right_answer"`` to each trial's dict, and your function
+        draws them. A higher level must be easier. Make the lowest too small for anyone and the
+        highest plain to everyone: a 100-fold range is not too wide. It needs `choices`.
+    length : int, default 60
+        With `levels`, the number of trials for each condition. The conditions are interleaved,
+        after 4 to 8 easy practice trials.
+    scale : {"log", "linear"}, default "log"
+        With `levels`, whether they go by ratios or by differences. Give ``"linear"`` if they can be
+        0 or less.
+    unit : str, optional
+        With `levels`, what results call their unit, such as ``"pixels"``.
+    equal : bool, default False
+        With `levels`, no answer is right, so trials have no ``"right_answer"``. The task finds the
+        level at which its two choices are equally likely. Let the choices name things, such as "The
+        strip", and place those at random.
+    feedback : bool, default False
+        Show a + or a − after a choice, or the right answer on the slider. Practice for a threshold
+        always has it.
+    follow_up : Question, optional
+        A question after every trial, with ``choices``, or with ``between`` for a slider. It comes
+        before any feedback, and the picture is gone. Its answer is on the trial's own row, in
+        ``follow_up``, ``follow_up_choice`` and ``follow_up_ms``.
+    checks : list of dict, optional
+        Attention checks: more trials, each with a ``"right_answer"``. They are spread among the
+        others, look like them, and have ``attention_check`` true. A slider must come within a tenth
+        of its length, or within the dict's ``"within"``. With `levels`, a check has the highest,
+        unless it gives a ``"level"``.
+    may_miss : int, default 0
+        Summaries and fits leave out anyone who misses more checks than this, and say so. The rule
+        is part of the task's fingerprint, so it is fixed before anyone takes part.
+    size : (float, float), optional
+        The picture's width and height in `units`, which it then keeps on the screen. By default the
+        canvas is enlarged to fill the stage, and a returned picture has its own size. Returned
+        pictures are all scaled alike, so that the largest fits. If there is too little room the
+        picture shrinks, and ``true_size`` says by how much.
+    units : {"px", "mm", "deg"}, default "px"
+        The units of `size`: CSS pixels, millimetres or degrees of visual angle. The last two need
+        `cl.calibrate`, and are otherwise approximate. The canvas is still in pixels, with 4 to a
+        millimetre or 40 to a degree.
 
-    With `levels=(low, high)`, the task finds a threshold. `trials` then lists the conditions, and
-    each gets `length` trials after some easy practice. corrlab adds "level" and "right_answer" to
-    each trial's dict, and a higher level must be easier. `scale` is "log" or "linear", and `unit`
-    names the level's unit in results. With `equal`, no answer is right, and the task finds the
-    level at which its two choices are equally likely.
+    Returns
+    -------
+    callable
+        A decorator, which turns the function into a `CustomTask`. Its answers are rows of
+        ``session.own``.
 
-    `follow_up` is a `Question` to ask after every trial. `checks` are attention checks: more dicts,
-    each with a "right_answer". Results leave out anyone who misses more than `may_miss` of them.
+    See Also
+    --------
+    Session.summarise : Sum up and test the answers.
+    fit_threshold : Fit the answers to a task with levels.
+    simulate : Rehearse with a model observer of your own.
+    plan : Find how many people the study needs, from a pilot.
 
-    The rows are in `session.own`. `session.summarise(task)` sums them up, and `fit_threshold` fits
-    those with levels. A model observer has a method `respond(trial)`, which gives one of the
-    choices or a number, and may have `follow_up(trial, answer)`.
+    Notes
+    -----
+    Any edit to the function, its trials or its options makes a new version, with another
+    fingerprint after its name. Versions never mix, and the answers open without your code.
+
+    Examples
+    --------
+    The smallest difference in height that can be seen:
+
+    >>> import corrlab as cl
+    >>> @cl.task(["bars"], "Which is taller?", choices=["Left", "Right"], levels=(1, 40), unit="px")
+    ... def taller(canvas, trial, rng):
+    ...     base = rng.uniform(150, 200)
+    ...     for side, x in [("Left", 120), ("Right", 320)]:
+    ...         height = base + trial["level"] * (side == trial["right_answer"])
+    ...         canvas.fill_rect(x, 300 - height, 40, height)
+    >>> widget = cl.run(taller, cl.Session("me", "try-outs"))
+
+    Fixed trials, answered on a slider:
+
+    >>> trials = [{"right_answer": percent} for percent in [20, 50, 80]]
+    >>> @cl.task(trials, "How much of it is filled, in per cent?", slider=range(101))
+    ... def filled(canvas, trial, rng):
+    ...     canvas.stroke_rect(40, 140, 400, 40)
+    ...     canvas.fill_rect(40, 140, 4 * trial["right_answer"], 40)
     """
     question = user_drawing.one_line("question", question, arguments.LONGEST_QUESTION)
     if (choices is None) == (slider is None):
