@@ -18,7 +18,7 @@ from matplotlib.ticker import NullLocator
 from matplotlib.transforms import Bbox
 from numpy.typing import NDArray
 
-from corrlab.presentation import card, fonts, layers, style
+from corrlab.presentation import card, layers, style
 from corrlab.presentation.card import GAP, LETTERS, LINE, TYPE, WIDTH
 from corrlab.stimuli.private_style import private_style, style_in
 
@@ -68,16 +68,23 @@ def scale(title: str, low: float, high: float, step: float, form: str = "g") -> 
     return Scale(title, low, high, tuple(zip(places.tolist(), labels, strict=True)))
 
 
-def mark(ax: Axes, x: float, y: float, text: str, offset: tuple[float, float], **look: Any) -> None:
+def mark(ax: Axes, x: float, y: float, text: str, offset: tuple[float, float]) -> None:
     """Put a dot where the sentence's number lies on the curve, and the number beside it."""
+    dot(ax, x, y)
+    number(ax, x, y, text, offset)
+
+
+def dot(ax: Axes, x: float, y: float) -> None:
     layers.points(ax, [x], [y], YOU, ms=10, mec="white", mew=1.5, zorder=4, clip_on=False)
-    number(ax, x, y, text, offset, **look)
 
 
 def number(
     ax: Axes, x: float, y: float, text: str, offset: tuple[float, float], **look: Any
 ) -> None:
-    """Write the sentence's number about a place, and `offset` points from it."""
+    """Write the sentence's number about a place, and `offset` points from it.
+
+    The text gets no fallback font, so it should hold no words.
+    """
     box = {"facecolor": "white", "alpha": 0.8, "lw": 0, "pad": 1}
     look = {"ha": "center", "va": "center", "weight": "bold", "color": YOU, "bbox": box} | look
     ax.annotate(
@@ -145,8 +152,6 @@ def _painted(ax: Axes, background: NDArray[np.uint8], place: Bbox) -> NDArray[np
     figure = ax.figure.figure
     figure.set_size_inches(width / style.DPI, height / style.DPI)
     ax.set_position(place)
-    if not all(text.get_text().isascii() for text in ax.texts):
-        fonts.cover(figure)
     renderer: Any = RendererAgg(width, height, style.DPI)  # type: ignore[no-untyped-call]
     pixels = np.asarray(renderer.buffer_rgba())
     pixels[:] = background

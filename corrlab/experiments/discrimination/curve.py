@@ -15,6 +15,7 @@ from corrlab.published import spread_of
 TOPS = {0.4: 0.1, 0.6: 0.2, 1.0: 0.2}
 # The y axis has room for the lines from this r upwards. Hardly any pair is centred lower.
 WEAKEST = 0.1
+LAST_LABEL = 0.8  # A label that is centred further right than this r would leave the picture.
 
 
 def draw(
@@ -41,11 +42,11 @@ def draw(
             curve.guess(ax, line.r, guess, out.say(Common.GUESS))
         weaker, stronger = pair
         text = f"{stronger:.2f} − {weaker:.2f} = {stronger - weaker:.2f}"
-        # The lines fall to the right, so there is room above and to the right of the dot. The text
-        # reaches 60 points to either side, and the plot is about 260 wide and 160 high.
-        offset = min(50, 260 * (1 - line.r) - 55), 34 if jnd < 0.7 * top else -34
-        leader = {"arrowstyle": "-", "color": curve.YOU, "lw": 0.8, "shrinkB": 6}
-        curve.mark(ax, line.r, jnd, text, offset, arrowprops=leader)
+        # The lines fall to the right, so there is room above and to the right of the dot.
+        x, rise = min(line.r + 0.2, LAST_LABEL), 0.2 * top if jnd < 0.7 * top else -0.2 * top
+        ax.plot([line.r, x], [jnd, jnd + 0.75 * rise], color=curve.YOU, lw=0.8)
+        curve.dot(ax, line.r, jnd)
+        curve.number(ax, x, jnd + rise, text, (0, 0))
 
     across = curve.scale(out.say(Says.ACROSS if way > 0 else Says.FALLING_ACROSS), 0, 1, 0.2)
     frame = curve.Frame(across, curve.scale(out.say(Says.UP), 0, top, TOPS[top]))
