@@ -33,7 +33,7 @@ def hand_in(book, *numbers):
 
 
 @pytest.mark.slow
-def test_the_projector_shows_one_question_at_a_time_and_keeps_up(notebook):
+def test_the_projector_shows_one_question_at_a_time_and_keeps_up(notebook, album):
     book = notebook(CELL, size=(1280, 720))
     page, slide = book.page, book.page.locator(".corrlab-screen .corrlab-slide")
     click(book, "Project")
@@ -63,6 +63,8 @@ def test_the_projector_shows_one_question_at_a_time_and_keeps_up(notebook):
     expect(slide).to_be_hidden()
     page.wait_for_function("!document.fullscreenElement")
     assert book.cells() == cells
+    expect(page.locator(".corrlab-headline")).to_contain_text("6 of 6 have finished")
+    page.screenshot(path=album / "class-view.png")
 
 
 class Line:

@@ -164,8 +164,9 @@ def test_one_new_answer_parses_one_line_and_fits_one_person(tmp_path, scripts, m
     fits = counting(monkeypatch, likelihood, "Posterior")
     folder.grow(0, 1)
     room = folder.view.drawn(Choices()).room
-    assert room.fits
+    assert room.fits["discrimination"] is not before.fits["discrimination"]
     assert (room.rows, len(lines), len(fits)) == (before.rows + 1, 1, 1)
+    assert room.fits["bisection"] is before.fits["bisection"]
     attendance.rows(None)
     assert len(lines) == 2
 

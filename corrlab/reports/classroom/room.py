@@ -21,6 +21,7 @@ from corrlab.models.groups.labs import MOST_GROUPS, Comparison, compare_groups
 from corrlab.presentation.result import Audience, Result, in_words
 from corrlab.reports.classroom.classes import Class, Place, classes_in, picked, pooled, short_names
 from corrlab.reports.classroom.groups import uncompared
+from corrlab.reports.classroom.memory import Memory
 from corrlab.reports.classroom.roster import roster
 from corrlab.sessions.student import Student
 from corrlab.tasks.question import WRITTEN, Question
@@ -58,6 +59,7 @@ class Classroom:
     others: Sequence[str] = ()  # The names of the classes in the same data that are not shown.
     is_anonymous: bool = False
     progress: Progress = iter
+    memory: Memory = field(default_factory=Memory)  # A live view's outlasts each `Classroom`.
 
     @property
     def name(self) -> str:
@@ -113,21 +115,17 @@ class Classroom:
         return {}
 
     def _fit(self, task: str) -> Fitted:
-        experiment, kept, found = EXPERIMENTS[task], self.kept(task), Fitted()
+        left = tuple(self.roster.index[self.roster["left_out"]])
+        found = self.memory.value(
+            "fit", task, self.tables[task], lambda: _fitted_alone(task, self.kept(task)), left
+        )
+        if found.fit is None or not 0 < len(self.beside) < MOST_GROUPS:
+            return found
         try:
-            fit = replace(experiment.fit(kept), audience=Audience.CLASS)
-            for measure, rows in experiment.measures(kept):
-                found.comparisons.extend(compare_groups(rows, measure))
-                found.gaps.extend(uncompared(rows))
+            return replace(found, between=list(_compare_classes([self, *self.beside], task)))
         except ValueError as error:
-            return Fitted(gaps=[f"The {task} answers cannot be fitted. {error}"])
-        between = None
-        try:
-            if 0 < len(self.beside) < MOST_GROUPS:
-                between = list(_compare_classes([self, *self.beside], task))
-        except ValueError as error:
-            found.gaps.append(f"The classes' {task} answers cannot be compared. {error}")
-        return replace(found, fit=fit, between=between, names=_group_names(kept))
+            gap = f"The classes' {task} answers cannot be compared. {error}"
+            return replace(found, gaps=[*found.gaps, gap])
 
     def standings(self) -> dict[str, list[str]]:
         """For each participant, sentences that set them beside the class."""
@@ -180,7 +178,8 @@ class Classroom:
             tables[task] = rows.drop(columns="file", errors="ignore")
         people = self.roster.loc[order].rename(index=labels).assign(flagged=False, flags="")
         known = {label: self.people[who] for who, label in labels.items()}
-        return replace(self, roster=people, people=known, tables=tables, is_anonymous=True)
+        renamed = replace(self, roster=people, people=known, tables=tables, is_anonymous=True)
+        return replace(renamed, memory=Memory())
 
 
 def classroom(
@@ -213,12 +212,16 @@ def classroom_of(
     pool: bool,
     leave_out: Collection[str],
     leave_out_flagged: bool,
+    memory: Memory | None = None,
 ) -> Classroom:
     """`classroom`, for classes that are already told apart. Those left out stay on the roster."""
     names = {one.name for one in shown}
-    rooms = []
+    rooms: list[Classroom] = []
     for one in [pooled(shown)] if pool and len(shown) > 1 else shown:
-        people = roster(one.tables, [person.label for person in one.people if not person.removed])
+        # `memory` is for the first class, which is the one that is fitted.
+        own = memory if memory and not rooms else Memory()
+        joined = [person.label for person in one.people if not person.removed]
+        people = roster(one.tables, joined, own)
         stored = [person.label for person in one.people if person.left_out]
         flagged = people["flagged"] & leave_out_flagged
         people["left_out"] = people.index.isin([*leave_out, *stored]) | flagged
@@ -236,11 +239,25 @@ def classroom_of(
                 notes=notes,
                 simulated=one.simulated,
                 tables=one.tables,
+                memory=own,
             )
         )
     others = [one.name for one in among if one.name not in names and one.tables]
     simulated = any(room.simulated for room in rooms)
     return replace(rooms[0], beside=rooms[1:], others=others, simulated=simulated)
+
+
+def _fitted_alone(task: str, rows: pd.DataFrame) -> Fitted:
+    """One class's fit of a task, and the comparisons of its groups."""
+    experiment, found = EXPERIMENTS[task], Fitted()
+    try:
+        fit = replace(experiment.fit(rows), audience=Audience.CLASS)
+        for measure, own in experiment.measures(rows):
+            found.comparisons.extend(compare_groups(own, measure))
+            found.gaps.extend(uncompared(own))
+    except ValueError as error:
+        return Fitted(gaps=[f"The {task} answers cannot be fitted. {error}"])
+    return replace(found, fit=fit, names=_group_names(rows))
 
 
 def _group_names(table: pd.DataFrame) -> dict[str, str]:

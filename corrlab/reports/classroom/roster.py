@@ -1,6 +1,7 @@
 """Each student of a class: how far they are, what they skipped, and whether they are flagged."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -9,6 +10,7 @@ from corrlab.experiments.experiment import EXPERIMENTS, Experiment
 from corrlab.models import stretches
 from corrlab.models.changes import parsed
 from corrlab.models.checks import flagged, stack
+from corrlab.reports.classroom.memory import Memory
 from corrlab.reports.questions import without_pages
 from corrlab.sessions import credit
 from corrlab.tasks.question import Question
@@ -21,13 +23,20 @@ ABOUT = ("group", "skipped", "finished", "flagged", "flags", "left_out")
 ATTEMPT = ["participant", "session", "attempt", "settings", "group", "lab", "lab_step", "lab_tasks"]
 
 
-def roster(tables: Mapping[str, pd.DataFrame], joined: Iterable[str] = ()) -> pd.DataFrame:
+def roster(
+    tables: Mapping[str, pd.DataFrame], joined: Iterable[str] = (), memory: Memory | None = None
+) -> pd.DataFrame:
     """A row for each participant: `group`, how far each task is, `finished` and `flagged`.
 
     `flags` says why they are flagged, and `skipped` names the tasks that they skipped. `finished`
     is missing if their files record no progress. Anyone in `joined` has a row, even with no answer.
     """
-    whole, tables = tables, {task: _furthest(task, table) for task, table in tables.items()}
+    memory = memory or Memory()
+    summaries = {
+        task: memory.value("roster", task, table, partial(_summary, task, table))
+        for task, table in tables.items()
+    }
+    tables = {task: furthest for task, (furthest, _) in summaries.items()}
     answered = {who for table in tables.values() for who in table["participant"].unique()}
     people = pd.Index(sorted(answered.union(joined)), name="participant", dtype=object)
     found = pd.DataFrame({"group": None, "skipped": "", "finished": False}, index=people)
@@ -43,20 +52,29 @@ def roster(tables: Mapping[str, pd.DataFrame], joined: Iterable[str] = ()) -> pd
         found["skipped"] = _skipped(tables).reindex(people, fill_value="")
         found["finished"] = _finished(attempts, tables).reindex(people, fill_value=False)
     flags = pd.Series("", index=people, dtype=object)
-    for task, table in whole.items():
-        for title, part in EXPERIMENTS[task].parts(table) if task in EXPERIMENTS else ():
-            for words in _flags(EXPERIMENTS[task], part):
-                flags[words.index] += f"{title}: " + words.astype(object) + ". "
+    for _, kinds in summaries.values():
+        for words in kinds:
+            flags[words.index] += words
     flags = flags.str.strip()
     return found.assign(
         finished=found["finished"].astype("boolean"), flagged=flags != "", flags=flags
     )
 
 
+def _summary(task: str, table: pd.DataFrame) -> tuple[pd.DataFrame, list[pd.Series]]:
+    """All that the roster needs of a task: the rows that show progress, and each kind of flag."""
+    if task not in EXPERIMENTS:
+        return table.assign(rows=1), []
+    flags = [
+        f"{title}: " + words.astype(object) + ". "
+        for title, part in EXPERIMENTS[task].parts(table)
+        for words in _flags(EXPERIMENTS[task], part)
+    ]
+    return _furthest(task, table), flags
+
+
 def _furthest(task: str, table: pd.DataFrame) -> pd.DataFrame:
     """Of an attempt's trials, only the last that got furthest, with a count of their `rows`."""
-    if task not in EXPERIMENTS:
-        return table.assign(rows=1)
     at = stretches.starts(table, [*ATTEMPT, *filter(None, [EXPERIMENTS[task].versions])])
     rows = stretches.lengths(table, at)
     progress = table.reindex(columns=["progress"])["progress"].astype(float).fillna(-1).to_numpy()

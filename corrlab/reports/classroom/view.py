@@ -22,6 +22,7 @@ from corrlab.loading.loader import Loader
 from corrlab.reports.classroom import page, projector
 from corrlab.reports.classroom.classes import Class, Place, classes_in
 from corrlab.reports.classroom.excerpt import Excerpt, is_large
+from corrlab.reports.classroom.memory import Memory
 from corrlab.reports.classroom.room import Classroom, classroom_of
 from corrlab.sessions.data import everyone, people_of, tables_of
 from corrlab.sessions.export import to_csv
@@ -90,6 +91,7 @@ class TeacherView:
         self._earlier: dict[str, Class] = {}  # Classes that were uploaded, to be compared with.
         self._left_out: set[str] = set()  # The keys of those whose leaving out is not on disk.
         self._drawn: dict[Choices, Drawn] = {}
+        self._memory = Memory()
         self._uploads: dict[str, bytearray] = {}
 
     def data(self, *, force: bool = False, most_new: float = math.inf) -> Any:
@@ -100,7 +102,7 @@ class TeacherView:
         if self._loader and (
             self._loader.refresh(most_new=most_new) or force or self._data is None
         ):
-            # The old tables are let go first, so that memory never holds both.
+            # What was drawn is let go first, to save memory.
             self._data, self._classes, self._drawn = None, [], {}
             self._data = self._loader.pooled()
         return self._data
@@ -130,7 +132,14 @@ class TeacherView:
             # The ids of an uploaded class were not told apart from these, so it cannot be pooled.
             pool = choices.pool and not any(one.name in self._earlier for one in shown)
             flagged = choices.leave_out_flagged
-            room = classroom_of(shown, classes, pool=pool, leave_out=(), leave_out_flagged=flagged)
+            room = classroom_of(
+                shown,
+                classes,
+                pool=pool,
+                leave_out=(),
+                leave_out_flagged=flagged,
+                memory=self._memory,
+            )
             if choices.pool and not pool:
                 room.notes.append("A class from an added file can be compared, but not pooled.")
             self._drawn = dict([*self._drawn.items(), (choices, Drawn(room))][-MOST_DRAWN:])
