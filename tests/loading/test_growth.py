@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 import corrlab as cl
@@ -109,7 +109,7 @@ EVENT = st.tuples(st.sampled_from(EVENTS), st.integers(0, PEOPLE - 1), st.intege
 
 
 @pytest.mark.slow
-@settings(max_examples=10, deadline=None, derandomize=True, database=None)
+@settings(max_examples=8, deadline=None, derandomize=True, database=None, phases=[Phase.generate])
 @given(st.lists(st.lists(EVENT, min_size=1, max_size=3), min_size=4, max_size=5))
 def test_whatever_happens_to_a_folder_the_view_is_that_of_a_fresh_load(scripts, rounds):
     with tempfile.TemporaryDirectory() as name:

@@ -96,6 +96,7 @@ EXPERIMENT = Experiment(
         name="r that looks halfway",
         topic="how strong a correlation looks",
         axes=("Real correlation r", "How strong it looks"),
+        is_law=True,
         remarks={scores.Found.AT_RANDOM: "The settings are spread about as widely as random ones."},
     ),
     standings=_standings,

@@ -205,6 +205,7 @@ EXPERIMENT: Experiment = Experiment(
         name="mean JND",
         topic="how finely they see correlation",
         axes=("Correlation r", "Smallest gap seen (JND)"),
+        is_law=True,
         remarks=REMARKS,
     ),
     standings=_standings,

@@ -11,7 +11,7 @@ from corrlab.experiments.experiment import Experiment, Figures, Slide, described
 from corrlab.experiments.facts import Paper
 from corrlab.experiments.reproduction import task as reproduction
 from corrlab.experiments.reproduction.headline import best_first, clear_wins, headline, short_names
-from corrlab.experiments.reproduction.plot_style import footnote, labels, line_styles
+from corrlab.experiments.reproduction.plot_style import labels, line_styles
 from corrlab.experiments.reproduction.plots import against_marks
 from corrlab.experiments.reproduction.rank_plots import KEY
 from corrlab.experiments.reproduction.text import departure, fit_reproduction, plain_misses
@@ -30,7 +30,7 @@ NO_RESULT = "The answers so far support no result."
 def _class_figures(fits: Mapping[str, Any], numbers: Mapping[str, int]) -> Figures:
     fit, figure = fits[reproduction.Reproduction.name], style.new_figure(9.4, 4.6)
     plot(fit, figure.subplots(), view="ranks")
-    footnote(figure, KEY + departure(fit.changes) if fit.changes else KEY)
+    style.footnote(figure, KEY + departure(fit.changes) if fit.changes else KEY)
     yield "Channel ranks", described(figure, _winner(fit))
     misses = f"The mean miss was {plain_misses(fit)}." if has_result(fit) else NO_RESULT
     yield "Reproduction, beside the paper", described(plot(fit, view="log_error"), misses)

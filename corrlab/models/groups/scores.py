@@ -102,6 +102,7 @@ class GroupMeasure:
     name: str
     topic: str
     axes: tuple[str, str]
+    is_law: bool = False  # Whether the curves are fitted ones, with no measured points on them.
     # A sentence for each kind of finding that `score` makes, with blanks for its numbers.
     remarks: Mapping[Enum, str] = field(default_factory=dict)
 

@@ -1,6 +1,7 @@
 """How the class page and the projector show a comparison of groups or classes: words and a plot."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -110,14 +111,18 @@ def _curves(found: Comparison, ax: Axes) -> None:
     back, count = found.measure.scale.back, len(found.groups)
     names = style.brief(found.groups, {2: 32, 3: 22, 4: 24}.get(count, 14))
     for index, own in enumerate(list(found.groups.values())[:MOST_CURVES]):
-        colour, marker = style.colour(index), style.marker(index)
+        colour = style.colour(index)
+        look: dict[str, Any] = {"color": colour, "ls": style.dashes(index)}
+        # A marker would pass for a measured point, so a law has one only if it is of a single r.
+        if not found.measure.is_law or own.curves.shape[1] == 1:
+            every = 1 + own.curves.shape[1] // 6
+            look = {"color": colour, "marker": style.marker(index), "markevery": every}
         note = ", off scale" if off_scale(own) else ""
         gap = "\n" if count <= 3 and max(map(style.length, names)) > 40 / count else " "
         label = f"{names[index]}{gap}(n = {len(own.people)}{note})"
-        ax.plot([], [], color=colour, marker=marker, lw=2, label=label)
+        ax.plot([], [], lw=2, label=label, **look)
         if off_scale(own):
             continue
-        look = {"color": colour, "marker": marker, "markevery": 1 + own.curves.shape[1] // 6}
         if len(own.people) < FEWEST_PEOPLE:
             for _, curve in own.curves.iterrows():
                 ax.plot(curve.dropna().index, back(curve.dropna().to_numpy()), lw=1, ms=3, **look)
