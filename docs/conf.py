@@ -24,6 +24,7 @@ nitpicky = True  # A reference to a name that has no page is a warning.
 
 # Links to a heading use the anchors that GitHub gives it, so that they work in both places.
 myst_heading_anchors = 4
+myst_enable_extensions = ["deflist"]  # Only the generated list of commands uses it.
 smartquotes = False
 # The notebooks' outputs are widgets that need a kernel. The tests run the notebooks instead.
 nb_execution_mode = "off"
@@ -35,7 +36,6 @@ numpydoc_show_class_members = False
 numpydoc_class_members_toctree = False
 add_module_names = False
 toc_object_entries_show_parents = "hide"
-python_maximum_signature_line_length = 70
 copybutton_prompt_text = r">>> |\.\.\. "
 copybutton_prompt_is_regexp = True
 

@@ -56,6 +56,18 @@ def test_every_page_and_picture_can_be_reached():
     assert {*PAGES[1:], *(DOCS / "images").iterdir()} - linked == set()
 
 
+def test_every_page_that_the_code_or_a_notebook_names_exists():
+    sources = [*ROOT.glob("notebooks/*.ipynb"), ROOT / "pyproject.toml"]
+    sources += [*ROOT.glob("corrlab/**/*.py"), *ROOT.glob("corrlab/**/*.js")]
+    missing = [
+        (name_of(source), named)
+        for source in sources
+        for named in re.findall(r"\bdocs/[\w/-]+\.md", source.read_text("utf-8"))
+        if not (ROOT / named).exists()
+    ]
+    assert missing == []
+
+
 def test_every_public_name_is_in_the_reference_and_in_an_example():
     listed = re.findall(r"(?m)^   (\w+)$", (DOCS / "reference" / "python.md").read_text("utf-8"))
     assert sorted(listed) == NAMES

@@ -52,14 +52,13 @@ def commands():
         purpose = command.description[0].upper() + command.description[1:]
         usage = " ".join(command.format_usage().split()[1:])
         lines += [f"## corrlab {name}", "", f"{purpose}. {command.epilog or ''}", ""]
-        lines += [f"`{usage}`", "", "| Argument | Meaning |", "| --- | --- |"]
+        lines += [f"`{usage}`", ""]
         for action in arguments(command):
             value = "" if action.nargs == 0 else action.metavar or action.dest.upper()
             written = f"{', '.join(action.option_strings)} {value}".strip()
             if not action.option_strings:
                 written = action.metavar or action.dest
-            lines.append(f"| `{written}` | {action.help % vars(action)} |")
-        lines.append("")
+            lines += [f"`{written}`", f": {action.help % vars(action)}", ""]
     return "\n".join(lines)
 
 
