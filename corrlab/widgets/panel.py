@@ -28,11 +28,37 @@ from corrlab.widgets.widget import FOLDER, SavedOutput, Scripted, button, script
 
 
 def run(task: Task | Lab, session: Session | Lab | None = None) -> ipywidgets.Widget:
-    """A widget that gives a task or a lab and then shows the fits. Make it a cell's last line.
+    """Give a task, a question or a lab in a notebook, and then show the result.
 
-    It carries on where this session left off, and shows the result if it is finished. A lab needs
-    no session: it asks for an id, and offers a code. A later question can be given that lab in
-    place of a session, and is then answered by whoever has signed in to it.
+    Running the cell again carries on from the next trial, or shows the result if the task is
+    finished. "Start again", or a task with other options, begins a new attempt and keeps the old
+    one. Escape pauses a task. The cell's output holds the person's whole journal, so a saved
+    notebook can be handed in, and `cl.load` reads it.
+
+    Parameters
+    ----------
+    task : task or Lab
+        What to give.
+    session : Session or Lab, optional
+        Whose answers these are. A lab needs none: it asks for an id, offers a code, and saves in
+        its own folder. A later question can be given that lab here, and is then answered by whoever
+        has signed in to it.
+
+    Returns
+    -------
+    ipywidgets.Widget
+        Make it a cell's last line, to show it.
+
+    See Also
+    --------
+    host : Give a lab by a link, to people with no notebook.
+    simulate : Give a task to a model observer.
+
+    Examples
+    --------
+    >>> import corrlab as cl
+    >>> session = cl.Session("s01")
+    >>> widget = cl.run(cl.Discrimination(protocol="adaptive"), session)
     """
     return Panel(task, session)
 
