@@ -18,7 +18,49 @@ MOST_SHOWN = 10
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Loaded(Pooled):
-    """Each task's table, pooled. `problems` has a `file`, `row` and `problem` for each fault."""
+    """Many people's answers, as `cl.load` returns them.
+
+    All sections and labs are in the same tables. A fit pools them, so choose rows first, as in
+    ``data.bisection.query("section == 'Monday'")``.
+
+    Attributes
+    ----------
+    problems : pandas.DataFrame
+        A row for each thing that could not be used, or that you should check.
+
+        - ``file``: the file that it is in.
+        - ``row``: its row there, if it is about one row.
+        - ``problem``: what is wrong, in words.
+    discrimination, bisection, estimation : pandas.DataFrame
+        A row for each trial of that task. ``cl.write_up(data).dictionary`` explains each column of
+        these and the other tables of answers.
+    reproduction : pandas.DataFrame
+        A row for each mark that was redrawn.
+    own : pandas.DataFrame
+        A row for each trial of every task made with `cl.task`.
+    question : pandas.DataFrame
+        A row for each answer to a `cl.Question`.
+    skipped : pandas.DataFrame
+        A row for each task that someone chose to skip.
+
+    Methods
+    -------
+    summarise
+        Sum up and test the answers to a task made with `cl.task`.
+    export
+        Write every row to a spreadsheet or an archive.
+    gradebook
+        Give the share of each lab that each student finished.
+
+    Examples
+    --------
+    >>> import corrlab as cl
+    >>> for person in ["s01", "s02"]:  # Simulated answers.
+    ...     session = cl.simulate(cl.Bisection(), cl.Observer(k=0.21, b=0.9), cl.Session(person))
+    >>> data = cl.load("corrlab-data")
+    >>> data.bisection["participant"].nunique(), len(data.problems)
+    (2, 0)
+    """
 
     problems: pd.DataFrame
     # See `people_of` and `everyone` in sessions/data.py.

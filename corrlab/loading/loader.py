@@ -24,13 +24,47 @@ from corrlab.sessions.register import SECTION_PREFIX
 
 
 def load(paths: files.Paths, columns: Mapping[str, Source] | None = None) -> Loaded:
-    """Read journals, notebooks, CSV, xlsx and JSON from files, folders and zips, and pool them.
+    """Read answers from files, folders and zips, and pool them.
 
-    For another program's files, `columns` gives, for each of corrlab's names, the file's name for
-    it, a list of names to join, or a function of the file's table: {"base_r": "rbase"}.
+    It reads journals, saved notebooks, CSV, xlsx and JSON, in the common encodings, separators and
+    languages, and runs nothing. A bad file or row never stops the rest: it is listed in `problems`.
+    One session in several files counts once. A teacher's corrections in a folder are applied, so
+    the tables lack those who were left out or removed.
 
-    A bad file or row never stops the rest. Look in the result's `problems`. A teacher's corrections
-    in a folder are applied, so the tables lack those who were left out or removed.
+    Parameters
+    ----------
+    paths : str, path or list of them
+        The files, folders and zips. Hidden files are skipped, and links are not followed. A file
+        may have 100 MB and a million rows, a zip may hold 1,000 MB, and there may be 20,000 files
+        in all.
+    columns : dict, optional
+        For another program's files, where each of corrlab's columns comes from: the file's name for
+        it, a list of names to join, or a function of the file's table. A field of a JSON cell is a
+        column too, such as ``"stimulus.r"``. Each fit's help names the columns that it needs. Other
+        columns are kept, with ``their_`` in front if the names clash. With no ``"participant"``,
+        people are told apart by a column such as ``subject``, or else by file.
+
+    Returns
+    -------
+    Loaded
+        A table for each task, and the problems.
+
+    See Also
+    --------
+    class_view : See a class's progress and results, from the same files.
+    Session.export : Write such files.
+
+    Examples
+    --------
+    A made-up file of ratings from another program:
+
+    >>> import pandas as pd
+    >>> import corrlab as cl
+    >>> theirs = pd.DataFrame({"subject": "a", "true_r": [0.2, 0.5, 0.8], "rating": [10, 30, 70]})
+    >>> theirs.to_csv("ratings.csv", index=False)
+    >>> data = cl.load("ratings.csv", {"r": "true_r", "response": lambda t: t["rating"] / 100})
+    >>> data.estimation["response"].tolist()
+    [0.1, 0.3, 0.7]
     """
     loader = Loader(paths, columns)
     loader.refresh()

@@ -14,9 +14,41 @@ LEVELS = ["eta", "levels_noise", "levels_shannon", "levels_sensitivity"]
 
 
 def recompute(name: str) -> pd.DataFrame:
-    """A table of Rensink 2022, with a `printed` and a `recomputed` column for each quantity.
+    """Set a table of Rensink (2022) beside the same values, worked out again.
 
-    `name` is "laws", "rival-laws-2022", "threshold" or "levels".
+    They come from the means that the paper prints, so they differ a little from its averages over
+    people. The notebook "Check the papers" explains each gap.
+
+    Parameters
+    ----------
+    name : {"laws", "rival-laws-2022", "threshold", "levels"}
+        Which table: k and b (Tables 1 to 4), other laws (B1 and B2), the threshold constant (5), or
+        noise and levels (6 and A1).
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each condition, law or carrier. Its columns have two levels: a quantity, and under
+        it each version of that.
+
+        - ``k``, ``b_disc``, ``b_est``, ``rmse``, ``aic``, ``t_c``, ``alpha``, ``eta``,
+          ``levels_noise``, ``levels_shannon``, ``levels_sensitivity``: the quantities, as in
+          `cl.published_table`.
+        - ``printed``, ``recomputed``: the paper's value, and corrlab's.
+        - ``from_printed_rmse``, ``from_printed_alpha``: the value that follows from the paper's own
+          RMSE or noise.
+
+    See Also
+    --------
+    published_table : The tables as they are printed.
+
+    Examples
+    --------
+    >>> import corrlab as cl
+    >>> table = cl.recompute("threshold")
+    >>> gaps = table["t_c", "printed"] - table["t_c", "recomputed"]
+    >>> print(gaps.abs().max() < 0.03)
+    True
     """
     if not isinstance(name, str) or name not in RECIPES:
         raise ValueError(

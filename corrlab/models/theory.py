@@ -60,9 +60,49 @@ def levels(alpha: Floats, b: Floats) -> dict[str, Floats]:
 
 
 def theory(k: ArrayLike, b: ArrayLike) -> pd.DataFrame:
-    """What entropy theory derives from each k and b: numbers, or columns of them.
+    """Work out what Rensink's entropy theory derives from k and b.
 
-    The columns are `scatter`, `error`, `t_c`, `alpha`, `eta` and three estimates of `levels_…`.
+    A carrier is the visual feature, such as position or colour, that shows a variable. The
+    equations are 28 and 29 of Rensink (2017), and 4, 8 to 11 and A8 of Rensink (2022), with the
+    root in equation 8 mended.
+
+    Parameters
+    ----------
+    k : float or array_like
+        The variability in Weber's law, JND = k(1/b − r). It must be above 0.
+    b : float or array_like
+        The bias in the same law, above 0 and below 1. A missing k or b gives missing results.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each k and b. If `b` is a Series, the rows keep its index.
+
+        - ``k``, ``b``: as given.
+        - ``scatter``: the mean JND, which is the just noticeable difference averaged over all r.
+          The name is the paper's, and has nothing to do with the display.
+        - ``error``: how much weaker a correlation looks than it is, averaged over all r.
+        - ``t_c``: the size of one JND in perceived correlation.
+        - ``alpha``: the carrier's noise, as a multiple of that of position. Above b = 0.947 the
+          theory has none, and this and the next three are missing.
+        - ``eta``: the carrier's efficiency, 1 / ``alpha``.
+        - ``levels_noise``, ``levels_shannon``: how many levels of the carrier can be told apart,
+          from its efficiency and from Shannon's channel capacity.
+        - ``levels_sensitivity``: the same, from b alone.
+
+    See Also
+    --------
+    isofraction : The ellipse and the entropy of a cloud of points.
+    recompute : The papers' tables beside what these equations give.
+
+    Examples
+    --------
+    >>> import corrlab as cl
+    >>> table = cl.theory(k=0.21, b=[0.90, 0.70])
+    >>> table[["b", "error", "t_c"]].round(2)
+         b  error   t_c
+    0  0.9   0.18  0.09
+    1  0.7   0.10  0.17
     """
     ks, bs = _arrays(k=k, b=b)
     _require(ks, ks > 0, "k", "The theory needs k above 0.")
@@ -77,10 +117,46 @@ def theory(k: ArrayLike, b: ArrayLike) -> pd.DataFrame:
 def isofraction(
     r: ArrayLike, sd_x: ArrayLike = SD, sd_y: ArrayLike = SD, fraction: ArrayLike = STEEPEST
 ) -> pd.DataFrame:
-    """The ellipse on which a gaussian cloud's density is `fraction` of its peak, for each r.
+    """Describe the ellipse on which a gaussian cloud's density is a share of its peak.
 
-    It gives the ellipse's `width`, `length`, `angle` in degrees and `area`, and the cloud's
-    `entropy` in nats (Rensink 2017, eqs. 6, 14 and 16).
+    This follows equations 6, 14 and 16 of Rensink (2017). Each argument is one number or a list,
+    and the lists must be of one length.
+
+    Parameters
+    ----------
+    r : float or array_like
+        The cloud's correlation, from −1 to 1.
+    sd_x, sd_y : float or array_like, default 0.2
+        Its standard deviations. The default is that of corrlab's samples, on axes from 0 to 1.
+    fraction : float or array_like, default 0.6065
+        The share of the peak density, between 0 and 1. The default, exp(−½), is where a gaussian is
+        steepest.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each r.
+
+        - ``r``: as given.
+        - ``width``, ``length``: the ellipse's short and long diameters, in the units of the SDs.
+        - ``angle``: the tilt of its long axis, in degrees anticlockwise from the x axis.
+        - ``area``: its area.
+        - ``entropy``: the cloud's entropy, in nats.
+
+    See Also
+    --------
+    explore : With ``ellipse=True``, it draws this ellipse on a cloud.
+    theory : What the same theory derives from k and b.
+
+    Examples
+    --------
+    >>> import corrlab as cl
+    >>> table = cl.isofraction([0, 0.5, 0.9])
+    >>> table[["r", "width", "length"]].round(2)
+         r  width  length
+    0  0.0   0.40    0.40
+    1  0.5   0.28    0.49
+    2  0.9   0.13    0.55
     """
     rs, sx, sy, share = _arrays(r=r, sd_x=sd_x, sd_y=sd_y, fraction=fraction)
     _require(rs, np.abs(rs) <= 1, "r", "A correlation lies between -1 and 1.")

@@ -26,13 +26,37 @@ from corrlab.widgets.widget import SavedOutput, Scripted, script
 
 
 def class_view(source: Any = None, *, hide_ids: bool = False) -> "ClassView":
-    """Who has finished, everyone's curves, and flags. Its `data` is what `load` would give.
+    """Show who has finished, everyone's curves, and who may have guessed or rushed.
 
-    `source` is a folder to watch, or other paths as for `load`; or tables, such as those of
-    `simulate_group`; or nothing, to add files by hand. Added files are kept on disk.
+    With a group's answers, start here. It shows one class, which is one section's answers to one
+    lab, and can compare it with others. It has the projector's slides, the gradebook, and a report
+    to share. Simulated rows are left out if there are any real ones.
 
-    It shows one class, which is a section's go at one lab, and can compare it with the others.
-    `hide_ids` starts it with no id on the screen. Save report leaves them out in any case.
+    Parameters
+    ----------
+    source : str, path, list of them, Loaded or Group, optional
+        A folder to watch, or other paths as for `cl.load`, or answers that are already loaded or
+        simulated. With none, you add files by hand. Added files are kept in the folder
+        ``added-files``.
+    hide_ids : bool, default False
+        Start with no id on the screen. "Save report" leaves them out in any case.
+
+    Returns
+    -------
+    ClassView
+        A widget. Make it a cell's last line, to show it.
+
+    See Also
+    --------
+    host : Serve a lab, with this view of its answers.
+    fit_group : Ask whether the class replicates the paper.
+    compare_designs : Ask which display was seen best.
+
+    Examples
+    --------
+    >>> import corrlab as cl
+    >>> group = cl.simulate_group(cl.Bisection(), people=3, seed=1)  # Simulated answers.
+    >>> view = cl.class_view(group, hide_ids=True)
     """
     return ClassView(source, hide_ids)
 
@@ -47,6 +71,23 @@ class Page(Scripted):
 
 
 class ClassView(SavedOutput, ipywidgets.VBox):
+    """The widget that `cl.class_view` returns.
+
+    Attributes
+    ----------
+    data : Loaded
+        The answers of every class as they now stand, with the teacher's corrections applied.
+
+    Examples
+    --------
+    >>> import corrlab as cl
+    >>> observer = cl.Observer(k=0.21, b=0.9)  # Its answers are simulated.
+    >>> session = cl.simulate(cl.Bisection(), observer, cl.Session("s01", "term"))
+    >>> view = cl.class_view("term")
+    >>> len(view.data.bisection)
+    7
+    """
+
     def __init__(
         self, source: Any, hide_ids: bool, current: Callable[[], Place | None] = lambda: None
     ) -> None:

@@ -166,10 +166,49 @@ def _design(rows: pd.DataFrame, covariates: Sequence[str], weight: pd.Series) ->
 
 @dataclass(frozen=True, eq=False)
 class Replication:
-    """The paper's analysis: Table 1's `coefficients`, likelihood-ratio `tests`, and Table 2's
-    `contrasts`. A `singular` fit put a variance at 0, or a correlation at ±1.
+    """The mixed model of Strain et al. (2024), as in their Tables 1 and 2.
 
-    The paper's model takes opacity to affect everyone alike, so its p values are too small.
+    It is fitted by restricted maximum likelihood, for three or more people, and is empty otherwise.
+    It has no random slope for opacity or the interaction, so those standard errors are too small.
+    It needs the package mixedlm, which has no build for Windows on ARM.
+
+    Attributes
+    ----------
+    formula : str
+        The model. For the paper's four conditions it is
+        ``error ~ size * opacity + (1 + size | participant) + (1 | item)``, with typical as +0.5 and
+        inverted as −0.5.
+    coefficients : pandas.DataFrame
+        The fixed effects.
+
+        - ``term``: the intercept, an effect or a covariate.
+        - ``estimate``, ``se``: its coefficient and standard error.
+        - ``t``, ``df``, ``p``: its test.
+        - ``r2``: the share of all the variance that it explains.
+    contrasts : pandas.DataFrame
+        Each pair of conditions.
+
+        - ``first``, ``second``: the two conditions.
+        - ``difference``, ``se``: the first's error less the second's, and its standard error.
+        - ``z``, ``df``: the difference in standard errors, and its degrees of freedom.
+        - ``p``: Tukey's p, which allows for the number of pairs.
+    tests : pandas.DataFrame
+        Likelihood-ratio tests of the model against one that lacks a term.
+
+        - ``term``: the conditions, or a covariate.
+        - ``chi2``, ``df``, ``p``: the test.
+    singular : bool
+        Whether the answers cannot separate all its sources of variation, as is common with few
+        people.
+    converged : bool
+        Whether the fit converged. If not, do not report its numbers.
+
+    Examples
+    --------
+    >>> import corrlab as cl
+    >>> group = cl.simulate_group(cl.Estimation(), people=3, seed=1)  # Simulated answers.
+    >>> model = cl.fit_estimation(group.estimation).replication
+    >>> as_in_table_1 = model.coefficients
     """
 
     formula: str = ""
