@@ -25,8 +25,10 @@ def faults(figure):
             found.append(f"{text.get_text()!r} is cut")
         if text.get_fontsize() < SMALLEST:
             found.append(f"{text.get_text()!r} is too small to read")
+    boxes = {text: outline.get_extents() for text, outline in outlines.items()}
     for one, other in combinations(texts, 2):
-        if outlines[one].intersects_path(outlines[other]):
+        # Matplotlib can take two edges on one straight line to meet, however far apart they are.
+        if boxes[one].overlaps(boxes[other]) and outlines[one].intersects_path(outlines[other]):
             found.append(f"{one.get_text()!r} overlaps {other.get_text()!r}")
     for ax in figure.axes:
         if min(ax.bbox.size) < 0.55 * DPI:

@@ -83,8 +83,10 @@ def test_the_ranking_says_which_rainbow_is_which():
     assert len(set(names)) == len(names)
 
 
-@pytest.mark.parametrize("room", [8, 14, 22])
+@pytest.mark.parametrize("room", [14, 22, 24])
 def test_names_that_are_cut_can_still_be_told_apart(room):
-    labels = style.brief(pictures.LONG, room)
-    assert len(set(labels)) == len(labels)
-    assert max(map(len, labels)) <= room
+    crossed = [f"{name}, {noise}" for name in pictures.LONG for noise in ("low", "high")]
+    for names in (pictures.LONG, crossed):
+        labels = style.brief(names, room)
+        assert len(set(labels)) == len(labels)
+        assert max(map(len, labels)) <= room

@@ -46,8 +46,9 @@ def test_every_view_fits_however_it_is_drawn(name, width, way):
 
 def kinds(parent=Result):
     for kind in parent.__subclasses__():
-        if kind.__module__.startswith("corrlab."):
-            yield from [kind, *kinds(kind)]
+        if kind.__module__.startswith("corrlab.") and kind._draw is not Result._draw:
+            yield kind
+        yield from kinds(kind)
 
 
 @pytest.mark.slow

@@ -174,6 +174,7 @@ def _differences(fit: DesignComparison, parameter: str, ax: Axes) -> None:
     measure = "JND" if parameter == "scatter" else parameter  # A display is called "scatter" too.
     style.label_panel(ax, fit, f"Difference in {measure}", "", "")
     if pairs.empty:
+        ax.set(xticks=[], yticks=[])
         style.say(ax, f"It takes two designs with answers in {_task_of(parameter)}.")
         return
     best = pairs["first"].iloc[0]

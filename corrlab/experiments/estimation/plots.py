@@ -80,7 +80,7 @@ def _errors(
     fit: EstimationResult, ax: Axes, labels: Mapping[str, str], title: str, bands: bool
 ) -> None:
     """The error curve of each display in `labels`. Pages and slides both draw with this."""
-    frame(fit, ax, (title, X_LABEL, "← too high   Error   too low →"))
+    frame(fit, ax, (title, X_LABEL, "Error\n← too high   too low →"))
     for colour, curve in _lines(fit, ax, "error", labels):
         if bands:
             layers.band(ax, curve["r"], curve["low"], curve["high"], colour)
@@ -95,7 +95,9 @@ def _page_errors(fit: EstimationResult, ax: Axes, names: list[str]) -> None:
         len(names) < len(_names(fit)),
         layers.shown("interval", usually=len(names) <= MOST_IN_FULL),
     )
-    title = style.brief(names, 32)[0] if apart else "Error: above 0 is rated too low"
+    title = "Error: above 0 is rated too low"
+    if apart:
+        title = style.brief(_names(fit), 48)[_names(fit).index(names[0])]
     _errors(fit, ax, _labels(fit, names), title, bands)
     unpublished = [name for name in names if published.estimation_errors(name).empty]
     if layers.shown("published"):

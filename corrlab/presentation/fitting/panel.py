@@ -44,7 +44,7 @@ class Panel:
         spare = 0.0
         too_long = self._ruler(self.title).width(self.wishes.unwrapped(self.title)) > ax.bbox.width
         if too_long and "y" in self.wishes.names:
-            spare = max(ax.bbox.x0 - self._around().x0 - 0.5 * self.em, 0)
+            spare = 0.85 * (ax.bbox.x0 - self._around().x0)
         self.title.set_x(-spare / ax.bbox.width)
         self._wrap(self.title, ax.bbox.width + spare)
         texts = (ax.xaxis.label, ax.yaxis.label, self.title)

@@ -5,9 +5,9 @@ Widths and heights are in the figure's pixels.
 
 import re
 import textwrap
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
-from os.path import commonprefix
 from unicodedata import east_asian_width
 
 from matplotlib.backend_bases import RendererBase
@@ -44,21 +44,20 @@ def brief(names: Iterable[object], room: int) -> list[str]:
         end = line[len(line) - kept // 2 :] if alike else ""
         return f"{line[: kept - len(end)].rstrip()}…{end}"
 
-    def cut_to_difference(line: str, twins: list[str]) -> str:
-        """The start of the name, and then the word at which it first differs from its twins."""
-        shared = max(len(commonprefix([line, twin])) for twin in twins)  # noqa: RUF071
+    def cut_to_difference(line: str, alike: list[str]) -> str:
+        """The start of the name, and then its words that the names like it do not all have."""
         kept = room * len(line) // length(line) - 1
-        word = 1 + max(line.rfind(gap, 0, shared) for gap in " _-")
-        start = max(word, shared + 1 - 2 * kept // 3)
-        end = line[start : start + 2 * kept // 3]
-        return f"{line[: kept - len(end)].rstrip()}…{end.rstrip()}"
+        words = [re.findall(r"[^\s_,-]+", name) for name in (line, *alike)]
+        end = " ".join(word for word in words[0] if not all(word in own for own in words))
+        end = end[: max(kept - 2, 1)].rstrip()
+        return f"{line[: kept - len(end)].rstrip()}…{end}"
 
     short = {line: line if length(line) <= room else cut(line) for line in lines}
-    labels = []
-    for line in lines:
-        twins = [other for other in short if other != line and short[other] == short[line]]
-        labels.append(plain(cut_to_difference(line, twins) if twins else short[line]))
-    return labels
+    counts = Counter(short.values())
+    twins = [line for line, label in short.items() if counts[label] > 1 and label != line]
+    for line in twins:
+        short[line] = cut_to_difference(line, [name for name in twins if name[:3] == line[:3]])
+    return [plain(short[line]) for line in lines]
 
 
 class _Wrapper(textwrap.TextWrapper):
