@@ -70,12 +70,12 @@ def test_students_hear_the_truth_and_the_teacher_hears_who_why_and_what_to_do(
         press_button(teacher.page, "Dismiss these")
         expect(notices).to_have_count(0)
         press_button(teacher.page, "Clear 3 empty seats")
-        expect(teacher.page.locator(".corrlab-count")).to_contain_text("2 joined")
+        expect(teacher.page.locator(".corrlab-join .corrlab-count")).to_contain_text("2 joined")
 
         # Ann had yet to answer again, so she was cleared too. Her open page goes on all the same.
         robot, register = Participant(ann), Room(served.folder).register
         eventually(lambda: robot.step() and register.has_answers("ann"))
-        expect(teacher.page.locator(".corrlab-count")).to_contain_text("3 joined")
+        expect(teacher.page.locator(".corrlab-join .corrlab-count")).to_contain_text("3 joined")
 
 
 @pytest.mark.slow
