@@ -44,7 +44,7 @@ const POLL_MS = 2000;
 const STALE_MS = 12_000;
 const IDLE_SECONDS = 90;
 /** @type {Intl.DateTimeFormatOptions} */
-const WHEN = { weekday: "short", day: "numeric", hour: "2-digit", minute: "2-digit" };
+const WHEN = { month: "short", day: "numeric", hour: "2-digit", minute: "2-digit" };
 
 export class TeacherControls {
   /** @type {string | null | undefined} It is undefined until the first reply. */
