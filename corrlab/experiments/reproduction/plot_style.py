@@ -11,7 +11,6 @@ from corrlab.stimuli.channels import CHANNELS
 from corrlab.stimuli.user_drawing import LABEL
 
 LONGEST_NAME = 14
-footnote = style.footnote
 
 
 def line_styles(fit: Fit) -> dict[str, dict[str, Any]]:
