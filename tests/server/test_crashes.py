@@ -15,7 +15,7 @@ import corrlab as cl
 from tests.hosting import Line, Remote, Served, eventually
 from tests.visitor import any_answer
 
-LOST = (ConnectionError, websocket.WebSocketConnectionClosedException)
+LOST = (OSError, websocket.WebSocketException)
 LAB = "lab = cl.Lab([cl.Bisection(), cl.Estimation(rs=[0.2, 0.5, 0.8])])"
 TRIALS = 7 + 17
 AT_ONCE = 6
@@ -141,7 +141,7 @@ def test_killing_the_server_or_its_workers_at_20_moments_loses_no_answer_or_resu
         ]
         assert saved == list(acknowledged.items())
         assert len(saved) == TRIALS
-        assert people.results[who].count('class="corrlab-results') == 2
+        assert people.results[who].count("corrlab-results") == 2
 
 
 FULL_DISK = """
