@@ -43,8 +43,10 @@ def draw(
         weaker, stronger = pair
         text = f"{stronger:.2f} − {weaker:.2f} = {stronger - weaker:.2f}"
         # The lines fall to the right, so there is room above and to the right of the dot.
-        x, rise = min(line.r + 0.2, LAST_LABEL), 0.2 * top if jnd < 0.7 * top else -0.2 * top
-        ax.plot([line.r, x], [jnd, jnd + 0.75 * rise], color=curve.YOU, lw=0.8)
+        x, rise = min(line.r + 0.2, LAST_LABEL), 0.2 * top if jnd < 0.55 * top else -0.2 * top
+        if guess is not None and abs(jnd + rise - guess) < 0.09 * top:
+            rise += 0.9 * rise  # The label would hide the cross.
+        ax.plot([line.r, x], [jnd, jnd + 0.8 * rise], color=curve.YOU, lw=0.8)
         curve.dot(ax, line.r, jnd)
         curve.number(ax, x, jnd + rise, text, (0, 0))
 
