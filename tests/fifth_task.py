@@ -115,7 +115,7 @@ class Says(StrEnum):
 
 
 class CountingResult(Result):
-    def _paragraphs(self):
+    def _answer(self):
         if found := self.findings.get(Found.MISS):
             who = subject(self, found["observers"])
             yield f"For {who}, counts were out by {interval(found['miss'])}."

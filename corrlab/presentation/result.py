@@ -71,7 +71,7 @@ class Table(NamedTuple):
 class Result(Fit):
     """A fitted model. `summary` says it in plain words, and `cl.plot` draws it."""
 
-    # A subclass joins this class to one model's `Fit`, and writes `_paragraphs` and `_draw`.
+    # A subclass joins this class to one model's `Fit`, and writes `_answer` and `_draw`.
     # `dataclasses.replace(result, audience=...)` gives the same numbers in another reader's words.
     audience: Audience = Audience.ANALYST
     _legend: ClassVar[str] = ""
@@ -80,7 +80,7 @@ class Result(Fit):
     def from_fit(cls, fit: Fit, **more: Any) -> Self:
         return cls(**{own.name: getattr(fit, own.name) for own in fields(fit)} | more)
 
-    def _paragraphs(self) -> Iterable[str]:
+    def _answer(self) -> Iterable[str]:
         """The answer to the reader's question. There is none if there were no answers to fit."""
         raise NotImplementedError
 
@@ -111,7 +111,7 @@ class Result(Fit):
 
     def _words(self) -> tuple[list[str], list[str]]:
         """The summary's answer and its notes."""
-        answer, notes = list(self._paragraphs()), list(self._notes())
+        answer, notes = list(self._answer()), list(self._notes())
         if not answer and not notes:
             advice = " yet. Do the task, past its practice, and fit again"
             is_analyst = self.audience is Audience.ANALYST

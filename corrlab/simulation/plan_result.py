@@ -53,15 +53,15 @@ class Plan(Result):
     needed: int | None
     minutes: float
     effect: float
-    _answer: str
+    _verdict: str
     _time: str
     _wording: "Words"
 
     def _warning(self) -> str:
         return self._wording.simulated
 
-    def _paragraphs(self) -> list[str]:
-        return [self._answer]
+    def _answer(self) -> list[str]:
+        return [self._verdict]
 
     def _footnote(self) -> str:
         return (
@@ -112,7 +112,7 @@ def plan_of(
         params=frame(params, PARAMS),
         observers=frame([], ["participant", "condition"]),
         excluded=frame([], ["reason"]),
-        _answer=_verdict(table, effect, needed, words),
+        _verdict=_verdict(table, effect, needed, words),
         _time=time,
         _wording=words,
         simulated=True,

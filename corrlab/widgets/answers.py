@@ -12,7 +12,31 @@ LAST_ROWS = 8
 
 
 def answers(session: Session, task: str) -> ipywidgets.Widget:
-    """The latest rows of one of the session's tables, kept up to date. `task` is its name."""
+    """Show the latest rows of one of a session's tables, and keep them up to date.
+
+    Parameters
+    ----------
+    session : Session
+        Whose answers to show.
+    task : str
+        The table's name: ``"discrimination"``, ``"bisection"``, ``"reproduction"``,
+        ``"estimation"``, ``"own"`` or ``"question"``.
+
+    Returns
+    -------
+    ipywidgets.Widget
+        Make it a cell's last line, to show it.
+
+    See Also
+    --------
+    results : A plot that is kept up to date in the same way.
+
+    Examples
+    --------
+    >>> import corrlab as cl
+    >>> session = cl.Session("s01")
+    >>> widget = cl.answers(session, "bisection")
+    """
     _check(session, task)
     widget = SavedHTML(f"The latest {task} answers")
 
@@ -39,7 +63,34 @@ def answers(session: Session, task: str) -> ipywidgets.Widget:
 
 
 def results(session: Session, task: str, *, view: str | None = None) -> ipywidgets.Widget:
-    """A plot of the latest attempt at `task`, redrawn when one ends. `view` is as for `plot`."""
+    """Show a plot of a person's latest attempt, and draw it again when an attempt ends.
+
+    Parameters
+    ----------
+    session : Session
+        Whose result to show.
+    task : str
+        The table's name: ``"discrimination"``, ``"bisection"``, ``"reproduction"``,
+        ``"estimation"`` or ``"own"``.
+    view : str, optional
+        Which plot to draw, as for `cl.plot`.
+
+    Returns
+    -------
+    ipywidgets.Widget
+        Make it a cell's last line, to show it.
+
+    See Also
+    --------
+    plot : A figure of any fit, to change or save.
+    answers : The rows themselves, kept up to date.
+
+    Examples
+    --------
+    >>> import corrlab as cl
+    >>> session = cl.Session("s01")
+    >>> widget = cl.results(session, "reproduction", view="ranks")
+    """
     from corrlab.experiments.experiment import EXPERIMENTS
     from corrlab.presentation.style import html_image
 

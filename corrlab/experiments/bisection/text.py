@@ -76,13 +76,59 @@ REFUSED: dict[Enum, Says] = {
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class BisectionResult(Result, BisectionFit):
-    __doc__ = BisectionFit.__doc__
+    """Fechner's law for each condition, as `cl.fit_bisection` returns it.
+
+    Attributes
+    ----------
+    params : pandas.DataFrame
+        A row for each condition.
+
+        - ``condition``: the set of trials that were fitted together.
+        - ``parameter``: always "b".
+        - ``estimate``, ``low``, ``high``: its value and its 95% interval. They are missing where
+          the answers support none.
+    observers : pandas.DataFrame
+        Each person's own fit of Fechner's law.
+
+        - ``participant``, ``condition``: whose fit this is, and of what.
+        - ``b``: their bias.
+    points : pandas.DataFrame
+        The mean setting for each perceived correlation.
+
+        - ``condition``, ``g``: which settings these are.
+        - ``r``, ``low``, ``high``: the mean r that was set, and for a group its 95% interval.
+    curves : pandas.DataFrame
+        The fitted law.
+
+        - ``condition``, ``g``: where on which curve this is.
+        - ``estimate``, ``low``, ``high``: the r that looks like g, and its 95% interval.
+    summary : str
+        The result in words: the answer, a table, and then notes. It is what a notebook shows. When
+        the answers support no estimate, it says why.
+    simulated : bool
+        Whether any of the answers came from a model observer.
+    excluded : pandas.DataFrame
+        The rows that were left out. Its other columns are those of the rows themselves.
+
+        - ``reason``: why, such as "practice".
+
+    Examples
+    --------
+    The r that looked halfway to a model observer, whose answers are simulated:
+
+    >>> import corrlab as cl
+    >>> session = cl.simulate(cl.Bisection(), cl.Observer(k=0.21, b=0.9, seed=1))
+    >>> fit = cl.fit_bisection(session.bisection)
+    >>> fit.curves.query("g == 0.5")["estimate"].item() > 0.5
+    True
+    """
+
     _legend = (
         "Perceived correlation g = ln(1 − br) / ln(1 − b). At b = 0 correlations look as they are. "
         "The nearer b is to 1, the weaker they look. low and high span a 95% interval."
     )
 
-    def _paragraphs(self) -> list[str]:
+    def _answer(self) -> list[str]:
         names = self.findings.conditions()
         return labelled({name: " ".join(_summary(self, name)) for name in names})
 
@@ -96,9 +142,36 @@ class BisectionResult(Result, BisectionFit):
 
 
 def fit_bisection(data: pd.DataFrame) -> BisectionResult:
-    """Fit g = ln(1 − br) / ln(1 − b) for each condition, by least squares in r.
+    """Fit Fechner's law, g = ln(1 − br) / ln(1 − b), to each condition of a bisection table.
 
-    `data` has `condition`, `g` and `r`, and `participant` if there are several.
+    g is how strong a correlation r looks, from 0 to 1. At b = 0 correlations look as they are, and
+    the nearer b is to 1, the weaker they look. The fit is least squares in r, since g is set and r
+    is measured.
+
+    Parameters
+    ----------
+    data : pandas.DataFrame
+        Settings, such as ``session.bisection``, with ``condition``, ``g`` and ``r``. It has
+        ``participant`` if there are several people.
+
+    Returns
+    -------
+    BisectionResult
+        b, the curves and a summary, which `cl.plot` draws.
+
+    See Also
+    --------
+    compare_laws : Set Fechner's law against fifteen others.
+    fit_group : Ask whether a group replicates the paper.
+
+    Examples
+    --------
+    Rensink's (2022) mean settings for a strip of red and green:
+
+    >>> import corrlab as cl
+    >>> settings = cl.published_table("bisections").query("condition == 'red-green'")
+    >>> cl.fit_bisection(settings).params["estimate"].round(2).tolist()
+    [0.55]
     """
     return BisectionResult.from_fit(fit_fechner(data))
 

@@ -110,7 +110,7 @@ class DesignComparison(Result, DesignsFit):
     0     error  within
     """
 
-    def _paragraphs(self) -> Iterator[str]:
+    def _answer(self) -> Iterator[str]:
         if self.findings.get(Found.COMPARED):
             yield from _comparison(self)
 
@@ -334,7 +334,7 @@ class LawComparison(Result, rivals.LawsFit):
         "parameter. Lower is better for both. The model columns are Rensink's labels."
     )
 
-    def _paragraphs(self) -> Iterator[str]:
+    def _answer(self) -> Iterator[str]:
         if len(self.scores):
             yield " ".join(_best_laws(self))
 

@@ -163,7 +163,7 @@ class GroupResult(Result, GroupFit):
         object.__setattr__(self, "discrimination", weber)
         object.__setattr__(self, "bisection", fechner)
 
-    def _paragraphs(self) -> Iterator[str]:
+    def _answer(self) -> Iterator[str]:
         if len(pairs := _jnd_pairs(self)):
             yield _compared(pairs)
         for name in self.observers["condition"].unique():

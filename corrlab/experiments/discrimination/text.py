@@ -94,7 +94,85 @@ ADVICE = (Says.PICK_MORE, Says.TAKE_TIME, Says.REPEAT)
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class DiscriminationResult(Result, DiscriminationFit):
-    __doc__ = DiscriminationFit.__doc__
+    """Weber's law for each condition, as `cl.fit_discrimination` returns it.
+
+    Attributes
+    ----------
+    method : str
+        The method behind `params`: "likelihood" or "staircase".
+    params : pandas.DataFrame
+        A row for each condition and parameter.
+
+        - ``condition``: the set of trials that were fitted together.
+        - ``parameter``: "k" or "b". The adaptive test adds "k_staircase" and "b_staircase", the
+          staircase equivalent: what the papers' 17 staircases would find for a model observer like
+          this. A single base correlation gives "jnd", and no k or b.
+        - ``estimate``, ``low``, ``high``: its value and its 95% interval. They are missing where
+          the answers support none.
+    observers : pandas.DataFrame
+        Each person's own fit. The likelihood fit's prior pulls each b a good deal, so do not
+        average these.
+
+        - ``participant``, ``condition``: whose fit this is, and of what.
+        - ``k``, ``b``: their line.
+        - ``k_staircase``, ``b_staircase``: its staircase equivalent, after the adaptive test.
+        - ``jnd``: if you chose the bases, their JND at the one nearest 0.6.
+    curves : pandas.DataFrame
+        The JND against r, by every method that the answers allow.
+
+        - ``condition``, ``r``: where on which curve this is.
+        - ``method``: "likelihood", "staircase" or "staircase equivalent".
+        - ``estimate``, ``low``, ``high``: the JND and its 95% interval.
+    jnds : pandas.DataFrame
+        The staircases' JNDs, averaged for each base and direction.
+
+        - ``condition``, ``base_r``, ``direction``: which runs these are.
+        - ``jnd``, ``low``, ``high``: the geometric mean over people, and its 95% interval.
+        - ``adjusted_r``: the r halfway between the two plots, against which the line is fitted.
+        - ``people``: how many people are in the mean.
+    points : pandas.DataFrame
+        For the adaptive test, the JND at low, middle and high r, each from the trials there alone.
+
+        - ``condition``, ``r``: where the point is.
+        - ``jnd``, ``low``, ``high``: the JND and its 95% interval.
+        - ``trials``: how many trials lay there.
+    linearity : pandas.DataFrame
+        How straight the staircases' JNDs lie.
+
+        - ``condition``, ``direction``: which runs, from "above", "below" or "both".
+        - ``points``: how many JNDs the line goes through.
+        - ``r2``: the share of their variance that it explains.
+        - ``rmse``: its root mean square miss.
+    directions : pandas.DataFrame
+        Rensink's test of whether runs from above and from below give the same line.
+
+        - ``condition``, ``parameter``: the "slope" or "intercept" of which line.
+        - ``above``, ``below``: its mean from each direction.
+        - ``n``, ``t``, ``df``, ``p``: the number of people, and their paired t test.
+    bases : dict of str to list of float
+        The base correlations of each condition in which you chose them. Its curves keep within
+        them.
+    summary : str
+        The result in words: the answer, a table, and then notes. It is what a notebook shows. When
+        the answers support no estimate, it says why.
+    simulated : bool
+        Whether any of the answers came from a model observer.
+    excluded : pandas.DataFrame
+        The rows that were left out. Its other columns are those of the rows themselves.
+
+        - ``reason``: why, such as "practice".
+
+    Examples
+    --------
+    >>> import corrlab as cl
+    >>> task = cl.Discrimination(protocol="adaptive")
+    >>> session = cl.simulate(task, cl.Observer(k=0.21, b=0.9, seed=1))  # Simulated answers.
+    >>> fit = cl.fit_discrimination(session.discrimination)
+    >>> fit.params["parameter"].tolist()
+    ['k', 'b', 'k_staircase', 'b_staircase']
+    >>> near_06 = fit.curves.query("method == 'likelihood' and r == 0.6")
+    """
+
     _legend = (
         "JND = k × (1/b − r). A smaller k means finer judgements everywhere. The nearer b is to 1, "
         "the more the JND shrinks as r nears 1. low and high span a 95% interval."
@@ -104,7 +182,7 @@ class DiscriminationResult(Result, DiscriminationFit):
         names = {f"{name}_staircase": f"{name}, as staircases would measure it" for name in "kb"}
         return super()._table().replace({"parameter": names})
 
-    def _paragraphs(self) -> list[str]:
+    def _answer(self) -> list[str]:
         names = self.findings.conditions()
         return labelled({name: " ".join(_summary(self, name)) for name in names})
 
@@ -121,12 +199,52 @@ class DiscriminationResult(Result, DiscriminationFit):
 
 
 def fit_discrimination(data: pd.DataFrame, method: str | None = None) -> DiscriminationResult:
-    """Fit JND = k(1/b − r) for each condition.
+    """Fit Weber's law, JND = k(1/b − r), to each condition of a discrimination table.
 
-    `data` has trials (`condition`, `base_r`, `test_r`, `correct`) or JNDs (`condition`, `base_r`,
-    `direction`, `jnd`), and `participant` if there are several. `method` is "likelihood", the
-    default for trials, or "staircase", the papers' method and the default for JNDs. The first
-    allows for lapses and has a weak prior, and for a group it gives the typical person's line.
+    The just noticeable difference (JND) is the gap in r that is picked rightly three times in four.
+    A smaller k is a finer eye, and the nearer b is to 1, the more the JND shrinks for strong
+    correlations. A person's attempts are pooled, but for one that failed and was then done again
+    well. There is no line for someone who makes no mistake, or does not beat chance.
+
+    Parameters
+    ----------
+    data : pandas.DataFrame
+        Trials, such as ``session.discrimination``, with ``condition``, ``base_r``, ``test_r`` and
+        ``correct``. Or JNDs, with ``condition``, ``base_r``, ``direction`` and ``jnd``. It has
+        ``participant`` if there are several people.
+    method : {"likelihood", "staircase"}, optional
+        ``"likelihood"`` is corrlab's, and the default for trials. It uses every answer, allows for
+        lapses, has a weak prior, and needs 24 trials. For a group it gives the typical person's
+        line. ``"staircase"`` is the papers', and the default for JNDs. It fits a line to the runs'
+        mean JNDs, and needs three different runs. Both need two base correlations for a line.
+
+    Returns
+    -------
+    DiscriminationResult
+        k and b, the curves and a summary, which `cl.plot` draws.
+
+    See Also
+    --------
+    fit_group : Ask whether a group replicates the paper.
+    compare_designs : Test whether displays differ.
+
+    Notes
+    -----
+    The two methods do not measure the same thing. A staircase often stops before it has climbed to
+    a large JND, so it reads k and b low. Published curves are staircase fits, so compare them with
+    the staircase line.
+
+    Examples
+    --------
+    Rensink's (2022) mean JNDs for a strip of line lengths:
+
+    >>> import corrlab as cl
+    >>> jnds = cl.published_table("jnds").query("condition == 'line-length'")
+    >>> fit = cl.fit_discrimination(jnds)
+    >>> fit.params[["parameter", "estimate"]].round(2)
+      parameter  estimate
+    0         k      0.28
+    1         b      0.84
     """
     return DiscriminationResult.from_fit(fit_weber(data, method))
 

@@ -111,18 +111,104 @@ OPACITIES = {"typical": Says.PALER, "inverted": Says.DARKER}
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class EstimationResult(Result, EstimationFit):
-    __doc__ = EstimationFit.__doc__
-    _legend = (
-        "error is r minus the estimate, so above 0 is too low. power is how far a decay raises "
-        "estimates over a plain plot's, summed over r. excess_power is how far that overshoots."
-    )
+    """The errors of estimates of r, as `cl.fit_estimation` returns them.
 
-    def _paragraphs(self) -> Iterator[str]:
+    The error is r minus the response. A decay's power is how much it lowers the error of a plain
+    plot, summed over the tested r. The plain plot is ``cl.decay("none", "none")`` if the answers
+    have it, and otherwise the published one.
+
+    Attributes
+    ----------
+    params : pandas.DataFrame
+        A row for each condition and parameter.
+
+        - ``condition``: the set of trials that were fitted together.
+        - ``parameter``: the mean "error", and for a decay its "power", and "excess_power", which is
+          how far that overshoots.
+        - ``estimate``, ``low``, ``high``: its value and its 95% interval. They are missing where
+          the answers support none.
+    observers : pandas.DataFrame
+        Each person's own errors.
+
+        - ``participant``, ``condition``: whose they are, and where.
+        - ``error``, ``sd``: their mean and standard deviation.
+    curves : pandas.DataFrame
+        The error against r, in up to nine bins.
+
+        - ``condition``, ``r``: the condition, and the bin's mean r.
+        - ``error``, ``low``, ``high``: the mean error, with a 95% interval.
+        - ``sd``, ``n``: the errors' standard deviation, and how many there are.
+        - ``power``, ``required``: how much the decay lowers the error here, and how much would make
+          the estimates right.
+    contrasts : pandas.DataFrame
+        Each pair of conditions.
+
+        - ``first``, ``second``: the two conditions.
+        - ``difference``, ``se``: the first's error less the second's, and its standard error.
+        - ``z``, ``df``: the difference in standard errors, and its degrees of freedom.
+        - ``p``: Tukey's p, which allows for the number of pairs.
+        - ``low``, ``high``: the difference's 95% interval, which does not allow for them.
+    effects : pandas.DataFrame
+        For a group, the effects on the error.
+
+        - ``term``: "size", "opacity" or "size:opacity" in the paper's four conditions, as typical
+          less inverted, or a covariate, for its slope.
+        - ``estimate``, ``low``, ``high``, ``p``: its size, 95% interval and p.
+    tests : pandas.DataFrame
+        For a group, F tests of all the conditions at once, and of each covariate.
+
+        - ``term``: what is tested.
+        - ``f``, ``df``, ``df_people``, ``p``: the test, and its two degrees of freedom.
+        - ``chi2``: the χ² with the same p.
+    replication : Replication
+        The paper's own mixed model. Use it to compare with the paper, and `effects` and `contrasts`
+        to draw conclusions.
+    formula : str
+        The same as ``replication.formula``.
+    coefficients : pandas.DataFrame
+        The same as ``replication.coefficients``.
+
+        - ``term``: the intercept, an effect or a covariate.
+        - ``estimate``, ``se``: its coefficient and standard error.
+        - ``t``, ``df``, ``p``: its test.
+        - ``r2``: the share of all the variance that it explains.
+    at_half : pandas.Series
+        Each participant's rating of a plot of r = 0.5.
+    summary : str
+        The result in words: the answer, a table, and then notes. It is what a notebook shows. When
+        the answers support no estimate, it says why.
+    simulated : bool
+        Whether any of the answers came from a model observer.
+    excluded : pandas.DataFrame
+        The rows that were left out. Its other columns are those of the rows themselves.
+
+        - ``reason``: why, such as "practice".
+
+    Examples
+    --------
+    >>> import corrlab as cl
+    >>> task = cl.Estimation(["scatter", cl.decay("typical", "typical")])
+    >>> session = cl.simulate(task, cl.Observer(k=0.21, b=0.9, seed=1))  # Simulated answers.
+    >>> fit = cl.fit_estimation(session.estimation)
+    >>> len(fit.contrasts)
+    1
+    """
+
+    def _answer(self) -> Iterator[str]:
         if refused := self.findings.get(*REFUSALS):
             advice = [carry_on(self.audience)] if refused.kind is Found.TOO_FEW else []
             yield " ".join([*_refusal(refused, self.audience, english), *advice])
         elif len(self.params):
             yield from _errors(self)
+
+    def _footnote(self) -> str:
+        legend = "error is r minus the estimate, so above 0 is too low."
+        if "power" in set(self._table()["parameter"]):
+            legend += (
+                " power is how far a decay raises estimates over a plain plot's, summed over r. "
+                "excess_power is how far that overshoots."
+            )
+        return f"{legend} low and high span a 95% interval."
 
     def _tables(self) -> list[Table]:
         return [*super()._tables(), Table(_effects(self), EFFECTS)]
@@ -141,12 +227,44 @@ class EstimationResult(Result, EstimationFit):
 def fit_estimation(
     data: Any, *, covariates: Iterable[str] | str = (), exclude: str | None = None
 ) -> EstimationResult:
-    """The mean of r minus response in each condition, and how the conditions differ.
+    """Find how far estimates of r err in each condition, and how the conditions differ.
 
-    `data` has `participant`, `condition`, `r` and `response`, and `item` if equal values of r can
-    be different samples. `covariates` names numeric columns to add to the model. If `data` is
-    what `load` returned, it can name questions too.
-    `exclude="attention"` drops people who failed over a third of their attention checks.
+    The error is r minus the response, so above 0 is too low, and a falling trend that is rated too
+    weak has a negative error. In a group the person is the unit of every test, and for one person
+    the trial is. There is no result with under nine answers, or if they do not rise with r.
+
+    Parameters
+    ----------
+    data : pandas.DataFrame or Loaded
+        Ratings, such as ``session.estimation``, with ``participant``, ``condition``, ``r`` and
+        ``response``. It has ``item`` if equal values of r can be different samples.
+    covariates : str or list of str, default ()
+        Numeric columns to add to the model, such as ``"trial"``. If `data` is what `cl.load`
+        returned, they can be the names of questions too. They need three people. A slope is taken
+        within people if the covariate varies mostly within them, and otherwise across them.
+    exclude : {"attention"}, optional
+        Drop people who failed over a third of their attention checks, as Strain et al. (2024) do.
+        By default they are kept. The summary names them in either case.
+
+    Returns
+    -------
+    EstimationResult
+        The errors, tests and a summary, which `cl.plot` draws.
+
+    See Also
+    --------
+    Estimation : The task.
+
+    Examples
+    --------
+    Made-up ratings, each 0.1 too low:
+
+    >>> import pandas as pd
+    >>> import corrlab as cl
+    >>> ratings = pd.DataFrame({"participant": "a", "condition": "mine", "r": [0.3, 0.6, 0.9] * 3})
+    >>> fit = cl.fit_estimation(ratings.assign(response=ratings["r"] - 0.1))
+    >>> fit.params["estimate"].round(2).tolist()
+    [0.1]
     """
     if exclude not in (None, "attention"):
         raise ValueError(f'exclude is {exclude!r}. Choose "attention", or leave it out.')

@@ -29,17 +29,17 @@ REMARKS = {
 }
 
 
-def answer(compared: Comparison) -> Iterator[str]:
-    """Which effects are clear and which are not, and then the size of each clear one."""
+def answer(compared: Comparison, measure: str) -> Iterator[str]:
+    """Which effects on the `measure` are clear and which are not, and each clear one's size."""
     tests, contrasts = compared.tests.dropna(subset="p"), compared.contrasts
     clear, unclear = tests[tests["p"] < ALPHA], tests[tests["p"] >= ALPHA]
-    verdicts = []
-    if len(clear):
-        verdicts.append(f"There is {listed(_effect('a clear', name) for name in clear['effect'])}.")
-    if len(unclear):
-        verdicts.append(f"There is {listed(_effect('no clear', n) for n in unclear['effect'])}.")
+    verdicts = [
+        listed(_effect(verdict, name) for name in own["effect"])
+        for verdict, own in [("a clear", clear), ("no clear", unclear)]
+        if len(own)
+    ]
     if verdicts:
-        yield " ".join(verdicts)
+        yield f"In the {measure}, there is {'. There is '.join(verdicts)}."
     for test in clear.itertuples():
         pairs = contrasts[contrasts["factor"] == test.effect]
         # With two values, the effect's own test is the verdict, so the pair gets no second p.

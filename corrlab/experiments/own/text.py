@@ -41,10 +41,15 @@ INTERVALS = (
     "low and high are a 95% interval: across people, who each count once, or for one person "
     "across trials."
 )
-ERRORS = (
-    "error is the answer less the right one, abs_error its size, and log_abs_error "
-    "log₂(size + 1/8). seconds is the mean time to answer."
-)
+# What a summary's legend says of each measure that its table has.
+LEGENDS = {
+    "error": "error is the answer less the right one.",
+    "abs_error": "abs_error is the distance from the right answer.",
+    "log_abs_error": "log_abs_error is log₂(distance from the right answer + 1/8).",
+    "seconds": "seconds is the mean time to answer.",
+    "follow_up": "follow_up is the number given, or a worded choice's place from 0.",
+    "spread": threshold_text.PARAMETERS,
+}
 
 
 class Says(StrEnum):
@@ -78,7 +83,102 @@ AXES = {
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class OwnResult(Result, OwnFit):
-    __doc__ = OwnFit.__doc__
+    """The means and tests of tasks made with `cl.task`, as ``summarise`` returns them.
+
+    With `by`, a condition is one cell of the factors, and `params` and `observers` have a column
+    for each factor. That of the factor "condition" is ``trial_condition``, if there are others. The
+    three tables of tests are empty without `by`, unless the task has levels.
+
+    Attributes
+    ----------
+    by : tuple of str
+        The factors.
+    params : pandas.DataFrame
+        Each condition's mean of each measure.
+
+        - ``own_task``, ``condition``: the task with its fingerprint, and the condition.
+        - ``parameter``: the measure. "accuracy" is the share of right answers, and with none each
+          choice has its share. On a slider, "response" is the answer, "error" that less the right
+          one, "abs_error" its size, and "log_abs_error" log₂(size + 1/8). "follow_up" is the number
+          given, or a worded choice's place from 0, and "seconds" the time to answer. A task with
+          levels has those of a `ThresholdResult`.
+        - ``estimate``, ``low``, ``high``: the mean, with a 95% interval across people, or for one
+          person across trials.
+        - ``people``, ``trials``: how many of each are behind it.
+    observers : pandas.DataFrame
+        Each person's means. These are what is tested, so a person counts once however many trials
+        they did.
+
+        - ``participant``: whose they are.
+        - ``own_task``, ``condition``, ``parameter``, ``estimate``: as in `params`.
+    tests : pandas.DataFrame
+        A type III analysis of variance. It needs every combination of the factors, and statsmodels,
+        which has no build for Windows on ARM.
+
+        - ``own_task``, ``parameter``: the task, and the measure that is tested.
+        - ``effect``: a factor, or an interaction such as "chart × noise".
+        - ``design``: "within" people, "between" them, or "mixed".
+        - ``F``, ``df1``, ``df2``: the test, and its two degrees of freedom.
+        - ``epsilon``, ``p``: Greenhouse and Geisser's correction for unequal variances of
+          differences, and p after it.
+        - ``p_uncorrected``: p before that correction.
+        - ``partial_eta_squared``: the effect's share of its own and its error's variance.
+        - ``people``: how many people were tested. Anyone who lacks a cell is left out.
+    contrasts : pandas.DataFrame
+        Each two values of a factor, averaged over the other factors.
+
+        - ``own_task``, ``parameter``: as in `tests`.
+        - ``factor``, ``first``, ``second``: the factor and its two values.
+        - ``design``: "within" people, for a paired t test, or "between" them, for Welch's.
+        - ``difference``, ``ratio``: the first less the second, or for thresholds on a log scale the
+          first over the second.
+        - ``low``, ``high``: the 95% interval of that.
+        - ``df``, ``p``: the test's degrees of freedom and its p.
+        - ``p_holm``: p after Holm's correction for the number of the factor's pairs.
+    simple_contrasts : pandas.DataFrame
+        The same, at each value of the other factors.
+
+        - ``at``: those values.
+        - ``own_task``, ``parameter``, ``factor``, ``first``, ``second``, ``design``,
+          ``difference``, ``ratio``, ``low``, ``high``, ``df``, ``p``, ``p_holm``: as in
+          `contrasts`.
+    summary : str
+        The result in words: the answer, a table, and then notes. It is what a notebook shows. When
+        the answers support no estimate, it says why.
+    simulated : bool
+        Whether any of the answers came from a model observer.
+    excluded : pandas.DataFrame
+        The rows that were left out. Its other columns are those of the rows themselves.
+
+        - ``reason``: why, such as "practice".
+
+    Notes
+    -----
+    `excluded` lists rows and not people. Those of people who were left out have the reason "failed
+    attention checks".
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import corrlab as cl
+    >>> trials = [{"chart": chart, "right_answer": 50} for chart in ["thin", "thick"]]
+    >>> @cl.task(trials * 3, "How much of it is filled, in per cent?", slider=range(101))
+    ... def filled(canvas, trial, rng):
+    ...     height = {"thin": 10, "thick": 60}[trial["chart"]]
+    ...     canvas.stroke_rect(40, 130, 400, height)
+    ...     canvas.fill_rect(40, 130, 4 * trial["right_answer"], height)
+    >>> class Rough:  # A made-up observer, so these answers are simulated.
+    ...     rng = np.random.default_rng(1)
+    ...
+    ...     def respond(self, trial):
+    ...         return {"thin": 70, "thick": 55}[trial["chart"]] + self.rng.normal(0, 2)
+    >>> for person in range(4):
+    ...     session = cl.simulate(filled, Rough(), cl.Session(f"p{person}", "pilot"))
+    >>> result = cl.load("pilot").summarise(filled, by="chart")
+    >>> result.contrasts[["first", "second", "design"]]
+      first second  design
+    0  thin  thick  within
+    """
 
     def threshold_result(self, label: str) -> ThresholdResult | None:
         """The task's psychometric fit, if its threshold is what this result is about."""
@@ -86,7 +186,7 @@ class OwnResult(Result, OwnFit):
             return None
         return ThresholdResult.from_fit(self.thresholds[label], audience=self.audience)
 
-    def _paragraphs(self) -> list[str]:
+    def _answer(self) -> list[str]:
         texts = {label: "\n".join(_about(self, label)) for label in self.settings}
         return [*labelled(texts), *_other_versions(self)]
 
@@ -115,14 +215,8 @@ class OwnResult(Result, OwnFit):
         return partial(significant, digits=4) if self.thresholds else None
 
     def _footnote(self) -> str:
-        notes = [INTERVALS]
-        if len(self.thresholds) < len(self.settings):
-            notes.append(ERRORS)
-        if any("follow_up" in settings for settings in self.settings.values()):
-            notes.append("follow_up is the number given, or a worded choice's place from 0.")
-        if self.thresholds:
-            notes.append(threshold_text.PARAMETERS)
-        return " ".join(notes)
+        shown = set(self._table()["parameter"])
+        return " ".join([INTERVALS, *(text for name, text in LEGENDS.items() if name in shown)])
 
     def _draw(self, ax: "Axes | None", view: str | None) -> "Figure":
         from corrlab.experiments.own import plots
@@ -184,9 +278,10 @@ def _about(result: OwnResult, label: str) -> Iterator[str]:
     if thresholds := result.threshold_result(label):
         yield from threshold_text.paragraphs(thresholds)
         return
-    yield describe(result, label)
     if label in result.comparisons:
-        yield from factor_text.answer(result.comparisons[label])
+        measure = measure_name(result.findings.of(label)[0])
+        yield from factor_text.answer(result.comparisons[label], measure)
+    yield describe(result, label)
 
 
 def _notes(result: OwnResult, label: str) -> Iterator[str]:

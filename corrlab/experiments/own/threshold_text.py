@@ -64,13 +64,90 @@ class Says(StrEnum):
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class ThresholdResult(Result, ThresholdFit):
-    __doc__ = ThresholdFit.__doc__
+    """Thresholds and their comparison, as `cl.fit_threshold` returns them.
+
+    There are three parameters. "threshold" is where the curve crosses its criterion. "spread" is
+    the distance from the middle of the curve's rise to three quarters of it, which on a log scale
+    is a factor. "lapse" is how far the top of the curve lies below 100%. With `by`, the tables of
+    estimates have a column for each factor too.
+
+    Attributes
+    ----------
+    scale : str
+        "log" or "linear".
+    params : pandas.DataFrame
+        Each condition's parameters. A group's threshold is the mean of its people's, which is
+        geometric on a log scale.
+
+        - ``condition``, ``parameter``: which parameter of which condition this is.
+        - ``estimate``, ``low``, ``high``: its value and its 95% interval. They are missing where
+          the answers support none.
+        - ``people``, ``trials``: how many of each are behind it.
+    thresholds : pandas.DataFrame
+        The thresholds alone, with the condition as the index.
+
+        - ``parameter``, ``estimate``, ``low``, ``high``, ``people``, ``trials``: as in `params`.
+    observers : pandas.DataFrame
+        Each person's own fit.
+
+        - ``participant``: whose it is.
+        - ``condition``, ``parameter``, ``estimate``, ``low``, ``high``, ``trials``: as in `params`.
+    tests : pandas.DataFrame
+        An analysis of variance of people's thresholds, on the `scale`.
+
+        - ``effect``: a factor, or an interaction such as "chart × noise".
+        - ``design``: "within" people, "between" them, or "mixed".
+        - ``F``, ``df1``, ``df2``: the test, and its two degrees of freedom.
+        - ``epsilon``, ``p``: Greenhouse and Geisser's correction for unequal variances of
+          differences, and p after it.
+        - ``p_uncorrected``: p before that correction.
+        - ``partial_eta_squared``: the effect's share of its own and its error's variance.
+        - ``people``: how many people were tested. Anyone who lacks a cell is left out.
+    contrasts : pandas.DataFrame
+        Each two values of a factor, averaged over the other factors. For one person the p is
+        approximate, and says nothing of other people.
+
+        - ``factor``, ``first``, ``second``: the factor and its two values.
+        - ``design``: "within" people, for a paired t test, or "between" them, for Welch's.
+        - ``difference``, ``ratio``: the first less the second, or for thresholds on a log scale the
+          first over the second.
+        - ``low``, ``high``: the 95% interval of that.
+        - ``df``, ``p``: the test's degrees of freedom and its p.
+        - ``p_holm``: p after Holm's correction for the number of the factor's pairs.
+    simple_contrasts : pandas.DataFrame
+        The same, at each value of the other factors.
+
+        - ``at``: those values.
+        - ``factor``, ``first``, ``second``, ``design``, ``difference``, ``ratio``, ``low``,
+          ``high``, ``df``, ``p``, ``p_holm``: as in `contrasts`.
+    summary : str
+        The result in words: the answer, a table, and then notes. It is what a notebook shows. When
+        the answers support no estimate, it says why.
+    simulated : bool
+        Whether any of the answers came from a model observer.
+    excluded : pandas.DataFrame
+        The rows that were left out. Its other columns are those of the rows themselves.
+
+        - ``reason``: why, such as "practice".
+
+    Examples
+    --------
+    Made-up counts of right answers:
+
+    >>> import pandas as pd
+    >>> import corrlab as cl
+    >>> counts = pd.DataFrame({"level": [1, 2, 4, 8, 16], "correct": [21, 24, 30, 37, 40], "n": 40})
+    >>> fit = cl.fit_threshold(counts)
+    >>> fit.params["parameter"].tolist()
+    ['threshold', 'spread', 'lapse']
+    """
+
     _legend = (
         "low and high are a 95% interval: across people, who each count once, or for one person a "
         f"credible interval from their trials. {PARAMETERS}"
     )
 
-    def _paragraphs(self) -> list[str]:
+    def _answer(self) -> list[str]:
         return list(paragraphs(self))
 
     def _tables(self) -> list[Table]:
@@ -101,18 +178,55 @@ def fit_threshold(
 ) -> ThresholdResult:
     """Fit a psychometric function, with lapses, to each person in each condition.
 
-    `data` is a session, loaded data or a DataFrame. Rows with `level` and `correct` give the level
-    halfway between chance and always right. With no `correct`, a `response` of 0 or 1 gives the
-    level at 50%. With a column `n`, each row counts that many trials. `participant` and `condition`
-    are optional, and `columns` gives other names, like {"level": "contrast"}.
+    With a column ``correct``, the threshold is the level halfway between chance and always right,
+    which is 75% with two choices. With only a ``response`` of 0 or 1, it is the level at 50%. A
+    curve that falls as the level rises is found from the answers. It takes 8 trials, and two
+    levels.
 
-    `scale` is "log", or "linear" for levels that may be negative. A task that was made with a
-    linear scale is always fitted on one. `by` names factors to use in place of the condition.
-    `chance` is the share that guessing gets right. Without it, a task of corrlab's gives its own,
-    and other data have 0.5 unless they clearly fall below that.
+    Parameters
+    ----------
+    data : Session, Loaded or pandas.DataFrame
+        Answers to a task with ``levels``, or a table from any program with the columns below. Case
+        and punctuation in their names do not matter, and the summary says which were used.
 
-    A group's threshold is the mean of its people's, on the scale. `tests` and `contrasts` compare
-    the conditions with the person as the unit, and `cl.plot` draws the curves.
+        - ``level``, also found as intensity, stimulus, stim or StimLevels, is in any unit.
+        - ``correct``, or n_correct, p_correct, is_correct or hits, is whether a trial was right.
+        - ``response``, or resp, yes, n_yes or NumPos, is used if there is no ``correct``.
+        - ``n``, or n_trials, total, trials or OutOfNum, is how many trials a row counts. The
+          answers are then counts or proportions. It is ignored if all are 0 or 1.
+        - ``participant``, or subject or observer, and ``condition``, or cond, are optional.
+    scale : {"log", "linear"}, default "log"
+        Give ``"linear"`` for levels that may be negative, or that matter by their differences and
+        not their ratios. A task that was made with a linear scale is always fitted on one. On the
+        log scale, a level of 0 counts as a blank trial.
+    by : str or list of str, optional
+        Columns, or keys of a task's trials, to use as factors in place of the condition.
+    chance : float, optional
+        The share that guessing gets right. A task of corrlab's gives its own. Other tables get 0.5,
+        or if their hardest trials are clearly below that, the likeliest of 1/2, 1/3, 1/4, 1/6, 1/8
+        and 0. A ``response`` that means a right answer needs it.
+    columns : dict of str to str, optional
+        Your table's names for these columns, such as ``{"level": "contrast"}``.
+
+    Returns
+    -------
+    ThresholdResult
+        The thresholds, tests and a summary, which `cl.plot` draws.
+
+    See Also
+    --------
+    task : With ``levels``, a task that finds a threshold.
+
+    Examples
+    --------
+    Made-up counts of right answers:
+
+    >>> import pandas as pd
+    >>> import corrlab as cl
+    >>> counts = pd.DataFrame({"level": [1, 2, 4, 8, 16], "correct": [21, 24, 30, 37, 40], "n": 40})
+    >>> fit = cl.fit_threshold(counts)
+    >>> round(fit.thresholds["estimate"].item())
+    4
     """
     return ThresholdResult.from_fit(fit_thresholds(data, scale, by, chance, columns))
 
@@ -140,7 +254,7 @@ def paragraphs(result: ThresholdResult) -> Iterator[str]:
             yield "No answer has a level. Give cl.task levels=(low, high), or use summarise."
         return
     yield from labelled({name: " ".join(_condition(result, name)) for name in result.series})
-    yield from factor_text.answer(result.comparison)
+    yield from factor_text.answer(result.comparison, "threshold")
 
 
 def notes(result: ThresholdResult) -> Iterator[str]:

@@ -48,7 +48,104 @@ FAULTS = {
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class ReproductionResult(Result, ReproductionFit):
-    __doc__ = ReproductionFit.__doc__
+    """How well each channel was remembered, as `cl.fit_reproduction` returns it.
+
+    The measures are the model's estimates for the average person, on a scale from 0 to 1. "bias" is
+    the centre of redrawn minus shown. "sd" is half the range of the middle 68% of such answers.
+    "abs_error" is the mean size of a miss, which wild answers raise less than they raise a plain
+    mean.
+
+    Attributes
+    ----------
+    method : str
+        "quick" or "bayes".
+    params : pandas.DataFrame
+        A row for each channel, number of marks and measure.
+
+        - ``condition``, ``marks``: the channel, and the number of marks.
+        - ``parameter``: a measure, or "log_abs_error", which is the paper's log₂ of the size of the
+          bias as a percentage of the value, plus 1/8.
+        - ``estimate``, ``low``, ``high``: its value and its 95% interval. They are missing where
+          the answers support none.
+    observers : pandas.DataFrame
+        Each person's own measures, drawn towards the group's.
+
+        - ``participant``, ``condition``, ``marks``: whose they are, and where.
+        - ``bias``, ``sd``, ``abs_error``: the measures.
+    curves : pandas.DataFrame
+        The measures at each value shown.
+
+        - ``condition``, ``marks``, ``parameter``: which curve this is.
+        - ``reference``: the value shown.
+        - ``estimate``, ``low``, ``high``: the measure there, with a 95% interval.
+    effects : pandas.DataFrame
+        How much each thing that varied changes each measure.
+
+        - ``effect``: "marks", "channel", "reference", "trial", or "data_mean", which is the mean of
+          the chart's values.
+        - ``parameter``: the measure.
+        - ``start``, ``end``: the two values between which the change is taken. For the channel, it
+          is from the least to the most.
+        - ``estimate``, ``low``, ``high``: the change, with a 95% interval.
+    comparisons : pandas.DataFrame
+        Each channel against each other.
+
+        - ``parameter``, ``marks``: the measure, and the number of marks.
+        - ``condition``, ``other``: the two channels.
+        - ``probability``: the chance that the first has the smaller measure. For error that is in
+          one future answer, so it stays near 0.5 even if one is certainly better on average.
+        - ``clear``: whether their gap lies outside a 95% band that holds for all pairs at once.
+    ranks : pandas.DataFrame
+        The channels in order, each above those that it beats.
+
+        - ``parameter``, ``marks``: the measure, and the number of marks.
+        - ``rank``, ``condition``: the channel's place and its name.
+        - ``beats_next``, ``clear``: the chance that it beats the next, and whether that gap is
+          clear. Noise alone also makes an order.
+        - ``cycle``: whether it shares its rank with channels that beat each other in a circle.
+    claims : pandas.DataFrame
+        The seven claims of the paper's section 5.1.
+
+        - ``claim``, ``parameter``: the claim in words, and its measure.
+        - ``published``, ``probability``: the paper's probability for it, and this fit's.
+        - ``changes``: how the task departed from the paper's, if it did.
+    untouched : pandas.DataFrame
+        The marks that were never moved, which the measures leave out.
+
+        - ``condition``, ``marks``: the channel, and the number of marks.
+        - ``shown``, ``untouched``: how many marks were shown, and how many of them were not moved.
+    diagnostics : dict
+        For "bayes", the sampler's ``draws``, ``r_hat``, ``ess`` and ``divergences``.
+    unreliable : bool
+        Whether the sampling failed its checks: R-hat was 1.05 or more, the effective sample size
+        was under 100, or a step diverged.
+    summary : str
+        The result in words: the answer, a table, and then notes. It is what a notebook shows. When
+        the answers support no estimate, it says why.
+    simulated : bool
+        Whether any of the answers came from a model observer.
+    excluded : pandas.DataFrame
+        The rows that were left out. Its other columns are those of the rows themselves.
+
+        - ``reason``: why, such as "practice".
+
+    Methods
+    -------
+    predict
+        Say how a chart of your own values would be remembered in each channel.
+    save
+        Write the fit to a file.
+
+    Examples
+    --------
+    >>> import corrlab as cl
+    >>> task = cl.Reproduction(["bar", "area"], marks=[2, 4])
+    >>> session = cl.simulate(task, cl.Observer(k=0.21, b=0.9, seed=1))  # Simulated answers.
+    >>> fit = cl.fit_reproduction(session.reproduction, draws=200)
+    >>> fit.untouched["shown"].tolist()
+    [4, 8, 4, 8]
+    """
+
     _legend = (
         "bias is the typical redrawn minus shown, sd how much answers vary around that, and "
         "abs_error the mean size of a miss. All three are the model's estimates, and not plain "
@@ -75,16 +172,58 @@ class ReproductionResult(Result, ReproductionFit):
         return "".join(map(str, self.claims["changes"][:1])) if "changes" in self.claims else ""
 
     def predict(self, values: ArrayLike) -> "Prediction":
-        """How a chart of `values`, each from 0 to 1, would be remembered in each channel."""
+        """Say how a chart of your own values would be remembered in each channel.
+
+        This is Figure 9 of McColeman et al. (2021).
+
+        Parameters
+        ----------
+        values : list of float
+            The chart's values, each from 0 to 1. Their number must lie within the numbers of marks
+            that were tested.
+
+        Returns
+        -------
+        Prediction
+            The likely answers in each channel, which `cl.plot` draws.
+
+        Examples
+        --------
+        >>> import corrlab as cl
+        >>> task = cl.Reproduction(["bar", "area"], marks=[2, 4])
+        >>> session = cl.simulate(task, cl.Observer(k=0.21, b=0.9, seed=1))  # Simulated answers.
+        >>> fit = cl.fit_reproduction(session.reproduction, draws=200)
+        >>> prediction = fit.predict([0.2, 0.9])
+        """
         return Prediction.from_fit(fitting.predict(self, values), _fit=self)
 
     def save(self, path: str | PathLike[str]) -> Path:
-        """Write the fit to a .npz file that `load_fit` opens, and return its path."""
+        """Write the fit to a file that `cl.load_fit` opens.
+
+        Parameters
+        ----------
+        path : str or path
+            A name that ends in .npz. The file holds the participants' ids.
+
+        Returns
+        -------
+        pathlib.Path
+            The file that was written.
+
+        Examples
+        --------
+        >>> import corrlab as cl
+        >>> task = cl.Reproduction(["bar", "area"], marks=[2, 4])
+        >>> session = cl.simulate(task, cl.Observer(k=0.21, b=0.9, seed=1))  # Simulated answers.
+        >>> fit = cl.fit_reproduction(session.reproduction, draws=200)
+        >>> fit.save("class.npz").name
+        'class.npz'
+        """
         answer, notes = replace(self, audience=Audience.ANALYST)._words()  # noqa: SLF001
         warning = [SIMULATED] if self.simulated else []
         return storage.write(path, self, "\n".join([*warning, *answer, "", *notes]))
 
-    def _paragraphs(self) -> Iterator[str]:
+    def _answer(self) -> Iterator[str]:
         if self.findings.get(Found.MISSES):
             if self.unreliable:
                 yield sampling_report(self.diagnostics)
@@ -122,14 +261,46 @@ class ReproductionResult(Result, ReproductionFit):
 def fit_reproduction(
     data: pd.DataFrame, method: str = "quick", *, draws: int = 1000, seed: int = 0
 ) -> ReproductionResult:
-    """Bias, spread and size of the errors for each channel and number of marks, and their ranks.
+    """Find each channel's bias, precision and error, and rank the channels.
 
-    `data` has a row for each mark: `channel`, `marks`, `trial`, `reference`, `response`, `changed`,
-    and `participant` if there are several. Rows whose `settings` differ in exposure, delay or
-    feedback are fitted apart, as "bar" and "bar, 200 ms".
+    This is the analysis of McColeman et al. (2021). It needs 8 moved marks, and answers that rise
+    with the values shown. A channel is left blank at any number of marks where fewer than 3 were
+    moved.
 
-    "quick" takes about a second. "bayes" samples the paper's whole model, takes minutes and needs
-    the extra `corrlab[bayes]`. `draws` is the number of posterior draws.
+    Parameters
+    ----------
+    data : pandas.DataFrame
+        A row for each mark, such as ``session.reproduction``, with ``channel``, ``marks``,
+        ``trial``, ``reference``, ``response`` and ``changed``. It has ``participant`` if there are
+        several people. Rows whose ``settings`` differ in exposure, delay or feedback are fitted
+        apart, as "bar" and "bar, 200 ms".
+    method : {"quick", "bayes"}, default "quick"
+        ``"quick"`` is an approximation for a student or a class, and takes about a second.
+        ``"bayes"`` is for a study that you will report. It samples the paper's whole model, takes
+        minutes, and needs the extra ``corrlab[bayes]``. It warns if the sampling fails its checks.
+    draws : int, default 1000
+        How many draws are taken from the posterior.
+    seed : int, default 0
+        The seed of those draws.
+
+    Returns
+    -------
+    ReproductionResult
+        The measures, ranks and a summary, which `cl.plot` draws.
+
+    See Also
+    --------
+    Reproduction : The task.
+    load_fit : Open a fit that was saved.
+
+    Examples
+    --------
+    >>> import corrlab as cl
+    >>> task = cl.Reproduction(["bar", "area"], marks=[2, 4])
+    >>> session = cl.simulate(task, cl.Observer(k=0.21, b=0.9, seed=1))  # Simulated answers.
+    >>> fit = cl.fit_reproduction(session.reproduction, draws=200)
+    >>> sorted(fit.ranks.query("parameter == 'abs_error' and marks == 2")["condition"])
+    ['area', 'bar']
     """
     fit = fitting.fit_marks(data, method, draws, seed)
     if fitting.sampling_faults(fit.diagnostics):
@@ -140,7 +311,29 @@ def fit_reproduction(
 
 
 def load_fit(path: str | PathLike[str]) -> ReproductionResult:
-    """Open a fit that `fit.save(path)` wrote. It needs no extra, whichever method made it."""
+    """Open a fit of the reproduction task that its ``save`` wrote.
+
+    It needs no extra, whichever method made the fit, and it runs nothing from the file.
+
+    Parameters
+    ----------
+    path : str or path
+        The .npz file.
+
+    Returns
+    -------
+    ReproductionResult
+        The fit, with its tables and summary. It can be plotted, and can predict.
+
+    Examples
+    --------
+    >>> import corrlab as cl
+    >>> task = cl.Reproduction(["bar", "area"], marks=[2, 4])
+    >>> session = cl.simulate(task, cl.Observer(k=0.21, b=0.9, seed=1))  # Simulated answers.
+    >>> fit = cl.fit_reproduction(session.reproduction, draws=200)
+    >>> cl.load_fit(fit.save("class.npz")).summary == fit.summary
+    True
+    """
     fit, summary = storage.read(path)
     return ReproductionResult.from_fit(fit, _stored_summary=summary)
 
@@ -256,9 +449,35 @@ def sampling_report(diagnostics: dict[str, float]) -> str:
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class Prediction(Result):
-    """For each channel, best first: a `response` for each mark, and the chart's `abs_error`.
+    """How a chart would be remembered in each channel, as a fit's ``predict`` returns it.
 
-    A response's `low` and `high` hold 95% of single answers, so more data would not close them.
+    Attributes
+    ----------
+    params : pandas.DataFrame
+        For each channel, best first, a row for each mark and one for the whole chart.
+
+        - ``condition``: the channel.
+        - ``mark``, ``reference``: the mark's place in the chart, and the value shown.
+        - ``parameter``: "response", for how the mark would typically be redrawn, or "abs_error",
+          for the mean size of the chart's misses.
+        - ``estimate``, ``low``, ``high``: its value and 95% interval. A response's interval holds
+          95% of single answers, so more people would not close it.
+    unreliable : bool
+        Whether the sampling of the fit behind it failed its checks.
+    summary : str
+        The prediction in words, with a table.
+    simulated : bool
+        Whether any answers behind the fit came from a model observer.
+
+    Examples
+    --------
+    >>> import corrlab as cl
+    >>> task = cl.Reproduction(["bar", "area"], marks=[2, 4])
+    >>> session = cl.simulate(task, cl.Observer(k=0.21, b=0.9, seed=1))  # Simulated answers.
+    >>> fit = cl.fit_reproduction(session.reproduction, draws=200)
+    >>> prediction = fit.predict([0.2, 0.9])
+    >>> prediction.params["parameter"].tolist()[:3]
+    ['response', 'response', 'abs_error']
     """
 
     _fit: ReproductionResult
@@ -276,9 +495,9 @@ class Prediction(Result):
         """The rows that the fit left out are not listed again. With no result, the fit says why."""
         if self._fit.curves.empty:
             return self._fit._words()  # noqa: SLF001
-        return list(self._paragraphs()), []
+        return list(self._answer()), []
 
-    def _paragraphs(self) -> Iterator[str]:
+    def _answer(self) -> Iterator[str]:
         yield " ".join(_predicted(self))
         if self.unreliable:
             yield f"{UNRELIABLE}: its sampling failed the checks."
