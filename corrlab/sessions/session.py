@@ -29,9 +29,39 @@ Event = Literal["change", "finish", "person"]
 
 @dataclass(frozen=True)
 class Calibration:
-    """How large a degree of visual angle is on this person's screen.
+    """How large a pixel is on a person's screen, and how far away they sit.
 
-    Pixels are the browser's CSS pixels, at the `pixel_ratio` in force when it was measured.
+    Pixels here are the browser's CSS pixels, at the `pixel_ratio` that was in force when the screen
+    was measured.
+
+    Attributes
+    ----------
+    px_per_mm : float
+        Pixels to a millimetre, from matching a bank card.
+    distance_cm : float
+        The viewing distance that the person gave, in centimetres.
+    px_per_degree : float
+        Pixels to a degree of visual angle.
+    pixel_ratio : float
+        The screen's own pixels to one CSS pixel.
+    dot_pitch_mm : float
+        The distance between two of the screen's own pixels, in millimetres.
+    screen : (float, float)
+        The screen's width and height, in pixels.
+
+    See Also
+    --------
+    calibrate : Measure the screen.
+
+    Examples
+    --------
+    A session has none until its person has matched the card:
+
+    >>> import corrlab as cl
+    >>> session = cl.Session("s01")
+    >>> widget = cl.calibrate(session)
+    >>> print(session.calibration)
+    None
     """
 
     px_per_mm: float
@@ -64,15 +94,67 @@ class Calibration:
 
 
 class Session(Data):
-    """Opens the session of `participant` in `folder`, or resumes it if it is there.
+    """One person's answers, which are saved in a file as they are given.
 
-    With no `participant`, tasks ask who is there, once for the folder, and offer "Not you?",
-    which every open notebook follows. With `folder=None` nothing is saved. `seed` fixes every
-    picture and order, and consecutive seeds take consecutive rows of the Latin squares. A session
-    keeps the seed it began with.
+    It opens the person's journal in `folder`, or begins one. Each answer is on the disk before the
+    next trial starts, so a task carries on where it stopped.
 
-    `discrimination`, `bisection` and `estimation` have a row for each trial, and `reproduction`
-    one for each mark. `own` has the trials of all tasks made with `cl.task`.
+    Parameters
+    ----------
+    participant : str, optional
+        The person's id, which is exact and never changes. With none, tasks ask who is there, once
+        for the folder, and offer "Not you?", which every open notebook follows.
+    folder : str, path or None, default "corrlab-data"
+        Where the journal is kept. With None, nothing is saved.
+    seed : int, optional
+        Fixes every picture and order. Consecutive seeds counterbalance the order within a task. A
+        session keeps the seed that it began with, and by default that is random.
+
+    Attributes
+    ----------
+    participant : str
+        The person's id.
+    path : pathlib.Path or None
+        The journal's file.
+    seed : int
+        The seed of every picture and order.
+    calibration : Calibration or None
+        The latest measurements of the screen, from `cl.calibrate`.
+    discrimination, bisection, estimation : pandas.DataFrame
+        A row for each trial of that task. ``cl.write_up(data).dictionary`` explains each column of
+        these and the other tables of answers.
+    reproduction : pandas.DataFrame
+        A row for each mark that was redrawn.
+    own : pandas.DataFrame
+        A row for each trial of every task made with `cl.task`.
+    question : pandas.DataFrame
+        A row for each answer to a `cl.Question`.
+    skipped : pandas.DataFrame
+        A row for each task that someone chose to skip.
+
+    Methods
+    -------
+    summarise
+        Sum up and test the answers to a task made with `cl.task`.
+    export
+        Write every row to a spreadsheet or an archive.
+    gradebook
+        Give the share of each lab that each student finished.
+
+    See Also
+    --------
+    run : Give a task to this person.
+    load : Pool the answers of many people.
+
+    Examples
+    --------
+    >>> import corrlab as cl
+    >>> session = cl.Session("s01")
+    >>> session = cl.simulate(cl.Bisection(), cl.Observer(k=0.21, b=0.9), session)  # Simulated.
+    >>> session.path.name
+    's01.jsonl'
+    >>> len(cl.Session("s01").bisection)  # One practice trial and six settings, read from the disk.
+    7
     """
 
     def __init__(

@@ -32,17 +32,59 @@ def host(
     completion: str | None = None,
     send_ahead: bool = True,
 ) -> "Host":
-    """Serve a lab by one link. The widget has the link, its QR code and the class's live results.
+    """Serve a lab by one link, to laptops and phones that need only a browser.
 
-    `ip="0.0.0.0"` opens it to the room, and `url` is its address behind a proxy. An id is taken
-    from the link's parameter `id_from`, and the parameters named in `keep` are saved too.
-    `completion` is a code to show at the end, or an address to go on to.
+    Answers go to the lab's folder, which also keeps its links. The server outlives a restarted
+    kernel, and lasts until you stop it or Jupyter ends. Running the cell again keeps it, or
+    replaces it if the lab has changed. From a shell, ``corrlab serve`` does the same. Binder cannot
+    host a link.
 
-    `send_ahead=False` is for paid studies. A page then gets a trial's feedback only once the answer
-    is saved, and never the seed or the CSV, so it cannot read the right answer from them.
+    Parameters
+    ----------
+    lab : Lab or task
+        What people do.
+    ip : str, default "127.0.0.1"
+        The address to listen on. By default only this computer can open the link. Give
+        ``"0.0.0.0"`` for people on your network. The link is then plain HTTP, so use a proxy with
+        HTTPS beyond a classroom.
+    port : int, optional
+        The port to listen on. By default it is the one that the folder last used, or a free one.
+    url : str, optional
+        The address that people open, if a proxy stands in front, such as
+        ``"https://example.edu/lab/"``.
+    id_from : str, default "participant"
+        The link's parameter that holds a person's id, whatever its capitals, such as
+        ``"PROLIFIC_PID"``. Someone whose link has an id does not sign in.
+    keep : str or list of str, default ()
+        Other parameters of the link to save, in the ``link_parameters`` column.
+    completion : str, optional
+        A code to show at the end, or an address to go on to. ``{participant}`` and kept names, such
+        as ``{STUDY_ID}``, are filled in. One that still has a placeholder, such as XXXX, is
+        refused.
+    send_ahead : bool, default True
+        Let a page have a trial's feedback before the answer, so that it shows at once. Give False
+        for a paid study. A page then gets the feedback only once the answer is saved, and never the
+        seed or the table of trials, so it cannot read the right answer from them. It changes no
+        trial, and is not recorded.
 
-    Answers go to the lab's folder. The server lasts until `.stop()` or until Jupyter is shut down,
-    and the folder keeps its links: `.link` and `.teacher_link`. `.data` has the answers.
+    Returns
+    -------
+    Host
+        A widget with the link, its QR code and the class's live results. Make it a cell's last
+        line, to show it.
+
+    See Also
+    --------
+    Lab : State the tasks, consent, folder and section.
+    class_view : The same results, with no server.
+
+    Examples
+    --------
+    >>> import corrlab as cl
+    >>> host = cl.host(cl.Lab([cl.Bisection()], consent="Your answers are saved."))
+    >>> host.link.startswith("http://127.0.0.1:")
+    True
+    >>> host.stop()
     """
     options = Options(
         ip=ip,
@@ -64,7 +106,30 @@ class TeacherControls(Scripted):
 
 
 class Host(ClassView):
-    """A class view of the lab's folder, under the controls of the server that it starts."""
+    """The widget that `cl.host` returns: a class view, under the controls of its server.
+
+    Attributes
+    ----------
+    link : str
+        The participants' link, as the QR code has it.
+    teacher_link : str
+        The link to the teacher's page. Keep it secret.
+    data : Loaded
+        The answers of every class as they now stand, with the teacher's corrections applied.
+
+    Methods
+    -------
+    stop
+        End the server.
+
+    Examples
+    --------
+    >>> import corrlab as cl
+    >>> host = cl.host(cl.Bisection())
+    >>> len(host.data.bisection)  # Nobody has answered yet.
+    0
+    >>> host.stop()
+    """
 
     def __init__(self, lab: Lab, options: Options) -> None:
         room = Room(lab.folder)
@@ -89,7 +154,14 @@ class Host(ClassView):
         return self._overview.link("teacher")
 
     def stop(self) -> None:
-        """End the server. The answers and the links are kept for the next time."""
+        """End the server, and keep the answers and the links for the next time.
+
+        Examples
+        --------
+        >>> import corrlab as cl
+        >>> host = cl.host(cl.Bisection())
+        >>> host.stop()
+        """
         self._server.stop()
 
     def __repr__(self) -> str:

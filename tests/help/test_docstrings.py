@@ -25,8 +25,7 @@ from corrlab.tasks.task import Task
 from tests.help.cases import INTERNAL, MORE, USERS_COLUMNS
 from tests.help.public import NAMES, columns_in, entries, interface, members, parsed, real_members
 
-# The names whose docstrings have no example yet are pending.
-EVERYTHING = sorted(name for name, thing in interface().items() if parsed(thing)["Examples"])
+EVERYTHING = sorted(interface())
 CLASSES = [name for name in EVERYTHING if inspect.isclass(interface()[name])]
 FUNCTIONS = [name for name in EVERYTHING if name not in CLASSES]
 CALLED = [name for name in EVERYTHING if name in FUNCTIONS or name in NAMES]
@@ -62,8 +61,9 @@ def test_a_function_says_what_it_returns(name):
 
 
 @pytest.mark.parametrize("name", EVERYTHING)
-def test_a_docstring_begins_with_one_sentence_and_points_only_to_public_names(name):
+def test_a_docstring_has_a_first_sentence_and_an_example_and_points_only_to_public_names(name):
     doc = parsed(interface()[name])
+    assert doc["Examples"]
     assert len(doc["Summary"]) == 1
     assert doc["Summary"][0].endswith((".", "?"))
     for others, _ in doc["See Also"]:
