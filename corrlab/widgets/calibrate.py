@@ -30,8 +30,32 @@ def calibrate(session: None = None) -> Task: ...
 def calibrate(session: Session | None = None) -> ipywidgets.Widget | Task:
     """Measure the screen with a bank card, so that pictures can keep their true size.
 
-    Given a `session`, this is a widget that saves the result there. With none, it is a step for a
-    lab, in a notebook or by link: `cl.Lab([cl.calibrate(), task])`.
+    The person matches a card on the screen, and gives their viewing distance. Correlation plots
+    then take the papers' sizes in degrees, or shrink to fit, and so do your own tasks in
+    millimetres or degrees. Each row's ``true_size`` is the share of that size that was shown.
+    Reproduction is specified in pixels, and is not affected.
+
+    Parameters
+    ----------
+    session : Session, optional
+        Where to save the measurements. Leave it out to make a step for a lab.
+
+    Returns
+    -------
+    ipywidgets.Widget or task
+        With a `session`, a widget to show. With none, a step for a lab, in a notebook or by link.
+        It keeps its place, can be skipped, and stores the distance as the question "viewing
+        distance".
+
+    See Also
+    --------
+    Calibration : What is measured.
+
+    Examples
+    --------
+    >>> import corrlab as cl
+    >>> widget = cl.calibrate(cl.Session("s01"))
+    >>> lab = cl.Lab([cl.calibrate(), cl.Discrimination()])
     """
     if session is None:
         return CalibrationStep()

@@ -68,6 +68,8 @@ def interface():
     for folder in FOLDERS:  # Some results are defined only when they are first asked for.
         module_of(folder, "text")
     results = [kind for kind in _descendants(Result) if kind.__module__.startswith("corrlab.")]
+    # A result with no summary serves only a headline, and is never returned.
+    results = [kind for kind in results if kind._answer is not Result._answer]
     found, waiting = {}, [*NAMES.values(), *results]
     while waiting:
         thing = waiting.pop(0)
