@@ -54,22 +54,45 @@ def _parser() -> argparse.ArgumentParser:
         "Notebooks that are there already are kept. Other options, such as --no-browser or "
         "--port=8890, go to JupyterLab."
     )
-    lab.add_argument("folder", nargs="?", default="corrlab-notebooks", help=SHOW_DEFAULT)
+    lab.add_argument(
+        "folder", nargs="?", default="corrlab-notebooks", help=f"where to put them; {SHOW_DEFAULT}"
+    )
 
     serve = add("serve", _serve, "serve a lab by one link, and print it and the teacher's")
-    serve.add_argument("file", nargs="?", metavar="FILE.py", help="it defines lab")
     serve.add_argument(
-        "--tasks", nargs="+", help=f"in place of a file; default: {','.join(USUAL_LAB)}"
-    )
-    serve.add_argument("--section", metavar="NAME", help="which class this is, such as Monday")
-    serve.add_argument("--ip", default="127.0.0.1", help="0.0.0.0 opens it to the room")
-    serve.add_argument("--port", type=int, help="default: the folder's last one, or a free one")
-    serve.add_argument("--url", help="its address behind a proxy")
-    serve.add_argument(
-        "--id-from", default="participant", metavar="NAME", help="the link's parameter with the id"
+        "file", nargs="?", metavar="FILE.py", help="a Python file that defines a variable named lab"
     )
     serve.add_argument(
-        "--keep", action="append", default=[], metavar="NAME", help="another parameter to save"
+        "--tasks",
+        nargs="+",
+        help=f"built-in tasks to serve, in place of a file; default: {','.join(USUAL_LAB)}",
+    )
+    serve.add_argument(
+        "--section", metavar="NAME", help="the section that newcomers join, such as Monday"
+    )
+    serve.add_argument(
+        "--ip",
+        default="127.0.0.1",
+        help="the address to listen on; 0.0.0.0 opens the lab to others on your network",
+    )
+    serve.add_argument(
+        "--port",
+        type=int,
+        help="the port to listen on; default: the folder's last one, or a free one",
+    )
+    serve.add_argument("--url", help="the address that people open, if a proxy stands in front")
+    serve.add_argument(
+        "--id-from",
+        default="participant",
+        metavar="NAME",
+        help="the link's parameter that holds a person's id",
+    )
+    serve.add_argument(
+        "--keep",
+        action="append",
+        default=[],
+        metavar="NAME",
+        help="another parameter of the link to save; give it once for each",
     )
     serve.add_argument("--completion", help="a code to show at the end, or an address to go on to")
     serve.add_argument(
@@ -80,11 +103,17 @@ def _parser() -> argparse.ArgumentParser:
     )
 
     report = add("report", _report, "write a class's results as one web page")
-    report.add_argument("paths", nargs="+", metavar="PATH", help="files, folders and zips")
-    report.add_argument("-o", "--output", default="report.html", help=SHOW_DEFAULT)
+    report.add_argument(
+        "paths", nargs="+", metavar="PATH", help="the files, folders and zips of answers"
+    )
+    report.add_argument(
+        "-o", "--output", default="report.html", help=f"the page to write; {SHOW_DEFAULT}"
+    )
     report.add_argument("--pages", metavar="FOLDER", help="also write a page for each student")
     report.add_argument(
-        "--hide-ids", action="store_true", help="to share: no id, flag or written answer anywhere"
+        "--hide-ids",
+        action="store_true",
+        help="leave out ids, flags and written answers, so that it can be shared",
     )
     report.add_argument(
         "--class",
@@ -96,9 +125,17 @@ def _parser() -> argparse.ArgumentParser:
     )
     report.add_argument("--pool", action="store_true", help="show those classes, or all, as one")
     report.add_argument(
-        "--leave-out", action="append", default=[], metavar="ID", help="give it once for each id"
+        "--leave-out",
+        action="append",
+        default=[],
+        metavar="ID",
+        help="leave a person out of the results; give it once for each",
     )
-    report.add_argument("--leave-out-flagged", action="store_true", help="guessers and rushers")
+    report.add_argument(
+        "--leave-out-flagged",
+        action="store_true",
+        help="leave out anyone who seems to guess or rush",
+    )
     report.add_argument(
         "--gradebook", metavar="FILE", help="also write everyone's credit, as .xlsx or .csv"
     )
@@ -110,9 +147,13 @@ def _parser() -> argparse.ArgumentParser:
     )
 
     simulate = add("simulate", _simulate, "make a folder of simulated students to rehearse with")
-    simulate.add_argument("folder", nargs="?", default="practice-class", help=SHOW_DEFAULT)
-    simulate.add_argument("--students", type=int, default=30, help=SHOW_DEFAULT)
-    simulate.add_argument("--tasks", default=",".join(PRACTICE_LAB), help=SHOW_DEFAULT)
+    simulate.add_argument(
+        "folder", nargs="?", default="practice-class", help=f"a new folder; {SHOW_DEFAULT}"
+    )
+    simulate.add_argument("--students", type=int, default=30, help=f"how many; {SHOW_DEFAULT}")
+    simulate.add_argument(
+        "--tasks", default=",".join(PRACTICE_LAB), help=f"what each does; {SHOW_DEFAULT}"
+    )
     simulate.add_argument("--seed", type=int, help="the same seed gives the same answers")
     return parser
 
