@@ -19,7 +19,6 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 from matplotlib.text import Text
-from PIL import Image
 
 from corrlab.models.result import count_people
 from corrlab.presentation import fonts
@@ -76,34 +75,6 @@ def html_image(figure: Figure) -> str:
     return _tag(figure, png(figure)[0])
 
 
-def quick_image(figure: Figure) -> str:
-    """`html_image` in half the time, for a row of panels with short labels.
-
-    It sets the margins instead of measuring them, and draws once where `savefig` draws twice. The
-    figure loses its automatic layout, so do not use it afterwards.
-    """
-    (width, height), em = figure.get_size_inches(), rcParams["font.size"] / 72
-    left, right, bottom, top = 5 * em, 1.2 * em, 3.5 * em, 0.27
-    each = width / len(figure.axes)
-    figure.set(layout_engine="none", dpi=DPI)
-    for index, ax in enumerate(figure.axes):
-        x, across = (index * each + left) / width, (each - left - right) / width
-        ax.set_position((x, bottom / height, across, 1 - (bottom + top) / height))
-        ax.set_title(ax.get_title(loc="left"), y=1, **title_style())
-    return image_as_placed(figure)
-
-
-def image_as_placed(figure: Figure, description: str = "") -> str:
-    """An <img> of a figure whose parts are already in place, and whose dpi is `DPI`."""
-    buffer = io.BytesIO()
-    with _painting(figure) as canvas:
-        canvas.draw()
-        size = canvas.get_width_height()
-        image = Image.frombytes("RGB", size, canvas.buffer_rgba(), "raw", "RGBX")
-    image.save(buffer, "png", compress_level=3)
-    return _tag(figure, buffer.getvalue(), description)
-
-
 @contextmanager
 def _painting(figure: Figure) -> Iterator[Any]:
     """A canvas whose pixels are freed after use.
@@ -123,9 +94,9 @@ def _width(figure: Figure) -> int:
     return round(figure.get_figwidth() * DPI / 2)
 
 
-def _tag(figure: Figure, image: bytes, description: str = "") -> str:
-    """An <img>, whose text alternative is the description or else the titles of the panels."""
-    alt = description or "; ".join(ax.get_title(loc="left") for ax in figure.axes)
+def _tag(figure: Figure, image: bytes) -> str:
+    """An <img>, whose text alternative is the titles of the panels."""
+    alt = "; ".join(ax.get_title(loc="left") for ax in figure.axes)
     return render(IMAGE, alt=alt, width=_width(figure), png=base64.b64encode(image).decode())
 
 

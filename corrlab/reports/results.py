@@ -9,7 +9,6 @@ import hashlib
 import json
 import pickle
 import threading
-from collections import OrderedDict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
@@ -22,7 +21,7 @@ from corrlab.presentation import curve
 from corrlab.presentation.headline import Common, Guess, Headline
 from corrlab.presentation.html import prose, render, render_file
 from corrlab.presentation.result import SIMULATED, Audience, Result
-from corrlab.presentation.style import html_image, quick_image
+from corrlab.presentation.style import html_image
 from corrlab.reports.questions import guess_about
 from corrlab.sessions import tables
 from corrlab.sessions.attempt import Attempt
@@ -36,7 +35,7 @@ from corrlab.tasks.task import lab_translations
 SCROLLED = (
     '<div style="overflow-x: auto"><div style="min-width: {{ px }}px">{{ img|safe }}</div></div>'
 )
-MOST_KEPT_BYTES = 48 * 2**20  # Beyond this, the parts that were used longest ago are dropped.
+MOST_KEPT_BYTES = 40 * 2**20  # This has room for one part each of 300 people's results.
 
 
 @dataclass(frozen=True)
@@ -44,7 +43,8 @@ class Part:
     """One task's result: all that is shown unfolded, and what the rest is made from."""
 
     task: str
-    source: Result | pd.DataFrame  # The fit, or the table if the headline needed only a glance.
+    # The fit, or the table if the headline needed only a glance. It is pickled, which is smaller.
+    source: bytes
     audience: Audience
     has_result: bool
     simulated: bool
@@ -69,31 +69,37 @@ class Part:
         )
 
     def _fit(self) -> Result:
-        if isinstance(self.source, Result):
-            return self.source
-        return replace(EXPERIMENTS[self.task].fit(self.source), audience=self.audience)
+        source = pickle.loads(self.source)
+        if isinstance(source, Result):
+            return source
+        return replace(EXPERIMENTS[self.task].fit(source), audience=self.audience)
+
+    @property
+    def size(self) -> int:
+        """Its bytes, at most. Several people's parts may share the example plots in `more`."""
+        return len(self.source) + len(self.curve) + len(self.more)
 
 
 class Kept:
-    """The parts that were used last. They are pickled, so their size is known and small."""
+    """Parts that have been made. Those that were shown give way to those that are yet to be."""
 
     def __init__(self, most_bytes: int) -> None:
         self._most_bytes = most_bytes
-        self._parts: OrderedDict[bytes, bytes] = OrderedDict()
+        self._shown: dict[bytes, Part] = {}  # In both of these, the oldest come first.
+        self._ahead: dict[bytes, Part] = {}
         self._lock = threading.Lock()
         self.size = 0
 
-    def get(self, key: bytes, make: Callable[[], Part]) -> Part:
+    def get(self, key: bytes, make: Callable[[], Part], *, ahead: bool = False) -> Part:
         with self._lock:
-            if key in self._parts:
-                self._parts.move_to_end(key)
-                part: Part = pickle.loads(self._parts[key])
-                return part
-            part = make()
-            self._parts[key] = cloudpickle.dumps(part)
-            self.size += len(self._parts[key])
+            part = self._shown.pop(key, None) or self._ahead.pop(key, None)
+            if part is None:
+                part = make()
+                self.size += part.size
+            (self._ahead if ahead else self._shown)[key] = part
             while self.size > self._most_bytes:
-                self.size -= len(self._parts.popitem(last=False)[1])
+                parts = self._shown or self._ahead
+                self.size -= parts.pop(next(iter(parts))).size
             return part
 
 
@@ -104,7 +110,7 @@ def warm_up() -> None:
     """Load the fonts, and the modules that the libraries leave until a first plot."""
     task, axis = USUAL_LAB[-1], curve.scale("r", 0, 1, 1)
     curve.image(curve.Frame(axis, axis), lambda ax: curve.mark(ax, 0, 0, "0", (0, 0)), False)
-    quick_image(EXPERIMENTS[task].plot(EXPERIMENTS[task].fit(tables.table([], task))))
+    html_image(EXPERIMENTS[task].plot(EXPERIMENTS[task].fit(tables.table([], task))))
 
 
 def make_ahead(attempts: Sequence[Attempt], audience: Audience = Audience.PARTICIPANT) -> None:
@@ -114,7 +120,7 @@ def make_ahead(attempts: Sequence[Attempt], audience: Audience = Audience.PARTIC
     """
     for at, attempt in enumerate(attempts):
         if attempt.task.measures and attempt.was_finished:
-            _part(attempt, attempts[:at], audience)
+            _part(attempt, attempts[:at], audience, ahead=True)
 
 
 def page(
@@ -149,7 +155,9 @@ def result_html(
     return _made(task, table, guess, audience, str, {}).html(whole=True)
 
 
-def _part(attempt: Attempt, earlier: Sequence[Attempt], audience: Audience) -> Part:
+def _part(
+    attempt: Attempt, earlier: Sequence[Attempt], audience: Audience, *, ahead: bool = False
+) -> Part:
     """The attempt's part, which is kept under a digest of everything that it is made from.
 
     The `earlier` steps of the lab have the translations of any choice that was a guess.
@@ -173,7 +181,7 @@ def _part(attempt: Attempt, earlier: Sequence[Attempt], audience: Audience) -> P
             guess = guess_about(tables.table([own[0], *asked], Question.name), task.name, trials)
         return _made(task.name, trials, guess, audience, task.say, options)
 
-    return _kept.get(hashlib.sha256(json.dumps(sources).encode()).digest(), make)
+    return _kept.get(hashlib.sha256(json.dumps(sources).encode()).digest(), make, ahead=ahead)
 
 
 def _predictions(records: Sequence[Record], task: str) -> list[Record]:
@@ -205,7 +213,7 @@ def _made(
         sentences.append(out.say(Common.GUESSED, guess=_quoted(out.guess, options)))
     return Part(
         task=task,
-        source=table if experiment.glance else fit,
+        source=cloudpickle.dumps(table if experiment.glance else fit),
         audience=audience,
         has_result=has_result(fit),
         simulated=fit.simulated,

@@ -11,7 +11,7 @@ import secrets
 from collections import deque
 from collections.abc import Awaitable, Callable
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
@@ -59,6 +59,7 @@ class Threads:
 
 
 REFUSED, FAILED = 1008, 1011  # The WebSocket protocol's codes for closing.
+NOT_DRAWN = "Your result could not be drawn. Your answers are saved."
 log = logging.getLogger("corrlab")
 
 
@@ -94,7 +95,6 @@ class Connection(WebSocketHandler):
         self._waiting: dict[bool, deque[Callable[[], None]]] = {False: deque(), True: deque()}
         self._draining: set[bool] = set()
         self._busy = asyncio.Lock()
-        self._result = ""  # The HTML last delivered, which stays on show if the method then fails.
         self._outbox: list[tuple[Json, bytes]] = []
         self._tasks: set[asyncio.Task[None]] = set()
         self._allowance = Allowance(limits.BURST, limits.MESSAGES_A_SECOND)
@@ -247,25 +247,28 @@ class Connection(WebSocketHandler):
         self._loop.call_soon_threadsafe(lambda: self._spawn(self._fetch(edition, person, deliver)))
 
     async def _fetch(self, edition: Edition, person: Person, deliver: Deliver) -> None:
+        worker = self._shared.workers.people
+
+        def wanted() -> bool:
+            return self in self._shared.open
+
+        if edition == "ahead":
+            with suppress(Exception):  # If the fault lasts, it is reported with the result.
+                await worker.at_leisure(edition, person, wanted)
+            return
+        is_final = edition == "whole"
         try:
-            html = await self._shared.workers.people.ask(
-                edition,
-                person,
-                can_wait=edition != "result",
-                wanted=lambda: self in self._shared.open,
-            )
+            html = await worker.ask(edition, person, can_wait=is_final, wanted=wanted)
         except Exception as error:
             log.exception("A result could not be made")
-            if edition != "ahead":
-                notice = teacher_texts.NO_RESULT.format(error=error)
-                self._enqueue(partial(self._shared.room.notices.add, notice, person))
-                alert = prose("Your result could not be drawn. Your answers are saved.", alert=True)
-                before = self._result if edition == "whole" else ""
-                self._enqueue(partial(deliver, before + alert, True))
-            return
+            notice = teacher_texts.NO_RESULT.format(error=error)
+            self._enqueue(partial(self._shared.room.notices.add, notice, person))
+            html, is_final = prose(NOT_DRAWN, alert=True), True
+            if edition == "whole":  # What the person has already seen stays on show.
+                with suppress(Exception):
+                    html = await worker.ask("result", person) + html
         if html is not None:
-            self._result = html
-            self._enqueue(partial(deliver, html, edition == "whole"))
+            self._enqueue(partial(deliver, html, is_final))
 
     async def _send_fitted(self, message: Json) -> None:
         messages.check(message, FITTED)

@@ -10,6 +10,7 @@ import os
 import pickle
 import signal
 import threading
+import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
@@ -24,6 +25,9 @@ from corrlab.stimuli.user_drawing import DEFINED, defined
 from corrlab.tasks.lab import Lab
 from corrlab.tasks.task import Task, TrialSequence
 
+# When cores are short, trials come first, then people's results, and then the teacher's view.
+NICENESS = {"ForPeople": 8, "ForTeacher": 13}
+LONGEST_REST_SECONDS = 0.2
 RESTARTS = 4  # A job fails once this many processes have died over it.
 
 
@@ -77,7 +81,9 @@ class Worker:
 
     def __init__(self, jobs: str, packed: bytes) -> None:
         self._set_up_with = jobs, packed
-        self._turn, self._can_wait = asyncio.Lock(), asyncio.Lock()
+        # A second job is sent ahead, so that the process need not wait for a busy server.
+        self._turn = asyncio.Semaphore(2)
+        self._can_wait, self._at_leisure = asyncio.Lock(), asyncio.Lock()
         self._pool = self._new_pool()
 
     def _new_pool(self) -> ProcessPoolExecutor:
@@ -104,11 +110,20 @@ class Worker:
             if not wanted():
                 return None
             for _ in range(RESTARTS):
+                pool = self._pool
                 try:
-                    return await asyncio.wrap_future(self._pool.submit(_call, method, argument))
+                    return await asyncio.wrap_future(pool.submit(_call, method, argument))
                 except BrokenProcessPool:
-                    self._pool = self._new_pool()
+                    if pool is self._pool:
+                        self._pool = self._new_pool()
             raise RuntimeError(f"The worker process died {RESTARTS} times over one job.")
+
+    async def at_leisure(self, method: str, argument: object, wanted: Callable[[], bool]) -> None:
+        """Call a method that nobody waits for, and then leave the core to others for a while."""
+        async with self._at_leisure:
+            start = time.monotonic()
+            await self.ask(method, argument, can_wait=True, wanted=wanted)
+            await asyncio.sleep(min(2 * (time.monotonic() - start), LONGEST_REST_SECONDS))
 
     def close(self) -> None:
         self._pool.shutdown(cancel_futures=True)
@@ -132,7 +147,7 @@ def _set_up(jobs: str, packed: bytes) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # The server handles Ctrl+C, and ends this.
     threading.Thread(target=_end_with_parent, daemon=True).start()
     with suppress(psutil.Error):
-        psutil.Process().nice(getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", 10))
+        psutil.Process().nice(getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", NICENESS[jobs]))
     from corrlab.server import fitter
 
     _jobs = getattr(fitter, jobs)(unpack(packed))

@@ -14,7 +14,8 @@ class Editions:
 
     def __init__(self, attempts: Sequence[Attempt], policy: HostPolicy, show: Deliver) -> None:
         self._attempts, self._policy, self._show = list(attempts), policy, show
-        self._html, self._is_settled, self._is_unfolded = "", False, False
+        self._final: bytes | None = None  # As UTF-8, which takes half the memory of its text.
+        self._is_unfolded = False
         self.have_fits = any(attempt.task.measures for attempt in attempts)
 
     def begin(self) -> None:
@@ -27,14 +28,19 @@ class Editions:
 
     def unfold(self) -> None:
         """Ask for the final edition, unless it has come or has been asked for."""
-        if not (self._is_settled or self._is_unfolded):
+        if self._final is None and not self._is_unfolded:
             self._is_unfolded = True
             self._policy.report_whole(self._attempts, self._deliver)
 
     def show_latest(self) -> None:
-        self._show(self._html, self._is_settled)
+        """The first edition is asked for again, as keeping everyone's would fill a server."""
+        if self._final is None:
+            self._policy.report(self._attempts, self._deliver)
+        else:
+            self._show(self._final.decode(errors="surrogatepass"), True)
 
     def _deliver(self, html: str, settled: bool) -> None:
-        if settled or not self._is_settled:  # The final edition may overtake the first.
-            self._html, self._is_settled = html, settled
-            self.show_latest()
+        if settled:
+            self._final = html.encode(errors="surrogatepass")
+        if settled or self._final is None:  # The final edition may overtake the first.
+            self._show(html, settled)

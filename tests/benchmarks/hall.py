@@ -192,7 +192,7 @@ class Teacher(Client):
                 keys = re.findall(r'data-key="([^"]*)"', reply["slides"])
                 slide = next((key for key in keys if key.startswith(f"{task} ")), keys[0])
                 deck_is_due = time.monotonic() + np.clip(60 * reply["seconds"], 10, 600)
-            await asyncio.sleep(np.clip(reply["seconds"], 0.5, 10))
+            await asyncio.sleep(np.clip(reply["seconds"] / 4, 0.3, 10))
 
     def delays(self, answered):
         """How long each answer took to reach the projector, at most.

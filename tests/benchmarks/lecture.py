@@ -110,6 +110,8 @@ async def lecture(servers, hall):
     timed("Answer to projector", teacher.delays(answered), 3000)
     peak = max(weights) / 1e6
     row("Peak memory of all processes", f"{peak:.0f} MB", "700 MB", peak < 700)
+    own = sum(each.memory_full_info().pss for each in processes(servers)) / 1e6
+    row("At the end, with shared libraries counted once", f"{own:.0f} MB")
     wrong = sum(saved(student, servers[0].folder) != student.given for student in students)
     row(f"People with any of {len(answered):,} answers lost or doubled", wrong, "0", not wrong)
     used = [

@@ -57,7 +57,7 @@ def _image(panel: Callable[..., None], fit: Result, *more: Result) -> str:
     """Each panel gets an image of its own, so that on a phone the second goes under the first."""
     figure = style.new_figure(4.3, 3.9)
     panel(fit, figure.subplots(), *more)
-    return style.quick_image(figure)
+    return style.html_image(figure)
 
 
 def class_figures(fits: Mapping[str, Any], numbers: Mapping[str, int]) -> Figures:

@@ -21,7 +21,7 @@ SMALLEST = 0.01
 # What the adaptive procedure (QUEST+) searches, for each numbered rule in `RULES`.
 GRIDS = {number: Grid(rule.pairs, rule.prior, rule.p_right) for number, rule in RULES.items()}
 # The values of r at which the adaptive test's feedback plots the JND so far.
-BAND_RS = np.linspace(0, 1, 21)
+BAND_RS = np.linspace(0, 1, 11)
 
 
 class Staircase:
@@ -147,9 +147,10 @@ def band(belief: Belief, rule: int) -> Floats:
     """The median JND at each of `BAND_RS`, and the ends of its 95% credible interval."""
     order, jnds = _ranked_jnds(rule)
     # Weighted quantiles: at each r, add up the observers' probabilities in order of their JNDs.
-    below = belief.weights[0][order].cumsum(axis=1)
-    places = np.column_stack([(below < share).sum(axis=1) for share in (0.5, 0.025, 0.975)])
-    return np.take_along_axis(jnds, places, axis=1)
+    # Each r's add up to 1, so one running total serves all: it reaches n where the nth r begins.
+    below = belief.weights[0].take(order).cumsum()
+    wanted = np.add.outer(np.arange(len(BAND_RS)), (0.5, 0.025, 0.975))
+    return jnds.take(below.searchsorted(wanted))
 
 
 @cache

@@ -2,6 +2,7 @@
 
 import copy
 from dataclasses import dataclass
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ from corrlab.experiments.discrimination.procedure import BAND_RS, Staircase, ban
 from corrlab.procedures.adaptive import Belief
 from corrlab.stimuli import stock
 from corrlab.stimuli.samples import Floats
-from corrlab.stimuli.scene import Scene, sign
+from corrlab.stimuli.scene import Call, Scene, sign
 from corrlab.tasks.screens import SIGN_COLOURS, Choice, Frame, Notice, Option, Screen
 from corrlab.tasks.shared_texts import either, joined
 from corrlab.tasks.task import Row
@@ -247,6 +248,13 @@ def _draw_band(scene: Scene, jnds: Floats) -> Scene:
     if len(line := line[line[:, 1] >= top]) > 1:
         scene.stroke_style, scene.line_width = stroke, 2
         scene.stroke_lines(line)
+    scene.calls += _band_axes(left, top, ink)
+    return scene
+
+
+@cache
+def _band_axes(left: float, top: float, ink: str) -> list[Call]:
+    scene, bottom = Scene(0, 0), top + HEIGHT
     scene.fill_style, scene.font, scene.text_align = ink, "13px sans-serif", "center"
     scene.fill_rects(left, [top, bottom], [1, WIDTH], [HEIGHT, 1])
     scene.fill_text("r = 0", left, bottom + 16)
@@ -255,4 +263,4 @@ def _draw_band(scene: Scene, jnds: Floats) -> Scene:
     scene.text_align = "end"
     scene.fill_text("0", left - 6, bottom)
     scene.fill_text(f"{TALLEST}", left - 6, top + 9)
-    return scene
+    return scene.calls

@@ -225,15 +225,25 @@ def each_person(trials: pd.DataFrame, despite: Iterable[Flaw] = ()) -> dict[str,
     """The fit of everyone whose answers have no flaw, or only one of those in `despite`."""
     one_base, allowed = is_lone(trials), tuple(despite)
     each = answers_of(trials).items()
-    fits = {person: _own_fit(answers.tobytes(), one_base, allowed) for person, answers in each}
+    fits = {person: _own_fit(person, answers, one_base, allowed) for person, answers in each}
     return {person: fit for person, fit in fits.items() if fit}
 
 
-@lru_cache(maxsize=MOST_KEPT)
-def _own_fit(packed: bytes, one_base: bool, despite: tuple[Flaw, ...]) -> Posterior | None:
+def _own_fit(
+    person: str, answers: Floats, one_base: bool, despite: tuple[Flaw, ...]
+) -> Posterior | None:
     """A class is fitted again after every few answers, and most people's have then not changed."""
-    answers = np.frombuffer(packed).reshape(-1, len(ANSWERS))
-    return Posterior(answers) if flaw(answers, one_base) in (None, *despite) else None
+    kept = _latest(person, answers[:FEWEST_NEARBY].tobytes(), one_base, despite)
+    if (fit := kept[0]) is not None and np.array_equal(fit.answers, answers):
+        return fit
+    fit = kept[0] = Posterior(answers) if flaw(answers, one_base) in (None, *despite) else None
+    return fit
+
+
+@lru_cache(maxsize=MOST_KEPT)
+def _latest(*_: object) -> list[Posterior | None]:
+    """A place for the latest fit of one series of answers, which replaces the fit before."""
+    return [None]
 
 
 def pools(trials: pd.DataFrame) -> list[Posterior]:

@@ -4,7 +4,7 @@
 // process that draws it has other work, but a projector must follow the class within seconds. There
 // is a `most` because the wait may have been for a lost connection, and not for work.
 const PAGE = { times: 3, least: 3000, most: 60_000 };
-const SLIDE = { times: 1, least: 500, most: 10_000 };
+const SLIDE = { times: 0.25, least: 300, most: 10_000 };
 // Slides come and go as the class answers, which only the whole deck shows.
 const DECK = { times: 60, least: 10_000, most: 600_000 };
 
