@@ -41,6 +41,7 @@ HELLO = {
     }
 }
 MOVED = "This code has moved to another device."
+RECONNECTING = "Your saved answers have changed on the server. Reconnecting…"
 # Which method of `fitter.ForPeople` is to make a person's results.
 Edition = Literal["ahead", "result", "whole"]
 # A function that has a person's results made in the worker, and then calls back with them.
@@ -139,7 +140,7 @@ class WebHostPolicy(HostPolicy):
         claims = _gives_an_answer(message) or (not is_intact and _has_answers(session))
         was_free = not seats.is_taken(participant)
         if not (is_intact or was_free or _has_answers(session)):
-            raise Dismissed(lab_texts.RECONNECTING)  # Another tab gave the answers that have gone.
+            raise Dismissed(RECONNECTING)  # Another tab gave the answers that have gone.
         if claims and not seats.claim(participant, device):
             raise Dismissed(MOVED)
         if not is_intact:
@@ -155,7 +156,7 @@ class WebHostPolicy(HostPolicy):
         if is_back and _has_answers(session):
             self._room.notices.add(teacher_texts.PUT_BACK, self._who)
         if not (is_back and session.journal.refresh()):
-            raise Dismissed(lab_texts.RECONNECTING)
+            raise Dismissed(RECONNECTING)
 
     def _greet(self, hello: Json) -> None:
         self._device, self._link = hello["device"], Link(hello["query"], self._options)

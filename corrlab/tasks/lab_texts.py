@@ -71,7 +71,6 @@ ALTERED = (
     "Your saved answers to this task were changed on the server, so it cannot carry on from them. "
     "Press “Start again” to do this task afresh. Your other tasks are not affected."
 )
-RECONNECTING = "Your saved answers have changed on the server. Reconnecting…"
 TELL = "Please tell the person who is running this lab. Then try again."
 UNSUPPORTED = (
     "This browser cannot run the lab. It needs JavaScript, and Safari 15 (iOS 15), Chrome 90, "
@@ -93,7 +92,7 @@ LINK_TEXTS = (
     "Keep this page open: no answer is lost.",
     "The lab has ended or is out of reach. You have finished, and your answers are saved.",
     "Your result has not come. Keep this page open, to get it if the lab comes back.",
-    RECONNECTING,
+    "Your saved answers have changed on the server. Reconnecting…",
     "This code has moved to another device.",
     "This code has more answers than a lab can have.",
     "Too many messages came at once.",

@@ -131,7 +131,7 @@ def test_whatever_happens_to_a_folder_the_view_is_that_of_a_fresh_load(scripts, 
             assert kept == new
             room = folder.view.drawn(Choices()).room
             fits = room.fits
-        likelihood._own_fit.cache_clear()
+        likelihood._latest.cache_clear()
         fechner._bend_through.cache_clear()
         other = classroom(fresh.pooled())
         pd.testing.assert_frame_equal(room.roster, other.roster)
@@ -157,7 +157,7 @@ def test_one_new_answer_parses_one_line_and_fits_one_person(tmp_path, scripts, m
         folder.grow(who, 1000 if who else last)
     attendance = Attendance(Room(tmp_path), "Lab")
     attendance.rows(None)
-    likelihood._own_fit.cache_clear()
+    likelihood._latest.cache_clear()
     before = folder.view.drawn(Choices()).room
     assert before.fits["discrimination"].observers["k"].count() == PEOPLE
     lines = counting(monkeypatch, journal, "_parse")

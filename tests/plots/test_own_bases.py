@@ -20,7 +20,8 @@ def test_one_base_is_a_point_that_can_be_seen():
 
 def test_each_students_line_ends_at_the_bases():
     ax = slide(weber, cl.fit_discrimination(group([0.6, 0.9])), "scatter").axes[0]
-    ends = [list(line.get_xdata()) for line in ax.lines if line.get_alpha()]
+    (students,) = (each for each in ax.collections if each.get_zorder() == 1.5)
+    ends = [line[:, 0].tolist() for line in students.get_segments()]
     assert ends == [[0.6, 0.9]] * 3
 
 

@@ -107,3 +107,13 @@ def test_what_is_kept_is_bounded_and_has_room_for_a_hall(fits, monkeypatch):
     assert results._kept.size < 2.5 * one
     results.page([people[1]])
     assert len(fits) == 4
+
+
+@pytest.mark.lengthy
+def test_a_part_made_ahead_outlasts_those_that_were_shown(fits, monkeypatch):
+    people = [done(cl.Bisection(), cl.Session(f"s{n}", None, n), seed=n) for n in range(4)]
+    results.make_ahead(people[:1])
+    monkeypatch.setattr(results._kept, "_most_bytes", 2.5 * results._kept.size)
+    for person in [*people[1:], people[0]]:
+        results.page([person])
+    assert len(fits) == 4

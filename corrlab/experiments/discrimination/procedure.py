@@ -150,7 +150,7 @@ def band(belief: Belief, rule: int) -> Floats:
     # Each r's add up to 1, so one running total serves all: it reaches n where the nth r begins.
     below = belief.weights[0].take(order).cumsum()
     wanted = np.add.outer(np.arange(len(BAND_RS)), (0.5, 0.025, 0.975))
-    return jnds.take(below.searchsorted(wanted))
+    return np.asarray(jnds.take(below.searchsorted(wanted)))
 
 
 @cache
