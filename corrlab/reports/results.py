@@ -11,13 +11,14 @@ import pickle
 import threading
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cache
+from typing import Any
 
 import cloudpickle
 import pandas as pd
 
 from corrlab.experiments.experiment import EXPERIMENTS, Experiment
 from corrlab.models.result import has_result
-from corrlab.presentation import curve
 from corrlab.presentation.headline import Common, Guess, Headline
 from corrlab.presentation.html import prose, render, render_file
 from corrlab.presentation.result import SIMULATED, Audience, Result
@@ -26,10 +27,13 @@ from corrlab.reports.questions import guess_about
 from corrlab.sessions import tables
 from corrlab.sessions.attempt import Attempt
 from corrlab.sessions.journal import Record
+from corrlab.sessions.session import Session
+from corrlab.simulation.observer import Observer
+from corrlab.simulation.simulate import simulate
 from corrlab.tasks.instructions import language
 from corrlab.tasks.question import Question
 from corrlab.tasks.registry import USUAL_LAB
-from corrlab.tasks.task import lab_translations
+from corrlab.tasks.task import built_in, lab_translations
 
 # On a phone, a figure of several panels is better scrolled than shrunk.
 SCROLLED = (
@@ -106,11 +110,17 @@ class Kept:
 _kept = Kept(MOST_KEPT_BYTES)
 
 
-def warm_up() -> None:
-    """Load the fonts, and the modules that the libraries leave until a first plot."""
-    task, axis = USUAL_LAB[-1], curve.scale("r", 0, 1, 1)
-    curve.image(curve.Frame(axis, axis), lambda ax: curve.mark(ax, 0, 0, "0", (0, 0)), False)
-    html_image(EXPERIMENTS[task].plot(EXPERIMENTS[task].fit(tables.table([], task))))
+@cache
+def warm_up(task: str) -> None:
+    """Make a model observer's result and drop it, so that a person's finds all that it needs.
+
+    That loads the fonts, the modules that libraries leave until their first use, and the frame.
+    """
+    kind: Any = built_in().get(task)
+    if kind is None or not hasattr(Observer, kind.observer_method):
+        kind = built_in()[USUAL_LAB[-1]]  # Any result loads most of that.
+    rows = simulate(kind(), Observer(0.2, 0.9, seed=0), Session("model", None, 0)).table(kind.name)
+    _made(kind.name, rows.assign(simulated=False), None, Audience.PARTICIPANT, str, {})
 
 
 def make_ahead(attempts: Sequence[Attempt], audience: Audience = Audience.PARTICIPANT) -> None:

@@ -16,7 +16,7 @@ from corrlab.sessions.progress import is_over, open_step, steps_for
 from corrlab.sessions.register import Person, Register
 from corrlab.sessions.session import Session
 from corrlab.stage.wire import Json
-from corrlab.tasks.lab import Lab, in_section
+from corrlab.tasks.lab import Lab, groups_of, in_section
 
 
 class ForPeople:
@@ -24,7 +24,9 @@ class ForPeople:
 
     def __init__(self, lab: Lab) -> None:
         self._lab = lab
-        results.warm_up()
+        for tasks in groups_of(lab).values():
+            for task in tasks:
+                results.warm_up(task.name)
 
     def ahead(self, person: Person) -> None:
         """Make and keep the results of the tasks that a person has finished so far."""

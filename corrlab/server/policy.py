@@ -286,7 +286,7 @@ class WebHostPolicy(HostPolicy):
             self._room.notices.add(news, self._who)
         return f"{say(trouble)} {say(lab_texts.TELL)}"
 
-    def prepare(self) -> None:
+    def prepare(self, task: str) -> None:
         """There is nothing to prepare, as the worker process makes the results."""
 
     def report_ahead(self, attempts: Sequence[Attempt]) -> None:

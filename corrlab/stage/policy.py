@@ -1,9 +1,9 @@
 """What a host decides for the conductor: who may sign in, and where results are computed."""
 
 import gc
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
-from functools import cache
+from types import ModuleType
 from typing import NamedTuple
 
 from corrlab.presentation.html import prose
@@ -49,7 +49,7 @@ class HostPolicy:
     takes_copies = True  # Whether a person may carry on from a file that Save copy made.
     sends_ahead = True  # Whether a page may have what tells a right answer: see held_back.py.
     rations_work = False  # Whether others wait while this person is served: see rations.py.
-    _is_prepared = False
+    _prepared: frozenset[str] = frozenset()  # The names of the tasks that `prepare` has had.
 
     def section(self, lab: Lab, participant: str | None = None) -> str | None:
         """The section in which to look for this id, or else the one that newcomers join."""
@@ -104,11 +104,11 @@ class HostPolicy:
             return str(error)
         return filled(Trouble.FAILED, error=f"{type(error).__name__}: {error}")
 
-    def prepare(self) -> None:
+    def prepare(self, task: str) -> None:
         """Load what `report` needs. The first call comes in practice, so no timing suffers."""
-        if not self._is_prepared:
-            self._is_prepared = True
-            _reporter()
+        if task not in self._prepared:
+            self._prepared |= {task}
+            _results().warm_up(task)
             # Collect garbage now, which frees earlier results' figures. The imports make a full
             # collection due, and it would otherwise delay the result.
             gc.collect()
@@ -118,17 +118,15 @@ class HostPolicy:
 
         The next step's instructions have just been sent, so no trial is being timed.
         """
-        if self._is_prepared:  # Otherwise the person has just come back, and would have to wait.
-            from corrlab.reports import results
-
-            results.make_ahead(attempts)
+        if self._prepared:  # Otherwise the person has just come back, and would have to wait.
+            _results().make_ahead(attempts)
 
     def report(self, attempts: Sequence[Attempt], deliver: Deliver) -> None:
         """Give `deliver` editions of the results: at once, or later between two messages.
 
         A host may stop at the first edition, and leave the final one to `report_whole`.
         """
-        editions = _reporter()(attempts)
+        editions = _results().editions(attempts)
         deliver(next(editions), False)
         deliver(next(editions), True)
 
@@ -139,14 +137,12 @@ class HostPolicy:
         """
 
 
-@cache
-def _reporter() -> Callable[[Sequence[Attempt]], Iterator[str]]:
-    """Import the code that writes results, and return its entry point.
+def _results() -> ModuleType:
+    """The code that writes results, which is imported at its first use.
 
     SciPy and Matplotlib take a second to load, so neither the first screen nor the result should
     wait for them.
     """
     from corrlab.reports import results
 
-    results.warm_up()
-    return results.editions
+    return results

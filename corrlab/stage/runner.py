@@ -61,7 +61,7 @@ class TaskRunner:
         if self._attempt.was_finished and self._attempt.task.measures:
             # Import on this thread: importing in the background can clash with a later cell's
             # imports.
-            policy.prepare()
+            policy.prepare(self._attempt.task.name)
 
     @property
     def translation(self) -> Json:
@@ -161,8 +161,8 @@ class TaskRunner:
                 self._present()
             finally:
                 self._session.notify()
-            if attempt.task.measures and self._screen is not None:
-                self._policy.prepare()
+            if attempt is self._attempt and attempt.task.measures and self._screen is not None:
+                self._policy.prepare(self._attempt.task.name)
         elif kind == "skip":
             if may_skip:
                 self._skip()

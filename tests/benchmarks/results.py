@@ -120,9 +120,9 @@ def in_a_notebook(names, people):
 def in_a_hall(names, count):
     """The CPU time of each different person's result, in one process that has just warmed up."""
     heading()
-    results.warm_up()
     for name in names:
         times, task = [], TASKS[name]
+        results.warm_up(task.name)
         for seed in range(count):
             attempt = Attempt(task, cl.Session(f"p{seed}", None, seed))
             observer = observer_for(name, seed)

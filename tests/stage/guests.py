@@ -11,7 +11,7 @@ class NoResults(HostPolicy):
     def __init__(self, **rules):
         vars(self).update(rules)
 
-    def prepare(self):
+    def prepare(self, task):
         pass
 
     def report_ahead(self, attempts):

@@ -28,7 +28,7 @@ class Slow(HostPolicy):
     def __init__(self):
         self.heard, self.ahead, self.brief, self.whole = [], [], [], []
 
-    def prepare(self):
+    def prepare(self, task):
         pass
 
     def report_ahead(self, attempts):
