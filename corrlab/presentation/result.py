@@ -20,12 +20,11 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 SIMULATED = "SIMULATED DATA: these answers, or some of them, come from a model and not a person."
+TABLE = '<div style="overflow-x: auto">{{ table.html()|safe }}</div>{{ table.legend|paragraphs }}'
 SUMMARY = """
 <div class="{{ no_math }}" style="max-width: 62em">
   {{ answer|join("\n")|paragraphs }}
-  {% for table in tables %}
-  <div style="overflow-x: auto">{{ table.html()|safe }}</div>{{ table.legend|paragraphs }}
-  {% endfor %}
+  {{ tables|safe }}
   {% if notes|length == 1 %}
   <p><strong>Note:</strong> {{ notes[0] }}</p>
   {% elif notes %}
@@ -137,7 +136,11 @@ class Result(Fit):
     def summary_html(self) -> str:
         """The summary, for a page that itself says whether the data are simulated."""
         answer, notes = self._words()
-        return render(SUMMARY, answer=answer, tables=self._shown_tables(), notes=notes)
+        return render(SUMMARY, answer=answer, tables=self.table_html(), notes=notes)
+
+    def table_html(self) -> str:
+        """The tables of the summary, each with the words that explain its columns."""
+        return "".join(render(TABLE, table=table) for table in self._shown_tables())
 
     def __repr__(self) -> str:
         return self.summary

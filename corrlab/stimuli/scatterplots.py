@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import cache, partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -26,17 +27,25 @@ COLOURS = {
 }
 
 
-def axes(canvas: Scene) -> None:
-    canvas.calls += _axes(canvas.width, canvas.height).calls
+def axes(canvas: Any) -> None:
+    """A scene reuses the axes of the last, since a hall needs thousands of plots a second."""
+    if isinstance(canvas, Scene):
+        canvas.calls += _kept_axes(canvas.width, canvas.height).calls
+    else:
+        _draw_axes(canvas)
 
 
 @cache
-def _axes(width: float, height: float) -> Scene:
-    """Axes are drawn only once, since a hall of people needs thousands of plots a second."""
+def _kept_axes(width: float, height: float) -> Scene:
     scene = Scene(width, height)
-    scene.fill_style = AXIS_GREY
-    scene.fill_rects(0, [0, height - AXIS_WIDTH], [AXIS_WIDTH, width], [height, AXIS_WIDTH])
+    _draw_axes(scene)
     return scene
+
+
+def _draw_axes(canvas: Any) -> None:
+    width, height = canvas.width, canvas.height
+    canvas.fill_style = AXIS_GREY
+    canvas.fill_rects(0, [0, height - AXIS_WIDTH], [AXIS_WIDTH, width], [height, AXIS_WIDTH])
 
 
 def scatter(

@@ -12,7 +12,7 @@ from corrlab.sessions.session import Calibration
 # The members that have no underscore and yet are not public, for each class and its subclasses. A
 # new member must be either documented or listed here.
 INTERNAL = {
-    "Result": "audience findings from_fit summary_html",
+    "Result": "audience findings from_fit summary_html table_html",
     "Plan": "excluded observers params simulated",
     "Prediction": "excluded observers",
     "ReproductionResult": "changes",
