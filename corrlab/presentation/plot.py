@@ -66,7 +66,8 @@ def plot(
         - ``"interval"``: the 95% bands and bars of whatever else is drawn.
         - ``"points"``: the measurements to which a curve was fitted.
         - ``"people"``: a faint line for each person, under a group's means.
-        - ``"published"``: the published curve or values.
+        - ``"published"``: the published curve or values. If a likelihood fit is your only line of
+          JNDs, the published one is converted to its measure, as in a participant's result.
         - ``"guides"``: marks to judge by, such as zero, chance or the true value.
         - ``"other_fits"``: results by another method, such as what staircases would measure.
 

@@ -30,10 +30,26 @@ def test_each_layer_draws_its_own_numbers_and_nothing_else(two):
     assert [text.get_text() for text in ax.get_legend().texts] == ["scatter", "rainbow"]
     _, (line, _) = curves(two, ["other_fits"])
     assert list(line.get_ydata()) == own["estimate"]["staircase equivalent"].tolist()
-    _, (line, _) = curves(two, ["published"])
+    *_, line, _ = curves(two, ["other_fits", "published"])[1]
     assert line.get_ydata() == pytest.approx(0.21 * (1 / 0.9 - line.get_xdata()))
     ax, lines = curves(two, ["interval"])
     assert (len(ax.collections), lines) == (2, [])
+
+
+@pytest.mark.parametrize("layers", [None, ["fit", "interval", "published"]])
+def test_each_published_line_has_a_key_in_its_own_colour_that_says_it_is_converted(two, layers):
+    ax, (scatter, rainbow, *published) = curves(two, layers)
+    legend = ax.get_legend()
+    keys = {
+        key.get_color(): " ".join(text.get_text().split())
+        for key, text in zip(legend.legend_handles, legend.texts, strict=True)
+        if key.get_ls() == "--"
+    }
+    assert keys == {
+        scatter.get_color(): "Rensink (2017), converted to this measure",
+        rainbow.get_color(): "Rensink (2022), converted to this measure",
+    }
+    assert [line.get_color() for line in published] == list(keys)
 
 
 def test_two_conditions_have_four_lines_and_markers_only_where_they_were_measured(two):

@@ -1,8 +1,12 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
 
 import corrlab as cl
+from corrlab.experiments.correlation.plots import slide
+from corrlab.experiments.discrimination.plots import weber
 from corrlab.presentation.style import png
 
 
@@ -25,6 +29,29 @@ def test_the_weber_plot_has_both_fits_over_the_published_line(session):
     r, jnd = drawn["Likelihood fit, with 95% band"]
     assert list(jnd) == pytest.approx(list(k * (1 / b - r)))
     assert "Staircase fit" in drawn
+
+
+@pytest.mark.lengthy
+def test_beside_a_likelihood_fit_alone_the_published_line_is_one_that_the_papers_people_would_get():
+    # Staircases measure this observer at about Rensink's k = 0.21 and b = 0.90.
+    task, observer = cl.Discrimination(protocol="adaptive"), cl.Observer(0.28, 0.99, seed=1)
+    fit = cl.fit_discrimination(cl.simulate(task, observer).discrimination)
+    without_others = replace(fit, curves=fit.curves.query("method == 'likelihood'"))
+    for figure in (
+        cl.plot(fit, layers=["fit", "interval", "published"]),
+        cl.plot(without_others),
+        slide(weber, without_others, "scatter"),
+    ):
+        r, jnd = lines(figure)["Rensink (2017), converted to this measure"]
+        assert jnd == pytest.approx(0.28 * (1 / 0.99 - r), abs=0.005)
+
+
+def test_a_published_line_that_cannot_be_converted_is_said_not_to_be_comparable(session):
+    fit = cl.fit_discrimination(session.discrimination.assign(condition="donut"))
+    (label,) = (
+        label for label in lines(cl.plot(fit, layers=["fit", "published"])) if "Harrison" in label
+    )
+    assert label.endswith("not comparable")
 
 
 def test_the_fechner_plot_goes_on_given_axes(session):

@@ -4,6 +4,7 @@ A panel with one condition names its lines in the legend. A panel with several n
 conditions, and gives each a colour and a marker. A slide has one condition and a shorter legend.
 """
 
+from collections import Counter
 from collections.abc import Callable, Mapping
 from dataclasses import fields, replace
 from typing import Any, TypeVar
@@ -91,15 +92,13 @@ def add_line(ax: Axes, line: Line2D) -> None:
 def published_curves(ax: Axes, fit: Result, curves: Mapping[str, tuple[str, Floats]]) -> None:
     """`curves` has a source, and a value at each of `RS`, for the conditions that have one."""
     names = conditions(fit)
+    counts = Counter(source for source, _ in curves.values())
     for name, (source, curve) in curves.items():
-        if len(names) == 1:
-            layers.published(ax, RS, curve, source)
-        else:
-            layers.published(ax, RS, curve, colour=style.colour(names.index(name)))
-    if curves and len(names) > 1:
-        layers.published(
-            ax, [], [], " and ".join(sorted({source for source, _ in curves.values()}))
-        )
+        colour = style.colour(names.index(name)) if len(names) > 1 else None
+        layers.published(ax, RS, curve, source if counts[source] == 1 else "", colour)
+    for source, count in counts.items():
+        if count > 1:  # One key stands for all of this source's curves.
+            layers.published(ax, [], [], f"{source} (in each colour)")
 
 
 def finish(ax: Axes, fit: Result, published: Mapping[str, Any], legend_at: style.Corner) -> None:

@@ -22,7 +22,8 @@ def draw(
     line: Line, out: Headline, pair: tuple[float, float], way: int, guess: float | None
 ) -> None:
     """`pair` has the strengths of the sentence's two correlations, and `way` is their sign."""
-    own, converted = line.curves[line.method], converted_line(line)
+    own = line.curves[line.method]
+    converted = converted_line(line.paper) if line.method == "likelihood" else None
     people, jnd = spread_of(line.condition, line.method, line.r), line.jnd(line.r)[0]
     heights = [line.jnd(WEAKEST)[0], 1.6 * jnd, guess or 0]
     if converted:

@@ -11,13 +11,12 @@ from matplotlib.figure import Figure
 
 from corrlab import published
 from corrlab.experiments.correlation import plots
-from corrlab.experiments.discrimination.text import DiscriminationResult
+from corrlab.experiments.discrimination.text import DiscriminationResult, converted_line
 from corrlab.models import laws
 from corrlab.models.weber.fit import EQUIVALENT, middle_base
 from corrlab.presentation import layers, style
 from corrlab.presentation.plot import chosen, draw_panels
 from corrlab.presentation.slides import rows_of
-from corrlab.stimuli.samples import Floats
 
 PAGE_TITLES = (
     "Weber's law: the smallest gap seen",
@@ -50,8 +49,7 @@ def weber(
         plots.student_lines(ax, _own_lines(fit), students)
     names = plots.conditions(fit)
     papers = {name: line for name in names if (line := published.weber_line(name))}
-    # A published line is a staircase fit, so a slide shows it only beside another such line.
-    if slide and (fit.curves["method"] == "likelihood").all():
+    if slide and fit.curves.empty:
         papers = {}
     others = layers.shown("other_fits", usually=len(names) == 1 and (bool(papers) or not slide))
     for name in names:
@@ -63,7 +61,7 @@ def weber(
             dashes, label = _other_line(method)
             ax.plot([], [], dashes, color=style.PUBLISHED, label=label)
     if layers.shown("published"):
-        _published_lines(fit, papers, ax, slide)
+        _published_lines(fit, papers, ax, slide, others)
     if top is None:
         tallest = max((np.max(line.get_ydata(), initial=0) for line in ax.lines), default=0)
         top = min(1.45 * max(tallest, 0.25), 0.99)
@@ -86,11 +84,6 @@ def fitted_line(ax: Axes, curve: pd.DataFrame, colour: str, label: str, **look: 
     else:
         layers.band(ax, curve["r"], curve["low"], curve["high"], colour)
     layers.fit(ax, curve["r"], curve["estimate"], colour, label, **look)
-
-
-def published_jnds(paper: published.WeberLine) -> Floats:
-    """A paper's JND at each of `plots.RS`, as staircases measured it."""
-    return laws.jnd(plots.RS, k=paper.k, b=paper.b_disc)
 
 
 def tallest_jnd(people: pd.DataFrame) -> float:
@@ -150,15 +143,23 @@ def _measured_points(fit: DiscriminationResult, name: str, ax: Axes, others: boo
 
 
 def _published_lines(
-    fit: DiscriminationResult, papers: Mapping[str, published.WeberLine], ax: Axes, slide: bool
+    fit: DiscriminationResult,
+    papers: Mapping[str, published.WeberLine],
+    ax: Axes,
+    slide: bool,
+    others: bool,
 ) -> None:
+    """A published line is a staircase fit, so it is drawn as printed only beside another such."""
     alone = len(plots.conditions(fit)) == 1
     curves = {}
     for name, paper in papers.items():
-        label = " and ".join(sorted({each.label for each in papers.values()}))
-        if not slide and not all(each.fitted for each in papers.values()):
-            label += ", staircase fit"
-        curves[name] = label, published_jnds(paper)
+        by_staircases = (rows_of(fit.curves, name)["method"] != "likelihood").any()
+        k, b, note = paper.k, paper.b_disc, "" if slide or paper.fitted else ", staircase fit"
+        if fit.method == "likelihood" and not (others and by_staircases):
+            converted = converted_line(paper)
+            k, b = converted or (k, b)
+            note = ", converted to this measure" if converted else ", not comparable"
+        curves[name] = paper.label + note, laws.jnd(plots.RS, k=k, b=b)
     plots.published_curves(ax, fit, curves)
     if weak := [name for name, paper in papers.items() if paper.near_chance]:
         label = "Their people were near chance"

@@ -19,7 +19,7 @@ from corrlab.models.weber.likelihood import FEWEST_TRIALS
 from corrlab.models.weber.staircase import FEWEST_CELLS, observer_for
 from corrlab.presentation.headline import Common, Headline, Say, caution, english, study
 from corrlab.presentation.result import Audience, Result, carry_on, labelled, labelled_notes
-from corrlab.published import spread_of
+from corrlab.published import WeberLine, spread_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -70,8 +70,8 @@ class Says(StrEnum):
     PUBLISHED = "People in a study ({study}), converted to your measure"
     TYPICAL = "A typical person in a study ({study}), measured as you were"
     HOW_CONVERTED = (
-        "The dashed line's study used a method that makes large gaps seem smaller. The line is "
-        "converted: it is the curve of a simulated person who gets that study's result."
+        "The dashed line comes from real people. Their study's method makes large gaps seem "
+        "smaller, so the line is converted to allow for that."
     )
     NOT_CONVERTED = "The study's line is not drawn, since it cannot be converted to your measure."
     # With the example plots.
@@ -231,8 +231,8 @@ def fit_discrimination(data: pd.DataFrame, method: str | None = None) -> Discrim
     Notes
     -----
     The two methods do not measure the same thing. A staircase often stops before it has climbed to
-    a large JND, so it reads k and b low. Published curves are staircase fits, so compare them with
-    the staircase line.
+    a large JND, so it reads k and b low. Published values are staircase fits, so compare them with
+    the staircase fit's, or with ``k_staircase`` and ``b_staircase``.
 
     Examples
     --------
@@ -334,16 +334,16 @@ def headline(result: DiscriminationResult, table: pd.DataFrame, out: Headline) -
     show(out, table, out.say(Says.PLOTS), captions)
 
 
-def converted_line(line: Line) -> tuple[float, float] | None:
+def converted_line(paper: WeberLine | None) -> tuple[float, float] | None:
     """The k and b of the published line as the likelihood fit would measure it, if they are known.
 
     Published lines come from staircases, which read large JNDs low. So this is the model observer
     whose staircases give that line. Where the study's people were near chance, their staircases
     ended at the ceiling, and observers of very different JNDs would have done the same.
     """
-    if line.paper is None or line.paper.near_chance or line.method != "likelihood":
+    if paper is None or paper.near_chance:
         return None
-    return observer_for(line.paper.k, line.paper.b_disc)
+    return observer_for(paper.k, paper.b_disc)
 
 
 def _comparison(line: Line) -> Comparison | None:
@@ -351,7 +351,7 @@ def _comparison(line: Line) -> Comparison | None:
     name, r, paper = line.condition, line.r, line.paper
     if line.method == "likelihood" and (people := spread_of(name, line.method, r)):
         return Comparison(people.source, people.median, list(line.jnd(r)), converted=False)
-    if paper and (converted := converted_line(line)):
+    if paper and line.method == "likelihood" and (converted := converted_line(paper)):
         theirs = float(laws.jnd(r, k=converted[0], b=converted[1]))
         return Comparison(
             paper.source, theirs, list(line.jnd(r)), False, says=Says.OTHERS_CONVERTED
