@@ -102,6 +102,8 @@ class Experiment:
     condition_column: str = "condition"
     in_blocks: bool = True
     about_conditions: Callable[[pd.DataFrame], Iterable[str]] = lambda _: ()
+    # The most times that the practice trials are given, to someone who keeps failing them.
+    practice_sets: int = 1
 
     @property
     def title(self) -> str:

@@ -116,7 +116,11 @@ def _records(text: str) -> tuple[list[Record], Causes]:
         raise Unreadable(
             "It is a journal that a spreadsheet or an editor has changed. Use the original."
         )
-    causes += [(line, "This line is damaged, and was skipped.") for line in found.damaged]
+    damaged = (
+        "This line is damaged, and was skipped. "
+        "A hosted lab mends the file when its owner next opens the link."
+    )
+    causes += [(line, damaged) for line in found.damaged]
     if content[found.length :].strip():
         causes.append((len(content.splitlines()), "The last line is cut off. The rest were read."))
     return found.records, causes

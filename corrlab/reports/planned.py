@@ -74,6 +74,8 @@ class Rehearsal:
         trials, noun = one_row_a_trial(rows), experiment.unit(rows)
         practice = trials.groupby("settings")["practice"].sum().min()
         after = f", after {counted(practice, 'practice trial')}" if practice else ""
+        if practice and experiment.practice_sets > 1:
+            after += f" (repeated until passed, up to {experiment.practice_sets} sets in all)"
         counts = scored(trials).groupby("settings").size()
         lengths = (f"{self._typical.get(own, count):,.0f}" for own, count in counts.items())
         amount = listed(dict.fromkeys(lengths))

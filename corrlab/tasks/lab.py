@@ -87,7 +87,7 @@ class Lab:
         teacher last chose.
     results : bool, default True
         Show people their results. With False they get only the debrief, and no spreadsheet of their
-        answers.
+        answers. Feedback is each task's own option, and the adaptive test's plots the JND so far.
     share_pictures : bool, default False
         Let one computer keep up with a hall, in discrimination and bisection with a Matplotlib
         design. Everyone then draws from one stock of samples, and nobody is given one twice. The

@@ -45,7 +45,11 @@ class Column:
 LEADING = {
     "participant": Column(TEXT, "The participant's id."),
     "simulated": Column(FLAG, "Whether a model observer, and not a person, gave the answer."),
-    "attempt": Column(WHOLE, "Which pass through a task, counted from 1 over the session."),
+    "attempt": Column(
+        WHOLE,
+        "Which pass through a task, counted from 1 over all of the session's tasks and questions. "
+        "So a first try is often not 1.",
+    ),
     "trial": Column(WHOLE, "The trial's number in its attempt. Practice and screen checks count."),
 }
 TRAILING = {

@@ -43,6 +43,7 @@ def test_the_procedure_is_in_the_words_of_the_later_report_and_claims_no_data(ta
     assert [text for text in claims if "52 trials had passed" not in text] == []
     assert cited(before) == cited(after)
     assert list(before.dictionary["column"]) == list(after.dictionary["column"])
+    assert ("up to 4 sets" in length) == (task.name == "discrimination")
     if task.protocol == "short" and task.name == "discrimination":
         assert "depended on the answers" in length
     else:

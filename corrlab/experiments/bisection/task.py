@@ -114,7 +114,8 @@ class Bisection(CorrelationTask):
     answer_ms = 15_000
     _when_shared = (
         "The adjustable plot took only multiples of 0.01 in r, and a reference that came from "
-        "earlier settings was rounded to 0.02, or above 0.9 to 0.01."
+        "earlier settings was rounded to 0.02, or above 0.9 to 0.01. A page that fell behind "
+        "showed an earlier picture again, as the column repeats records."
     )
 
     def __init__(

@@ -213,6 +213,7 @@ EXPERIMENT: Experiment = Experiment(
     rushed_ms=400,
     flags=_flags,
     methods=_methods,
+    practice_sets=discrimination.PRACTICE_SETS,
     # Another program's file may have a row for each JND, and none for its trials.
     unit=lambda rows: "trial" if rows["ours"].any() or rows["test_r"].count() else "JND",
 )

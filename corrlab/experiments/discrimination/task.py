@@ -129,7 +129,8 @@ class Discrimination(CorrelationTask):
     trials : int, optional
         The length of the adaptive test, from 30 to 1,000. By default it is 80.
     feedback : bool, default True
-        Say whether each answer was right. Practice always does.
+        Say whether each answer was right. Practice always does. The adaptive test also plots the
+        JND so far, even in a lab with ``results=False``.
     instructions : str or dict, optional
         Plain text replaces the paragraphs of each page of instructions. A dict, edited from
         `texts`, also reaches titles, prompts, buttons and the result. Editing either begins a new
