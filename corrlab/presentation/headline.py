@@ -60,7 +60,7 @@ class Common(StrEnum):
     GUESS = "Your guess"
     PEOPLE = "Other people"
     STUDY = "People in a study ({study})"
-    BAND = "The shaded band shows how sure your curve is."
+    BAND = "The shaded band shows where your true line probably lies."
     GUESSED = "You guessed {guess}."
     NO_ANSWERS = "There are no answers to give a result from."
     NO_STUDY = "corrlab has no study of this task to compare you with."

@@ -118,14 +118,18 @@ def point_at_copied_notebooks(app, page, source):
 
 
 def link_public_names(app, tree):
-    """Make `cl.load` in any page or docstring a link to its page, or a warning if it has none."""
+    """Make `cl.load` in any page or docstring a link to its page, or a warning if it has none.
+
+    The bare name of a returned class is linked too.
+    """
     for literal in list(tree.findall(nodes.literal)):
         named = re.fullmatch(r"cl\.(\w+)(\(.*\))?", literal.astext())
-        if named and isinstance(literal.parent, nodes.paragraph):
+        name = named[1] if named else literal.astext()
+        if (named or name in RETURNED) and isinstance(literal.parent, nodes.paragraph):
             link = addnodes.pending_xref(
                 "", literal.deepcopy(), refdomain="py", reftype="obj", refexplicit=True
             )
-            link["reftarget"] = f"corrlab.{named[1]}"
+            link["reftarget"] = f"corrlab.{name}"
             link.source, link.line = literal.parent.source, literal.parent.line
             literal.replace_self(link)
 

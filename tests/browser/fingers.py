@@ -1,5 +1,7 @@
 """What a person does with a page's controls. Tests never set a field's value."""
 
+from playwright.sync_api import expect
+
 # A screen ignores an answer that comes sooner than a person's could, or doubles the last press.
 READING_MS = 420
 
@@ -36,3 +38,31 @@ def sign_in(page, participant):
 def pick(menu, option):
     """Choose from a drop-down menu, by typing the option's name."""
     menu.press_sequentially(option)
+
+
+def tab_to(page, target):
+    """Press Tab until `target` has the focus."""
+    expect(target).to_be_visible()
+    for _ in range(150):
+        if target.evaluate("part => part === document.activeElement"):
+            return
+        page.keyboard.press("Tab")
+    raise AssertionError(f"Tab never reaches {target}.")
+
+
+def use(page, target, key="Enter"):
+    if isinstance(target, str):
+        target = page.get_by_role("button", name=target, exact=True)
+    tab_to(page, target)
+    page.keyboard.press(key)
+
+
+def download(page, button, folder):
+    with page.expect_download() as coming:
+        use(page, button)
+    coming.value.save_as(path := folder / coming.value.suggested_filename)
+    return path
+
+
+def unfold(page, text):
+    use(page, page.locator("summary", has_text=text))

@@ -7,9 +7,9 @@ import pytest
 from playwright.sync_api import expect
 
 import corrlab as cl
-from tests.browser.fingers import read
+from tests.browser.fingers import download, read, tab_to, unfold, use
 from tests.browser.participant import LAPTOP, OUT_OF_REACH, PHONE, SIDEWAYS, Hands
-from tests.browser.test_teacher import download, hosted, tab_to, unfold, use  # noqa: F401
+from tests.browser.test_teacher import hosted  # noqa: F401
 from tests.hosting import Served
 
 pytestmark = pytest.mark.slow

@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 
 import corrlab as cl
 from corrlab.reports.classroom.excerpt import MOST_FINDABLE
-from tests.browser.fingers import type_into
+from tests.browser.fingers import download, tab_to, type_into, unfold, use
 from tests.hosting import Remote, Served
 from tests.sections import attend
 
@@ -21,34 +21,6 @@ MONDAY = {"Straße": 0.6, "Ann Lee": 0.8, "s03": 0.9, "<b>x</b>": 0.95}
 
 def lab_in(folder, section):
     return cl.Lab(eval(TASKS), name="Week 1", section=section, folder=folder)
-
-
-def tab_to(page, target):
-    """Press Tab until `target` has the focus."""
-    expect(target).to_be_visible()
-    for _ in range(150):
-        if target.evaluate("part => part === document.activeElement"):
-            return
-        page.keyboard.press("Tab")
-    raise AssertionError(f"Tab never reaches {target}.")
-
-
-def use(page, target, key="Enter"):
-    if isinstance(target, str):
-        target = page.get_by_role("button", name=target, exact=True)
-    tab_to(page, target)
-    page.keyboard.press(key)
-
-
-def download(page, button, folder):
-    with page.expect_download() as coming:
-        use(page, button)
-    coming.value.save_as(path := folder / coming.value.suggested_filename)
-    return path
-
-
-def unfold(page, text):
-    use(page, page.locator("summary", has_text=text))
 
 
 @pytest.fixture

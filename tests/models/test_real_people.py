@@ -242,8 +242,11 @@ def test_each_real_person_is_told_their_place_among_the_others(yang, harrison):
     cases += [(radar[radar["participant"] == who], runs, jnd) for who, jnd in runs.items()]
     for own, others, jnd in cases:
         summary = cl.fit_discrimination(own).summary
-        words = re.search(r"finer than (nearly all|almost none|about \d+%)", summary)[0]
-        said = {"finer than nearly all": 100, "finer than almost none": 0}.get(words)
-        said = int(words.split()[-1][:-1]) if said is None else said
+        way, percent = re.search(
+            r"(finer|worse) than (?:nearly all|about (\d+)%)", summary
+        ).groups()
+        share = int(percent or 100)
+        assert share >= 50
+        said = share if way == "finer" else 100 - share
         assert said == pytest.approx(100 * (others > jnd).mean(), abs=9)
         assert "online, on other screens" in summary

@@ -109,7 +109,7 @@ def test_a_result_from_a_loaded_file_says_what_was_changed(task, words, tmp_path
     lead, method = result_html(task.name, table).split("<details>")
     assert f"{CHANGED} ({words}" in lead
     assert f"{CHANGED} ({words}" in method
-    assert not re.search("did better|finer than|closer than|further off", lead + method)
+    assert not re.search("did better|finer than|worse than|closer than|further off", lead + method)
     if task.name == "discrimination":
         assert "assumes that the changes to the procedure made no difference" in method
     usual = table_of(type(task)(protocol=task.protocol))
@@ -171,6 +171,15 @@ def test_the_write_up_describes_each_procedure_that_ran(tmp_path):
         (paragraph,) = (each for each in text.split("\n\n") if together[0] in each)
         assert all(words in paragraph for words in together)
     assert text.count("Feedback") == text.count("The instructions were") == 2
+
+
+def test_the_write_up_of_simulated_answers_names_a_change_of_feedback():
+    def methods(task):
+        return cl.write_up(cl.simulate(task, cl.Observer(0.2, 0.9, 0))).methods
+
+    assert "give no feedback" in methods(cl.Discrimination(feedback=False))
+    assert "give feedback" in methods(cl.Estimation(feedback=True))
+    assert "feedback" not in methods(cl.Discrimination())
 
 
 @pytest.mark.parametrize("bad", ['"bases": "x"', '"bases": [[], null]', '"directions": {"a": 1}'])

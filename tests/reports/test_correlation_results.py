@@ -65,8 +65,8 @@ def test_a_changed_task_leaves_another_its_percentile(trials):
         for fit in (alone, both)
     )
     assert same == usual
-    assert "finer than" in same
-    assert "finer than" not in other
+    assert "people in Yang" in same
+    assert "That JND is" not in other
 
 
 @pytest.mark.lengthy

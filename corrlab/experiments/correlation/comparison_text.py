@@ -63,9 +63,10 @@ class DesignComparison(Result, DesignsFit):
 
         - ``rank``, ``condition``: its place and its name.
         - ``people``: how many people have a result in it.
-        - ``scatter``, ``low``, ``high``: its mean JND, with a 95% interval.
+        - ``scatter``, ``low``, ``high``: its mean JND, with a 95% interval. The summary heads
+          this column "mean JND".
         - ``staircase``, ``staircase_low``, ``staircase_high``: the same as the papers' staircases
-          would measure it, to set beside published values.
+          would measure it, to set beside published values. The summary heads it "by staircases".
         - ``error``: its error.
     differences : pandas.DataFrame
         A row for each measure and pair of conditions.

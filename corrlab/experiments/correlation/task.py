@@ -43,7 +43,8 @@ class CorrelationTask(Task):
                 f"Ink gives r away: {self.display!r} {cue} Keep the total ink the same at every r, "
                 "or use cl.Estimation, which shows one plot at a time. If the cue is meant, report "
                 'it, and hide this with warnings.filterwarnings("ignore", "Ink gives r away"). '
-                'See "Ink as a cue" in docs/reference/drawing.md.',
+                'See "Ink as a cue" on the page "Drawing" of the manual '
+                "(docs/reference/drawing.md).",
                 stacklevel=3,
             )
 

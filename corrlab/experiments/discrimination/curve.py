@@ -23,6 +23,8 @@ def draw(
 ) -> None:
     """`pair` has the strengths of the sentence's two correlations, and `way` is their sign."""
     own = line.curves[line.method]
+    # A JND is capped at 1. The line leaves the top of the plot there, and does not run along it.
+    own = own.assign(estimate=own["estimate"].where(own["estimate"] < 1))
     converted = converted_line(line.paper) if line.method == "likelihood" else None
     people, jnd = spread_of(line.condition, line.method, line.r), line.jnd(line.r)[0]
     heights = [line.jnd(WEAKEST)[0], 1.6 * jnd, guess or 0]

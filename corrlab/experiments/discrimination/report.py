@@ -141,6 +141,8 @@ def _methods(rows: pd.DataFrame, protocol: str, by_people: bool) -> Iterator[str
         if finished := rows["jnd"].count():
             yield f"Staircases finished: {finished}."
     if not by_people:
+        if not task.feedback:
+            yield "The task was set to give no feedback after its practice."
         return
     times = sorted(present(rows["intended_ms"]))
     if times:

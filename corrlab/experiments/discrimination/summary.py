@@ -231,6 +231,9 @@ def standing(others: Spread, jnd: Sequence[float] | Floats) -> str:
     caveat = "They took part online, on other screens."
     if not (shares := [others.coarser(value) for value in jnd]):
         return f"Measured alike, {who} had a median JND of {median}. {caveat}"
+    than = "finer than"
+    if shares[0] < 50:  # "Finer than almost none" reads as praise.
+        than, shares = "worse than", [100 - share for share in shares]
     best, least, most = (
         {0: "almost none", 100: "nearly all"}.get(share, f"{share}%")
         for share in (shares[0], min(shares), max(shares))
@@ -240,7 +243,7 @@ def standing(others: Spread, jnd: Sequence[float] | Floats) -> str:
     if min(shares) < max(shares):
         best += f" ({least} to {most}, allowing for chance)"
     return (
-        f"That JND is finer than {best} of the {who}, whose median was {median} when measured "
+        f"That JND is {than} {best} of the {who}, whose median was {median} when measured "
         f"alike. {caveat}"
     )
 
@@ -250,8 +253,9 @@ def _beside_the_paper(line: Line) -> Iterator[str]:
     converted = line.method == "likelihood" and EQUIVALENT in line.curves
     if converted:
         yield (
-            f"Published curves come from staircases, which read large JNDs low. At r = {r:g} they "
-            f"would have measured about {interval(line.jnd(r, EQUIVALENT))} for {whom}."
+            "Published curves come from staircases: runs of trials in which the gap shrinks after "
+            f"a right answer and grows after a wrong one. They read large JNDs low. At r = {r:g} "
+            f"they would have measured about {interval(line.jnd(r, EQUIVALENT))} for {whom}."
         )
         if line.found.get(Found.OTHER_TASK):
             yield "That assumes that the changes to the procedure made no difference."

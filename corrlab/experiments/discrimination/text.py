@@ -65,8 +65,8 @@ class Says(StrEnum):
     REPEAT = "Give the task repeats=3."
     # With the curve.
     UP = "The smallest gap in r that you can see (lower is better)"
-    ACROSS = "Correlation (r) of the two plots"
-    FALLING_ACROSS = "Correlation (r), without its minus sign"
+    ACROSS = "Average correlation (r) of the two plots"
+    FALLING_ACROSS = "Average correlation (r), without its minus sign"
     PUBLISHED = "People in a study ({study}), converted to your measure"
     TYPICAL = "A typical person in a study ({study}), measured as you were"
     HOW_CONVERTED = (
@@ -182,6 +182,14 @@ class DiscriminationResult(Result, DiscriminationFit):
         names = {f"{name}_staircase": f"{name}, as staircases would measure it" for name in "kb"}
         return super()._table().replace({"parameter": names})
 
+    def _footnote(self) -> str:
+        if "k_staircase" not in self.params.dropna(subset="estimate")["parameter"].to_numpy():
+            return self._legend
+        return (
+            f"{self._legend} The k that staircases would measure never exceeds 0.29, however large "
+            "the JND, so compare JNDs with a paper's, and not k."
+        )
+
     def _answer(self) -> list[str]:
         names = self.findings.conditions()
         return labelled({name: " ".join(_summary(self, name)) for name in names})
@@ -232,7 +240,7 @@ def fit_discrimination(data: pd.DataFrame, method: str | None = None) -> Discrim
     -----
     The two methods do not measure the same thing. A staircase often stops before it has climbed to
     a large JND, so it reads k and b low. Published values are staircase fits, so compare them with
-    the staircase fit's, or with ``k_staircase`` and ``b_staircase``.
+    the staircase fit's, or with the JNDs of the "staircase equivalent" in ``curves``.
 
     Examples
     --------

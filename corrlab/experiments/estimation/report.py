@@ -64,6 +64,8 @@ def _methods(rows: pd.DataFrame, protocol: str, by_people: bool) -> Iterator[str
     if "rs" in own:
         yield "Those values were the researchers' own, and not the paper's."
     if not by_people:
+        if own.get("feedback"):
+            yield "The task was set to give feedback."
         return
     yield f"A mask lasted {estimation.MASK_MS} ms, and then the plot and a slider were shown."
     if own.get("feedback"):
