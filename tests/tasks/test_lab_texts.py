@@ -39,7 +39,7 @@ def read(message):
 
 
 def test_a_notebooks_lab_is_translated_from_sign_in_to_closing(tmp_path, monkeypatch):
-    monkeypatch.setattr(HostPolicy, "prepare", lambda self: None)
+    monkeypatch.setattr(HostPolicy, "prepare", lambda self, task: None)
     monkeypatch.setattr(HostPolicy, "report", lambda self, attempts, give: give("", True))
     own = sides()
     guess = cl.Question("Which is easier?", choices=["red", "blue"], predicts=own)
