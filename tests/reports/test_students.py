@@ -62,8 +62,8 @@ def test_thirty_notebooks_become_a_class_view_and_thirty_pages(handed_in, tmp_pa
     page = (tmp_path / "pages" / "s07.html").read_text("utf-8")
     parts = [
         "Halfway?",
-        "You guessed 0.37",
         "<img",
+        "You guessed 0.37",
         "Why &lt;i&gt;so",
         "&lt;script&gt;I am pupil 7",
     ]
