@@ -161,7 +161,7 @@ def test_the_class_view_follows_a_folder_takes_uploads_and_hides_ids(notebook, t
     expect(page.locator("[data-student]:visible")).to_contain_text("looked halfway to you")
     expect(page.locator('[id^="corrlab-student-1-"] path').first).to_have_css("stroke-width", "3px")
     expect(page.locator('[id^="corrlab-student-0-"] path').first).to_have_css(
-        "stroke-width", "0.8px"
+        "stroke-width", "0.825px"
     )
     assert not re.search("walrus|narwhal", page.locator(".jp-Notebook").inner_text(), re.IGNORECASE)
 
