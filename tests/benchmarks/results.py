@@ -13,20 +13,19 @@ import corrlab as cl
 from corrlab.presentation.result import Audience
 from corrlab.reports import results
 from corrlab.sessions.attempt import Attempt
+from tests import ROOT
 from tests.benchmarks import robot
 from tests.benchmarks.report import heading, row
+from tests.benchmarks.taller import taller
 from tests.browser.lab import Notebook
 from tests.own_tasks import Weibull
 
 GOAL_MS = 500
-OWN_TASKS = """
-@cl.task(["near", "far"], "Which is taller?", choices=["left", "right"], levels=(1, 100))
-def taller(canvas, trial, rng):
-    heights = [100 + trial["level"] * (trial["right_answer"] == side) for side in ("left", "right")]
-    canvas.fill_rects([140, 300], [300 - height for height in heights], 40, heights)
-    canvas.fill_circle(rng.uniform(10, 470), 10, 3)
+OWN_TASKS = f"""
+import sys
+sys.path.append({str(ROOT)!r})
+from tests.benchmarks.taller import taller
 """
-exec(OWN_TASKS, OWN := {"cl": cl})
 THRESHOLDS = "a threshold task of a user's own"
 TASKS = {
     "discrimination": cl.Discrimination(),
@@ -35,7 +34,7 @@ TASKS = {
     "bisection": cl.Bisection(),
     "reproduction": cl.Reproduction(),
     "estimation": cl.Estimation(),
-    THRESHOLDS: OWN["taller"],
+    THRESHOLDS: taller,
 }
 # The curve, which comes with the sentence and has the goal, and the plot that is folded away.
 CURVE = "the sentence and the curve"
@@ -66,7 +65,7 @@ def observer_for(name, seed):
 
 
 def cell(task, participant):
-    code = "taller" if task is OWN["taller"] else f"cl.{task!r}"
+    code = "taller" if task is taller else f"cl.{task!r}"
     return f"cl.run({code}, cl.Session({participant!r}, seed={robot.SEED}))"
 
 
@@ -108,8 +107,10 @@ def in_a_notebook(names, people):
         for name in names:
             task = TASKS[name]
             code = f"import corrlab as cl\n{robot.HURRY}\n{OWN_TASKS}\n{cell(task, 'me')}"
-            book = Notebook(server, browser, code).open()
-            first = finish(book, robot.plan(task))
+            book = Notebook(server, browser, code)
+            session = cl.Session("me", book.folder / "corrlab-data", robot.SEED)
+            trials = robot.save_answers(task, session, leave=4)
+            first = finish(book.open(), trials)
             report(name, [later(book, task, person) for person in people], first)
             if name == "bisection":
                 both = [later(book, task, f"{p}-both", TASKS["discrimination"]) for p in people]
