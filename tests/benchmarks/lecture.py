@@ -138,6 +138,11 @@ def earlier_person(folder, number):
     (folder / f"e{number}.jsonl").write_bytes(encoded(session.journal.records))
 
 
+def is_last_but_one(screen):
+    is_last_task = screen["title"].startswith("2/2")
+    return is_last_task and screen["status"].endswith(("79 of 80", "5 of 6"))
+
+
 async def one_by_one(server):
     """Each of 20 students brings a new view by one answer, and finishes while that is drawn."""
     teacher, start = Teacher(), time.monotonic()
@@ -149,7 +154,7 @@ async def one_by_one(server):
     for student in students:
         student.who += f"-{server.port}"
         await student.join(server.link)
-        while student.screen["status"] != "Setting 5 of 6":
+        while not is_last_but_one(student.screen):
             await student.answer(await student.think())
         await teacher.view(projected=False)
         await student.answer(await student.think())
