@@ -6,7 +6,7 @@ from contextlib import suppress
 from functools import cache, partial
 
 from corrlab.presentation.html import paragraphs
-from corrlab.sessions import copies, progress
+from corrlab.sessions import copies
 from corrlab.sessions.attempt import Attempt, CannotResume
 from corrlab.sessions.journal import JournalError, file_name
 from corrlab.sessions.session import Session
@@ -15,12 +15,12 @@ from corrlab.stage.editions import Editions
 from corrlab.stage.messages import Malformed
 from corrlab.stage.pictures import PagePictures, true_sizes
 from corrlab.stage.policy import Closing, HostPolicy
+from corrlab.stage.position import Position
 from corrlab.stage.wire import Json, Packer, PageCopy, Send
 from corrlab.tasks.instructions import for_browser
 from corrlab.tasks.lab import Step
 from corrlab.tasks.screens import WIDE, Form, Ladder, Screen
 from corrlab.tasks.shared_texts import BROWSER_TEXTS, SKIPPED, UNSKIP, filled
-from corrlab.tasks.skip import Skip
 from corrlab.tasks.task import Task, TrialSequence
 
 REST = "That task is done and saved. Rest your eyes before the next."
@@ -41,9 +41,8 @@ class TaskRunner:
         send: Send,
         policy: HostPolicy,
     ) -> None:
-        self._session, self._steps, self._closing, self._send = session, steps, closing, send
-        self._policy = policy
-        self._attempts = [self._open(0)]
+        self._session, self._closing, self._send, self._policy = session, closing, send, policy
+        self._position = Position(session, steps)
         self._copy = PageCopy(session) if policy.sends_ahead else held_back.AnswersOnly(session)
         self._screen: Screen | None = None
         self._sizes: Json | None = None
@@ -52,8 +51,6 @@ class TaskRunner:
         self._is_slow = False  # Whether Python paints the pictures of the screen's ladder.
         self._layout, self._pictures = WIDE, PagePictures()
         self._stage_is_ready = self._may_start_again = self._shown_closed = self._touch = False
-        # An unfinished attempt that waits while the person looks at an earlier result.
-        self._set_aside: Attempt | None = None
         self._translation_of = cache(_translation)
         self._unsubscribe = session.subscribe(
             lambda: self._report_errors(self._follow_session), "change"
@@ -73,12 +70,7 @@ class TaskRunner:
 
     def recall(self) -> None:
         """If the person has already finished, send the results before any stage asks for them."""
-        records = self._session.journal.records
-        if self._steps[0].place:
-            is_over = all(progress.is_over(step, records) for step in self._steps)
-        else:
-            is_over = self._attempt.was_finished
-        if is_over or self._is_closed:
+        if self._position.was_finished or self._position.is_closed:
             self._report_errors(self._resume)
 
     def close(self) -> None:
@@ -86,17 +78,11 @@ class TaskRunner:
 
     @property
     def _attempt(self) -> Attempt:
-        return self._attempts[-1]
-
-    @property
-    def _is_closed(self) -> bool:
-        """Whether this is a question on its own, whose answer can no longer be changed."""
-        (first, *_), records = self._steps, self._session.journal.records
-        return not first.place and first.task.is_closed(records)
+        return self._position.attempt
 
     @property
     def _shows_results(self) -> bool:
-        return bool(self._steps[0].place.get("results", True))
+        return bool(self._position.steps[0].place.get("results", True))
 
     @property
     def _gives_csv(self) -> bool:
@@ -115,9 +101,6 @@ class TaskRunner:
         closed = ":closed" if self._shown_closed else ""
         session = f"{journal.records[0]['session']}:{journal.replacements}"
         return f"{session}:{attempt.number}:{attempt.sequence.number}{closed}"
-
-    def _open(self, index: int, fresh: bool = False) -> Attempt:
-        return progress.open_step(self._steps[index], self._session, fresh=fresh)
 
     def _report_errors(self, action: Callable[[], None]) -> None:
         """Run `action`, and have the stage show any exception, which a host would show nobody."""
@@ -155,7 +138,7 @@ class TaskRunner:
             return  # Only `ready` replays the journal, so the current trial is not known yet.
         elif kind == "answer":
             self._session.journal.refresh()  # Another notebook may have closed this question.
-            if screen and not self._is_closed:
+            if screen and not self._position.is_closed:
                 self._save(screen, message)
             try:
                 self._present()
@@ -165,7 +148,7 @@ class TaskRunner:
                 self._policy.prepare(self._attempt.task.name)
         elif kind == "skip":
             if may_skip:
-                self._skip()
+                self._position.skip()
             self._present()
             self._session.notify()
         elif kind == "shown" and screen and self._shown_id != self._id:
@@ -188,59 +171,20 @@ class TaskRunner:
             self._send(reply, self._session.to_csv())
         elif kind == "unfold" and self._results:
             self._results.unfold()
-        elif kind == "again" and self._may_start_again and not self._is_closed:
-            self._start_again()
-        elif kind == "back" and self._may_go_back:
-            self._go_back()
+        elif kind == "again" and self._may_start_again and not self._position.is_closed:
+            self._position.start_again()
+            self._hide_results()
+            self._present()
+        elif kind == "back" and self._position.may_go_back:
+            self._position.go_back()
+            self._results = None
+            self._resume()
 
     def _keep_unsaved(self, by_session: Json) -> None:
         journal = self._session.journal
         if unsaved := by_session.get(journal.records[0]["session"]):
             with journal.writing():
                 copies.keep_unsaved(self._session, unsaved)
-
-    def _skip(self) -> None:
-        self._attempts[-1] = progress.skip(self._steps[len(self._attempts) - 1], self._attempt)
-
-    def _skip_if_endless(self) -> None:
-        if self._steps[0].place and rations.is_interrupted_too_often(self._attempt):
-            self._skip()
-
-    @property
-    def _skips(self) -> list[Attempt]:
-        """The tasks that were skipped, once there is nothing else left to do."""
-        if self._attempt.sequence.trial is not None:
-            return []
-        return [attempt for attempt in self._attempts if isinstance(attempt.task, Skip)]
-
-    @property
-    def _still_offered(self) -> list[int]:
-        """The places among the steps of the skipped tasks that the person may still do."""
-        places, records = map(self._attempts.index, self._skips), self._session.journal.records
-        return [at for at in places if rations.may_begin_again(self._steps[at], records)]
-
-    def _start_again(self) -> None:
-        if offered := self._still_offered:
-            del self._attempts[offered[0] + 1 :]
-        self._attempts[-1] = self._set_aside or self._open(len(self._attempts) - 1, fresh=True)
-        self._set_aside = None
-        self._attempt.resume()
-        self._hide_results()
-        self._present()
-
-    @property
-    def _may_go_back(self) -> bool:
-        """Whether a task on its own is being done again, after an attempt that was finished."""
-        attempt = self._attempt
-        if self._steps[0].place or self._is_closed or attempt.was_finished:
-            return False
-        return attempt.last_finished is not None
-
-    def _go_back(self) -> None:
-        self._set_aside = later = self._attempt
-        self._attempts = [Attempt(later.task, self._session, number=later.last_finished)]
-        self._results = None
-        self._resume()
 
     def _save(self, screen: Screen, message: Json) -> None:
         """Save the answer to `screen`, and only then send any feedback that was held back."""
@@ -300,25 +244,22 @@ class TaskRunner:
         self._copy.forget()
         self._attempt.resume()
         self._present(resumed=True)
-        if self._may_go_back:
+        if self._position.may_go_back:
             self._hide_results()
 
     def _present(self, resumed: bool = False) -> None:
         """Send the current screen. If a task has ended, move on to the next or to the results."""
-        welcome, opened = "", len(self._attempts)
-        self._skip_if_endless()
-        while self._attempt.sequence.trial is None and len(self._attempts) < len(self._steps):
-            welcome = REST if self._attempt.task.measures else ""
-            self._attempts.append(self._open(len(self._attempts)))
-            self._attempt.resume()
-            self._skip_if_endless()
+        position, opened = self._position, len(self._position.attempts)
+        ended = position.move_on()
+        welcome = REST if ended and ended.task.measures else ""
         attempt, sequence = self._attempt, self._attempt.sequence
         say = partial(attempt.task.say, touch=self._touch)
-        if self._is_closed != self._shown_closed:
+        if self._position.is_closed != self._shown_closed:
             self._shown_closed, self._results = not self._shown_closed, None
         if resumed and (welcome or sequence.number > 1):
             welcome = "Welcome back. You carry on where you stopped."
-        place = f"{len(self._attempts)}/{len(self._steps)} " if len(self._steps) > 1 else ""
+        attempts, steps = position.attempts, position.steps
+        place = f"{len(attempts)}/{len(steps)} " if len(steps) > 1 else ""
         message: Json = {
             "type": "screen",
             "id": self._id,
@@ -347,14 +288,13 @@ class TaskRunner:
             "welcome": say(welcome),
         }
         if isinstance(self._screen.response, Form):
-            in_lab = bool(self._steps[0].place)
-            message["response"] |= {"maySkip": in_lab, "earlier": attempt.earlier_answer}
+            message["response"] |= {"maySkip": position.in_lab, "earlier": attempt.earlier_answer}
         self._sizes = message["calibration"] = self._true_sizes()
         self._send(message, numbers)
-        if self._shows_results and any(a.task.measures for a in self._attempts[opened - 1 : -1]):
+        if self._shows_results and any(a.task.measures for a in attempts[opened - 1 : -1]):
             # The next task must go on. If the fault lasts, it is reported with the results.
             with suppress(Exception):
-                self._policy.report_ahead(self._attempts[:-1])
+                self._policy.report_ahead(attempts[:-1])
 
     def _true_sizes(self) -> Json | None:
         return true_sizes(self._screen, self._session.calibration)
@@ -362,12 +302,12 @@ class TaskRunner:
     def _follow_session(self) -> None:
         """Catch up after another widget has calibrated the screen or opened a saved copy."""
         if self._attempt.outdated:
-            self._attempts, self._set_aside = [self._open(0)], None
+            self._position.reset()
             self._copy.forget()
             self._hide_results()
             if self._stage_is_ready:
                 self._resume()
-        elif self._is_closed != self._shown_closed:
+        elif self._position.is_closed != self._shown_closed:
             self._resume()
         elif (sizes := self._true_sizes()) != self._sizes:
             self._sizes = sizes
@@ -377,15 +317,16 @@ class TaskRunner:
         if self._results:
             self._results.show_latest()
             return
-        again = bool(self._still_offered) or not (self._steps[0].place or self._shown_closed)
-        above = self._closing.above + "".join(_skip_note(skip.task) for skip in self._skips)
+        position = self._position
+        again = bool(position.still_offered) or not (position.in_lab or self._shown_closed)
+        above = self._closing.above + "".join(_skip_note(skip.task) for skip in position.skips)
 
         def show(html: str, settled: bool) -> None:
             # Otherwise the person has gone back to a task meanwhile.
             if self._results is results and self._screen is None:
                 self._send_results(above + html + self._closing.below, again=again, settled=settled)
 
-        reported = self._attempts if self._shows_results else []
+        reported = position.attempts if self._shows_results else []
         self._results = results = Editions(reported, self._policy, show)
         try:
             results.begin()
@@ -403,13 +344,13 @@ class TaskRunner:
     def _send_results(self, html: str, *, again: bool, settled: bool = True) -> None:
         self._may_start_again = again
         task = self._attempt.task
-        again_label = CARRY_ON if self._set_aside and task.measures else task.again
-        if self._skips:
+        again_label = CARRY_ON if self._position.set_aside and task.measures else task.again
+        if self._position.skips:
             again_label = UNSKIP
         back_label = "Back to my earlier result" if task.measures else "Keep my earlier answer"
         labels = {
             "again": again and task.say(again_label),
-            "back": self._may_go_back and task.say(back_label),
+            "back": self._position.may_go_back and task.say(back_label),
         }
         lang = self.translation["lang"]
         # The HTML carries its own language, since a saved notebook or result keeps nothing else.
