@@ -47,8 +47,9 @@ class Information:
         cells = 4 * len(shared)
 
         def between(left: Floats, middle: Floats, right: Floats) -> Floats:
-            product = (middle @ right).reshape(*middle.shape[:-3], cells, right.shape[-1])
-            return left.reshape(cells, left.shape[-1]).T @ product
+            """leftᵀ · middle · right, summed over cells. Each cell's `middle` is symmetric."""
+            product = (middle @ left).reshape(*middle.shape[:-3], cells, left.shape[-1])
+            return product.swapaxes(-1, -2) @ right.reshape(cells, right.shape[-1])
 
         return cls(
             shared=between(shared, moments.sum(axis=1), shared),
@@ -85,7 +86,16 @@ def _transpose(matrix: Array) -> Array:
 
 def inverse_root(matrices: Floats) -> Floats:
     """The inverse of each matrix's Cholesky factor."""
-    return np.asarray(np.linalg.inv(np.linalg.cholesky(matrices)))
+    root, size = np.linalg.cholesky(matrices), matrices.shape[-1]
+    if np.prod(matrices.shape[:-2]) <= size:
+        return np.asarray(np.linalg.inv(root))
+    # With more matrices than rows, it is quicker to solve for one row of them all at a time.
+    inverse = np.zeros_like(root)
+    for i in range(size):
+        row = -root[..., i, None, :i] @ inverse[..., :i, :]
+        row[..., i] = 1
+        inverse[..., i, :] = row[..., 0, :] / root[..., i, i, None]
+    return inverse
 
 
 class Pooled:
@@ -109,14 +119,16 @@ class Pooled:
         own = turned @ information.personal @ self._root + xp.eye(root.shape[-1])
         self._own = invert(own)
         reach = self._own @ turned
-        self._link = reach @ information.cross * scales[:, None, None]
+        # This is by far the largest array, so `scales` are applied to its products and not to it.
+        self._link = reach @ information.cross
         self._own_centre = _times(reach, information.gradient[1])
 
         link = self._link.reshape(2, own.shape[1] * own.shape[2], scales.shape[-1])
-        common = information.shared * scales[:, None] * scales[..., None] - _transpose(link) @ link
+        unscaled = information.shared - _transpose(link) @ link
+        common = unscaled * scales[:, None] * scales[..., None]
         self._common = invert(common + xp.eye(scales.shape[-1]))
         taken = _times(_transpose(self._link), self._own_centre).sum(axis=1)
-        self._centre = _times(self._common, scales * information.gradient[0] - taken)
+        self._centre = _times(self._common, scales * (information.gradient[0] - taken))
         self.log_determinant = -sum(
             xp.log(xp.diagonal(factor, axis1=-2, axis2=-1)).sum()
             for factor in (self._own, self._common)
@@ -128,7 +140,7 @@ class Pooled:
 
     def standardised(self, noise: Array, own_noise: Array) -> tuple[Array, Array]:
         shared = self.shared(noise)
-        rest = self._own_centre + own_noise - _times(self._link, shared[:, None])
+        rest = self._own_centre + own_noise - _times(self._link, (self._scales * shared)[:, None])
         return shared, _times(_transpose(self._own), rest)
 
     def effects(self, shared: Array, personal: Array) -> tuple[Array, Array]:
@@ -140,8 +152,8 @@ class Pooled:
     ) -> tuple[Floats, Floats]:
         """The log posterior's slopes in the noise, from the log likelihood's in the effects."""
         own = _times(self._own, _times(_transpose(self._root), likelihood[1]) - standardised[1])
-        shared = self._scales * likelihood[0] - standardised[0]
-        return _times(self._common, shared - _times(_transpose(self._link), own).sum(axis=1)), own
+        taken = _times(_transpose(self._link), own).sum(axis=1)
+        return _times(self._common, self._scales * (likelihood[0] - taken) - standardised[0]), own
 
     def log_evidence(self) -> float:
         """The log likelihood of the prior SDs, with the effects integrated out."""
@@ -151,8 +163,11 @@ class Pooled:
     def evidence_slopes(self) -> tuple[Floats, Floats]:
         """The slope of `log_evidence` in each log prior SD, if personal effects are independent."""
         shared, personal = self.standardised(0.0, 0.0)
-        inherited = _transpose(self._own) @ self._link @ _transpose(self._common)[:, None]
-        variance = (self._own**2).sum(axis=-2) + (inherited**2).sum(axis=-1)
+        spread = self._scales[..., None] * _transpose(self._common)
+        variance = (self._own**2).sum(axis=-2)
+        for submodel, (own, link) in enumerate(zip(self._own, self._link, strict=True)):
+            inherited = np.tensordot(_transpose(own) @ link, spread[submodel], 1)
+            variance[submodel] += np.einsum("pik,pik->pi", inherited, inherited)
         return (
             shared**2 + (self._common**2).sum(axis=-2) - 1,
             (personal**2 + variance - 1).sum(axis=1),
@@ -238,7 +253,8 @@ def _pooled(design: Terms, information: Information, log_scales: Floats) -> Pool
 
 def _predicted(design: Terms, marks: Marks, effects: tuple[Floats, Floats]) -> Floats:
     """Each mark's bias and log spread."""
-    own = design.coefficients(*effects)[:, marks.person, marks.cell]
+    lines = design.coefficients(*effects)
+    own = lines.reshape(2, -1, 4).take(marks.person * lines.shape[2] + marks.cell, axis=1)
     return np.asarray(np.einsum("snb,nb->sn", own, marks.basis))
 
 
