@@ -4,9 +4,11 @@
 """
 
 import asyncio
+import ctypes
 import errno
 import gc
 import logging
+import platform
 import runpy
 import signal
 import socket
@@ -36,6 +38,7 @@ from corrlab.tasks.registry import EXAMPLE
 
 PORTS = range(8640, 8690)
 PING_SECONDS = 30
+M_ARENA_MAX = -8  # The number of this option of glibc's `mallopt`.
 HOW_TO_OPEN = "add --ip 0.0.0.0"
 LAB_LINE = f"lab = cl.Lab([{EXAMPLE}])"
 
@@ -169,6 +172,9 @@ def _prepare_process() -> None:
         wanted = 2 * limits.SOCKETS
         if 0 <= allowed < wanted:
             resource.setrlimit(resource.RLIMIT_NOFILE, (min(wanted, most % 2**63), most))
+    if platform.libc_ver()[0] == "glibc":
+        # Each thread would keep freed memory in an arena of its own, where no other can use it.
+        ctypes.CDLL(None).mallopt(M_ARENA_MAX, 1)
     # Unless frozen, all of pandas' objects are walked in each full collection, while people wait.
     gc.freeze()
 

@@ -55,6 +55,23 @@ def file_name(participant: str) -> str:
     return f"{re.sub(r'[^A-Za-z0-9]', '_', participant)[:40]}~{digest}.jsonl"
 
 
+class _Extent:
+    """What is known of the bytes read from a file so far. Keeping them all would cost memory."""
+
+    def __init__(self, content: bytes = b"") -> None:
+        self.length = self.lines = 0
+        self._hash = hashlib.sha256()
+        self.add(content)
+
+    def add(self, content: bytes) -> None:
+        self.length += len(content)
+        self.lines += content.count(b"\n")
+        self._hash.update(content)
+
+    def matches(self, content: bytes) -> bool:
+        return hashlib.sha256(content).digest() == self._hash.digest()
+
+
 class Journal:
     """The records of one session. With no path they are kept in memory only."""
 
@@ -64,7 +81,7 @@ class Journal:
         # This counts calls of `replace`, so that an `Attempt` can tell that it is out of date.
         self.replacements = 0
         # The bytes parsed so far, and the file's status then, for noticing changes by others.
-        self._read = bytearray()
+        self._read = _Extent()
         self._stamp: tuple[int, ...] = ()
         # JupyterLab can run widget callbacks on another thread than the cells.
         self._threads = threading.RLock()
@@ -98,28 +115,28 @@ class Journal:
                     if stamp == self._stamp:
                         return True
                     if own_change:
-                        file.seek(len(self._read))
-                    elif file.read(len(self._read)) != self._read:
+                        file.seek(self._read.length)
+                    elif not self._read.matches(file.read(self._read.length)):
                         return False
                     new = file.read()
             except (FileNotFoundError, NotADirectoryError):
-                return not self._read
+                return not self._read.length
             self._take(new)
             self._stamp = stamp
             return True
 
     def _take(self, new: bytes) -> None:
         """Add the records in newly read bytes, and warn of damaged lines."""
-        if not self._read and new.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        if not self._read.length and new.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
             raise JournalError(f"{self.path} was saved as UTF-16. Save it again as UTF-8.")
-        start = len(self._read)
+        lines_before = self._read.lines
         found = read_lines(new, str(self.path), begun=bool(self.records))
         self.records += [_compact(record) for record in found.records]
-        self._read += new[: found.length]
+        self._read.add(new[: found.length])
         for line in found.damaged:
             warnings.warn(
-                f"{self.path}, line {len(self._read[:start].splitlines()) + line} is cut off or "
-                "damaged and was skipped. The other lines were read, and the file is unchanged.",
+                f"{self.path}, line {lines_before + line} is cut off or damaged and was skipped. "
+                "The other lines were read, and the file is unchanged.",
                 stacklevel=2,
             )
 
@@ -155,7 +172,7 @@ class Journal:
             if not self.records:
                 # With no records, the file holds at most a first line that a crash cut short.
                 file.truncate(0)
-                self._read.clear()
+                self._read = _Extent()
             size = file.seek(0, os.SEEK_END)
             if size:
                 file.seek(size - 1)
@@ -175,7 +192,7 @@ class Journal:
         if self.path is not None:
             content = encoded(records)
             write_whole(self.path, content)
-            self._read = bytearray(content)
+            self._read = _Extent(content)
         self.records[:] = records
         self.replacements += 1
 

@@ -108,6 +108,14 @@ def test_a_damaged_line_is_never_skipped_silently(begun, tmp_path, damage):
         assert len(cl.Session("s01", tmp_path).discrimination) == 4
 
 
+def test_a_damaged_line_that_comes_later_is_numbered_from_the_start_of_the_file(begun):
+    lines = begun.session.path.read_bytes().count(b"\n")
+    with begun.session.path.open("ab") as file:
+        file.write(b"\nnonsense\n")
+    with pytest.warns(UserWarning, match=f"line {lines + 2} is cut off or damaged"):
+        assert begun.session.journal.refresh()
+
+
 def test_a_missing_trial_stops_resuming_but_not_reading(begun, tmp_path):
     lines = begun.session.path.read_text().splitlines(keepends=True)
     begun.session.path.write_text("".join(lines[:4] + lines[5:]))
