@@ -7,6 +7,7 @@ The clients run on the same machine. `earlier` has 3,000 people from before in t
 
 import argparse
 import asyncio
+import gc
 import random
 import tempfile
 import time
@@ -193,6 +194,8 @@ def main():
     parser.add_argument("--nginx", action="store_true", help="two processes, behind HTTPS")
     options = parser.parse_args()
     random.seed(0)
+    # The clients share one process, so a full collection there would count as a wait for them all.
+    gc.set_threshold(*gc.get_threshold()[:2], 10**9)
     for name in options.halls:
         heading(named("tornado"), name, "behind nginx" if options.nginx else "one server")
         if name == "earlier":
