@@ -81,8 +81,9 @@ class Gradebook:
             self._remarks.append(f"A skipped task {counts} as finished. Skips: {skips}.")
         if problems := len(getattr(data, "problems", ())):
             self._remarks.append(
-                f"Reading the files gave {counted(problems, 'problem')}. Look at them, as a file "
-                "that was not read earns no credit."
+                f"Reading the files gave {counted(problems, 'problem')}. Every answer that "
+                "could be read has its credit. The class view lists the problems, so check there "
+                "that no whole file was left out."
             )
         self.table = self._table()
         self.unmatched: list[str] = []

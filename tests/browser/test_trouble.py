@@ -104,4 +104,5 @@ def test_a_notebook_tells_of_trouble_and_after_stop_a_finished_student_may_leave
     (folder / ".host" / "room.json").write_text("{")
     expect(desk.locator(".corrlab-mishap")).to_contain_text("room.json is damaged")
     expect(desk).to_contain_text("The server has stopped")
+    expect(desk.locator(".corrlab-advice")).to_be_empty()
     desk.screenshot(path=album / "trouble-notebook.png")
