@@ -8,7 +8,6 @@ import json
 import os
 import threading
 import time
-from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -16,7 +15,7 @@ from typing import NamedTuple
 
 from corrlab.server.room import Room
 from corrlab.sessions import corrections, credit
-from corrlab.sessions.corrections import Action, Correction
+from corrlab.sessions.corrections import Action
 from corrlab.sessions.journal import Record, read_lines
 from corrlab.sessions.register import Register
 from corrlab.stage.wire import Json
@@ -85,7 +84,7 @@ class Attendance:
 
     def rows(self, section: str | None) -> list[Json]:
         """A row for each of the section's journals. One with no `progress` is not counted."""
-        in_force = self._corrections()
+        in_force = corrections.in_force_if_readable(self._room.folder)
         removed = corrections.entries_under(Action.REMOVE, in_force)
         merges = [one.targets for one in in_force if one.action == Action.MERGE]
         with self._reading:
@@ -97,11 +96,6 @@ class Attendance:
                 parts |= {own.session: list(merged.values()) for own in merged.values()}
             own = (entry for entry in entries.values() if entry.section == section)
             return [{"id": each.participant} | _row(each, parts.get(each.session)) for each in own]
-
-    def _corrections(self) -> list[Correction]:
-        with suppress(OSError, ValueError):  # The class view says what is wrong with the file.
-            return corrections.in_force(corrections.read(self._room.folder))
-        return []
 
     def _read(self, sections: list[str | None]) -> dict[str, Entry]:
         """Each session's entry. Of a journal and a synced copy of it, the longer counts."""

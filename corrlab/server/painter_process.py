@@ -1,20 +1,15 @@
 """One process that paints a lab's Matplotlib figures. painters.py keeps a pool of them."""
 
 import gc
-import io
 import multiprocessing
 import pickle
-import signal
 import time
 from contextlib import suppress
 from typing import Any, NamedTuple
 
-import numpy as np
-import psutil
-
-from corrlab.server.worker import unpack
+from corrlab.server.worker import give_way, unpack
 from corrlab.stimuli.painting import Painted, Recipe
-from corrlab.stimuli.scene import Pixels
+from corrlab.stimuli.scene import png_file
 from corrlab.stimuli.user_drawing import DesignError
 from corrlab.tasks.lab import Lab, groups_of
 from corrlab.tasks.sharing import painted_in
@@ -55,23 +50,12 @@ class Painter:
                 return Failure(str(error), has_changed=True)
             self._check_at[index] = time.monotonic() + figure.seconds
         try:
-            return _png(Recipe(figure.drawing, steps).pixels(zoom))
+            return png_file(Recipe(figure.drawing, steps).pixels(zoom))
         except Exception as error:
             return Failure(str(error))
 
     def stop(self) -> None:
         """There is nothing to stop."""
-
-
-def _png(pixels: Pixels) -> bytes:
-    from PIL import Image  # Pillow is slow to load, and most labs have no pictures.
-
-    red, green, blue = np.moveaxis(pixels, 2, 0)
-    # A chart with no colour takes half the time, and half the bytes, as a grey image.
-    is_grey = np.array_equal(red, green) and np.array_equal(red, blue)
-    buffer = io.BytesIO()
-    Image.fromarray(red if is_grey else pixels).save(buffer, "png", compress_level=3)
-    return buffer.getvalue()
 
 
 class PainterProcess:
@@ -109,10 +93,7 @@ class PainterProcess:
 
 def _serve(pipe: Any) -> None:
     """Answer jobs until the pipe closes, as it does however the server ends."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # The server handles Ctrl+C, and ends this.
-    # Saving answers comes first, but only just: people wait for pictures too.
-    with suppress(psutil.Error):
-        psutil.Process().nice(getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", 2))
+    give_way(niceness=2)  # Saving answers comes first, but only just: people wait for pictures too.
     with suppress(EOFError, OSError):
         packed = pipe.recv()
         try:

@@ -3,8 +3,6 @@
 import itertools
 import time
 from collections import Counter
-from contextlib import suppress
-from pathlib import Path
 from typing import NamedTuple
 
 from corrlab.sessions import corrections
@@ -38,7 +36,9 @@ class Dealer:
 
         Drop-outs, try-outs that were removed and the `absent` count for neither.
         """
-        groups, removed = list(groups_of(lab)), _removed(self._register.folder)
+        groups = list(groups_of(lab))
+        in_force = corrections.in_force_if_readable(self._register.folder)
+        removed = corrections.entries_under(corrections.Action.REMOVE, in_force)
         is_trusted = 0 <= time.time() - self._seen_at < TRUSTED_SECONDS
         if not is_trusted or self._seen_for != (lab.name, removed):
             self._seen, self._seen_for, self._seen_at = {}, (lab.name, removed), time.time()
@@ -64,11 +64,3 @@ class Dealer:
             return Seen(counts=True)
         standing = self._register.standing(participant, lab.name)
         return Seen(standing.has_finished, standing.group)
-
-
-def _removed(folder: Path) -> set[str]:
-    """The entries that the teacher has removed. The class view reports a damaged file of these."""
-    with suppress(OSError, ValueError):
-        recorded = corrections.in_force(corrections.read(folder))
-        return corrections.entries_under(corrections.Action.REMOVE, recorded)
-    return set()

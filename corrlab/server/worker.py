@@ -142,12 +142,17 @@ class Workers:
         self.teacher.close()
 
 
+def give_way(niceness: int) -> None:
+    """Have a process that the server started leave it the cores, and the handling of Ctrl+C."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    with suppress(psutil.Error):
+        psutil.Process().nice(getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", niceness))
+
+
 def _set_up(jobs: str, packed: bytes) -> None:
     global _jobs
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # The server handles Ctrl+C, and ends this.
+    give_way(NICENESS[jobs])
     threading.Thread(target=_end_with_parent, daemon=True).start()
-    with suppress(psutil.Error):
-        psutil.Process().nice(getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", NICENESS[jobs]))
     from corrlab.server import fitter
 
     _jobs = getattr(fitter, jobs)(unpack(packed))

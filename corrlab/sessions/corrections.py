@@ -10,6 +10,7 @@ import json
 import re
 import uuid
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import asdict, dataclass, field
 from datetime import UTC, datetime
 from enum import StrEnum
@@ -111,6 +112,13 @@ def in_force(recorded: Iterable[Correction]) -> list[Correction]:
     each = sorted({one.key: one for one in recorded}.values(), key=lambda one: one.time)
     undone = {key for one in each if one.action == Action.UNDO for key in one.targets}
     return [one for one in each if one.action != Action.UNDO and one.key not in undone]
+
+
+def in_force_if_readable(folder: str | PathLike[str]) -> list[Correction]:
+    """For a server, which must go on with a damaged file. The class view says what is wrong."""
+    with suppress(OSError, ValueError):
+        return in_force(read(folder))
+    return []
 
 
 def entries_under(action: Action, corrections: Iterable[Correction]) -> set[str]:

@@ -36,10 +36,17 @@ class Picture:
 @lru_cache(maxsize=128)
 def png(picture: Picture, zoom: float) -> bytes:
     """The picture as a PNG file. The cache lets the next trial's be painted ahead of time."""
+    return png_file(picture.pixels(zoom))
+
+
+def png_file(pixels: Pixels) -> bytes:
     from PIL import Image  # Pillow is slow to load, and most tasks have no pictures.
 
+    red, green, blue = np.moveaxis(pixels, 2, 0)
+    # A chart with no colour takes half the time, and half the bytes, as a grey image.
+    is_grey = np.array_equal(red, green) and np.array_equal(red, blue)
     buffer = io.BytesIO()
-    Image.fromarray(picture.pixels(zoom)).save(buffer, "png", compress_level=3)
+    Image.fromarray(red if is_grey else pixels).save(buffer, "png", compress_level=3)
     return buffer.getvalue()
 
 

@@ -39,7 +39,7 @@ def design():
 
 def pictures(scene):
     files = (io.BytesIO(base64.b64decode(call["png"])) for call in scene["calls"] if "png" in call)
-    return [np.asarray(Image.open(file), dtype=float) for file in files]
+    return [np.asarray(Image.open(file).convert("RGB"), dtype=float) for file in files]
 
 
 def seen(pixels):

@@ -41,9 +41,8 @@ def on_show(visitor):
     """The current trial's picture, from the files that the page has been sent."""
     files = {name: png for m in visitor.heard for name, png in m.get("files", {}).items()}
     (call,) = visitor.last("screen")["response"]["scene"]["calls"]
-    return np.asarray(
-        Image.open(io.BytesIO(base64.b64decode(call.get("png") or files[call["file"]])))
-    )
+    file = io.BytesIO(base64.b64decode(call.get("png") or files[call["file"]]))
+    return np.asarray(Image.open(file).convert("RGB"))
 
 
 def shown(draw, zoom=1, **options):
