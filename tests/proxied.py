@@ -9,7 +9,8 @@ from contextlib import contextmanager, suppress
 from tests import ROOT
 from tests.hosting import Served
 
-MAIN = """daemon off; master_process off; pid nginx.pid; error_log error.log;
+# `user` counts only for root, whom some builds would otherwise put in a group that is not there.
+MAIN = """daemon off; master_process off; user root root; pid nginx.pid; error_log error.log;
 events {{ worker_connections 8192; }}
 http {{
     access_log access.log;
