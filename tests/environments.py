@@ -35,7 +35,7 @@ FILES = [
     "tests/test_windows.py",
 ]
 TESTS = {
-    "lowest": FILES + BROWSER,
+    "lowest": [*FILES, *BROWSER, "tests/plots/test_layout.py"],
     "latest": FILES + BROWSER,
     "binder": BROWSER,
     "firefox": ["-m", "browser", "-s", "tests/browser/test_firefox.py"],

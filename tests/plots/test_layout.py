@@ -5,6 +5,7 @@ import io
 import pickle
 import pkgutil
 import re
+from itertools import pairwise
 
 import matplotlib
 import pytest
@@ -125,6 +126,16 @@ def test_panels_of_a_users_figure_keep_clear_of_each_other(fit, layout):
         for ax in figure.subplots(2, 2).flat:
             cl.plot(fit, ax)
         assert faults(figure)[0] == []
+
+
+@pytest.mark.slow
+def test_numbers_along_an_axis_keep_apart_at_another_resolution():
+    with pictures.settings(7):
+        figure = pictures.picture("designs", "differences", "figure")
+        faults(figure)  # It draws the figure with more pixels than it was fitted with.
+        rows = [[text.get_window_extent() for text in ax.get_xticklabels()] for ax in figure.axes]
+    for boxes in rows:
+        assert all(right.x0 - left.x1 > 0.4 * left.height for left, right in pairwise(boxes))
 
 
 def test_an_axes_that_was_placed_by_hand_is_not_moved(fit):

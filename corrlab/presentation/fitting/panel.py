@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backend_bases import RendererBase
 from matplotlib.text import Text
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import AutoLocator, MaxNLocator
 from matplotlib.transforms import Bbox, ScaledTranslation, Transform
 
 from corrlab.presentation.fitting import legends
@@ -118,14 +118,24 @@ class Panel:
         """Matplotlib allows three ems for each number along x, which is too few for long ones."""
         axis = self.ax.xaxis
         locator = axis.get_major_locator()
+        if isinstance(locator, AutoLocator) and (bins := axis.get_tick_space()) in range(1, 9):
+            # At another resolution the panel can be a little wider, and so get another bin.
+            denser = AutoLocator()
+            denser.set_params(nbins=bins + 1)
+            if not self._numbers_fit(list(denser.tick_values(*self.ax.get_xlim()))):
+                locator.set_params(nbins=bins)
         while isinstance(locator, MaxNLocator) and len(ticks := list(locator())) > 4:
-            ruler = self._ruler(axis.get_major_ticks(1)[0].label1)
-            widest = max(map(ruler.width, axis.get_major_formatter().format_ticks(ticks)))
-            if widest + 0.6 * ruler.em <= self._step(ticks, 0):
+            if self._numbers_fit(ticks):
                 return
             locator.set_params(nbins=len(ticks) - 3)
             if len(locator()) >= len(ticks):
                 return
+
+    def _numbers_fit(self, ticks: list[float]) -> bool:
+        axis = self.ax.xaxis
+        ruler = self._ruler(axis.get_major_ticks(1)[0].label1)
+        widest = max(map(ruler.width, axis.get_major_formatter().format_ticks(ticks)))
+        return widest + 0.6 * ruler.em <= self._step(ticks, 0)
 
     def _rows(self, names: Names) -> object:
         ruler = self._ruler(self.ax.yaxis.get_major_ticks()[0].label1)
@@ -141,9 +151,10 @@ class Panel:
         return labels, round(size, 1)
 
     def _columns(self, names: Names) -> object:
-        ruler = self._ruler(self.ax.xaxis.get_major_ticks()[0].label1)
+        tick = self.ax.xaxis.get_major_ticks()[0]
+        ruler = self._ruler(tick.label1)
         ruler.font.set_size(names.size)
-        step, on_top = self._step(names.places, 0), self.ax.xaxis.get_ticks_position() == "top"
+        step, on_top = self._step(names.places, 0), tick.label2.get_visible()
         box, every = (step - 0.3 * ruler.em, 3.1 * LINE * ruler.em), 1
         look: dict[str, Any] = {"rotation": 0, "ha": "center", "rotation_mode": "default"}
         labels = ruler.fit_whole(
