@@ -1,4 +1,4 @@
-"""Every speed and memory goal, in about a quarter of an hour. Run it on an idle machine.
+"""Every speed and memory goal, in about 45 minutes. Run it on an idle machine.
 
 It needs npm, questplus and psignifit: python -m tests.benchmarks.speed
 """
