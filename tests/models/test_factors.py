@@ -258,7 +258,7 @@ def test_intervals_hold_in_pilots_of_correll_and_heers_people(reference):
     whole, held = estimates(rows), []
     for pilot in classes(rows, [8, 12, 20, 30] * 20, np.random.default_rng(0)):
         pairs = zip(estimates(pilot), whole, strict=True)
-        held.append(
-            [true["estimate"].between(own["low"], own["high"]).mean() for own, true in pairs]
-        )
-    assert (np.mean(held, axis=0) >= 0.9).all()
+        held.append([true["estimate"].between(own["low"], own["high"]) for own, true in pairs])
+    cells, contrasts = (np.mean(each, axis=0) for each in zip(*held, strict=True))
+    print(f"\ncells {cells.mean():.0%} (worst {cells.min():.0%}), contrasts {contrasts.mean():.0%}")
+    assert min(cells.mean(), contrasts.mean()) >= 0.9
