@@ -10,6 +10,7 @@ from itertools import pairwise
 import matplotlib
 import pytest
 from matplotlib.figure import Figure
+from matplotlib.ticker import AutoLocator
 
 import corrlab as cl
 from corrlab import experiments, simulation
@@ -136,6 +137,20 @@ def test_numbers_along_an_axis_keep_apart_at_another_resolution():
         rows = [[text.get_window_extent() for text in ax.get_xticklabels()] for ax in figure.axes]
     for boxes in rows:
         assert all(right.x0 - left.x1 > 0.4 * left.height for left, right in pairwise(boxes))
+
+
+@pytest.mark.lengthy
+def test_a_users_fewer_numbers_along_an_axis_are_kept_at_any_size(fit):
+    figure = cl.plot(fit)
+    ax = figure.axes[0]
+    ax.xaxis.set_major_locator(AutoLocator())
+    ax.set_xlim(-0.02, 0.32)
+    ax.locator_params("x", nbins=2)
+    chosen = ax.get_xticks().tolist()
+    for width in (2.8, 3.2, 3.6):
+        figure.set_figwidth(width)
+        faults(figure)
+        assert ax.get_xticks().tolist() == chosen
 
 
 def test_an_axes_that_was_placed_by_hand_is_not_moved(fit):

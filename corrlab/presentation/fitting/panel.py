@@ -120,9 +120,8 @@ class Panel:
         locator = axis.get_major_locator()
         if isinstance(locator, AutoLocator) and (bins := axis.get_tick_space()) in range(1, 9):
             # At another resolution the panel can be a little wider, and so get another bin.
-            denser = AutoLocator()
-            denser.set_params(nbins=bins + 1)
-            if not self._numbers_fit(list(denser.tick_values(*self.ax.get_xlim()))):
+            is_thinned = len(locator()) < len(self._automatic_ticks(bins))  # Perhaps by the user.
+            if not is_thinned and not self._numbers_fit(self._automatic_ticks(bins + 1)):
                 locator.set_params(nbins=bins)
         while isinstance(locator, MaxNLocator) and len(ticks := list(locator())) > 4:
             if self._numbers_fit(ticks):
@@ -130,6 +129,11 @@ class Panel:
             locator.set_params(nbins=len(ticks) - 3)
             if len(locator()) >= len(ticks):
                 return
+
+    def _automatic_ticks(self, bins: int) -> list[float]:
+        locator = AutoLocator()
+        locator.set_params(nbins=bins)
+        return list(locator.tick_values(*self.ax.get_xlim()))
 
     def _numbers_fit(self, ticks: list[float]) -> bool:
         axis = self.ax.xaxis
