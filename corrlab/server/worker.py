@@ -143,7 +143,7 @@ class Workers:
 
 
 def give_way(niceness: int) -> None:
-    """Have a process that the server started leave it the cores, and the handling of Ctrl+C."""
+    """Lower this child process's priority, and ignore Ctrl+C, which the server handles."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     with suppress(psutil.Error):
         psutil.Process().nice(getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", niceness))

@@ -80,7 +80,7 @@ class Journal:
         self.records: list[Record] = []
         # This counts calls of `replace`, so that an `Attempt` can tell that it is out of date.
         self.replacements = 0
-        # The bytes parsed so far, and the file's status then, for noticing changes by others.
+        # How much was parsed so far, and the file's status then, for noticing changes by others.
         self._read = _Extent()
         self._stamp: tuple[int, ...] = ()
         # JupyterLab can run widget callbacks on another thread than the cells.

@@ -49,7 +49,7 @@ class Information:
         def between(left: Floats, middle: Floats, right: Floats) -> Floats:
             """leftᵀ · middle · right, summed over cells. Each cell's `middle` is symmetric."""
             product = (middle @ left).reshape(*middle.shape[:-3], cells, left.shape[-1])
-            return product.swapaxes(-1, -2) @ right.reshape(cells, right.shape[-1])
+            return np.asarray(_transpose(product) @ right.reshape(cells, right.shape[-1]))
 
         return cls(
             shared=between(shared, moments.sum(axis=1), shared),
@@ -163,10 +163,10 @@ class Pooled:
     def evidence_slopes(self) -> tuple[Floats, Floats]:
         """The slope of `log_evidence` in each log prior SD, if personal effects are independent."""
         shared, personal = self.standardised(0.0, 0.0)
-        spread = self._scales[..., None] * _transpose(self._common)
+        shared_root = self._scales[..., None] * _transpose(self._common)
         variance = (self._own**2).sum(axis=-2)
         for submodel, (own, link) in enumerate(zip(self._own, self._link, strict=True)):
-            inherited = np.tensordot(_transpose(own) @ link, spread[submodel], 1)
+            inherited = np.tensordot(_transpose(own) @ link, shared_root[submodel], 1)
             variance[submodel] += np.einsum("pik,pik->pi", inherited, inherited)
         return (
             shared**2 + (self._common**2).sum(axis=-2) - 1,

@@ -174,7 +174,7 @@ export class TeacherControls {
     setText(this.releaseAll, areReleased ? "End every release" : "Release everyone");
     this.releaseAll.onclick = () => this.send({ type: areReleased ? "keep-all" : "release-all" });
     setText(this.count, `${joined.length} joined · ${finished} finished${closure}`);
-    setText(this.advice, trouble ? "" : advice); // Who can open a link is moot while it is down.
+    setText(this.advice, trouble ? "" : advice); // The advice is about a link that works.
     this.showAddresses(addresses.length > 1 ? addresses : []);
     setText(this.trouble, trouble ?? "");
     this.showNotices(status.notices);
