@@ -8,11 +8,10 @@ import random
 import time
 
 import pytest
-from playwright.sync_api import expect
 
 from corrlab.tasks.screens import Choice, Drag, Form, Ladder
 from corrlab.tasks.task import TrialSequence
-from tests.browser.fingers import READING_MS, read
+from tests.browser.fingers import READING_MS, STEP_DRAWN, read
 
 WAITS_FOR_PERSON = (
     '.corrlab-stage:is([data-state="ready"], [data-state="paused"], [data-state="answering"]), '
@@ -112,8 +111,7 @@ class Clumsy:
                 self.page.keyboard.press(keys[up])
             moved = rung + step if up else rung - step
             rung = min(max(moved, min(1, rung)), max(len(ladder.values) - 2, rung))
-        self.page.evaluate("new Promise(requestAnimationFrame)")
-        expect(self.stage.locator(".corrlab-prompt")).not_to_have_text("Drawing…")
+        self.page.evaluate(STEP_DRAWN)
         return ladder.values[rung]
 
     def _drag(self, drag):

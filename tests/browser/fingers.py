@@ -4,6 +4,12 @@ from playwright.sync_api import expect
 
 # A screen ignores an answer that comes sooner than a person's could, or doubles the last press.
 READING_MS = 420
+# Waits until a step in a bisection is on show. Until then, Enter would confirm the picture before.
+STEP_DRAWN = """async () => {
+    const prompts = () => [...document.querySelectorAll(".corrlab-prompt")];
+    const isDrawing = () => prompts().some((prompt) => prompt.textContent === "Drawing…");
+    do await new Promise(requestAnimationFrame); while (isDrawing());
+}"""
 
 
 def read(page, ms=READING_MS):

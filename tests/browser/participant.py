@@ -7,7 +7,7 @@ import numpy as np
 
 import corrlab as cl
 from tests.browser import eyes
-from tests.browser.fingers import READING_MS
+from tests.browser.fingers import READING_MS, STEP_DRAWN
 from tests.browser.lab import PATIENCE_MS
 
 LAPTOP = {"viewport": {"width": 1366, "height": 680}}
@@ -144,9 +144,8 @@ class Participant:
             # The first button moves the plot towards the first reference.
             towards_first = (miss > 0) == (seen[0] < seen[2])
             self.hands.press(f".corrlab-key:nth-child({2 - towards_first})")
-            while (now := self.hands.run(LOOK))["picture"] == sight["picture"]:
-                pass
-            sight = now
+            self.hands.run(STEP_DRAWN)
+            sight = self.hands.run(LOOK)
         self.hands.press(".corrlab-keys .corrlab-primary")
         return seen[1]
 

@@ -5,6 +5,7 @@ import corrlab as cl
 from corrlab.sessions.attempt import Attempt
 from tests import ROOT
 from tests.browser import eyes
+from tests.browser.fingers import STEP_DRAWN
 
 
 def changed_picture(book, before):
@@ -32,7 +33,7 @@ def set_halfway(book, b, by_mouse):
             book.stage.locator(".corrlab-key").nth(int(more)).click()
         else:
             book.press("ArrowRight" if more else "ArrowLeft")
-        book.page.evaluate("new Promise(requestAnimationFrame)")
+        book.page.evaluate(STEP_DRAWN)
         shown = picture(book)
     return low, middle, high
 
@@ -117,3 +118,32 @@ def test_on_a_slow_line_a_rung_that_is_soon_shown_again_has_a_fresh_picture(brow
     source = (ROOT / "corrlab/stage/js/ladder.js").read_text(encoding="utf-8")
     with browser.new_page() as page:
         assert page.evaluate(ON_A_SLOW_LINE, [source, keys]) == 0
+
+
+# Only the first rung has a picture, until the one that a press leads to arrives.
+CONFIRMED_WHILE_DRAWING = """async (source) => {
+    const module = URL.createObjectURL(new Blob([source], { type: "text/javascript" }));
+    const { LadderResponse } = await import(module);
+    const answers = [], values = Array.from({ length: 101 }, (_, rung) => rung);
+    const ladder = new LadderResponse(
+        {
+            values, start: 50, steps: [7], fixed: 0, buttons: [{ key: "<" }, { key: ">" }],
+            pictures: [{ pile: 50, scene: {} }],
+        },
+        { hint() {}, redraw() {}, request() {}, submit: (value) => answers.push(value) },
+    );
+    ladder.scenes(0);
+    ladder.key(">");
+    ladder.scenes(20);
+    ladder.key("Enter");
+    ladder.addPictures([{ pile: 57, scene: {} }]);
+    ladder.scenes(40);
+    ladder.key("Enter");
+    return answers;
+}"""
+
+
+def test_enter_confirms_the_picture_on_show_and_not_one_that_is_still_to_come(browser):
+    source = (ROOT / "corrlab/stage/js/ladder.js").read_text(encoding="utf-8")
+    with browser.new_page() as page:
+        assert page.evaluate(CONFIRMED_WHILE_DRAWING, source) == [50, 57]

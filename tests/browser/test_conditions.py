@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 import corrlab as cl
 from corrlab.sessions.attempt import Attempt
 from tests.browser import eyes
-from tests.browser.fingers import type_into
+from tests.browser.fingers import STEP_DRAWN, type_into
 
 # Keeps each different picture of a timed trial, in order.
 FILM = """stage => {
@@ -66,6 +66,7 @@ def test_luminance_on_the_canvas_is_the_light_that_the_paper_specifies(notebook)
         starts_on_top = attempt.sequence.trial.start_low != attempt.sequence.trial.high_first
         for _ in range(9):
             book.press("ArrowDown" if starts_on_top else "ArrowUp")
+            book.page.evaluate(STEP_DRAWN)
         seen.append(first)
         values += [
             light ** (1 / 3) for _, light in strips(eyes.pixels(book.stage.locator("canvas")), 3, 5)
