@@ -4,8 +4,8 @@ from ._version import __version__ as __version__
 from .experiments.bisection.task import Bisection as Bisection
 from .experiments.bisection.text import fit_bisection as fit_bisection
 from .experiments.correlation.comparison_text import compare_designs as compare_designs
-from .experiments.correlation.comparison_text import compare_laws as compare_laws
 from .experiments.correlation.group_text import fit_group as fit_group
+from .experiments.correlation.laws_text import compare_laws as compare_laws
 from .experiments.discrimination.procedure import Staircase as Staircase
 from .experiments.discrimination.task import Discrimination as Discrimination
 from .experiments.discrimination.text import fit_discrimination as fit_discrimination

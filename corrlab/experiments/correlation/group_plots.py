@@ -11,12 +11,9 @@ from matplotlib.figure import Figure
 
 from corrlab import published
 from corrlab.experiments.bisection.plots import fechner
-from corrlab.experiments.correlation.comparison_text import (
-    LAW_NAMES,
-    DesignComparison,
-    LawComparison,
-)
+from corrlab.experiments.correlation.comparison_text import DesignComparison
 from corrlab.experiments.correlation.group_text import GroupResult
+from corrlab.experiments.correlation.laws_text import LAW_NAMES, LawComparison
 from corrlab.experiments.discrimination.plots import weber
 from corrlab.models import theory
 from corrlab.models.groups.designs import STAIRCASE

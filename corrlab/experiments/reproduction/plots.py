@@ -15,12 +15,9 @@ from matplotlib.figure import Figure
 from corrlab import published
 from corrlab.experiments.reproduction import rank_plots
 from corrlab.experiments.reproduction.plot_style import full_names, labels, line_styles
-from corrlab.experiments.reproduction.text import (
-    UNRELIABLE,
-    Prediction,
-    ReproductionResult,
-    departure,
-)
+from corrlab.experiments.reproduction.prediction import Prediction
+from corrlab.experiments.reproduction.sampling import UNRELIABLE
+from corrlab.experiments.reproduction.text import ReproductionResult, departure
 from corrlab.models.reproduction.fit import ReproductionFit
 from corrlab.presentation import layers, style
 from corrlab.presentation.plot import chosen, columns_for, grid, sized

@@ -1,4 +1,4 @@
-"""The results that `cl.fit_reproduction` and `fit.predict` return, and their summaries.
+"""The result that `cl.fit_reproduction` returns, and its summary.
 
 A summary gives plain means of what was drawn, and uses the model to say what is more than luck.
 The sentences that a participant reads first are in `headline.py`.
@@ -15,11 +15,13 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from corrlab.experiments.reproduction import headline
+from corrlab.experiments.reproduction.prediction import Prediction
+from corrlab.experiments.reproduction.sampling import sampling_report
 from corrlab.models.reproduction import fit as fitting
 from corrlab.models.reproduction import storage
-from corrlab.models.reproduction.fit import FEWEST_EFFECTIVE, WORST_R_HAT, Found, ReproductionFit
+from corrlab.models.reproduction.fit import Found, ReproductionFit
 from corrlab.models.reproduction.model import MEASURES
-from corrlab.models.result import Findings, frame
+from corrlab.models.result import Findings
 from corrlab.presentation.result import SIMULATED, Audience, Result, carry_on, subject
 from corrlab.presentation.words import listed
 
@@ -28,7 +30,6 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 TEXTS = (*headline.Says, *headline.CHARTS, *headline.CHARTS.values())
-UNRELIABLE = "DO NOT RELY ON THIS FIT YET"
 MEASURE_NAMES = {"bias": "bias", "sd": "precision", "abs_error": "error"}
 LARGER_EFFECT = {
     "marks": "The number of marks mattered more than the channel.",
@@ -38,11 +39,6 @@ LARGER_EFFECT = {
 BIAS_CHANGES = {
     "trial": "at the end of the task than at its start",
     "data_mean": "among large values than among small ones",
-}
-FAULTS = {
-    Found.CHAINS_DISAGREE: f"the chains disagree (R-hat should be below {WORST_R_HAT})",
-    Found.FEW_EFFECTIVE: f"too few draws are independent (there should be {FEWEST_EFFECTIVE})",
-    Found.DIVERGED: "some steps diverged, so the intervals may be wrong",
 }
 
 
@@ -171,7 +167,7 @@ class ReproductionResult(Result, ReproductionFit):
         """How the task departed from the paper's. Empty if it did not, or if that is unknown."""
         return "".join(map(str, self.claims["changes"][:1])) if "changes" in self.claims else ""
 
-    def predict(self, values: ArrayLike) -> "Prediction":
+    def predict(self, values: ArrayLike) -> Prediction:
         """Say how a chart of your own values would be remembered in each channel.
 
         This is Figure 9 of McColeman et al. (2021).
@@ -431,111 +427,3 @@ def departure(changes: str) -> str:
         f"This is not the paper's procedure: it had {changes}. The paper's numbers and ranks need "
         "not hold for it."
     )
-
-
-def sampling_report(diagnostics: dict[str, float]) -> str:
-    text = (
-        f"Sampling: {diagnostics['draws']} draws, largest R-hat {diagnostics['r_hat']:.3f}, "
-        f"smallest effective sample size {diagnostics['ess']:.0f}, "
-        f"divergences {diagnostics['divergences']}."
-    )
-    if found := [FAULTS[fault] for fault in fitting.sampling_faults(diagnostics)]:
-        return (
-            f"{text} {UNRELIABLE}: {'; '.join(found)}. Fit again with "
-            f'draws={2 * diagnostics["draws"]} or another seed, and compare with method="quick".'
-        )
-    return f"{text} These checks are passed."
-
-
-@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class Prediction(Result):
-    """How a chart would be remembered in each channel, as a fit's ``predict`` returns it.
-
-    Attributes
-    ----------
-    params : pandas.DataFrame
-        For each channel, best first, a row for each mark and one for the whole chart.
-
-        - ``condition``: the channel.
-        - ``mark``, ``reference``: the mark's place in the chart, and the value shown.
-        - ``parameter``: "response", for how the mark would typically be redrawn, or "abs_error",
-          for the mean size of the chart's misses.
-        - ``estimate``, ``low``, ``high``: its value and 95% interval. A response's interval holds
-          95% of single answers, so more people would not close it.
-    unreliable : bool
-        Whether the sampling of the fit behind it failed its checks.
-    summary : str
-        The prediction in words, with a table.
-    simulated : bool
-        Whether any answers behind the fit came from a model observer.
-
-    Examples
-    --------
-    >>> import corrlab as cl
-    >>> task = cl.Reproduction(["bar", "area"], marks=[2, 4])
-    >>> session = cl.simulate(task, cl.Observer(k=0.21, b=0.9, seed=1))  # Simulated answers.
-    >>> fit = cl.fit_reproduction(session.reproduction, draws=200)
-    >>> prediction = fit.predict([0.2, 0.9])
-    >>> prediction.params["parameter"].tolist()[:3]
-    ['response', 'response', 'abs_error']
-    """
-
-    _fit: ReproductionResult
-    _legend = (
-        "Each column is a value shown, and each number is how it would typically be redrawn. "
-        "abs_error is the model's estimate of the mean size of the miss. The ranges are in .params."
-    )
-
-    @property
-    def unreliable(self) -> bool:
-        """Whether the sampling of the fit behind this prediction failed its checks."""
-        return self._fit.unreliable
-
-    def _words(self) -> tuple[list[str], list[str]]:
-        """The rows that the fit left out are not listed again. With no result, the fit says why."""
-        if self._fit.curves.empty:
-            return self._fit._words()  # noqa: SLF001
-        return list(self._answer()), []
-
-    def _answer(self) -> Iterator[str]:
-        yield " ".join(_predicted(self))
-        if self.unreliable:
-            yield f"{UNRELIABLE}: its sampling failed the checks."
-
-    def _table(self) -> pd.DataFrame:
-        rows, columns = [], []
-        for channel, own in self.params.groupby("condition", sort=False):
-            rows.append((channel, *own["estimate"].round(2)))
-            columns = [f"{value:g}" for value in own["reference"].dropna()]
-        return frame(rows, ["condition", *columns, "abs_error"])
-
-    def _draw(self, ax: "Axes | None", view: str | None) -> "Figure":
-        from corrlab.experiments.reproduction import plots
-
-        return plots.draw_prediction(self, ax, view)
-
-
-def _predicted(prediction: Prediction) -> Iterator[str]:
-    found, params = prediction.findings, prediction.params
-    if untested := found.get(Found.UNTESTED):
-        yield (
-            f"This fit has results for charts of {listed(untested['counts'])} marks, and cannot "
-            f"speak for a chart of {untested['marks']}. Give that many values, or do the task with "
-            "more numbers of marks."
-        )
-        return
-    errors = params[params["parameter"] == "abs_error"].set_index("condition")["estimate"]
-    best, worst = errors.index[[0, -1]]
-    yield (
-        f"With {best}, these {params['mark'].nunique()} values would be missed by "
-        f"{errors[best]:.2f} on average."
-    )
-    if len(errors) > 1:
-        share = found.all(Found.BEST)[0]["chance"]
-        chance = "over 99%" if share > 0.99 else f"{share:.0%}"
-        yield (
-            f"With {worst}, they would be missed by {errors[worst]:.2f}. The chance that {best} "
-            f"really is the best of the {len(errors)} channels is {chance}."
-        )
-    if found.get(Found.EXTRAPOLATED):
-        yield "Some of these values are beyond those tested, so take this as a rough guess."

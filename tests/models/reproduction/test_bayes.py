@@ -9,7 +9,7 @@ import pytest
 from scipy import stats
 
 import corrlab as cl
-from corrlab.experiments.reproduction.text import sampling_report
+from corrlab.experiments.reproduction.sampling import sampling_report
 from tests.redrawn import UNEQUAL, Truth, redrawn
 
 jax = pytest.importorskip("jax", reason="JAX has no build for Intel Macs or Windows on ARM")
