@@ -8,17 +8,17 @@ until someone else answers in this notebook. The file is then first copied for i
 import json
 import os
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from functools import cache
-from itertools import count
+from itertools import chain, count
 from pathlib import Path
 from typing import Any
 
 from corrlab import _notebook
 from corrlab._disk import write_whole
 from corrlab.sessions import copies
-from corrlab.sessions.journal import Journal, JournalError, Record, encoded
+from corrlab.sessions.journal import Journal, JournalError, Record, encoded, read_lines
 from corrlab.sessions.session import Session
 from corrlab.stage.wire import Json
 from corrlab.tasks.notebook_texts import COPY_FAILED, COPY_KEPT
@@ -161,10 +161,7 @@ class NotebookFile:
             status = self.path.stat()
             if (stamp := (self.path, status.st_mtime_ns, status.st_size)) != self._stamp:
                 self._stamp = stamp
-                self._saved = {
-                    session: set(_trials(records))
-                    for session, (records, _) in _longest(self._read()).items()
-                }
+                self._saved = _trials_in(self._read())
 
     def has_saved(self, journal: Journal) -> bool:
         """Whether the file had the last answer in `journal`, at the latest `look`."""
@@ -183,7 +180,7 @@ def _shared(path: Path) -> NotebookFile:
     return NotebookFile(path, _notebook.at_import.pop(path, b""))
 
 
-def _trials(records: list[Record]) -> Iterator[tuple[int, int]]:
+def _trials(records: Iterable[Record]) -> Iterator[tuple[int, int]]:
     return ((r["attempt"], r["trial"]) for r in records if r["kind"] in ("trial", "unsaved"))
 
 
@@ -196,17 +193,37 @@ def _kept_in(notebook: Any) -> Iterator[dict[str, Any]]:
                     yield kept
 
 
-def _longest(notebook: Any) -> dict[str, tuple[list[Record], dict[str, Any]]]:
-    """By each session's id, its longest journal in the notebook, and the metadata that has it."""
+def _longest_kept(notebook: Any) -> list[dict[str, Any]]:
+    """The metadata that has each session's longest journal in the notebook."""
     longest: dict[str, dict[str, Any]] = {}
     for kept in _kept_in(notebook):
         if isinstance(text := kept.get("journal"), str):
             header = text.partition("\n")[0]
             if header not in longest or len(text) > len(longest[header]["journal"]):
                 longest[header] = kept
+    return list(longest.values())
+
+
+def _longest(notebook: Any) -> dict[str, tuple[list[Record], dict[str, Any]]]:
+    """By each session's id, its longest journal in the notebook, and the metadata that has it."""
     found = {}
-    for kept in longest.values():
+    for kept in _longest_kept(notebook):
         with suppress(JournalError, ValueError):
             records = copies.read_copy(kept["journal"].encode(), "The notebook")
             found[records[0]["session"]] = records, kept
+    return found
+
+
+def _trials_in(notebook: Any) -> dict[str, set[tuple[int, int]]]:
+    """By each session's id, the trials that the notebook has.
+
+    This runs at every autosave, so it parses a line at a time and never holds a second journal.
+    """
+    found = {}
+    for kept in _longest_kept(notebook):
+        with suppress(JournalError, ValueError):
+            header, *lines = kept["journal"].encode().splitlines(keepends=True)
+            session = copies.read_copy(header, "The notebook")[0]["session"]
+            parsed = (read_lines(line, "The notebook", begun=True).records for line in lines)
+            found[session] = set(_trials(chain.from_iterable(parsed)))
     return found
