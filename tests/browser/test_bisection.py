@@ -88,20 +88,34 @@ def test_all_three_plots_change_at_a_key_press_and_by_themselves(quick_task):
         assert [np.array_equal(*plots) for plots in zip(before, after, strict=True)] == [False] * 3
 
 
-# A press comes every 150 ms of a false clock, and each order is filled two presses later.
-ON_A_SLOW_LINE = """async ([source, keys]) => {
+# Gives the page `ladderWith`, which makes a ladder of 101 rungs. It starts on 50, and steps by 7.
+LOAD_LADDER = """async (source) => {
     const module = URL.createObjectURL(new Blob([source], { type: "text/javascript" }));
     const { LadderResponse } = await import(module);
+    window.RUNGS = Array.from({ length: 101 }, (_, rung) => rung);
+    window.ladderWith = (drawnRungs, host) => new LadderResponse(
+        {
+            values: RUNGS, start: 50, steps: [7], fixed: 0, buttons: [{ key: "<" }, { key: ">" }],
+            pictures: drawnRungs.map(pile => ({ pile, scene: {} })),
+        },
+        { hint() {}, redraw() {}, request() {}, ...host },
+    );
+}"""
+
+
+@pytest.fixture
+def ladder_page(browser):
+    with browser.new_page() as page:
+        page.evaluate(LOAD_LADDER, (ROOT / "corrlab/stage/js/ladder.js").read_text("utf-8"))
+        yield page
+
+
+# A press comes every 150 ms of a false clock, and each order is filled two presses later.
+ON_A_SLOW_LINE = """(keys) => {
     let now = 0;
     performance.now = () => now;
-    const orders = [], values = Array.from({ length: 101 }, (_, rung) => rung);
-    const ladder = new LadderResponse(
-        {
-            values, start: 50, steps: [7], fixed: 0, buttons: [{ key: "<" }, { key: ">" }],
-            pictures: values.map(pile => ({ pile, scene: {} })),
-        },
-        { hint() {}, redraw() {}, request: (wanted) => orders.push([now + 300, wanted]) },
-    );
+    const orders = [];
+    const ladder = ladderWith(RUNGS, { request: (wanted) => orders.push([now + 300, wanted]) });
     for (const key of keys) {
         ladder.scenes(now);
         now += 150;
@@ -114,24 +128,14 @@ ON_A_SLOW_LINE = """async ([source, keys]) => {
 
 
 @pytest.mark.parametrize("keys", ["<" * 12, "<<<<<><><><><"], ids=["at an end", "to and fro"])
-def test_on_a_slow_line_a_rung_that_is_soon_shown_again_has_a_fresh_picture(browser, keys):
-    source = (ROOT / "corrlab/stage/js/ladder.js").read_text(encoding="utf-8")
-    with browser.new_page() as page:
-        assert page.evaluate(ON_A_SLOW_LINE, [source, keys]) == 0
+def test_on_a_slow_line_a_rung_that_is_soon_shown_again_has_a_fresh_picture(ladder_page, keys):
+    assert ladder_page.evaluate(ON_A_SLOW_LINE, keys) == 0
 
 
 # Only the first rung has a picture, until the one that a press leads to arrives.
-CONFIRMED_WHILE_DRAWING = """async (source) => {
-    const module = URL.createObjectURL(new Blob([source], { type: "text/javascript" }));
-    const { LadderResponse } = await import(module);
-    const answers = [], values = Array.from({ length: 101 }, (_, rung) => rung);
-    const ladder = new LadderResponse(
-        {
-            values, start: 50, steps: [7], fixed: 0, buttons: [{ key: "<" }, { key: ">" }],
-            pictures: [{ pile: 50, scene: {} }],
-        },
-        { hint() {}, redraw() {}, request() {}, submit: (value) => answers.push(value) },
-    );
+CONFIRMED_WHILE_DRAWING = """() => {
+    const answers = [];
+    const ladder = ladderWith([50], { submit: (value) => answers.push(value) });
     ladder.scenes(0);
     ladder.key(">");
     ladder.scenes(20);
@@ -143,7 +147,5 @@ CONFIRMED_WHILE_DRAWING = """async (source) => {
 }"""
 
 
-def test_enter_confirms_the_picture_on_show_and_not_one_that_is_still_to_come(browser):
-    source = (ROOT / "corrlab/stage/js/ladder.js").read_text(encoding="utf-8")
-    with browser.new_page() as page:
-        assert page.evaluate(CONFIRMED_WHILE_DRAWING, source) == [50, 57]
+def test_enter_confirms_the_picture_on_show_and_not_one_that_is_still_to_come(ladder_page):
+    assert ladder_page.evaluate(CONFIRMED_WHILE_DRAWING) == [50, 57]
